@@ -1,0 +1,132 @@
+package model
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/tstar/tstar/internal/portable"
+	"github.com/tstar/tstar/internal/sample"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// LawOf returns the law of a valid distribution, in the distribution's own units.
+func LawOf(d *pb.Distribution) sample.Law {
+	l := sample.Law{Offset: d.GetMin(), Scale: d.GetMax() - d.GetMin()}
+	switch d.GetLaw() {
+	case pb.Distribution_EXPONENTIAL:
+		l = sample.Law{Family: sample.Exponential, Scale: d.GetMean()}
+	case pb.Distribution_LOGNORMAL:
+		if d.GetDeviation() == 0 || d.GetMean() == 0 {
+			return sample.Law{Offset: d.GetMean()}
+		}
+		ratio := d.GetDeviation() / d.GetMean()
+		l = sample.Law{Family: sample.Lognormal, Scale: d.GetMean(), A: math.Sqrt(portable.Log(1 + float64(ratio*ratio)))}
+	case pb.Distribution_UNIFORM:
+		l.Family = sample.Uniform
+	case pb.Distribution_BETA:
+		l.Family, l.A, l.B = sample.Beta, d.GetAlpha(), d.GetBeta()
+	case pb.Distribution_TRIANGULAR:
+		l.Family, l.A = sample.Triangular, (d.GetLikely()-l.Offset)/l.Scale
+	default:
+		l.Family = sample.Paper
+		if d != nil && d.Likely != nil {
+			l.Family, l.A = sample.Pert, (d.GetLikely()-l.Offset)/l.Scale
+		}
+	}
+	if l.Scale == 0 {
+		return sample.Law{Offset: l.Offset}
+	}
+	return l
+}
+
+// modesOf returns the ways of doing an activity, with durations in the portfolio's units.
+// plannedRate is a crew that must be among them, or 0.
+func (b *builder) modesOf(a *pb.Activity, plannedRate float64) []Mode {
+	if len(a.GetModes()) > 0 {
+		modes := make([]Mode, len(a.GetModes()))
+		for k, mode := range a.GetModes() {
+			modes[k] = Mode{Duration: LawOf(mode.GetDuration()), Demands: b.demandsOf(mode.GetDemands())}
+		}
+		return modes
+	}
+	demands := b.demandsOf(a.GetDemands())
+	rate := a.GetRate()
+	if rate == nil {
+		return []Mode{{Duration: LawOf(a.GetDuration()), Demands: demands}}
+	}
+	resource, work := b.resourceIndex[rate.GetResource()], LawOf(rate.GetWork())
+	crews := b.crewsOf(a, b.Resources[resource].step, plannedRate)
+	modes := make([]Mode, len(crews))
+	for k, crew := range crews {
+		pace := portable.Pow(crew, cmp.Or(rate.GetExponent(), 1))
+		duration := work
+		duration.Offset, duration.Scale = rate.GetFixedTime()+work.Offset/pace, work.Scale/pace
+		modes[k] = Mode{Duration: duration, Rate: crew, Demands: withDemand(demands, Demand{resource, DemandUnits(crew)})}
+	}
+	return modes
+}
+
+// crewsOf lists the allowed rates in rising order. Past b.mostCrews it keeps a geometric selection,
+// since what a further unit gains falls with the size of the crew.
+func (b *builder) crewsOf(a *pb.Activity, step, planned float64) []float64 {
+	low, high := a.GetRate().GetMin(), a.GetRate().GetMax()
+	first, last := math.Floor(low/step+1e-9)+1, math.Ceil(high/step-1e-9)-1
+	growth := 1.0
+	if last-first >= float64(b.mostCrews) {
+		growth = portable.Pow(last/first, 1/float64(b.mostCrews))
+		b.thinned = append(b.thinned, a.GetId())
+	}
+	crews := []float64{low, high}
+	for k := first; k <= last; k = math.Max(k+1, math.Floor(k*growth)) {
+		crews = append(crews, math.Round(k*step*1e12)/1e12)
+	}
+	if low < planned && planned < high && math.Abs(math.Remainder(planned, step)) < 1e-6 {
+		crews = append(crews, planned)
+	}
+	slices.Sort(crews)
+	return slices.Compact(crews)
+}
+
+func (b *builder) demandsOf(byID map[string]float64) []Demand {
+	demands := make([]Demand, 0, len(byID))
+	for id, units := range byID {
+		if units > 0 {
+			demands = append(demands, Demand{b.resourceIndex[id], DemandUnits(units)})
+		}
+	}
+	slices.SortFunc(demands, func(x, y Demand) int { return cmp.Compare(x.Resource, y.Resource) })
+	return demands
+}
+
+// withDemand returns a copy of the sorted demands with one more added in.
+func withDemand(demands []Demand, d Demand) []Demand {
+	demands = append(make([]Demand, 0, len(demands)+1), demands...)
+	at, found := slices.BinarySearchFunc(demands, d, func(x, y Demand) int { return cmp.Compare(x.Resource, y.Resource) })
+	if found {
+		demands[at].Units += d.Units
+		return demands
+	}
+	return slices.Insert(demands, at, d)
+}
+
+// withRisks returns the mean and the ceiling of a duration of the activity once its risks are
+// applied. Risks are independent of each other and of the duration, so their means multiply.
+func (m *Model) withRisks(a *Activity, duration sample.Law) (mean, ceiling float64) {
+	mean, ceiling = duration.Mean(), duration.Ceiling()
+	var meanDelay, longestDelay float64
+	for _, k := range a.Risks {
+		r := &m.Risks[k]
+		mean = float64(mean * (1 + float64(r.Probability*(r.Factor.Mean()-1))))
+		ceiling = float64(ceiling * math.Max(1, r.Factor.Ceiling()))
+		meanDelay += float64(r.Probability * r.Delay.Mean())
+		longestDelay += r.Delay.Ceiling()
+	}
+	return mean + meanDelay, ceiling + longestDelay
+}
+
+// varies reports whether the risk makes replications differ.
+func (r *Risk) varies() bool {
+	fixed := r.Factor.Family == sample.Fixed && r.Delay.Family == sample.Fixed
+	return len(r.Activities) > 0 && r.Probability > 0 && (r.Probability < 1 || !fixed)
+}

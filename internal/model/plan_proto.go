@@ -1,0 +1,138 @@
+package model
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/tstar/tstar/internal/fault"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+func (m *Model) place(activity int32) string {
+	return fmt.Sprintf("activities[%d] %q", activity, m.Activities[activity].ID)
+}
+
+// LevelsProto returns the levels by resource id.
+func (m *Model) LevelsProto(levels []Units) map[string]float64 {
+	byID := make(map[string]float64, len(levels))
+	for s := range m.Resources {
+		byID[m.Resources[s].ID] = m.Resources[s].Amount(levels[s])
+	}
+	return byID
+}
+
+// PlanProto returns the plan as a result states it.
+func (m *Model) PlanProto(p *Plan) *pb.Plan {
+	out := &pb.Plan{Levels: m.LevelsProto(p.Levels), Activities: make([]*pb.PlannedActivity, len(p.Order))}
+	byActivity := make([]*pb.PlannedActivity, len(p.Order))
+	for rank, i := range p.Order {
+		planned := &pb.PlannedActivity{Id: m.Activities[i].ID, Rate: m.Mode(p, i).Rate}
+		if planned.GetRate() == 0 {
+			planned.Mode = uint32(p.Modes[i])
+		}
+		if release := m.Release(p, i); release > m.Activities[i].Release {
+			planned.Release, planned.ReleaseDate = m.Axis.Time(float64(release)), m.Axis.StartDate(release)
+		}
+		out.Activities[rank], byActivity[i] = planned, planned
+	}
+	for _, h := range p.Holds {
+		held := byActivity[h.To]
+		held.Holds = append(held.Holds, &pb.Hold{Id: m.Activities[h.From].ID, Type: pb.Link_FS + pb.Link_Type(h.Type)})
+	}
+	return out
+}
+
+// ReadPlan checks a user's plan against the model and indexes it. With unlimited, the model's
+// levels replace the plan's.
+func (m *Model) ReadPlan(in *pb.Plan, unlimited bool) (*Plan, error) {
+	n := len(m.Activities)
+	p := &Plan{Levels: m.GivenLevels(), Modes: make([]int32, n), Releases: make([]Tick, n)}
+	var faults fault.List
+	if !unlimited {
+		m.readLevels(in.GetLevels(), p.Levels, &faults)
+	}
+	seen := make([]bool, n)
+	for k, planned := range in.GetActivities() {
+		place := fmt.Sprintf("plan.activities[%d] %q", k, planned.GetId())
+		i, known := m.ActivityIndex(planned.GetId())
+		switch {
+		case !known:
+			faults.Add(place, "the portfolio has no such activity")
+		case seen[i]:
+			faults.Add(place, "is listed twice")
+		default:
+			seen[i] = true
+			p.Order = append(p.Order, i)
+			m.readChoice(planned, i, p, place, &faults)
+		}
+	}
+	for i, listed := range seen {
+		if !listed {
+			faults.Add("plan.activities", "lacks %q", m.Activities[i].ID)
+		}
+	}
+	if _, acyclic := m.OrderWith(p.Holds); !acyclic {
+		faults.Add("plan.activities", "the holds and the links form a cycle")
+	}
+	if err := faults.Err(); err != nil {
+		return nil, err
+	}
+	if slices.Max(p.Releases) == 0 {
+		p.Releases = nil
+	}
+	return p, nil
+}
+
+func (m *Model) readLevels(byID map[string]float64, levels []Units, faults *fault.List) {
+	index := make(map[string]int, len(m.Resources))
+	for s := range m.Resources {
+		index[m.Resources[s].ID] = s
+	}
+	for _, id := range slices.Sorted(maps.Keys(byID)) {
+		s, known := index[id]
+		switch level := byID[id]; {
+		case !known:
+			faults.Add("plan.levels", "the portfolio has no resource %q", id)
+		case !(level >= 0) || math.IsInf(level, 1):
+			faults.Add("plan.levels", "the level of %q is %g; it must be finite and not negative", id, level)
+		default:
+			levels[s] = LevelUnits(level)
+		}
+	}
+}
+
+func (m *Model) readChoice(planned *pb.PlannedActivity, i int32, p *Plan, place string, faults *fault.List) {
+	modes := m.Activities[i].Modes
+	k := int(planned.GetMode())
+	if modes[0].Rate > 0 {
+		k = slices.IndexFunc(modes, func(mode Mode) bool { return math.Abs(mode.Rate-planned.GetRate()) <= 1e-9 })
+	}
+	switch {
+	case k < 0:
+		faults.Add(place, "rate %g is not an allowed step from %g to %g", planned.GetRate(), modes[0].Rate, modes[len(modes)-1].Rate)
+	case k >= len(modes):
+		faults.Add(place, "has no mode %d; its modes count from 0 to %d", k, len(modes)-1)
+	case !modes[k].Fits(p.Levels):
+		faults.Add(place, "its demands exceed the plan's levels")
+	default:
+		p.Modes[i] = int32(k)
+	}
+	if release := planned.GetRelease(); release >= 0 && release*m.Axis.perUnit < 1<<50 {
+		p.Releases[i] = m.Axis.Release(release)
+	} else {
+		faults.Add(place, "release %g is negative or out of range", release)
+	}
+	for _, h := range planned.GetHolds() {
+		from, known := m.ActivityIndex(h.GetId())
+		switch kind := linkType(h.GetType()); {
+		case !known:
+			faults.Add(place, "is held for unknown activity %q", h.GetId())
+		case kind != FS && kind != SS:
+			faults.Add(place, "a hold is FS or SS, not %s", h.GetType())
+		default:
+			p.Holds = append(p.Holds, Hold{from, i, kind})
+		}
+	}
+}

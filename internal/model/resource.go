@@ -1,0 +1,280 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// Units counts billionths of a resource's unit.
+type Units = int64
+
+// OneUnit is one whole unit of a resource.
+const OneUnit Units = 1e9
+
+// plenty is beyond every sum of demands that matters, and leaves room to add to it.
+const plenty Units = 1 << 62
+
+// DemandUnits rounds down, and LevelUnits up, so that three demands of ⅔ fit in a level of 2.
+// The thousandth absorbs the error of writing a decimal in binary.
+func DemandUnits(x float64) Units {
+	if x <= 0 {
+		return 0
+	}
+	whole, part := math.Modf(x)
+	return max(1, Units(whole)*OneUnit+Units(float64(part*1e9)+1e-3))
+}
+
+// LevelUnits converts a level; see DemandUnits.
+func LevelUnits(x float64) Units {
+	whole, part := math.Modf(min(x, float64(plenty/OneUnit)))
+	return Units(whole)*OneUnit + Units(math.Ceil(float64(part*1e9)-1e-3))
+}
+
+// Amount converts back to the user's units.
+func Amount(u Units) float64 { return float64(u) / 1e9 }
+
+// A Resource has a level that is given or chosen.
+type Resource struct {
+	ID   string
+	Cost float64 // of one whole unit
+	Step Units
+	// Given is the level for the tasks that do not choose one.
+	Given Units
+	// Lowest and Highest are the ends of the levels worth choosing. Both are allowed levels.
+	// At Lowest each activity has a mode that fits this resource; above Highest nothing is gained.
+	Lowest, Highest Units
+	// Ample is a level at which the resource never makes anything wait.
+	Ample Units
+
+	step  float64
+	named []float64 // the level and bounds as given: allowed although they may be off the step
+}
+
+// Amount returns a level as the user would write it.
+func (r *Resource) Amount(level Units) float64 {
+	for _, x := range r.named {
+		if LevelUnits(x) == level {
+			return x
+		}
+	}
+	return Amount(level)
+}
+
+func (r *Resource) multiple(k int64) Units {
+	if r.Step%1000 == 0 {
+		return k * r.Step
+	}
+	return LevelUnits(float64(k) * r.step)
+}
+
+// stepsIn returns the greatest k with multiple(k) ≤ u.
+func (r *Resource) stepsIn(u Units) int64 {
+	k := int64(Amount(u) / r.step)
+	for r.multiple(k) > u {
+		k--
+	}
+	for r.multiple(k+1) <= u && r.multiple(k+1) > r.multiple(k) {
+		k++
+	}
+	return k
+}
+
+// AtMost returns the greatest level worth choosing that does not exceed u, or else Lowest.
+func (r *Resource) AtMost(u Units) Units {
+	if u >= r.Highest {
+		return r.Highest
+	}
+	best := max(r.Lowest, r.multiple(r.stepsIn(max(u, 0))))
+	for _, x := range r.named {
+		if level := LevelUnits(x); best < level && level <= u {
+			best = level
+		}
+	}
+	return best
+}
+
+// AtLeast returns the least level worth choosing that reaches u, or else Highest.
+func (r *Resource) AtLeast(u Units) Units {
+	if u <= r.Lowest {
+		return r.Lowest
+	}
+	return min(r.Highest, r.allowedFrom(u))
+}
+
+// allowedFrom returns the least multiple of the step, or named value, that reaches u.
+func (r *Resource) allowedFrom(u Units) Units {
+	if u <= 0 {
+		return 0
+	}
+	best := r.multiple(r.stepsIn(u-1) + 1)
+	for _, x := range r.named {
+		if level := LevelUnits(x); u <= level && level < best {
+			best = level
+		}
+	}
+	return best
+}
+
+// Below returns the next lower level worth choosing; at Lowest, that level itself.
+func (r *Resource) Below(level Units) Units { return r.AtMost(level - 1) }
+
+// Above returns the next higher level worth choosing; at Highest, that level itself.
+func (r *Resource) Above(level Units) Units { return r.AtLeast(level + 1) }
+
+func newResource(p *pb.Resource) Resource {
+	r := Resource{ID: p.GetId(), Cost: p.GetCost(), step: 1}
+	if p.Step != nil {
+		r.step = p.GetStep()
+	}
+	r.Step = max(1, LevelUnits(r.step))
+	for _, x := range []*float64{p.Level, p.MinLevel, p.MaxLevel} {
+		if x != nil {
+			r.named = append(r.named, *x)
+		}
+	}
+	return r
+}
+
+// bound sets the range of levels, once Ample and the least level that every activity can live
+// with are known.
+func (r *Resource) bound(p *pb.Resource, needed Units, unlimited bool) {
+	low, high := LevelUnits(p.GetMinLevel()), plenty
+	switch {
+	case unlimited:
+		r.named = nil
+		low = r.allowedFrom(r.Ample)
+	case p.MaxLevel != nil:
+		high = LevelUnits(p.GetMaxLevel())
+	case p.Level != nil && p.MinLevel == nil:
+		low = LevelUnits(p.GetLevel())
+		high = low
+	}
+	r.Lowest = min(high, max(low, r.allowedFrom(needed)))
+	r.Highest = min(high, max(r.Lowest, r.allowedFrom(r.Ample)))
+	switch {
+	case unlimited || p.Level == nil && p.MaxLevel == nil:
+		r.Given = r.Highest
+	case p.Level != nil:
+		r.Given = LevelUnits(p.GetLevel())
+	default:
+		r.Given = high
+	}
+}
+
+// Cost returns Σ cost × level.
+func (m *Model) Cost(levels []Units) float64 {
+	cost := 0.0
+	for s := range m.Resources {
+		r := &m.Resources[s]
+		cost += float64(r.Cost * r.Amount(levels[s]))
+	}
+	return cost
+}
+
+// GivenLevels returns the levels for the tasks that do not choose them.
+func (m *Model) GivenLevels() []Units { return m.levels(func(r *Resource) Units { return r.Given }) }
+
+// LowestLevels returns the lowest level worth choosing of each resource.
+func (m *Model) LowestLevels() []Units { return m.levels(func(r *Resource) Units { return r.Lowest }) }
+
+// HighestLevels returns the highest level worth choosing of each resource.
+func (m *Model) HighestLevels() []Units {
+	return m.levels(func(r *Resource) Units { return r.Highest })
+}
+
+func (m *Model) levels(pick func(*Resource) Units) []Units {
+	levels := make([]Units, len(m.Resources))
+	for s := range levels {
+		levels[s] = pick(&m.Resources[s])
+	}
+	return levels
+}
+
+// Fits reports whether the mode's demands are within the levels.
+func (mode *Mode) Fits(levels []Units) bool {
+	return !slices.ContainsFunc(mode.Demands, func(d Demand) bool { return d.Units > levels[d.Resource] })
+}
+
+// Demand returns the units of the resource that the mode holds.
+func (mode *Mode) Demand(resource int32) Units {
+	for _, d := range mode.Demands {
+		if d.Resource == resource {
+			return d.Units
+		}
+	}
+	return 0
+}
+
+// boundLevels works out, for each resource, the levels worth choosing.
+func (m *Model) boundLevels(unlimited bool) {
+	type user struct {
+		activity int32
+		most     Units
+	}
+	users := make([][]user, len(m.Resources))
+	needed := make([]Units, len(m.Resources))
+	links := len(m.Activities)
+	for _, i := range m.Order {
+		a := &m.Activities[i]
+		links += len(a.In)
+		for k := range a.Modes {
+			for _, d := range a.Modes[k].Demands {
+				list := users[d.Resource]
+				if len(list) == 0 || list[len(list)-1].activity != i {
+					list = append(list, user{activity: i})
+				}
+				list[len(list)-1].most = max(list[len(list)-1].most, d.Units)
+				users[d.Resource] = list
+			}
+		}
+		for _, d := range a.Modes[0].Demands {
+			least := d.Units
+			for k := range a.Modes {
+				least = min(least, a.Modes[k].Demand(d.Resource))
+			}
+			needed[d.Resource] = max(needed[d.Resource], least)
+		}
+	}
+	const affordableSteps = 50e6
+	peak := make([]Units, len(m.Activities))
+	for s := range m.Resources {
+		r := &m.Resources[s]
+		for _, u := range users[s] {
+			r.Ample = min(plenty, r.Ample+u.most)
+		}
+		if r.Ample < plenty && links*len(m.Resources) <= affordableSteps {
+			clear(peak)
+			for _, u := range users[s] {
+				peak[u.activity] = u.most
+			}
+			r.Ample = m.unitsHandedOn(peak)
+		}
+		r.bound(m.Source.GetResources()[s], needed[s], unlimited)
+	}
+}
+
+// unitsHandedOn returns how many units serve all the demands when each activity takes over what it
+// can from predecessors that must have finished. Any such flow bounds the units in use at once.
+// It overwrites its argument with the units left at each activity.
+func (m *Model) unitsHandedOn(units []Units) (total Units) {
+	for _, i := range m.Order {
+		demand, taken := units[i], Units(0)
+		for _, l := range m.Activities[i].In {
+			if l.Type != FS || l.Lag < 0 {
+				continue
+			}
+			// A predecessor's last successor takes all, so that units reach activities further on.
+			take := units[l.From]
+			if out := m.Activities[l.From].Out; out[len(out)-1].To != i {
+				take = min(take, max(0, demand-taken))
+			}
+			units[l.From] -= take
+			taken += take
+		}
+		total += max(0, demand-taken)
+		units[i] = max(demand, taken)
+	}
+	return total
+}

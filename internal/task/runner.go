@@ -1,0 +1,226 @@
+package task
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/tstar/tstar/internal/model"
+)
+
+// Progress is how far a job has come.
+type Progress struct {
+	Phase    string   // in a planner's words, such as "choosing levels"
+	Fraction float64  // of this phase, from 0 to 1
+	BestCost *float64 // of the cheapest plan so far that seems to keep the promise; nil before there is one
+}
+
+// Hooks connect a job to the world. Each may be nil. They are never called concurrently.
+type Hooks struct {
+	// Progress is called often, so it must be quick.
+	Progress func(Progress)
+	// Elapsed is the time that the job has run. Only a job with a time limit calls it.
+	Elapsed func() time.Duration
+	// Interrupt, once closed, ends the searches. The best plan so far is still validated.
+	Interrupt <-chan struct{}
+	// Checkpoint is called after each answer. To save the job, call snapshot before returning.
+	Checkpoint func(snapshot func() []byte)
+	// Resume is a snapshot of the same request, taken by a build that computes the same bits.
+	Resume []byte
+}
+
+// A Runner drives one job, from one goroutine. The job is a deterministic sequence of stages: each
+// Search, and each Map or Fold outside a Search, is one. A resumed job runs the same code again,
+// and its finished stages return at once with what they found before.
+type Runner struct {
+	Model *model.Model
+
+	ctx         context.Context
+	executor    Executor
+	hooks       Hooks
+	progress    Progress
+	interrupted bool
+	journal     journal
+}
+
+// NewRunner starts a job, or resumes it if the hooks have a snapshot.
+func NewRunner(ctx context.Context, m *model.Model, executor Executor, hooks Hooks) (*Runner, error) {
+	r := &Runner{Model: m, ctx: ctx, executor: executor, hooks: hooks}
+	if len(hooks.Resume) > 0 {
+		if err := decode(hooks.Resume, &r.journal.resumed); err != nil {
+			return nil, fmt.Errorf("reading the checkpoint: %w", err)
+		}
+	}
+	return r, nil
+}
+
+// Phase names what the job does from now on.
+func (r *Runner) Phase(name string) {
+	r.progress.Phase = name
+	r.report(0)
+}
+
+// BestCost announces the cost of the best plan so far.
+func (r *Runner) BestCost(cost float64) { r.progress.BestCost = &cost }
+
+// Interrupted reports whether an interrupt has cut a search short.
+func (r *Runner) Interrupted() bool { return r.interrupted }
+
+func (r *Runner) report(fraction float64) {
+	r.progress.Fraction = fraction
+	if r.hooks.Progress != nil {
+		r.hooks.Progress(r.progress)
+	}
+}
+
+func (r *Runner) elapsed() time.Duration {
+	if r.hooks.Elapsed == nil {
+		return 0
+	}
+	return r.hooks.Elapsed()
+}
+
+// An Allowance is what a search may spend: Time if that is set, else Work, in the search's own unit.
+type Allowance struct {
+	Work float64
+	Time time.Duration
+}
+
+// Part returns a share of the allowance.
+func (a Allowance) Part(share float64) Allowance {
+	part := Allowance{Work: float64(a.Work * share)}
+	if a.Time > 0 {
+		part.Time = max(1, time.Duration(float64(a.Time)*share))
+	}
+	return part
+}
+
+// A Round is one step of a search. It is told which share of the allowance is spent, from 0 up to
+// 1, and returns the work that it did and whether there is no point in going on.
+type Round func(spent float64) (work float64, done bool, err error)
+
+// Search calls round until it is done, the allowance is spent or the job is interrupted; that may
+// be before the first round. All that a round changes must be in the exported fields of state,
+// which is what a checkpoint keeps. A round may call Map and Fold, but not Search.
+func Search[State any](r *Runner, allowance Allowance, state *State, round Round) error {
+	if r.journal.searching {
+		panic("task: a search within a search")
+	}
+	if finished, err := replay(&r.journal, state); finished || err != nil {
+		return err
+	}
+	spent, err := resumeSearch(&r.journal, state)
+	if err != nil {
+		return err
+	}
+	r.journal.searching = true
+	defer func() { r.journal.searching = false }()
+	for done := false; !done && !r.interruptedNow(); {
+		share := spent.Work / allowance.Work
+		if allowance.Time > 0 {
+			share = float64(spent.Time) / float64(allowance.Time)
+		}
+		if !(share < 1) {
+			break
+		}
+		r.report(share)
+		if r.hooks.Checkpoint != nil {
+			r.journal.beginRound(encode(nil, state), spent)
+		}
+		var work float64
+		var began time.Duration
+		if allowance.Time > 0 {
+			began = r.elapsed()
+		}
+		if work, done, err = round(share); err != nil {
+			return err
+		}
+		spent.Work += work
+		if allowance.Time > 0 {
+			spent.Time += max(1, r.elapsed()-began)
+		}
+	}
+	r.journal.searching = false
+	r.finishStage(state)
+	return r.ctx.Err()
+}
+
+func (r *Runner) interruptedNow() bool {
+	select {
+	case <-r.hooks.Interrupt:
+		r.interrupted = true
+	default:
+	}
+	return r.interrupted || r.ctx.Err() != nil
+}
+
+func (r *Runner) finishStage(state any) {
+	if r.hooks.Checkpoint != nil {
+		r.journal.finish(encode(nil, state))
+	} else {
+		r.journal.finish(nil)
+	}
+}
+
+// Map computes a task for each input, and returns the outputs in the same order.
+func Map[In, Out any](r *Runner, kind Kind[In, Out], inputs []In) ([]Out, error) {
+	var outputs struct{ ByIndex map[int]Out }
+	err := Fold(r, kind, len(inputs), func(i int) In { return inputs[i] }, &outputs, func(i int, out Out) {
+		if outputs.ByIndex == nil {
+			outputs.ByIndex = make(map[int]Out, len(inputs))
+		}
+		outputs.ByIndex[i] = out
+	})
+	if err != nil {
+		return nil, err
+	}
+	ordered := make([]Out, len(inputs))
+	for i := range ordered {
+		ordered[i] = outputs.ByIndex[i]
+	}
+	return ordered, nil
+}
+
+// Fold computes count tasks and merges each output into total as it arrives, so the merge must not
+// depend on the order. input may be called from any goroutine.
+func Fold[In, Out, Total any](r *Runner, kind Kind[In, Out], count int, input func(i int) In, total *Total, merge func(i int, out Out)) error {
+	if finished, err := replay(&r.journal, total); finished || err != nil {
+		return err
+	}
+	merged, err := resumeFold(&r.journal, total, count)
+	if err != nil {
+		return err
+	}
+	var open []int
+	for i, done := range merged {
+		if !done {
+			open = append(open, i)
+		}
+	}
+	left := len(open)
+	err = r.executor.Run(r.ctx, Batch{
+		Count:  len(open),
+		Search: r.journal.searching,
+		Task:   func(k int) []byte { return kind.task(input(open[k])) },
+		Collect: func(k int, answer []byte) error {
+			var out Out
+			if err := decode(answer, &out); err != nil {
+				return fmt.Errorf("reading the answer to a %s task: %w", kind.name, err)
+			}
+			merge(open[k], out)
+			merged[open[k]] = true
+			if left--; !r.journal.searching {
+				r.report(1 - float64(left)/float64(count))
+			}
+			if r.hooks.Checkpoint != nil {
+				r.hooks.Checkpoint(func() []byte { return r.journal.snapshot(encode(nil, total), merged) })
+			}
+			return nil
+		},
+	})
+	if err != nil {
+		return err
+	}
+	r.finishStage(total)
+	return nil
+}
