@@ -74,6 +74,140 @@ func (Portfolio_ProgressRule) EnumDescriptor() ([]byte, []int) {
 	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{0, 0}
 }
 
+// Where in a break an activity of no duration falls.
+type Activity_Milestone int32
+
+const (
+	// The default: FINISH.
+	Activity_UNSPECIFIED Activity_Milestone = 0
+	// At the next working moment of its calendar, such as Monday 08:00.
+	Activity_START Activity_Milestone = 1
+	// As soon as its links allow, such as Friday 17:00.
+	Activity_FINISH Activity_Milestone = 2
+)
+
+// Enum value maps for Activity_Milestone.
+var (
+	Activity_Milestone_name = map[int32]string{
+		0: "UNSPECIFIED",
+		1: "START",
+		2: "FINISH",
+	}
+	Activity_Milestone_value = map[string]int32{
+		"UNSPECIFIED": 0,
+		"START":       1,
+		"FINISH":      2,
+	}
+)
+
+func (x Activity_Milestone) Enum() *Activity_Milestone {
+	p := new(Activity_Milestone)
+	*p = x
+	return p
+}
+
+func (x Activity_Milestone) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Activity_Milestone) Descriptor() protoreflect.EnumDescriptor {
+	return file_tstar_v1_portfolio_proto_enumTypes[1].Descriptor()
+}
+
+func (Activity_Milestone) Type() protoreflect.EnumType {
+	return &file_tstar_v1_portfolio_proto_enumTypes[1]
+}
+
+func (x Activity_Milestone) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Activity_Milestone.Descriptor instead.
+func (Activity_Milestone) EnumDescriptor() ([]byte, []int) {
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{3, 0}
+}
+
+// Which end is tied, and how.
+type Constraint_Type int32
+
+const (
+	// The default: START_ON_OR_AFTER.
+	Constraint_UNSPECIFIED Constraint_Type = 0
+	// A release.
+	Constraint_START_ON_OR_AFTER Constraint_Type = 1
+	// A target. It moves nothing.
+	Constraint_START_ON_OR_BEFORE Constraint_Type = 2
+	// Both of those.
+	Constraint_START_ON Constraint_Type = 3
+	// Like START_ON, but in the dates that check computes it overrides links.
+	Constraint_MANDATORY_START Constraint_Type = 4
+	// A release, one mean duration before the date.
+	Constraint_FINISH_ON_OR_AFTER Constraint_Type = 5
+	// A target. It moves nothing.
+	Constraint_FINISH_ON_OR_BEFORE Constraint_Type = 6
+	// Both of those.
+	Constraint_FINISH_ON Constraint_Type = 7
+	// Like FINISH_ON, but in the dates that check computes it overrides links.
+	Constraint_MANDATORY_FINISH Constraint_Type = 8
+	// In the dates that check computes, as late as delays no successor. It takes no date.
+	Constraint_AS_LATE_AS_POSSIBLE Constraint_Type = 9
+)
+
+// Enum value maps for Constraint_Type.
+var (
+	Constraint_Type_name = map[int32]string{
+		0: "UNSPECIFIED",
+		1: "START_ON_OR_AFTER",
+		2: "START_ON_OR_BEFORE",
+		3: "START_ON",
+		4: "MANDATORY_START",
+		5: "FINISH_ON_OR_AFTER",
+		6: "FINISH_ON_OR_BEFORE",
+		7: "FINISH_ON",
+		8: "MANDATORY_FINISH",
+		9: "AS_LATE_AS_POSSIBLE",
+	}
+	Constraint_Type_value = map[string]int32{
+		"UNSPECIFIED":         0,
+		"START_ON_OR_AFTER":   1,
+		"START_ON_OR_BEFORE":  2,
+		"START_ON":            3,
+		"MANDATORY_START":     4,
+		"FINISH_ON_OR_AFTER":  5,
+		"FINISH_ON_OR_BEFORE": 6,
+		"FINISH_ON":           7,
+		"MANDATORY_FINISH":    8,
+		"AS_LATE_AS_POSSIBLE": 9,
+	}
+)
+
+func (x Constraint_Type) Enum() *Constraint_Type {
+	p := new(Constraint_Type)
+	*p = x
+	return p
+}
+
+func (x Constraint_Type) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Constraint_Type) Descriptor() protoreflect.EnumDescriptor {
+	return file_tstar_v1_portfolio_proto_enumTypes[2].Descriptor()
+}
+
+func (Constraint_Type) Type() protoreflect.EnumType {
+	return &file_tstar_v1_portfolio_proto_enumTypes[2]
+}
+
+func (x Constraint_Type) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Constraint_Type.Descriptor instead.
+func (Constraint_Type) EnumDescriptor() ([]byte, []int) {
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{4, 0}
+}
+
 // Which end of the predecessor governs which end of the activity.
 type Link_Type int32
 
@@ -119,11 +253,11 @@ func (x Link_Type) String() string {
 }
 
 func (Link_Type) Descriptor() protoreflect.EnumDescriptor {
-	return file_tstar_v1_portfolio_proto_enumTypes[1].Descriptor()
+	return file_tstar_v1_portfolio_proto_enumTypes[3].Descriptor()
 }
 
 func (Link_Type) Type() protoreflect.EnumType {
-	return &file_tstar_v1_portfolio_proto_enumTypes[1]
+	return &file_tstar_v1_portfolio_proto_enumTypes[3]
 }
 
 func (x Link_Type) Number() protoreflect.EnumNumber {
@@ -132,7 +266,7 @@ func (x Link_Type) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Link_Type.Descriptor instead.
 func (Link_Type) EnumDescriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{4, 0}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{6, 0}
 }
 
 // The family of the law, and the fields that it takes.
@@ -184,11 +318,11 @@ func (x Distribution_Law) String() string {
 }
 
 func (Distribution_Law) Descriptor() protoreflect.EnumDescriptor {
-	return file_tstar_v1_portfolio_proto_enumTypes[2].Descriptor()
+	return file_tstar_v1_portfolio_proto_enumTypes[4].Descriptor()
 }
 
 func (Distribution_Law) Type() protoreflect.EnumType {
-	return &file_tstar_v1_portfolio_proto_enumTypes[2]
+	return &file_tstar_v1_portfolio_proto_enumTypes[4]
 }
 
 func (x Distribution_Law) Number() protoreflect.EnumNumber {
@@ -197,7 +331,7 @@ func (x Distribution_Law) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Distribution_Law.Descriptor instead.
 func (Distribution_Law) EnumDescriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{5, 0}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{7, 0}
 }
 
 // A day of the week.
@@ -257,11 +391,11 @@ func (x WorkDays_Day) String() string {
 }
 
 func (WorkDays_Day) Descriptor() protoreflect.EnumDescriptor {
-	return file_tstar_v1_portfolio_proto_enumTypes[3].Descriptor()
+	return file_tstar_v1_portfolio_proto_enumTypes[5].Descriptor()
 }
 
 func (WorkDays_Day) Type() protoreflect.EnumType {
-	return &file_tstar_v1_portfolio_proto_enumTypes[3]
+	return &file_tstar_v1_portfolio_proto_enumTypes[5]
 }
 
 func (x WorkDays_Day) Number() protoreflect.EnumNumber {
@@ -270,7 +404,7 @@ func (x WorkDays_Day) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use WorkDays_Day.Descriptor instead.
 func (WorkDays_Day) EnumDescriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{10, 0}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{12, 0}
 }
 
 // A Portfolio is one or more projects that share resources. It is the input of every task.
@@ -467,7 +601,9 @@ type Resource struct {
 	// The highest level that may be chosen.
 	MaxLevel *float64 `protobuf:"fixed64,6,opt,name=max_level,json=maxLevel,proto3,oneof" json:"max_level,omitempty"`
 	// A chosen level or rate is a multiple of this, or one of the given values itself. Default 1.
-	Step          *float64 `protobuf:"fixed64,7,opt,name=step,proto3,oneof" json:"step,omitempty"`
+	Step *float64 `protobuf:"fixed64,7,opt,name=step,proto3,oneof" json:"step,omitempty"`
+	// The limit in the imported file, where the importer had to raise it to level. Only check reads it.
+	StoredLevel   *float64 `protobuf:"fixed64,8,opt,name=stored_level,json=storedLevel,proto3,oneof" json:"stored_level,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -547,6 +683,13 @@ func (x *Resource) GetMaxLevel() float64 {
 func (x *Resource) GetStep() float64 {
 	if x != nil && x.Step != nil {
 		return *x.Step
+	}
+	return 0
+}
+
+func (x *Resource) GetStoredLevel() float64 {
+	if x != nil && x.StoredLevel != nil {
+		return *x.StoredLevel
 	}
 	return 0
 }
@@ -681,7 +824,7 @@ type Activity struct {
 	Project string `protobuf:"bytes,3,opt,name=project,proto3" json:"project,omitempty"`
 	// It does not start before this time.
 	Release float64 `protobuf:"fixed64,4,opt,name=release,proto3" json:"release,omitempty"`
-	// The release as a date, in place of release.
+	// The release as a date, in place of release. For work under way, when what remains may resume.
 	ReleaseDate string `protobuf:"bytes,5,opt,name=release_date,json=releaseDate,proto3" json:"release_date,omitempty"`
 	// The links into it.
 	Predecessors []*Link `protobuf:"bytes,6,rep,name=predecessors,proto3" json:"predecessors,omitempty"`
@@ -697,14 +840,21 @@ type Activity struct {
 	Rate *Rate `protobuf:"bytes,11,opt,name=rate,proto3" json:"rate,omitempty"`
 	// Ways of working to choose from.
 	Modes []*Mode `protobuf:"bytes,12,rep,name=modes,proto3" json:"modes,omitempty"`
-	// The id of the calendar that it works on. Default: the portfolio's.
+	// The id of the calendar that it works on, in whose days its durations are given. Default: the
+	// portfolio's. The calendar "elapsed" is built in: it never stops, and its day has 24 hours.
 	Calendar string `protobuf:"bytes,13,opt,name=calendar,proto3" json:"calendar,omitempty"`
 	// When it really began. Work under way keeps its resources and its crew.
 	ActualStartDate string `protobuf:"bytes,14,opt,name=actual_start_date,json=actualStartDate,proto3" json:"actual_start_date,omitempty"`
 	// When it really ended. Finished work takes no more time and no resources.
 	ActualFinishDate string `protobuf:"bytes,15,opt,name=actual_finish_date,json=actualFinishDate,proto3" json:"actual_finish_date,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// Dates that it is tied to. They have no effect on an end that has already happened.
+	Constraints []*Constraint `protobuf:"bytes,16,rep,name=constraints,proto3" json:"constraints,omitempty"`
+	// The kind of milestone, where it takes no time.
+	Milestone Activity_Milestone `protobuf:"varint,17,opt,name=milestone,proto3,enum=tstar.v1.Activity_Milestone" json:"milestone,omitempty"`
+	// What the planning tool that saved the file had computed. Only check reads it.
+	Stored        *StoredTimes `protobuf:"bytes,18,opt,name=stored,proto3" json:"stored,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Activity) Reset() {
@@ -842,6 +992,147 @@ func (x *Activity) GetActualFinishDate() string {
 	return ""
 }
 
+func (x *Activity) GetConstraints() []*Constraint {
+	if x != nil {
+		return x.Constraints
+	}
+	return nil
+}
+
+func (x *Activity) GetMilestone() Activity_Milestone {
+	if x != nil {
+		return x.Milestone
+	}
+	return Activity_UNSPECIFIED
+}
+
+func (x *Activity) GetStored() *StoredTimes {
+	if x != nil {
+		return x.Stored
+	}
+	return nil
+}
+
+// A Constraint ties one end of an activity to a date. In a forecast it can delay work but never
+// hasten it: a date by which something must happen is a deadline, which belongs to a project.
+type Constraint struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The kind of constraint.
+	Type Constraint_Type `protobuf:"varint,1,opt,name=type,proto3,enum=tstar.v1.Constraint_Type" json:"type,omitempty"`
+	// The date. A bare date means the start of that day for a start, and its end for a finish.
+	Date          string `protobuf:"bytes,2,opt,name=date,proto3" json:"date,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Constraint) Reset() {
+	*x = Constraint{}
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Constraint) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Constraint) ProtoMessage() {}
+
+func (x *Constraint) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Constraint.ProtoReflect.Descriptor instead.
+func (*Constraint) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Constraint) GetType() Constraint_Type {
+	if x != nil {
+		return x.Type
+	}
+	return Constraint_UNSPECIFIED
+}
+
+func (x *Constraint) GetDate() string {
+	if x != nil {
+		return x.Date
+	}
+	return ""
+}
+
+// StoredTimes are a planning tool's own figures for the work that remains of an activity.
+type StoredTimes struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its early start.
+	StartDate string `protobuf:"bytes,1,opt,name=start_date,json=startDate,proto3" json:"start_date,omitempty"`
+	// Its early finish.
+	FinishDate string `protobuf:"bytes,2,opt,name=finish_date,json=finishDate,proto3" json:"finish_date,omitempty"`
+	// The duration behind those dates, where it is not the mean of the activity's own.
+	Duration      *float64 `protobuf:"fixed64,3,opt,name=duration,proto3,oneof" json:"duration,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StoredTimes) Reset() {
+	*x = StoredTimes{}
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StoredTimes) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StoredTimes) ProtoMessage() {}
+
+func (x *StoredTimes) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StoredTimes.ProtoReflect.Descriptor instead.
+func (*StoredTimes) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *StoredTimes) GetStartDate() string {
+	if x != nil {
+		return x.StartDate
+	}
+	return ""
+}
+
+func (x *StoredTimes) GetFinishDate() string {
+	if x != nil {
+		return x.FinishDate
+	}
+	return ""
+}
+
+func (x *StoredTimes) GetDuration() float64 {
+	if x != nil && x.Duration != nil {
+		return *x.Duration
+	}
+	return 0
+}
+
 // A Link ties an activity to a predecessor.
 type Link struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -852,15 +1143,19 @@ type Link struct {
 	// The wait after the predecessor's start or finish. A negative lag never reaches before the
 	// predecessor's start.
 	Lag float64 `protobuf:"fixed64,3,opt,name=lag,proto3" json:"lag,omitempty"`
-	// The id of the calendar on which the lag runs. Default: the predecessor's.
-	Calendar      string `protobuf:"bytes,4,opt,name=calendar,proto3" json:"calendar,omitempty"`
+	// The id of the calendar on which the lag runs, and in whose days it is given; "elapsed" for
+	// one that never stops. Default: the predecessor's.
+	Calendar string `protobuf:"bytes,4,opt,name=calendar,proto3" json:"calendar,omitempty"`
+	// For an SS or SF link from work under way: count what is left of the lag at the data date from
+	// when that work resumes. Default: count the whole lag from its actual start.
+	FromRestart   bool `protobuf:"varint,5,opt,name=from_restart,json=fromRestart,proto3" json:"from_restart,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Link) Reset() {
 	*x = Link{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[4]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -872,7 +1167,7 @@ func (x *Link) String() string {
 func (*Link) ProtoMessage() {}
 
 func (x *Link) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[4]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -885,7 +1180,7 @@ func (x *Link) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Link.ProtoReflect.Descriptor instead.
 func (*Link) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{4}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Link) GetId() string {
@@ -916,6 +1211,13 @@ func (x *Link) GetCalendar() string {
 	return ""
 }
 
+func (x *Link) GetFromRestart() bool {
+	if x != nil {
+		return x.FromRestart
+	}
+	return false
+}
+
 // A Distribution is the law of a random quantity.
 type Distribution struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -941,7 +1243,7 @@ type Distribution struct {
 
 func (x *Distribution) Reset() {
 	*x = Distribution{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[5]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -953,7 +1255,7 @@ func (x *Distribution) String() string {
 func (*Distribution) ProtoMessage() {}
 
 func (x *Distribution) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[5]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -966,7 +1268,7 @@ func (x *Distribution) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Distribution.ProtoReflect.Descriptor instead.
 func (*Distribution) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{5}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Distribution) GetLaw() Distribution_Law {
@@ -1046,7 +1348,7 @@ type Rate struct {
 
 func (x *Rate) Reset() {
 	*x = Rate{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[6]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1058,7 +1360,7 @@ func (x *Rate) String() string {
 func (*Rate) ProtoMessage() {}
 
 func (x *Rate) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[6]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1071,7 +1373,7 @@ func (x *Rate) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Rate.ProtoReflect.Descriptor instead.
 func (*Rate) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{6}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Rate) GetResource() string {
@@ -1129,7 +1431,7 @@ type Mode struct {
 
 func (x *Mode) Reset() {
 	*x = Mode{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[7]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1141,7 +1443,7 @@ func (x *Mode) String() string {
 func (*Mode) ProtoMessage() {}
 
 func (x *Mode) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[7]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1154,7 +1456,7 @@ func (x *Mode) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mode.ProtoReflect.Descriptor instead.
 func (*Mode) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{7}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Mode) GetDuration() *Distribution {
@@ -1193,7 +1495,7 @@ type Risk struct {
 
 func (x *Risk) Reset() {
 	*x = Risk{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[8]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1205,7 +1507,7 @@ func (x *Risk) String() string {
 func (*Risk) ProtoMessage() {}
 
 func (x *Risk) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[8]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1218,7 +1520,7 @@ func (x *Risk) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Risk.ProtoReflect.Descriptor instead.
 func (*Risk) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{8}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Risk) GetId() string {
@@ -1283,7 +1585,7 @@ type WorkCalendar struct {
 
 func (x *WorkCalendar) Reset() {
 	*x = WorkCalendar{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[9]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1295,7 +1597,7 @@ func (x *WorkCalendar) String() string {
 func (*WorkCalendar) ProtoMessage() {}
 
 func (x *WorkCalendar) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[9]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1308,7 +1610,7 @@ func (x *WorkCalendar) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WorkCalendar.ProtoReflect.Descriptor instead.
 func (*WorkCalendar) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{9}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *WorkCalendar) GetId() string {
@@ -1359,7 +1661,7 @@ type WorkDays struct {
 
 func (x *WorkDays) Reset() {
 	*x = WorkDays{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[10]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1371,7 +1673,7 @@ func (x *WorkDays) String() string {
 func (*WorkDays) ProtoMessage() {}
 
 func (x *WorkDays) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[10]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1384,7 +1686,7 @@ func (x *WorkDays) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WorkDays.ProtoReflect.Descriptor instead.
 func (*WorkDays) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{10}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *WorkDays) GetDays() []WorkDays_Day {
@@ -1418,7 +1720,7 @@ type CalendarException struct {
 
 func (x *CalendarException) Reset() {
 	*x = CalendarException{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[11]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1430,7 +1732,7 @@ func (x *CalendarException) String() string {
 func (*CalendarException) ProtoMessage() {}
 
 func (x *CalendarException) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[11]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1443,7 +1745,7 @@ func (x *CalendarException) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CalendarException.ProtoReflect.Descriptor instead.
 func (*CalendarException) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{11}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *CalendarException) GetDate() string {
@@ -1506,7 +1808,7 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\x0eRETAINED_LOGIC\x10\x01\x12\x15\n" +
 	"\x11PROGRESS_OVERRIDE\x10\x02B\v\n" +
 	"\t_deadlineB\r\n" +
-	"\v_confidence\"\xe9\x01\n" +
+	"\v_confidence\"\xa2\x02\n" +
 	"\bResource\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +
@@ -1514,13 +1816,15 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\x05level\x18\x04 \x01(\x01H\x00R\x05level\x88\x01\x01\x12 \n" +
 	"\tmin_level\x18\x05 \x01(\x01H\x01R\bminLevel\x88\x01\x01\x12 \n" +
 	"\tmax_level\x18\x06 \x01(\x01H\x02R\bmaxLevel\x88\x01\x01\x12\x17\n" +
-	"\x04step\x18\a \x01(\x01H\x03R\x04step\x88\x01\x01B\b\n" +
+	"\x04step\x18\a \x01(\x01H\x03R\x04step\x88\x01\x01\x12&\n" +
+	"\fstored_level\x18\b \x01(\x01H\x04R\vstoredLevel\x88\x01\x01B\b\n" +
 	"\x06_levelB\f\n" +
 	"\n" +
 	"_min_levelB\f\n" +
 	"\n" +
 	"_max_levelB\a\n" +
-	"\x05_step\"\xd5\x02\n" +
+	"\x05_stepB\x0f\n" +
+	"\r_stored_level\"\xd5\x02\n" +
 	"\aProject\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
@@ -1534,7 +1838,7 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\tdata_date\x18\b \x01(\tR\bdataDate\x12E\n" +
 	"\rprogress_rule\x18\t \x01(\x0e2 .tstar.v1.Portfolio.ProgressRuleR\fprogressRuleB\v\n" +
 	"\t_deadlineB\r\n" +
-	"\v_confidence\"\xde\x04\n" +
+	"\v_confidence\"\xb6\x06\n" +
 	"\bActivity\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
@@ -1552,15 +1856,46 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\x05modes\x18\f \x03(\v2\x0e.tstar.v1.ModeR\x05modes\x12\x1a\n" +
 	"\bcalendar\x18\r \x01(\tR\bcalendar\x12*\n" +
 	"\x11actual_start_date\x18\x0e \x01(\tR\x0factualStartDate\x12,\n" +
-	"\x12actual_finish_date\x18\x0f \x01(\tR\x10actualFinishDate\x1a:\n" +
+	"\x12actual_finish_date\x18\x0f \x01(\tR\x10actualFinishDate\x126\n" +
+	"\vconstraints\x18\x10 \x03(\v2\x14.tstar.v1.ConstraintR\vconstraints\x12:\n" +
+	"\tmilestone\x18\x11 \x01(\x0e2\x1c.tstar.v1.Activity.MilestoneR\tmilestone\x12-\n" +
+	"\x06stored\x18\x12 \x01(\v2\x15.tstar.v1.StoredTimesR\x06stored\x1a:\n" +
 	"\fDemandsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"\xa6\x01\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"3\n" +
+	"\tMilestone\x12\x0f\n" +
+	"\vUNSPECIFIED\x10\x00\x12\t\n" +
+	"\x05START\x10\x01\x12\n" +
+	"\n" +
+	"\x06FINISH\x10\x02\"\xaa\x02\n" +
+	"\n" +
+	"Constraint\x12-\n" +
+	"\x04type\x18\x01 \x01(\x0e2\x19.tstar.v1.Constraint.TypeR\x04type\x12\x12\n" +
+	"\x04date\x18\x02 \x01(\tR\x04date\"\xd8\x01\n" +
+	"\x04Type\x12\x0f\n" +
+	"\vUNSPECIFIED\x10\x00\x12\x15\n" +
+	"\x11START_ON_OR_AFTER\x10\x01\x12\x16\n" +
+	"\x12START_ON_OR_BEFORE\x10\x02\x12\f\n" +
+	"\bSTART_ON\x10\x03\x12\x13\n" +
+	"\x0fMANDATORY_START\x10\x04\x12\x16\n" +
+	"\x12FINISH_ON_OR_AFTER\x10\x05\x12\x17\n" +
+	"\x13FINISH_ON_OR_BEFORE\x10\x06\x12\r\n" +
+	"\tFINISH_ON\x10\a\x12\x14\n" +
+	"\x10MANDATORY_FINISH\x10\b\x12\x17\n" +
+	"\x13AS_LATE_AS_POSSIBLE\x10\t\"{\n" +
+	"\vStoredTimes\x12\x1d\n" +
+	"\n" +
+	"start_date\x18\x01 \x01(\tR\tstartDate\x12\x1f\n" +
+	"\vfinish_date\x18\x02 \x01(\tR\n" +
+	"finishDate\x12\x1f\n" +
+	"\bduration\x18\x03 \x01(\x01H\x00R\bduration\x88\x01\x01B\v\n" +
+	"\t_duration\"\xc9\x01\n" +
 	"\x04Link\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12'\n" +
 	"\x04type\x18\x02 \x01(\x0e2\x13.tstar.v1.Link.TypeR\x04type\x12\x10\n" +
 	"\x03lag\x18\x03 \x01(\x01R\x03lag\x12\x1a\n" +
-	"\bcalendar\x18\x04 \x01(\tR\bcalendar\"7\n" +
+	"\bcalendar\x18\x04 \x01(\tR\bcalendar\x12!\n" +
+	"\ffrom_restart\x18\x05 \x01(\bR\vfromRestart\"7\n" +
 	"\x04Type\x12\x0f\n" +
 	"\vUNSPECIFIED\x10\x00\x12\x06\n" +
 	"\x02FS\x10\x01\x12\x06\n" +
@@ -1649,56 +1984,64 @@ func file_tstar_v1_portfolio_proto_rawDescGZIP() []byte {
 	return file_tstar_v1_portfolio_proto_rawDescData
 }
 
-var file_tstar_v1_portfolio_proto_enumTypes = make([]protoimpl.EnumInfo, 4)
-var file_tstar_v1_portfolio_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
+var file_tstar_v1_portfolio_proto_enumTypes = make([]protoimpl.EnumInfo, 6)
+var file_tstar_v1_portfolio_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
 var file_tstar_v1_portfolio_proto_goTypes = []any{
 	(Portfolio_ProgressRule)(0), // 0: tstar.v1.Portfolio.ProgressRule
-	(Link_Type)(0),              // 1: tstar.v1.Link.Type
-	(Distribution_Law)(0),       // 2: tstar.v1.Distribution.Law
-	(WorkDays_Day)(0),           // 3: tstar.v1.WorkDays.Day
-	(*Portfolio)(nil),           // 4: tstar.v1.Portfolio
-	(*Resource)(nil),            // 5: tstar.v1.Resource
-	(*Project)(nil),             // 6: tstar.v1.Project
-	(*Activity)(nil),            // 7: tstar.v1.Activity
-	(*Link)(nil),                // 8: tstar.v1.Link
-	(*Distribution)(nil),        // 9: tstar.v1.Distribution
-	(*Rate)(nil),                // 10: tstar.v1.Rate
-	(*Mode)(nil),                // 11: tstar.v1.Mode
-	(*Risk)(nil),                // 12: tstar.v1.Risk
-	(*WorkCalendar)(nil),        // 13: tstar.v1.WorkCalendar
-	(*WorkDays)(nil),            // 14: tstar.v1.WorkDays
-	(*CalendarException)(nil),   // 15: tstar.v1.CalendarException
-	nil,                         // 16: tstar.v1.Activity.DemandsEntry
-	nil,                         // 17: tstar.v1.Mode.DemandsEntry
+	(Activity_Milestone)(0),     // 1: tstar.v1.Activity.Milestone
+	(Constraint_Type)(0),        // 2: tstar.v1.Constraint.Type
+	(Link_Type)(0),              // 3: tstar.v1.Link.Type
+	(Distribution_Law)(0),       // 4: tstar.v1.Distribution.Law
+	(WorkDays_Day)(0),           // 5: tstar.v1.WorkDays.Day
+	(*Portfolio)(nil),           // 6: tstar.v1.Portfolio
+	(*Resource)(nil),            // 7: tstar.v1.Resource
+	(*Project)(nil),             // 8: tstar.v1.Project
+	(*Activity)(nil),            // 9: tstar.v1.Activity
+	(*Constraint)(nil),          // 10: tstar.v1.Constraint
+	(*StoredTimes)(nil),         // 11: tstar.v1.StoredTimes
+	(*Link)(nil),                // 12: tstar.v1.Link
+	(*Distribution)(nil),        // 13: tstar.v1.Distribution
+	(*Rate)(nil),                // 14: tstar.v1.Rate
+	(*Mode)(nil),                // 15: tstar.v1.Mode
+	(*Risk)(nil),                // 16: tstar.v1.Risk
+	(*WorkCalendar)(nil),        // 17: tstar.v1.WorkCalendar
+	(*WorkDays)(nil),            // 18: tstar.v1.WorkDays
+	(*CalendarException)(nil),   // 19: tstar.v1.CalendarException
+	nil,                         // 20: tstar.v1.Activity.DemandsEntry
+	nil,                         // 21: tstar.v1.Mode.DemandsEntry
 }
 var file_tstar_v1_portfolio_proto_depIdxs = []int32{
-	5,  // 0: tstar.v1.Portfolio.resources:type_name -> tstar.v1.Resource
-	6,  // 1: tstar.v1.Portfolio.projects:type_name -> tstar.v1.Project
-	7,  // 2: tstar.v1.Portfolio.activities:type_name -> tstar.v1.Activity
-	12, // 3: tstar.v1.Portfolio.risks:type_name -> tstar.v1.Risk
-	13, // 4: tstar.v1.Portfolio.calendars:type_name -> tstar.v1.WorkCalendar
+	7,  // 0: tstar.v1.Portfolio.resources:type_name -> tstar.v1.Resource
+	8,  // 1: tstar.v1.Portfolio.projects:type_name -> tstar.v1.Project
+	9,  // 2: tstar.v1.Portfolio.activities:type_name -> tstar.v1.Activity
+	16, // 3: tstar.v1.Portfolio.risks:type_name -> tstar.v1.Risk
+	17, // 4: tstar.v1.Portfolio.calendars:type_name -> tstar.v1.WorkCalendar
 	0,  // 5: tstar.v1.Portfolio.progress_rule:type_name -> tstar.v1.Portfolio.ProgressRule
 	0,  // 6: tstar.v1.Project.progress_rule:type_name -> tstar.v1.Portfolio.ProgressRule
-	8,  // 7: tstar.v1.Activity.predecessors:type_name -> tstar.v1.Link
-	9,  // 8: tstar.v1.Activity.duration:type_name -> tstar.v1.Distribution
-	16, // 9: tstar.v1.Activity.demands:type_name -> tstar.v1.Activity.DemandsEntry
-	10, // 10: tstar.v1.Activity.rate:type_name -> tstar.v1.Rate
-	11, // 11: tstar.v1.Activity.modes:type_name -> tstar.v1.Mode
-	1,  // 12: tstar.v1.Link.type:type_name -> tstar.v1.Link.Type
-	2,  // 13: tstar.v1.Distribution.law:type_name -> tstar.v1.Distribution.Law
-	9,  // 14: tstar.v1.Rate.work:type_name -> tstar.v1.Distribution
-	9,  // 15: tstar.v1.Mode.duration:type_name -> tstar.v1.Distribution
-	17, // 16: tstar.v1.Mode.demands:type_name -> tstar.v1.Mode.DemandsEntry
-	9,  // 17: tstar.v1.Risk.delay:type_name -> tstar.v1.Distribution
-	9,  // 18: tstar.v1.Risk.factor:type_name -> tstar.v1.Distribution
-	14, // 19: tstar.v1.WorkCalendar.week:type_name -> tstar.v1.WorkDays
-	15, // 20: tstar.v1.WorkCalendar.exceptions:type_name -> tstar.v1.CalendarException
-	3,  // 21: tstar.v1.WorkDays.days:type_name -> tstar.v1.WorkDays.Day
-	22, // [22:22] is the sub-list for method output_type
-	22, // [22:22] is the sub-list for method input_type
-	22, // [22:22] is the sub-list for extension type_name
-	22, // [22:22] is the sub-list for extension extendee
-	0,  // [0:22] is the sub-list for field type_name
+	12, // 7: tstar.v1.Activity.predecessors:type_name -> tstar.v1.Link
+	13, // 8: tstar.v1.Activity.duration:type_name -> tstar.v1.Distribution
+	20, // 9: tstar.v1.Activity.demands:type_name -> tstar.v1.Activity.DemandsEntry
+	14, // 10: tstar.v1.Activity.rate:type_name -> tstar.v1.Rate
+	15, // 11: tstar.v1.Activity.modes:type_name -> tstar.v1.Mode
+	10, // 12: tstar.v1.Activity.constraints:type_name -> tstar.v1.Constraint
+	1,  // 13: tstar.v1.Activity.milestone:type_name -> tstar.v1.Activity.Milestone
+	11, // 14: tstar.v1.Activity.stored:type_name -> tstar.v1.StoredTimes
+	2,  // 15: tstar.v1.Constraint.type:type_name -> tstar.v1.Constraint.Type
+	3,  // 16: tstar.v1.Link.type:type_name -> tstar.v1.Link.Type
+	4,  // 17: tstar.v1.Distribution.law:type_name -> tstar.v1.Distribution.Law
+	13, // 18: tstar.v1.Rate.work:type_name -> tstar.v1.Distribution
+	13, // 19: tstar.v1.Mode.duration:type_name -> tstar.v1.Distribution
+	21, // 20: tstar.v1.Mode.demands:type_name -> tstar.v1.Mode.DemandsEntry
+	13, // 21: tstar.v1.Risk.delay:type_name -> tstar.v1.Distribution
+	13, // 22: tstar.v1.Risk.factor:type_name -> tstar.v1.Distribution
+	18, // 23: tstar.v1.WorkCalendar.week:type_name -> tstar.v1.WorkDays
+	19, // 24: tstar.v1.WorkCalendar.exceptions:type_name -> tstar.v1.CalendarException
+	5,  // 25: tstar.v1.WorkDays.days:type_name -> tstar.v1.WorkDays.Day
+	26, // [26:26] is the sub-list for method output_type
+	26, // [26:26] is the sub-list for method input_type
+	26, // [26:26] is the sub-list for extension type_name
+	26, // [26:26] is the sub-list for extension extendee
+	0,  // [0:26] is the sub-list for field type_name
 }
 
 func init() { file_tstar_v1_portfolio_proto_init() }
@@ -1710,16 +2053,17 @@ func file_tstar_v1_portfolio_proto_init() {
 	file_tstar_v1_portfolio_proto_msgTypes[1].OneofWrappers = []any{}
 	file_tstar_v1_portfolio_proto_msgTypes[2].OneofWrappers = []any{}
 	file_tstar_v1_portfolio_proto_msgTypes[5].OneofWrappers = []any{}
-	file_tstar_v1_portfolio_proto_msgTypes[6].OneofWrappers = []any{}
+	file_tstar_v1_portfolio_proto_msgTypes[7].OneofWrappers = []any{}
 	file_tstar_v1_portfolio_proto_msgTypes[8].OneofWrappers = []any{}
-	file_tstar_v1_portfolio_proto_msgTypes[9].OneofWrappers = []any{}
+	file_tstar_v1_portfolio_proto_msgTypes[10].OneofWrappers = []any{}
+	file_tstar_v1_portfolio_proto_msgTypes[11].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tstar_v1_portfolio_proto_rawDesc), len(file_tstar_v1_portfolio_proto_rawDesc)),
-			NumEnums:      4,
-			NumMessages:   14,
+			NumEnums:      6,
+			NumMessages:   16,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
