@@ -1,0 +1,190 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+	"time"
+	"unicode"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+	"google.golang.org/protobuf/encoding/protojson"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/tstar/tstar/internal/client"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// A jobsCall is one run of a subcommand of `tstar jobs`.
+type jobsCall struct {
+	*client.Client
+	cmd    *cobra.Command
+	args   []string
+	asJSON bool
+}
+
+// jobsSubcommand completes a command that calls the cluster.
+func jobsSubcommand(cmd *cobra.Command, run func(context.Context, jobsCall) error) *cobra.Command {
+	var remote remoteFlags
+	connection := pflag.NewFlagSet("", pflag.ContinueOnError)
+	remote.register(connection)
+	server := connection.Lookup("server")
+	server.Usage, server.DefValue = "the cluster's `ADDR` (host:port; list several coordinators with commas)", defaultAddress
+	cmd.Flags().AddFlagSet(connection)
+	if cmd.Flags().Lookup("json") == nil {
+		cmd.Flags().Bool("json", false, "print protobuf JSON")
+	}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := flagsFromEnvironment(connection); err != nil {
+			return err
+		}
+		remote.server = cmp.Or(remote.server, defaultAddress)
+		cluster, err := remote.dial()
+		if err != nil {
+			return err
+		}
+		defer cluster.Close()
+		asJSON, _ := cmd.Flags().GetBool("json")
+		return run(cmd.Context(), jobsCall{cluster, cmd, args, asJSON})
+	}
+	return cmd
+}
+
+func jobsCommand() *cobra.Command {
+	jobs := &cobra.Command{
+		Use:     "jobs",
+		Short:   "Look after the jobs on a cluster",
+		Long:    "Look after the jobs on a cluster. The flags that name the cluster and its secrets may be set\nas variables too: TSTAR_SERVER, TSTAR_TLS_CA and so on.",
+		Example: "  tstar jobs list\n  tstar jobs watch ID --server planner.example:7440 --tls-ca ca.pem --token-file token",
+		Args:    cobra.NoArgs,
+		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	command := func(use, short string, args int) *cobra.Command {
+		return &cobra.Command{Use: use, Short: short, Example: "  tstar jobs " + use + " --server " + defaultAddress, Args: cobra.ExactArgs(args)}
+	}
+	cancel := command("cancel ID", "End a job and free its workers", 1)
+	keepBest := cancel.Flags().Bool("keep-best", false, "end only the search, and keep the best plan so far as the result")
+	jobs.AddCommand(
+		jobsSubcommand(command("list", "List the jobs, oldest first", 0), listJobs),
+		jobsSubcommand(command("get ID", "Describe a job", 1), func(ctx context.Context, c jobsCall) error {
+			return c.show(c.Job(ctx, c.args[0]))
+		}),
+		jobsSubcommand(command("watch ID", "Follow a job until it is finished; fail unless it succeeds", 1), watchJob),
+		jobsSubcommand(cancel, func(ctx context.Context, c jobsCall) error {
+			return c.show(c.Cancel(ctx, c.args[0], *keepBest))
+		}),
+		jobsSubcommand(command("delete ID", "Forget a job and its result, cancelling it if need be", 1), func(ctx context.Context, c jobsCall) error {
+			return c.show(c.Delete(ctx, c.args[0]))
+		}),
+		jobsSubcommand(command("workers", "List the workers and what they have done", 0), listWorkers),
+	)
+	return jobs
+}
+
+func (c jobsCall) printJSON(message proto.Message, multiline bool) error {
+	text, err := protojson.MarshalOptions{UseProtoNames: true, Multiline: multiline}.Marshal(message)
+	if err == nil {
+		_, err = fmt.Fprintf(c.cmd.OutOrStdout(), "%s\n", text)
+	}
+	return err
+}
+
+func (c jobsCall) table(heading string, rows func(io.Writer)) error {
+	table := tabwriter.NewWriter(c.cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, heading)
+	rows(table)
+	return table.Flush()
+}
+
+func (c jobsCall) jobTable(jobs ...*pb.Job) error {
+	return c.table("ID\tTASK\tSUBMITTED\tNAME\tSTATE", func(w io.Writer) {
+		for _, job := range jobs {
+			submitted := job.CreateTime.AsTime().Local().Format(time.DateTime)
+			fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\n", job.Id, job.Task, submitted, oneCell(job.Name), jobState(job))
+		}
+	})
+}
+
+func (c jobsCall) show(job *pb.Job, err error) error {
+	switch {
+	case err != nil:
+		return err
+	case c.asJSON:
+		return c.printJSON(job, true)
+	}
+	return c.jobTable(job)
+}
+
+func listJobs(ctx context.Context, c jobsCall) error {
+	jobs, err := c.Jobs(ctx)
+	switch {
+	case err != nil:
+		return err
+	case c.asJSON:
+		return c.printJSON(&pb.ListJobsResponse{Jobs: jobs}, true)
+	}
+	return c.jobTable(jobs...)
+}
+
+func listWorkers(ctx context.Context, c jobsCall) error {
+	workers, err := c.Workers(ctx)
+	switch {
+	case err != nil:
+		return err
+	case c.asJSON:
+		return c.printJSON(&pb.ListWorkersResponse{Workers: workers}, true)
+	}
+	return c.table("ADDRESS\tBUSY\tREPLICATION TASKS\tSEARCH TASKS\tSTATE", func(w io.Writer) {
+		for _, worker := range workers {
+			state := strings.TrimSpace(worker.State.String() + " " + oneCell(worker.Error))
+			fmt.Fprintf(w, "%s\t%d/%d\t%d\t%d\t%s\n", worker.Address, worker.Busy, worker.Threads, worker.ReplicationTasks, worker.SearchTasks, state)
+		}
+	})
+}
+
+func watchJob(ctx context.Context, c jobsCall) error {
+	var last string
+	job, err := c.Watch(ctx, c.args[0], func(job *pb.Job) {
+		if c.asJSON {
+			_ = c.printJSON(job, false)
+		} else if state := jobState(job); state != last {
+			last = state
+			fmt.Fprintln(c.cmd.OutOrStdout(), time.Now().Format(time.TimeOnly), state)
+		}
+	})
+	if err == nil && job.State != pb.Job_SUCCEEDED {
+		return fmt.Errorf("job %s has no result: it is %s", job.Id, job.State)
+	}
+	return err
+}
+
+// jobState says in one line where a job stands.
+func jobState(job *pb.Job) string {
+	state := job.State.String()
+	switch progress := job.Progress; {
+	case job.Error != "":
+		state += ": " + job.Error
+	case job.Waiting != "":
+		state += ", waiting: " + job.Waiting
+	case job.State == pb.Job_RUNNING && progress.GetPhase() != "":
+		state += fmt.Sprintf(": %s %.0f%%", progress.Phase, 100*progress.Fraction)
+		if progress.BestCost != nil {
+			state += fmt.Sprintf(", best cost %.10g", *progress.BestCost)
+		}
+	}
+	return oneCell(state)
+}
+
+// oneCell keeps other people's text from breaking a table or steering the terminal.
+func oneCell(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}

@@ -1,0 +1,49 @@
+package main
+
+import (
+	"context"
+	"os"
+
+	"github.com/spf13/pflag"
+	"go.uber.org/zap"
+
+	"github.com/tstar/tstar/internal/client"
+	"github.com/tstar/tstar/internal/secure"
+	"github.com/tstar/tstar/internal/task"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// remoteFlags name a cluster and the secrets that it asks for.
+type remoteFlags struct {
+	server  string
+	secrets secure.Config
+}
+
+func (f *remoteFlags) register(flags *pflag.FlagSet) {
+	flags.StringVar(&f.server, "server", "", "run on the cluster at `ADDR` (host:port; list several coordinators with commas)")
+	flags.StringVar(&f.secrets.CAFile, "tls-ca", "", "PEM `FILE` of the authority that signs the cluster's certificate")
+	flags.StringVar(&f.secrets.CertFile, "tls-cert", "", "PEM `FILE` of a client certificate for the cluster")
+	flags.StringVar(&f.secrets.KeyFile, "tls-key", "", "PEM `FILE` of that certificate's key")
+	flags.StringVar(&f.secrets.TokenFile, "token-file", "", "`FILE` holding the cluster's bearer token (or set TSTAR_TOKEN)")
+	flags.BoolVar(&f.secrets.Insecure, "insecure", false, "call a cluster on another machine without TLS")
+}
+
+func (f *remoteFlags) enabled() bool { return f.server != "" }
+
+func (f *remoteFlags) dial() (*client.Client, error) {
+	f.secrets.Token = os.Getenv(tokenVariable)
+	identity, err := secure.Load(f.secrets, zap.NewNop())
+	if err != nil {
+		return nil, err
+	}
+	return client.Dial(f.server, identity)
+}
+
+func (f *remoteFlags) solve(ctx context.Context, p *pb.Portfolio, kind pb.Question_Task, o *pb.Options, hooks task.Hooks) (*pb.Result, error) {
+	cluster, err := f.dial()
+	if err != nil {
+		return nil, err
+	}
+	defer cluster.Close()
+	return cluster.Solve(ctx, p, kind, o, hooks)
+}
