@@ -8,6 +8,7 @@ import (
 
 	"github.com/tstar/tstar/internal/fault"
 	"github.com/tstar/tstar/internal/sample"
+	"github.com/tstar/tstar/internal/tally"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -21,12 +22,18 @@ type builder struct {
 	*Model
 	resourceIndex, projectIndex map[string]int32
 	mostCrews                   int
-	thinned                     []string // activities with more crew sizes than are tried
+	notes                       tally.Notes
 }
 
 // Build indexes a portfolio that package validate has accepted. Of the options, which may be nil,
 // it reads only unlimited and the rates of a given plan.
-func Build(p *pb.Portfolio, options *pb.Options) (*Model, error) {
+func Build(p *pb.Portfolio, options *pb.Options) (*Model, error) { return build(p, options, false) }
+
+// BuildOnWallClock is like Build, but gives a dated portfolio the wall clock as its axis even where
+// one calendar serves everything, so that the two ends of a break are different ticks.
+func BuildOnWallClock(p *pb.Portfolio) (*Model, error) { return build(p, nil, true) }
+
+func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Model, error) {
 	b := &builder{
 		Model:         &Model{Source: p, Confidence: cmp.Or(p.GetConfidence(), DefaultConfidence), Warnings: slices.Clone(p.GetNotes())},
 		resourceIndex: map[string]int32{},
@@ -47,14 +54,23 @@ func Build(p *pb.Portfolio, options *pb.Options) (*Model, error) {
 	if b.Order = b.sorted(nil); len(b.Order) < len(b.Activities) {
 		return nil, fault.New("activities", "the links form a cycle")
 	}
-	perUnit, err := b.extent().ticksPerUnit(4)
+	var err error
+	if p.GetStartDate() == "" {
+		err = b.layOnNumbers()
+	} else {
+		err = b.layOnDates(wallClock)
+	}
 	if err != nil {
 		return nil, err
 	}
-	b.Axis = Axis{perUnit: perUnit}
-	b.convertTimes()
+	if err := b.addGoals(); err != nil {
+		return nil, err
+	}
 	b.mirrorLinks()
 	b.boundLevels(options.GetUnlimited())
+	b.noteLostLeads()
+	b.noteOverloads()
+	b.Warnings = append(b.Warnings, b.notes.Lines()...)
 	return b.Model, nil
 }
 
@@ -71,14 +87,11 @@ func (b *builder) addActivities(plan *pb.Plan) {
 			project = Everything
 		}
 		b.activityIndex[a.GetId()] = int32(i)
-		b.Activities[i] = Activity{ID: a.GetId(), Project: project, Modes: b.modesOf(a, plannedRates[a.GetId()])}
+		b.Activities[i] = Activity{ID: a.GetId(), Project: project, Progress: progressOf(a)}
+		b.Activities[i].Modes = b.remainingModes(a, plannedRates[a.GetId()])
 		for _, mode := range b.Activities[i].Modes {
 			b.Random = b.Random || mode.Duration.Family != sample.Fixed
 		}
-	}
-	if len(b.thinned) > 0 {
-		b.Warnings = append(b.Warnings, fmt.Sprintf("%d activities, such as %q, allow more than %d crew sizes; about that many, spread over the range, are tried",
-			len(b.thinned), b.thinned[0], b.mostCrews))
 	}
 }
 
@@ -93,7 +106,7 @@ func (b *builder) addRisks() {
 		}
 		for _, id := range r.GetActivities() {
 			i := b.activityIndex[id]
-			if a := &b.Activities[i]; !slices.Contains(a.Risks, int32(k)) {
+			if a := &b.Activities[i]; a.Progress != Finished && !slices.Contains(a.Risks, int32(k)) {
 				a.Risks = append(a.Risks, int32(k))
 				risk.Activities = append(risk.Activities, i)
 			}
@@ -135,78 +148,26 @@ func (b *builder) mirrorLinks() {
 
 func linkType(t pb.Link_Type) LinkType { return LinkType(max(t, pb.Link_FS) - pb.Link_FS) }
 
-// extent measures the portfolio while its durations are still in the user's units.
-func (b *builder) extent() *extent {
-	e := &extent{unvarying: !b.Random}
-	note := func(x float64) {
-		if x != 0 {
-			e.exact = append(e.exact, x)
-			e.farthest = math.Max(e.farthest, math.Abs(x))
-		}
-	}
-	var means []float64
-	reach, working := make([]float64, len(b.Activities)), 0.0
-	for _, i := range b.Order {
-		a, source := &b.Activities[i], b.Source.GetActivities()[i]
-		quickest := math.Inf(1)
-		for _, mode := range a.Modes {
-			mean, ceiling := b.withRisks(a, mode.Duration)
-			if ceiling > e.longest {
-				e.longest, e.place = ceiling, fmt.Sprintf("activities[%d] %q", i, a.ID)
-			}
-			if mode.Duration.Family == sample.Fixed {
-				note(mode.Duration.Offset)
-			} else if len(a.Modes) == 1 {
-				means = append(means, mean)
-			}
-			quickest = math.Min(quickest, mean)
-		}
-		note(source.GetRelease())
-		for _, l := range source.GetPredecessors() {
-			note(l.GetLag())
-		}
-		for _, l := range a.In {
-			if l.Type == FS {
-				reach[i] = math.Max(reach[i], reach[l.From])
-			}
-		}
-		reach[i] += quickest
-		e.chain = math.Max(e.chain, reach[i])
-		if quickest > 0 {
-			e.typical += quickest
-			working++
-		}
-	}
-	e.typical /= math.Max(1, working)
-	for _, r := range b.Risks {
-		if r.Delay.Family == sample.Fixed {
-			note(r.Delay.Offset)
+// layOnNumbers puts a portfolio that has no dates on the axis.
+func (b *builder) layOnNumbers() error {
+	e := b.extent()
+	for _, a := range b.Source.GetActivities() {
+		e.note(a.GetRelease())
+		for _, l := range a.GetPredecessors() {
+			e.note(l.GetLag())
 		}
 	}
 	for _, p := range b.Source.GetProjects() {
-		note(p.GetRelease())
-		e.farthest = math.Max(e.farthest, p.GetDeadline())
+		e.note(p.GetRelease())
 	}
-	// Deadlines do not shape the tick, so that a plan draws the same durations under any of them.
-	e.farthest = math.Max(e.farthest, b.Source.GetDeadline())
-	e.exact = append(e.exact, means...)
-	return e
-}
-
-// convertTimes puts every time on the axis.
-func (b *builder) convertTimes() {
-	perUnit := b.Axis.perUnit
-	if b.Source.Deadline != nil {
-		b.Goals = append(b.Goals, Goal{Everything, b.Axis.Deadline(b.Source.GetDeadline()), b.Confidence})
+	perUnit, err := e.ticksPerUnit()
+	if err != nil {
+		return err
 	}
+	b.Axis = Axis{perUnit: perUnit}
+	b.convertDurations(perUnit)
 	for k, p := range b.Source.GetProjects() {
 		b.Projects[k].Release = b.Axis.Release(p.GetRelease())
-		if p.Deadline != nil {
-			b.Goals = append(b.Goals, Goal{int32(k), b.Axis.Deadline(p.GetDeadline()), cmp.Or(p.GetConfidence(), b.Confidence)})
-		}
-	}
-	for k := range b.Risks {
-		b.Risks[k].Delay = inTicks(b.Risks[k].Delay, perUnit)
 	}
 	for i, source := range b.Source.GetActivities() {
 		a := &b.Activities[i]
@@ -217,6 +178,17 @@ func (b *builder) convertTimes() {
 		for k, l := range source.GetPredecessors() {
 			a.In[k].Lag = Tick(math.Round(l.GetLag() * perUnit))
 		}
+	}
+	return nil
+}
+
+// convertDurations puts the laws of modes and risks in ticks.
+func (b *builder) convertDurations(perUnit float64) {
+	for k := range b.Risks {
+		b.Risks[k].Delay = inTicks(b.Risks[k].Delay, perUnit)
+	}
+	for i := range b.Activities {
+		a := &b.Activities[i]
 		for k := range a.Modes {
 			mode := &a.Modes[k]
 			mode.Duration = inTicks(mode.Duration, perUnit)
@@ -227,4 +199,31 @@ func (b *builder) convertTimes() {
 			mode.Longest = min(LongestDuration, Tick(math.Ceil(ceiling)))
 		}
 	}
+}
+
+// addGoals comes after the axis is settled: deadlines do not shape the tick, so that a plan draws
+// the same durations under any of them.
+func (b *builder) addGoals() error {
+	var faults fault.List
+	add := func(place string, goal Goal, time *float64, date string) {
+		var err error
+		switch {
+		case date != "":
+			goal.Deadline, err = b.Axis.ReadDeadline(date)
+		case time != nil:
+			goal.Deadline = b.Axis.Deadline(*time)
+		default:
+			return
+		}
+		if err != nil {
+			faults.Add(place+"deadline_date", "%v", err)
+		}
+		b.Goals = append(b.Goals, goal)
+	}
+	add("", Goal{Project: Everything, Confidence: b.Confidence}, b.Source.Deadline, b.Source.GetDeadlineDate())
+	for k, p := range b.Source.GetProjects() {
+		goal := Goal{Project: int32(k), Confidence: cmp.Or(p.GetConfidence(), b.Confidence)}
+		add(fmt.Sprintf("projects[%d] %q.", k, p.GetId()), goal, p.Deadline, p.GetDeadlineDate())
+	}
+	return faults.Err()
 }

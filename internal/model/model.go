@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/tstar/tstar/internal/sample"
+	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -83,16 +84,20 @@ const (
 type Activity struct {
 	ID      string
 	Project int32 // or Everything, if it has none
-	Release Tick  // ≥ 0: the latest of its own, its project's and the data date
+	// Release, ≥ 0, is the latest of its own, its project's, the data date, its constraints, and
+	// links from what has already happened. For finished work it is the actual finish.
+	Release Tick
 	Modes   []Mode
 	In, Out []Link // the same links, seen from each end; arrows between events are among them
 	Risks   []int32
-	// Clock is the time in which it works. Work of positive duration starts only at a working
-	// tick, and holds its resources through the breaks.
+	// Clock is the time in which it works. It starts only at a working tick, and holds its
+	// resources through the breaks. Of the milestones, only a start milestone has a Clock.
 	Clock Clock
 
 	Progress                  Progress
 	ActualStart, ActualFinish Tick // as far as Progress says that they are known; may be negative
+
+	released worktime.Instant // Release as a date, where the portfolio has dates
 }
 
 // A Mode is one way of doing an activity. A rate becomes one mode for each allowed crew, smallest first.
@@ -160,7 +165,7 @@ func (m *Model) ActivityIndex(id string) (int32, bool) {
 
 // Work returns when work of the given duration starts and ends, if it may start at t.
 func (a *Activity) Work(t, duration Tick) (start, end Tick) {
-	if a.Clock == nil || duration == 0 {
+	if a.Clock == nil {
 		return t, t + duration
 	}
 	t = a.Clock.Next(t)

@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -40,6 +41,19 @@ func LawOf(d *pb.Distribution) sample.Law {
 	return l
 }
 
+// remainingModes returns the ways of doing what is left of an activity.
+func (b *builder) remainingModes(a *pb.Activity, plannedRate float64) []Mode {
+	if progressOf(a) == Finished {
+		return []Mode{{}}
+	}
+	modes := b.modesOf(a, plannedRate)
+	if len(modes) > 1 && progressOf(a) == UnderWay {
+		b.notes.Add("activities under way cannot change how they work, and keep their first mode or smallest crew", a.GetId())
+		return modes[:1]
+	}
+	return modes
+}
+
 // modesOf returns the ways of doing an activity, with durations in the portfolio's units.
 // plannedRate is a crew that must be among them, or 0.
 func (b *builder) modesOf(a *pb.Activity, plannedRate float64) []Mode {
@@ -75,7 +89,7 @@ func (b *builder) crewsOf(a *pb.Activity, step, planned float64) []float64 {
 	growth := 1.0
 	if last-first >= float64(b.mostCrews) {
 		growth = portable.Pow(last/first, 1/float64(b.mostCrews))
-		b.thinned = append(b.thinned, a.GetId())
+		b.notes.Add(fmt.Sprintf("activities allow more than %d crew sizes; about that many, spread over the range, are tried", b.mostCrews), a.GetId())
 	}
 	crews := []float64{low, high}
 	for k := first; k <= last; k = math.Max(k+1, math.Floor(k*growth)) {

@@ -1,12 +1,14 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
 
 	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -79,6 +81,7 @@ func (m *Model) ReadPlan(in *pb.Plan, unlimited bool) (*Plan, error) {
 	if err := faults.Err(); err != nil {
 		return nil, err
 	}
+	slices.SortStableFunc(p.Order, func(i, j int32) int { return cmp.Compare(m.Activities[j].Progress, m.Activities[i].Progress) })
 	if slices.Max(p.Releases) == 0 {
 		p.Releases = nil
 	}
@@ -106,7 +109,9 @@ func (m *Model) readLevels(byID map[string]float64, levels []Units, faults *faul
 func (m *Model) readChoice(planned *pb.PlannedActivity, i int32, p *Plan, place string, faults *fault.List) {
 	modes := m.Activities[i].Modes
 	k := int(planned.GetMode())
-	if modes[0].Rate > 0 {
+	if m.Activities[i].Progress != NotStarted {
+		k = 0 // a plan made before the work began may have chosen otherwise
+	} else if modes[0].Rate > 0 {
 		k = slices.IndexFunc(modes, func(mode Mode) bool { return math.Abs(mode.Rate-planned.GetRate()) <= 1e-9 })
 	}
 	switch {
@@ -119,7 +124,13 @@ func (m *Model) readChoice(planned *pb.PlannedActivity, i int32, p *Plan, place 
 	default:
 		p.Modes[i] = int32(k)
 	}
-	if release := planned.GetRelease(); release >= 0 && release*m.Axis.perUnit < 1<<50 {
+	if date := planned.GetReleaseDate(); date != "" {
+		if t, err := m.Axis.read(date, worktime.Parse); err != nil {
+			faults.Add(place, "release_date: %v", err)
+		} else {
+			p.Releases[i] = max(0, m.Axis.TickAt(t))
+		}
+	} else if release := planned.GetRelease(); release >= 0 && release*m.Axis.perUnit < farthestTick {
 		p.Releases[i] = m.Axis.Release(release)
 	} else {
 		faults.Add(place, "release %g is negative or out of range", release)

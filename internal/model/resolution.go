@@ -2,43 +2,106 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tstar/tstar/internal/fault"
 	"github.com/tstar/tstar/internal/sample"
 )
 
-// extent is what the choice of a tick needs to know of a portfolio, in the portfolio's units.
+// grain divides the ticks in one unit of an undated portfolio, so that quarters are always exact.
+const grain = 4
+
+// extent is what the choice of a tick needs to know of a portfolio, in the units of its durations.
 type extent struct {
 	longest   float64   // the longest duration that can be drawn
 	place     string    // where that duration is
 	typical   float64   // the mean of the positive mean durations
 	chain     float64   // the longest chain of mean durations, at the quickest modes
-	farthest  float64   // the greatest release, lag or deadline
+	farthest  float64   // the greatest of the exact values
 	exact     []float64 // values whose ties should be ties, the most important first
+	means     []float64 // of random durations; exact too, if there is room
 	unvarying bool
 }
 
-// ticksPerUnit chooses the resolution as a multiple of grain. It is fine enough that rounding
-// stays below 10^-5 of the makespan, and no finer where durations are random, since the vector
-// kernels need a whole replication to fit in under 31 bits. Within that, it makes as many of the
-// portfolio's own values exact as it can.
-func (e *extent) ticksPerUnit(grain int64) (float64, error) {
-	finest := math.Min(1<<40, math.Min(float64(LongestDuration)/e.longest, (1<<50)/e.farthest))
-	if finest < float64(grain) {
+func (e *extent) note(x float64) {
+	if x != 0 {
+		e.exact = append(e.exact, x)
+		e.farthest = math.Max(e.farthest, math.Abs(x))
+	}
+}
+
+// extent measures the durations before they are converted to ticks.
+func (b *builder) extent() *extent {
+	e := &extent{unvarying: !b.Random}
+	reach, working, longestAt := make([]float64, len(b.Activities)), 0.0, int32(-1)
+	for _, i := range b.Order {
+		a := &b.Activities[i]
+		quickest := math.Inf(1)
+		for _, mode := range a.Modes {
+			mean, ceiling := b.withRisks(a, mode.Duration)
+			if ceiling > e.longest {
+				e.longest, longestAt = ceiling, i
+			}
+			if mode.Duration.Family == sample.Fixed {
+				e.note(mode.Duration.Offset)
+			} else if len(a.Modes) == 1 {
+				e.means = append(e.means, mean)
+			}
+			quickest = math.Min(quickest, mean)
+		}
+		for _, l := range a.In {
+			if l.Type == FS {
+				reach[i] = math.Max(reach[i], reach[l.From])
+			}
+		}
+		reach[i] += quickest
+		e.chain = math.Max(e.chain, reach[i])
+		if quickest > 0 {
+			e.typical += quickest
+			working++
+		}
+	}
+	if longestAt >= 0 {
+		e.place = b.place(longestAt)
+	}
+	e.typical /= math.Max(1, working)
+	for _, r := range b.Risks {
+		if r.Delay.Family == sample.Fixed {
+			e.note(r.Delay.Offset)
+		}
+	}
+	return e
+}
+
+// wanted returns the ticks in one unit at which rounding stays below 10^-5 of the makespan.
+func (e *extent) wanted() float64 {
+	if e.typical == 0 {
+		return 0
+	}
+	return math.Max((1<<17)/math.Max(e.chain, e.typical), (1<<11)/e.typical)
+}
+
+// ticksPerUnit chooses the resolution of an undated portfolio. It is as fine as wanted, and no
+// finer where durations are random, since the vector kernels need a whole replication to fit in
+// under 31 bits. Within that, it makes as many of the portfolio's own values exact as it can.
+func (e *extent) ticksPerUnit() (float64, error) {
+	switch {
+	case e.longest > float64(LongestDuration/grain):
 		return 0, fault.New(e.place, "a duration can reach %g, past the limit of %d time units; use a larger unit",
 			e.longest, LongestDuration/grain)
+	case e.farthest > farthestTick/grain:
+		return 0, fault.New("activities", "a release or lag of %g is past the limit of %d time units; use a larger unit",
+			e.farthest, int64(farthestTick/grain))
 	}
-	wanted := float64(grain)
-	if e.typical > 0 {
-		wanted = math.Max(wanted, math.Max((1<<17)/math.Max(e.chain, e.typical), (1<<11)/e.typical))
-	}
+	finest := math.Min(1<<40, math.Min(float64(LongestDuration)/e.longest, farthestTick/e.farthest))
+	wanted := math.Max(grain, e.wanted())
 	room := math.Min(finest, 4*wanted)
 	if e.unvarying {
 		wanted, room = math.Min(finest, 64*wanted), finest
 	}
-	per := grain
-	for _, x := range append(e.exact, 0.1, 0.01) {
-		if d := denominator(float64(x * float64(per))); d > 1 && float64(per*d) <= room {
+	per := int64(grain)
+	for _, x := range slices.Concat(e.exact, e.means, []float64{0.1, 0.01}) {
+		if d := denominator(float64(x * float64(per))); d > 1 && float64(per)*float64(d) <= room {
 			per *= d
 		}
 	}

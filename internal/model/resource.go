@@ -47,6 +47,8 @@ type Resource struct {
 	Lowest, Highest Units
 	// Ample is a level at which the resource never makes anything wait.
 	Ample Units
+	// UnderWay is the most that work under way holds at once. Lowest covers it, if it is allowed to.
+	UnderWay Units
 
 	step  float64
 	named []float64 // the level and bounds as given: allowed although they may be off the step
@@ -214,7 +216,8 @@ func (m *Model) boundLevels(unlimited bool) {
 		most     Units
 	}
 	users := make([][]user, len(m.Resources))
-	needed := make([]Units, len(m.Resources))
+	underWay := m.heldUnderWay()
+	needed := slices.Clone(underWay)
 	links := len(m.Activities)
 	for _, i := range m.Order {
 		a := &m.Activities[i]
@@ -251,6 +254,7 @@ func (m *Model) boundLevels(unlimited bool) {
 			}
 			r.Ample = m.unitsHandedOn(peak)
 		}
+		r.UnderWay = underWay[s]
 		r.bound(m.Source.GetResources()[s], needed[s], unlimited)
 	}
 }

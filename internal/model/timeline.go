@@ -1,0 +1,93 @@
+package model
+
+import (
+	"math"
+
+	"github.com/tstar/tstar/internal/worktime"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// farthestDay bounds times in a dated portfolio: about 4,000 years of weekdays.
+const farthestDay = 1e6
+
+// A timeline ties ticks to dates. Ticks count the working time of the base calendar: the one
+// calendar that all work follows, or else the one that never stops.
+type timeline struct {
+	origin      worktime.Instant // tick 0, a whole minute
+	tick        int64            // in seconds; it divides a minute, so every tick has its own date
+	base, usual *worktime.Calendar
+	// The calendars' counts of work at the origin. The usual calendar is the portfolio's default.
+	baseWork, usualStart int64
+	// The end of the critical path on mean durations. A milestone there may fall on the far side
+	// of a break that the base calendar leaves out, which the tick alone does not tell.
+	end        Tick
+	endInstant worktime.Instant
+}
+
+func (l *timeline) opening(tick Tick) worktime.Instant {
+	return l.base.Opening(l.baseWork + tick*l.tick)
+}
+
+func (l *timeline) closing(tick Tick) worktime.Instant {
+	if tick == 0 {
+		return l.origin
+	}
+	return l.base.Closing(l.baseWork + tick*l.tick)
+}
+
+// usualWork returns the seconds that the default calendar has worked by the tick.
+func (l *timeline) usualWork(tick Tick) int64 { return l.usual.Work(l.closing(tick)) - l.usualStart }
+
+// afterWork returns the last instant by which the default calendar has worked the given seconds.
+func (l *timeline) afterWork(seconds int64) worktime.Instant {
+	return l.usual.Opening(l.usualStart + seconds)
+}
+
+// release returns the instant of a release given in working days.
+func (l *timeline) release(days float64) worktime.Instant {
+	if days == 0 {
+		return l.origin
+	}
+	return l.afterWork(seconds(min(days, farthestDay), l.usual))
+}
+
+// deadline returns the last tick that is not after t. 23:59:59 stands for the end of its day.
+func (l *timeline) deadline(t worktime.Instant) Tick {
+	if (t+1)%worktime.Day == 0 {
+		t++
+	}
+	return min(farthestTick, (l.base.Work(t)-l.baseWork)/l.tick)
+}
+
+func seconds(days float64, c *worktime.Calendar) int64 {
+	return int64(math.Round(days * float64(c.DayLength())))
+}
+
+// Dates returns the dates of an activity that starts and finishes at the given ticks, or "" where
+// the portfolio has no dates. Unlike Axis.StartDate and Axis.FinishDate it gives a milestone one
+// date, and finished work its actual ones. Work under way starts when it resumes.
+func (m *Model) Dates(activity int32, start, finish Tick) (startDate, finishDate string) {
+	if m.Axis.dates == nil {
+		return "", ""
+	}
+	from, to := m.Instants(activity, start, finish)
+	return worktime.Format(from), worktime.Format(to)
+}
+
+// Instants is Dates as numbers, for a portfolio that has dates.
+func (m *Model) Instants(activity int32, start, finish Tick) (from, to worktime.Instant) {
+	a, source, l := &m.Activities[activity], m.Source.GetActivities()[activity], m.Axis.dates
+	switch {
+	case a.Progress == Finished:
+		return actuals(source)
+	case start < finish:
+		return l.opening(start), l.closing(finish)
+	case source.GetMilestone() == pb.Activity_START:
+		from = l.opening(start)
+	case start == a.Release:
+		from = min(max(a.released, l.closing(start)), l.opening(start))
+	default:
+		from = l.closing(start)
+	}
+	return from, from
+}

@@ -1,0 +1,54 @@
+// Package tally gathers what was assumed or ignored into one sentence for each kind of thing,
+// with a count and examples.
+package tally
+
+import (
+	"fmt"
+	"strings"
+)
+
+const examplesShown = 5
+
+// Notes holds remarks in the order in which each was first made. The zero value is empty.
+type Notes struct {
+	remarks []string
+	cases   map[string]*cases
+}
+
+type cases struct {
+	count    int
+	examples []string
+}
+
+// Add counts one case of a remark. The remark is a sentence in the plural, without a full stop.
+func (n *Notes) Add(remark, example string) {
+	c := n.cases[remark]
+	if c == nil {
+		if n.cases == nil {
+			n.cases = map[string]*cases{}
+		}
+		c = &cases{}
+		n.cases[remark], n.remarks = c, append(n.remarks, remark)
+	}
+	if c.count++; c.count <= examplesShown {
+		c.examples = append(c.examples, example)
+	}
+}
+
+// Lines returns one sentence for each remark.
+func (n *Notes) Lines() []string {
+	var lines []string
+	for _, remark := range n.remarks {
+		lines = append(lines, Sentence(remark, n.cases[remark].count, n.cases[remark].examples))
+	}
+	return lines
+}
+
+// Sentence returns a remark with its count and its first few examples.
+func Sentence(remark string, count int, examples []string) string {
+	shown := examples[:min(len(examples), examplesShown)]
+	if count > len(shown) {
+		return fmt.Sprintf("%s (%d, such as %s)", remark, count, strings.Join(shown, ", "))
+	}
+	return fmt.Sprintf("%s (%d: %s)", remark, count, strings.Join(shown, ", "))
+}
