@@ -1,0 +1,196 @@
+package phrase
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"google.golang.org/protobuf/proto"
+
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// An Answer is a result read beside its portfolio.
+type Answer struct {
+	Portfolio *pb.Portfolio // nil where only the result is at hand; ids then stand for names
+	Result    *pb.Result
+
+	activities map[string]*pb.Activity
+	resources  map[string]*pb.Resource
+	projects   map[string]*pb.Project
+	risks      map[string]*pb.Risk
+}
+
+// NewAnswer indexes the portfolio, which may be nil.
+func NewAnswer(p *pb.Portfolio, r *pb.Result) *Answer {
+	return &Answer{
+		Portfolio: p, Result: r,
+		activities: ByID(p.GetActivities()), resources: ByID(p.GetResources()),
+		projects: ByID(p.GetProjects()), risks: ByID(p.GetRisks()),
+	}
+}
+
+// ByID indexes messages by their ids.
+func ByID[M interface{ GetId() string }](messages []M) map[string]M {
+	index := make(map[string]M, len(messages))
+	for _, m := range messages {
+		index[m.GetId()] = m
+	}
+	return index
+}
+
+// Activity returns an activity's name, or else its id. Resource and Project do likewise.
+func (a *Answer) Activity(id string) string { return cmp.Or(a.activities[id].GetName(), id) }
+
+// Resource returns a resource's name.
+func (a *Answer) Resource(id string) string { return cmp.Or(a.resources[id].GetName(), id) }
+
+// Project returns a project's name.
+func (a *Answer) Project(id string) string { return cmp.Or(a.projects[id].GetName(), id) }
+
+// ProjectOf returns the id of an activity's project, or "".
+func (a *Answer) ProjectOf(activity string) string { return a.activities[activity].GetProject() }
+
+// Finished reports whether the portfolio records the activity as done.
+func (a *Answer) Finished(activity string) bool {
+	return a.activities[activity].GetActualFinishDate() != ""
+}
+
+// Driver returns the name of the activity or risk.
+func (a *Answer) Driver(d *pb.Driver) string {
+	if d.GetKind() == pb.Driver_RISK {
+		return cmp.Or(a.risks[d.GetId()].GetName(), d.GetId()) + " (risk)"
+	}
+	return a.Activity(d.GetId())
+}
+
+// Task returns the task that was solved.
+func (a *Answer) Task() pb.Question_Task {
+	return cmp.Or(a.Result.GetQuestion().GetTask(), pb.Question_PLAN)
+}
+
+// ChoseLevels reports whether the levels are part of the answer, not of the question.
+func (a *Answer) ChoseLevels() bool {
+	return a.Task() == pb.Question_PLAN || a.Task() == pb.Question_LEVELS || a.Task() == pb.Question_FRONTIER
+}
+
+// Unlimited reports whether resource levels were ignored.
+func (a *Answer) Unlimited() bool { return a.Result.GetQuestion().GetOptions().GetUnlimited() }
+
+// Dated reports whether times are working days, with dates beside them.
+func (a *Answer) Dated() bool {
+	return a.Result.GetMakespan().GetMeanDate() != "" || a.Result.GetCalendar().GetMakespanDate() != ""
+}
+
+// Unit names the unit of spans of time.
+func (a *Answer) Unit() string {
+	if a.Dated() {
+		return "working days"
+	}
+	return "time units"
+}
+
+// Status writes a status as words: "NOT MET".
+func Status(s pb.Result_Status) string { return strings.ReplaceAll(s.String(), "_", " ") }
+
+// Demands returns the units that an activity holds under the plan, by resource id.
+func (a *Answer) Demands(planned *pb.PlannedActivity) map[string]float64 {
+	activity := a.activities[planned.GetId()]
+	if modes := activity.GetModes(); int(planned.GetMode()) < len(modes) {
+		return modes[planned.GetMode()].GetDemands()
+	}
+	if activity.GetRate() == nil {
+		return activity.GetDemands()
+	}
+	demands := map[string]float64{activity.GetRate().GetResource(): planned.GetRate()}
+	for id, units := range activity.GetDemands() {
+		demands[id] += units
+	}
+	return demands
+}
+
+// Crew writes what an activity holds under the plan: "4 Carpenters, 1 Crane".
+func (a *Answer) Crew(planned *pb.PlannedActivity) string {
+	demands := a.Demands(planned)
+	var parts []string
+	for _, id := range slices.Sorted(maps.Keys(demands)) {
+		if demands[id] > 0 {
+			parts = append(parts, Exact(demands[id])+"\u00a0"+a.Resource(id))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// Deliveries returns the windows, tightest first. Activities that hold no resource have nothing to
+// deliver, and come last.
+func (a *Answer) Deliveries() []*pb.Window {
+	planned := ByID(a.Result.GetPlan().GetActivities())
+	var holding, idle []*pb.Window
+	for _, w := range a.Result.GetWindows().GetActivities() {
+		if len(a.Demands(planned[w.GetId()])) > 0 {
+			holding = append(holding, w)
+		} else {
+			idle = append(idle, w)
+		}
+	}
+	tighter := func(x, y *pb.Window) int {
+		return cmp.Or(cmp.Compare(x.GetReserve(), y.GetReserve()), cmp.Compare(x.GetLatest(), y.GetLatest()))
+	}
+	slices.SortStableFunc(holding, tighter)
+	slices.SortStableFunc(idle, tighter)
+	return append(holding, idle...)
+}
+
+// A Level is one resource under the plan.
+type Level struct {
+	ID, Name string
+	Plan     float64
+	Today    *float64 // nil where the portfolio gives none
+	Price    float64  // of one unit
+}
+
+// Change returns how many units the plan adds to today's.
+func (l Level) Change() float64 {
+	if l.Today == nil {
+		return 0
+	}
+	return l.Plan - *l.Today
+}
+
+// Levels returns the plan's levels in file order.
+func (a *Answer) Levels() []Level {
+	planned := a.Result.GetPlan().GetLevels()
+	var levels []Level
+	for _, r := range a.Portfolio.GetResources() {
+		if units, ok := planned[r.GetId()]; ok {
+			levels = append(levels, Level{r.GetId(), a.Resource(r.GetId()), units, r.Level, r.GetCost()})
+		}
+	}
+	today := a.Result.GetExplanation().GetToday().GetLevels()
+	for _, id := range slices.Sorted(maps.Keys(planned)) {
+		if a.resources[id] == nil {
+			level := Level{ID: id, Name: id, Plan: planned[id]}
+			if units, ok := today[id]; ok {
+				level.Today = &units
+			}
+			levels = append(levels, level)
+		}
+	}
+	return levels
+}
+
+// TopPoint returns the index of the frontier's point that the rest of the result describes, or -1.
+func (a *Answer) TopPoint() int {
+	r, top := a.Result, -1
+	distance := func(i int) float64 {
+		d := r.GetFrontier()[i].GetDeadline() - r.GetQuestion().GetDeadline()
+		return max(d, -d)
+	}
+	for i, point := range r.GetFrontier() {
+		if point.GetCost() == r.GetCost() && proto.Equal(point.GetPlan(), r.GetPlan()) && (top < 0 || distance(i) < distance(top)) {
+			top = i
+		}
+	}
+	return top
+}
