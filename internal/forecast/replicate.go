@@ -1,0 +1,92 @@
+package forecast
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/tstar/tstar/internal/dispatch"
+	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/sample"
+	"github.com/tstar/tstar/internal/series"
+	"github.com/tstar/tstar/internal/task"
+)
+
+// A part is a range of a request's replications.
+type part struct {
+	Request      Request
+	First, Count int
+}
+
+// A tally is the answer to a part. Its series stay encoded until they are merged.
+type tally struct {
+	Met                  []int
+	Finishes, Activities []byte
+}
+
+// A ledger is where a task counts. It is large, so the tasks of a model hand it on.
+type ledger struct {
+	finishes, activities series.Set[uint16]
+	encoded              []byte
+}
+
+type ledgers struct{ sync.Pool }
+
+func newLedgers(m *model.Model) *ledgers {
+	return &ledgers{sync.Pool{New: func() any {
+		return &ledger{finishes: series.NewSet[uint16](len(m.Projects)+1, series.Fine)}
+	}}}
+}
+
+var replicate = task.Define("replicate", func(ctx context.Context, m *model.Model, p part) (tally, error) {
+	pool := model.Derived(m, newLedgers)
+	book := pool.Get().(*ledger)
+	defer pool.Put(book)
+	book.finishes.Reset()
+	var activities series.Set[uint16]
+	if p.Request.Activities {
+		if book.activities.Reset(); book.activities == nil {
+			book.activities = series.NewSet[uint16](2*len(m.Activities), series.Coarse)
+		}
+		activities = book.activities
+	}
+
+	met := make([]int, len(p.Request.Goals))
+	record := func(b *dispatch.Batch) {
+		for k := range book.finishes {
+			book.finishes[k].Add(b.Finish(int32(k - 1)))
+		}
+		for g, goal := range p.Request.Goals {
+			met[g] += inTime(b.Finish(goal.Project), goal.Deadline)
+		}
+		for a := range int32(len(activities) / 2) {
+			activities[2*a].Add(b.Starts(a))
+			activities[2*a+1].Add(b.Finishes(a))
+		}
+	}
+	simulator := dispatch.Borrow(m)
+	defer simulator.Release()
+	simulator.Load(p.Request.Plan, p.Request.Delivery)
+	stride := ceilDiv(leastWork, len(m.Activities)*sample.Lanes) * sample.Lanes
+	for done := 0; done < p.Count; done += stride {
+		if err := ctx.Err(); err != nil {
+			return tally{}, err
+		}
+		simulator.Run(p.Request.Stream, p.First+done, min(stride, p.Count-done), record)
+	}
+	return tally{met, book.encode(book.finishes), book.encode(activities)}, nil
+})
+
+func inTime(finishes []model.Tick, deadline model.Tick) (n int) {
+	for _, finish := range finishes {
+		if finish <= deadline {
+			n++
+		}
+	}
+	return n
+}
+
+func (l *ledger) encode(set series.Set[uint16]) []byte {
+	l.encoded, _ = set.AppendBinary(l.encoded[:0]) // it never fails
+	return slices.Clone(l.encoded)
+}

@@ -1,0 +1,98 @@
+package sample
+
+import "math"
+
+// A method is a way to turn random bits into a standard value. The assembly knows these numbers.
+type method uint32
+
+const (
+	constant     method = iota
+	secondOfFour        // the second smallest of four uniforms has the law Beta(2,3)
+	uniform
+	inverse // a table of the inverse distribution function, or a mixture of two
+)
+
+// A Variate is one random quantity, ready to be drawn. The assembly reads its fields.
+type Variate struct {
+	method          method
+	salt, otherSalt uint32
+	// The whole value is raw × scale + offset, truncated and kept within [least, most].
+	scale, offset float32
+	least, most   int32
+	// nextShare, out of 2^31, is how often the second table of a mixture is used.
+	nextShare uint32
+	tables    [2]*table // the same table twice, unless the law is a mixture
+}
+
+// Variate prepares a law for drawing. Variates of the same quantity are made from the same random
+// bits, whatever their laws; those of different quantities are independent. Whole values are at
+// most longest and, unless the law is fixed, at least 1.
+func (c *Catalogue) Variate(l Law, quantity uint64, longest int32) Variate {
+	salts := scramble((quantity + 1) * golden)
+	v := Variate{method: inverse, salt: uint32(salts), otherSalt: uint32(salts >> 32), least: 1, most: max(1, longest)}
+	switch l.Family {
+	case Fixed:
+		whole := int32(math.Min(l.Offset, float64(longest)))
+		return Variate{least: whole, most: whole}
+	case Paper:
+		v.method = secondOfFour
+	case Uniform:
+		v.method = uniform
+	default:
+		v.tables, v.nextShare = c.tablesOf(l)
+	}
+	step, middle := v.method.grid()
+	v.scale = float32(l.Scale * step)
+	v.offset = float32(l.Offset + float64(l.Scale*middle) + 0.5)
+	return v
+}
+
+// grid says what a raw value stands for: the standard value raw × step + middle.
+func (m method) grid() (step, middle float64) {
+	switch m {
+	case secondOfFour:
+		return 0x1p-16, 0x1p-17
+	case uniform:
+		return 0x1p-24, 0x1p-25
+	default:
+		return 1, 0
+	}
+}
+
+func (v *Variate) rawUniform(low, high uint32) float32 {
+	return float32(int32(hash(low, high, v.salt) >> 8))
+}
+
+func (v *Variate) rawInverse(low, high uint32) float32 {
+	which := (hash(high, low, v.otherSalt)>>1 - v.nextShare) >> 31
+	return v.tables[which].at(hash(low, high, v.salt))
+}
+
+func rawSecondOfFour(x, y uint32) float32 {
+	a, b, c, d := x&0xffff, y&0xffff, x>>16, y>>16
+	return float32(int32(min(max(min(a, b), min(c, d)), max(a, b), max(c, d))))
+}
+
+// Standard returns the value of the standard law, which Law.Offset and Law.Scale place, in one lane.
+func (v *Variate) Standard(keys *Keys, lane int) float64 {
+	low, high := keys.low[lane], keys.high[lane]
+	var raw float32
+	switch v.method {
+	case constant:
+	case secondOfFour:
+		raw = rawSecondOfFour(hash(low, high, v.salt), hash(high, low, v.otherSalt))
+	case uniform:
+		raw = v.rawUniform(low, high)
+	case inverse:
+		raw = v.rawInverse(low, high)
+	}
+	step, middle := v.method.grid()
+	return float64(float64(raw)*step) + middle
+}
+
+// Chance returns a uniform value between 0 and 1 for the quantity, with 53 random bits, so that a
+// rare event has its true probability.
+func (k *Keys) Chance(lane int, quantity uint64) float64 {
+	key := uint64(k.high[lane])<<32 | uint64(k.low[lane])
+	return float64(scramble(key^scramble((quantity+1)*golden))>>11) * 0x1p-53
+}
