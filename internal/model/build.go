@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/tstar/tstar/internal/fault"
 	"github.com/tstar/tstar/internal/sample"
@@ -35,7 +36,7 @@ func BuildOnWallClock(p *pb.Portfolio) (*Model, error) { return build(p, nil, tr
 
 func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Model, error) {
 	b := &builder{
-		Model:         &Model{Source: p, Confidence: cmp.Or(p.GetConfidence(), DefaultConfidence), Warnings: slices.Clone(p.GetNotes())},
+		Model:         &Model{derived: new(sync.Map), Source: p, Confidence: cmp.Or(p.GetConfidence(), DefaultConfidence), Warnings: slices.Clone(p.GetNotes())},
 		resourceIndex: map[string]int32{},
 		projectIndex:  map[string]int32{},
 		mostCrews:     min(4096, max(8, mostModes/max(1, len(p.GetActivities())))),

@@ -51,7 +51,7 @@ type Model struct {
 	Warnings   []string
 
 	activityIndex map[string]int32
-	derived       sync.Map
+	derived       *sync.Map
 }
 
 // A Project is a group of activities. Its release is folded into theirs.

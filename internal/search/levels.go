@@ -1,0 +1,125 @@
+package search
+
+import (
+	"slices"
+
+	"github.com/tstar/tstar/internal/evolution"
+	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portable"
+)
+
+// scaleLevels starts an island: it bisects on one factor for all its levels, to where the plan
+// just keeps the promise.
+func (w *walker) scaleLevels() {
+	e, x := w.decoder.encoding, w.Island.Mean
+	levels, d := slices.Clone(x[e.levelsAt:e.crewsAt]), w.fresh(1)
+	scale := func(logFactor float64) {
+		for s, level := range levels {
+			x[e.levelsAt+s] = level + logFactor
+		}
+	}
+	low, high := -3.0, 3.0
+	for range 9 {
+		middle := (low + high) / 2
+		scale(middle)
+		if w.score(w.plan(), d); slices.Max(w.lateness) > tune.start {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	scale(min(high, 1.5))
+	e.confine(x, true)
+}
+
+// settleLevels is the endgame, in which an island works at fixed levels that would set a record.
+// Once it holds the record, or another island takes it, the island steps down: each time by the
+// change of levels that loses the least time for what it saves.
+func (w *walker) settleLevels(work float64) {
+	isl := &w.Island
+	if isl.Levels == nil {
+		isl.Levels, isl.Stalled = slices.Clone(w.plan().Levels), 0
+		w.decoder.setLevels(isl.Mean, isl.Levels)
+	}
+	d := w.fresh(max(1, min(8, int(work/workOf(w.model, w.block))/(8*len(isl.Levels)))))
+	lateness := w.score(w.plan(), d)
+	if w.Record == nil {
+		if isl.Stalled > 0 {
+			w.raiseLevels()
+		}
+		return
+	}
+	for w.ctx.Err() == nil {
+		beatsRecord := priceOf(w.model, isl.Levels).compare(*w.Record) < 0
+		if beatsRecord && (lateness > -0.005 || !w.within(work)) {
+			return
+		}
+		next, nextLateness := w.bestStepDown(lateness, d)
+		if next == nil || beatsRecord && nextLateness > 0 {
+			return
+		}
+		isl.Levels, isl.Stalled, lateness = next, 0, nextLateness
+		w.decoder.setLevels(isl.Mean, next)
+		if !w.within(2 * work) {
+			return
+		}
+	}
+}
+
+// raiseLevels is for an island that has not yet seen the promise kept by anyone.
+func (w *walker) raiseLevels() {
+	for s, level := range w.Island.Levels {
+		r := &w.model.Resources[s]
+		w.Island.Levels[s] = r.AtLeast(level + 1 + (r.Highest-level)/8)
+	}
+	w.decoder.setLevels(w.Island.Mean, w.Island.Levels)
+}
+
+// bestStepDown returns cheaper levels near the island's, with their lateness; nil if there are none.
+func (w *walker) bestStepDown(lateness float64, d draw) (best []model.Units, bestLateness float64) {
+	isl := &w.Island
+	logCost, here, bestLoss := w.logCost(isl.Levels), priceOf(w.model, isl.Levels), 0.0
+	for _, levels := range w.stepsDown() {
+		plan := w.decoder.decode(isl.Mean, levels, isl.Holds)
+		if priceOf(w.model, plan.Levels).compare(here) >= 0 {
+			continue
+		}
+		late := w.score(plan, d)
+		// Any saving sets a record, so the time lost counts in full and the saving in part. The
+		// jitter sends islands that start from one plan different ways.
+		loss := late - lateness - float64(tune.saving*(logCost-w.logCost(plan.Levels))) + float64(tune.jitter*evolution.NearNormal(w.rng))
+		if best == nil || loss < bestLoss {
+			best, bestLateness, bestLoss = slices.Clone(plan.Levels), late, loss
+		}
+	}
+	return best, bestLateness
+}
+
+// stepsDown lists levels with one resource lower, and some that spend part of that saving on another.
+func (w *walker) stepsDown() [][]model.Units {
+	const mostResources = 12
+	var steps [][]model.Units
+	levels, resources, tried := w.Island.Levels, w.model.Resources, 0
+	for _, s := range w.rng.Perm(len(levels)) {
+		if levels[s] <= resources[s].Lowest || tried == mostResources {
+			continue
+		}
+		tried++
+		lower := slices.Clone(levels)
+		// A level that is far too high, as that of a free resource may be, falls by more than a step.
+		share := portable.Pow(0.5, float64(1+w.rng.IntN(10)))
+		if resources[s].Cost > 0 {
+			share /= 16
+		}
+		lower[s] = resources[s].AtMost(levels[s] - 1 - model.Units(float64(levels[s])*share))
+		steps = append(steps, lower)
+		for range 2 {
+			other := w.rng.IntN(len(levels))
+			traded := slices.Clone(lower)
+			if traded[other] = resources[other].Above(traded[other]); other != s && traded[other] > lower[other] && Cheaper(w.model, traded, levels) {
+				steps = append(steps, traded)
+			}
+		}
+	}
+	return steps
+}

@@ -1,0 +1,157 @@
+package solve
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tstar/tstar/internal/forecast"
+	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portable"
+	"github.com/tstar/tstar/internal/search"
+	"github.com/tstar/tstar/internal/series"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// A plan that does not keep its promise passes a test at the two-sided level α with a chance below
+// α/2. One test may spend the whole allowance; several in turn share it, so that a false MET stays
+// rarer than 1 in 40. Several goals need no sharing, since a plan must pass them all.
+const wholeAllowance = 0.05
+
+var allowanceByTry = []float64{0.04, 0.008, 0.0016, 0.0003}
+
+// missed reports, by goal, whether met out of n replications fails to show its confidence.
+func (s *solver) missed(goals []model.Goal, met []int, n int, alpha float64) []bool {
+	misses := make([]bool, len(goals))
+	for g, goal := range goals {
+		if s.model.Random {
+			low, _ := series.Interval(met[g], n, alpha)
+			misses[g] = low < goal.Confidence
+		} else {
+			misses[g] = met[g] < n
+		}
+	}
+	return misses
+}
+
+func (s *solver) shows(goals []model.Goal, met []int, n int, alpha float64) bool {
+	return !slices.Contains(s.missed(goals, met, n, alpha), true)
+}
+
+// shareToAim returns the probability that lies the given number of standard errors above what
+// validation demands. Each further goal is a further chance to fail, so it adds to the margin.
+func (s *solver) shareToAim(goals int, confidence, errors float64) float64 {
+	n := min(s.replications(), largestRehearsal)
+	needed := series.Needed(n, confidence, allowanceByTry[0])
+	if !s.model.Random || needed > n {
+		return confidence
+	}
+	errors += float64(0.3 * portable.Log(float64(goals)))
+	p := float64(needed) / float64(n)
+	return min(p+float64(errors*math.Sqrt((p*(1-p)+1/float64(n))/float64(n))), 1-0.1/float64(n))
+}
+
+// The margins, in standard errors: what a search aims for, and the least that is sent to validation.
+const (
+	wantedMargin   = 2.2
+	acceptedMargin = 1.4
+)
+
+// aim returns the goals with the confidences that a search must reach for validation to pass.
+func (s *solver) aim(goals []model.Goal, errors float64) search.Aim {
+	aim, shares := slices.Clone(goals), map[float64]float64{}
+	for g, goal := range goals {
+		if _, known := shares[goal.Confidence]; !known {
+			shares[goal.Confidence] = s.shareToAim(len(goals), goal.Confidence, errors)
+		}
+		aim[g].Confidence = shares[goal.Confidence]
+	}
+	return aim
+}
+
+// largestRehearsal bounds the samples that only decide what to validate.
+const largestRehearsal = 200_000
+
+// rehearse reports whether the plan is likely to pass validation. It spends none of the error
+// allowance, since it can only turn a plan down.
+func (s *solver) rehearse(plan *model.Plan, goals []model.Goal) (bool, error) {
+	aim, full := s.aim(goals, acceptedMargin), min(s.replications(), largestRehearsal)
+	for stage, n := range []int{full / 8, full} {
+		if stage == 0 && n < 500 {
+			continue
+		}
+		f, err := forecast.Run(s.runner, forecast.Request{Plan: plan, Goals: goals, Stream: s.stream(forRehearsal, stage), Replications: n})
+		if err != nil {
+			return false, err
+		}
+		for g, goal := range aim {
+			wanted := goal.Confidence
+			if n < full {
+				wanted -= float64(1.5 * math.Sqrt(wanted*(1-wanted)/float64(n)))
+			}
+			if float64(f.Met[g]) < wanted*float64(f.Replications) {
+				return false, nil
+			}
+		}
+	}
+	return true, nil
+}
+
+// A verdict is a plan with the forecast that validated it, or failed to.
+type verdict struct {
+	plan      *model.Plan
+	forecast  *forecast.Forecast
+	try       int // which replications it was measured on
+	kept      bool
+	hindsight []int // by goal, where it was measured
+}
+
+// validate measures a plan on the replications kept for the given try.
+func (s *solver) validate(plan *model.Plan, goals []model.Goal, try int, alpha float64) (*verdict, error) {
+	f, err := forecast.Run(s.runner, forecast.Request{
+		Plan: plan, Goals: goals, Stream: s.stream(forValidation, try), Replications: s.replications(),
+		Activities: s.kind != pb.Question_FRONTIER && (!s.options.GetBrief() || s.findsWindows()),
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &verdict{plan: plan, forecast: f, try: try, kept: s.shows(goals, f.Met, f.Replications, alpha)}, nil
+}
+
+// warnOfSmallSample says so where even a plan that never misses could not be shown to keep the promise.
+func (s *solver) warnOfSmallSample() {
+	n := s.replications()
+	for _, goal := range s.model.Goals {
+		if s.model.Random && series.Needed(n, goal.Confidence, allowanceByTry[0]) > n {
+			s.warn("%d replications are too few to show a confidence of %g, whatever the plan; raise --replications", n, goal.Confidence)
+			return
+		}
+	}
+}
+
+// state puts a verdict into the result.
+func (s *solver) state(v *verdict) error {
+	s.statePlan(v.plan)
+	s.result.Status = s.status(v.kept)
+	v.forecast.Fill(s.model, s.result)
+	if s.options.GetBrief() {
+		s.result.Activities = nil
+	}
+	s.stateHindsight(v)
+	if s.result.GetStatus() != pb.Result_NOT_MET {
+		return nil
+	}
+	s.warnOfSmallSample()
+	return s.diagnose(v)
+}
+
+// probabilities sorts a forecast's probabilities into the portfolio's and the projects'.
+func (s *solver) probabilities(goals []model.Goal, f *forecast.Forecast) (whole *pb.Probability, projects []*pb.ProjectProbability) {
+	for g, goal := range goals {
+		if goal.Project == model.Everything {
+			whole = f.Probability(g)
+		} else {
+			projects = append(projects, &pb.ProjectProbability{Id: s.projectID(goal), Probability: f.Probability(g)})
+		}
+	}
+	return whole, projects
+}

@@ -1,0 +1,61 @@
+package solve
+
+import (
+	"slices"
+
+	"github.com/tstar/tstar/internal/forecast"
+	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/schedule"
+	"github.com/tstar/tstar/internal/search"
+)
+
+// rates is problem AIII: at given levels, the plan most likely to meet the deadlines.
+func (s *solver) rates() (*verdict, error) {
+	s.runner.Phase("choosing crews and priorities")
+	plan, err := s.likeliestPlan(s.start, s.model.Goals, 0.6, s.mainShare())
+	if err != nil {
+		return nil, err
+	}
+	return s.assess(plan)
+}
+
+// likeliestPlan searches at the levels of the start.
+func (s *solver) likeliestPlan(start *model.Plan, goals []model.Goal, multiple, timeShare float64) (*model.Plan, error) {
+	if !s.model.Random {
+		defer s.withGoals(goals)()
+		plan, _, err := schedule.Shortest(s.runner, start, s.budget(timeShare))
+		return plan, err
+	}
+	aim := s.aim(goals, wantedMargin)
+	found, err := search.Run(s.runner, search.Problem{
+		Aims: []search.Aim{aim}, Starts: []*model.Plan{start},
+		Stream: s.stream(forSearch, 1<<40), Effort: s.options.GetEffort(), Allowance: s.allowance(multiple, timeShare),
+	})
+	if err != nil {
+		return nil, err
+	}
+	return s.likeliestOf(found.Likeliest[0], aim)
+}
+
+// withGoals makes other deadlines the runner's, until the returned function is called.
+func (s *solver) withGoals(goals []model.Goal) (restore func()) {
+	s.runner.Model = s.model.WithGoals(goals)
+	return func() { s.runner.Model = s.model }
+}
+
+// likeliestOf settles between close rivals on one larger, common sample.
+func (s *solver) likeliestOf(rivals []*search.Candidate, aim search.Aim) (*model.Plan, error) {
+	if len(rivals) == 1 {
+		return rivals[0].Plan, nil
+	}
+	n := max(256, min(20_000, 2_000_000/len(s.model.Activities)))
+	var judged []*search.Candidate
+	for _, rival := range rivals {
+		f, err := forecast.Run(s.runner, forecast.Request{Plan: rival.Plan, Goals: aim, Stream: s.stream(forRehearsal, 2), Replications: n})
+		if err != nil {
+			return nil, err
+		}
+		judged = append(judged, search.FromForecast(rival.Plan, aim, f))
+	}
+	return slices.MinFunc(judged, search.Likelier(aim)).Plan, nil
+}
