@@ -5,8 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
-
-	"google.golang.org/protobuf/proto"
+	"time"
 
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -182,15 +181,20 @@ func (a *Answer) Levels() []Level {
 
 // TopPoint returns the index of the frontier's point that the rest of the result describes, or -1.
 func (a *Answer) TopPoint() int {
-	r, top := a.Result, -1
-	distance := func(i int) float64 {
-		d := r.GetFrontier()[i].GetDeadline() - r.GetQuestion().GetDeadline()
-		return max(d, -d)
+	return slices.IndexFunc(a.Result.GetFrontier(), func(point *pb.FrontierPoint) bool {
+		return point.GetDeadline() == a.Result.GetQuestion().GetDeadline()
+	})
+}
+
+// OwnDeadline returns the deadline that the user gave for the whole portfolio, by its date or else
+// by its time. A frontier's question holds that of its top point instead.
+func (a *Answer) OwnDeadline() (Instant, bool) {
+	switch p := a.Portfolio; {
+	case len(p.GetDeadlineDate()) == len(time.DateOnly):
+		return Finish(0, p.GetDeadlineDate()+"T23:59:59"), true
+	case p.GetDeadlineDate() != "":
+		return Finish(0, p.GetDeadlineDate()), true
+	default:
+		return Finish(p.GetDeadline(), ""), p != nil && p.Deadline != nil
 	}
-	for i, point := range r.GetFrontier() {
-		if point.GetCost() == r.GetCost() && proto.Equal(point.GetPlan(), r.GetPlan()) && (top < 0 || distance(i) < distance(top)) {
-			top = i
-		}
-	}
-	return top
 }

@@ -220,13 +220,12 @@ func (a *Answer) frontierDecision() (string, string) {
 		promise = fmt.Sprintf("At %s confidence, finishing by %s costs %s, and no later deadline was found to cost less.",
 			confidence, when(first), Exact(first.GetCost()))
 	}
-	q := r.GetQuestion()
-	if q.Deadline == nil {
+	deadline, ok := a.OwnDeadline()
+	if !ok {
 		return promise, "Each point is a plan of its own, to be taken out with --plan and --point."
 	}
-	deadline := Finish(q.GetDeadline(), q.GetDeadlineDate())
 	for _, point := range slices.Backward(met) {
-		if point.GetDeadline() <= q.GetDeadline() {
+		if !Finish(point.GetDeadline(), point.GetDeadlineDate()).after(deadline) {
 			return promise, fmt.Sprintf("The cheapest point that meets your deadline of %s costs %s.", deadline, Exact(point.GetCost()))
 		}
 	}

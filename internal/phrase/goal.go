@@ -40,9 +40,9 @@ func (a *Answer) Goals() []Goal {
 	}
 	today := r.GetExplanation().GetToday()
 	var goals []Goal
-	if deadline, ok := a.deadline(); ok {
+	if q := r.GetQuestion(); q != nil && q.Deadline != nil {
 		goals = append(goals, Goal{
-			Deadline: deadline, Confidence: r.GetQuestion().GetConfidence(), Finish: r.GetMakespan(),
+			Deadline: Finish(q.GetDeadline(), q.GetDeadlineDate()), Confidence: q.GetConfidence(), Finish: r.GetMakespan(),
 			Chance: r.GetProbability(), Hindsight: r.GetHindsightProbability(),
 			AtLatest: r.GetWindows().GetProbability(), Today: today.GetProbability(), Shortfall: shortfalls[""],
 		})
@@ -68,16 +68,6 @@ func (a *Answer) Goals() []Goal {
 		return cmp.Compare(x.margin(), y.margin())
 	})
 	return goals
-}
-
-// deadline returns the deadline of the whole portfolio to which the result's probability refers.
-func (a *Answer) deadline() (Instant, bool) {
-	if top := a.TopPoint(); top >= 0 {
-		point := a.Result.GetFrontier()[top]
-		return Finish(point.GetDeadline(), point.GetDeadlineDate()), true
-	}
-	q := a.Result.GetQuestion()
-	return Finish(q.GetDeadline(), q.GetDeadlineDate()), q != nil && q.Deadline != nil
 }
 
 // Interval writes how well a probability is known: "90.2% to 90.6%".

@@ -111,6 +111,16 @@ func Start(time float64, date string) Instant { return Instant{time, date, false
 // Finish returns the instant at which something ends, or must have ended.
 func Finish(time float64, date string) Instant { return Instant{time, date, true} }
 
+// after compares by date if the other instant has one, and otherwise by time.
+func (i Instant) after(other Instant) bool {
+	if other.Date == "" {
+		return i.Time > other.Time
+	}
+	own, _ := ParseDate(i.Date)
+	others, _ := ParseDate(other.Date)
+	return own.Add(-time.Second).After(others) // 24:00 is not after the last second of its day
+}
+
 // String writes the instant for a table: "31 Mar 2027" or "120.5".
 func (i Instant) String() string {
 	t, ok := ParseDate(i.Date)

@@ -65,7 +65,7 @@ func levelChanges(a *phrase.Answer, before, plan *pb.Plan) string {
 }
 
 func frontierChart(a *phrase.Answer) *chart {
-	points, q := a.Result.GetFrontier(), a.Result.GetQuestion()
+	points := a.Result.GetFrontier()
 	var deadlines []phrase.Instant
 	cheapest, dearest := points[0].GetCost(), points[0].GetCost()
 	for _, p := range points {
@@ -73,7 +73,7 @@ func frontierChart(a *phrase.Answer) *chart {
 		cheapest, dearest = min(cheapest, p.GetCost()), max(dearest, p.GetCost())
 	}
 	c := &chart{X: timeAxis(deadlines, 0.05), Alt: "Cost falls from " + phrase.Exact(dearest) + " to " + phrase.Exact(cheapest) + " as the deadline moves later."}
-	if own := phrase.Finish(q.GetDeadline(), q.GetDeadlineDate()); q != nil && q.Deadline != nil && day(own) >= c.X.low && day(own) <= c.X.high {
+	if own, ok := a.OwnDeadline(); ok && day(own) >= c.X.low && day(own) <= c.X.high {
 		c.Flag = &flag{c.X.at(day(own)), "Your deadline " + own.String()}
 	}
 	room := max((dearest-cheapest)/8, dearest/100)

@@ -1,0 +1,54 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/tstar/tstar/internal/cpm"
+	"github.com/tstar/tstar/internal/format"
+	"github.com/tstar/tstar/internal/summary"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+func checkCommand() *cobra.Command {
+	var in inputFlags
+	var json bool
+	options := &pb.Options{}
+	cmd := &cobra.Command{
+		Use:   "check FILE...",
+		Short: "Validate and describe a file, and compare its stored dates with ours",
+		Long: `Validate the files and describe what was read. Compare the critical path with the
+dates that Primavera or MS Project stored, and list what would spoil a risk
+analysis: open ends, hard constraints, leads, and limits that are too low.`,
+		Example: `  tstar check examples/clinic.yaml
+  tstar check site.xer --with estimates.xlsx --json`,
+		GroupID: "files",
+		Args:    needFiles,
+		RunE: func(cmd *cobra.Command, files []string) error {
+			watchInterrupts()
+			if _, err := in.paths(files...); err != nil {
+				return err
+			}
+			source, err := in.read(cmd, files)
+			if err != nil {
+				return err
+			}
+			p, err := source.adjusted(options)
+			if err != nil {
+				return err
+			}
+			check, err := cpm.Check(p)
+			if err != nil {
+				return source.locate(err)
+			}
+			if json {
+				return format.WriteJSON(cmd.OutOrStdout(), check)
+			}
+			return summary.WriteCheck(cmd.OutOrStdout(), check)
+		},
+	}
+	cmd.Flags().SortFlags = false
+	cmd.Flags().BoolVar(&json, "json", false, "print the check as JSON, with every difference")
+	registerAdjustments(cmd, options)
+	in.register(cmd)
+	return cmd
+}

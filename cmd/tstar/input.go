@@ -1,0 +1,94 @@
+package main
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/format"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// inputFlags say how to read the files of a portfolio.
+type inputFlags struct {
+	with    []string
+	options format.ReadOptions
+}
+
+func (f *inputFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringArrayVar(&f.with, "with", nil, "lay a spreadsheet or YAML `FILE` over the schedule, by id; may be repeated")
+	flags.StringToStringVar(&f.options.Columns, "columns", nil, "name a spreadsheet's columns as `FIELD=HEADER`, such as id=Nr,duration=Dauer")
+	flags.Lookup("columns").DefValue = ""
+	flags.StringVar(&f.options.Encoding, "encoding", "", "the files' `ENCODING`, such as windows-1251 (default: detected)")
+	flags.StringVar(&f.options.Decimal, "decimal", "", "a spreadsheet's decimal mark, `point|comma` (default: detected)")
+	flags.StringVar(&f.options.Dates, "dates", "", "the order of a spreadsheet's dates, `dmy|mdy` (default: detected)")
+	offer(cmd, "decimal", "point", "comma")
+	offer(cmd, "dates", "dmy", "mdy")
+}
+
+// offer gives the shell the values of a flag to complete.
+func offer(cmd *cobra.Command, flag string, values ...string) {
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
+}
+
+func needFiles(_ *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return errors.New("name a portfolio or schedule file, or - for standard input")
+	}
+	return nil
+}
+
+// paths returns every file that the command reads: the given ones and the overlays.
+func (f *inputFlags) paths(files ...string) ([]string, error) {
+	all := slices.Concat(files, f.with)
+	if first := slices.Index(all, "-"); first >= 0 && slices.Contains(all[first+1:], "-") {
+		return nil, fault.New("-", "standard input can be read only once")
+	}
+	return all, nil
+}
+
+// An input is a portfolio with the files that it came from.
+type input struct {
+	portfolio *pb.Portfolio
+	sources   []format.Source
+	options   format.ReadOptions
+}
+
+func (f *inputFlags) read(cmd *cobra.Command, files []string) (*input, error) {
+	in := &input{options: f.options}
+	var err error
+	if in.sources, err = readFiles(cmd, files); err != nil {
+		return nil, err
+	}
+	if in.options.With, err = readFiles(cmd, f.with); err != nil {
+		return nil, err
+	}
+	in.portfolio, err = format.Read(in.sources, in.options)
+	return in, err
+}
+
+// locate puts the file and line in front of each fault found in the portfolio.
+func (in *input) locate(err error) error { return format.Locate(err, in.sources, in.options) }
+
+func readFiles(cmd *cobra.Command, paths []string) ([]format.Source, error) {
+	var sources []format.Source
+	for _, path := range paths {
+		source, err := format.ReadFile(path, cmd.InOrStdin())
+		if err != nil {
+			return nil, err
+		}
+		sources = append(sources, source)
+	}
+	return sources, nil
+}
+
+func readResult(cmd *cobra.Command, path string) (*pb.Result, error) {
+	source, err := format.ReadFile(path, cmd.InOrStdin())
+	if err != nil {
+		return nil, err
+	}
+	return format.ReadResult(source)
+}
