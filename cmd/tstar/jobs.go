@@ -31,7 +31,7 @@ type jobsCall struct {
 func jobsSubcommand(cmd *cobra.Command, run func(context.Context, jobsCall) error) *cobra.Command {
 	var remote remoteFlags
 	connection := pflag.NewFlagSet("", pflag.ContinueOnError)
-	remote.register(connection)
+	remote.registerConnection(connection)
 	server := connection.Lookup("server")
 	server.Usage, server.DefValue = "the cluster's `ADDR` (host:port; list several coordinators with commas)", defaultAddress
 	cmd.Flags().AddFlagSet(connection)
@@ -60,20 +60,31 @@ func jobsCommand() *cobra.Command {
 		Short:   "Look after the jobs on a cluster",
 		Long:    "Look after the jobs on a cluster. The flags that name the cluster and its secrets may be set\nas variables too: TSTAR_SERVER, TSTAR_TLS_CA and so on.",
 		Example: "  tstar jobs list\n  tstar jobs watch ID --server planner.example:7440 --tls-ca ca.pem --token-file token",
-		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	command := func(use, short string, args int) *cobra.Command {
 		return &cobra.Command{Use: use, Short: short, Example: "  tstar jobs " + use + " --server " + defaultAddress, Args: cobra.ExactArgs(args)}
 	}
 	cancel := command("cancel ID", "End a job and free its workers", 1)
 	keepBest := cancel.Flags().Bool("keep-best", false, "end only the search, and keep the best plan so far as the result")
+	result := command("result ID", "Print or write a job's result, with the exit status of the command that it stands for", 1)
+	var out outputFlags
+	out.register(result)
 	jobs.AddCommand(
 		jobsSubcommand(command("list", "List the jobs, oldest first", 0), listJobs),
 		jobsSubcommand(command("get ID", "Describe a job", 1), func(ctx context.Context, c jobsCall) error {
 			return c.show(c.Job(ctx, c.args[0]))
 		}),
 		jobsSubcommand(command("watch ID", "Follow a job until it is finished; fail unless it succeeds", 1), watchJob),
+		jobsSubcommand(result, func(ctx context.Context, c jobsCall) error {
+			if err := out.check(); err != nil {
+				return err
+			}
+			r, err := c.Result(ctx, c.args[0])
+			if err != nil {
+				return err
+			}
+			return out.deliver(c.cmd, nil, r)
+		}),
 		jobsSubcommand(cancel, func(ctx context.Context, c jobsCall) error {
 			return c.show(c.Cancel(ctx, c.args[0], *keepBest))
 		}),

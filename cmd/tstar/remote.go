@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 	"os"
 
 	"github.com/spf13/pflag"
@@ -15,11 +17,16 @@ import (
 
 // remoteFlags name a cluster and the secrets that it asks for.
 type remoteFlags struct {
-	server  string
-	secrets secure.Config
+	server, requestID string
+	secrets           secure.Config
 }
 
 func (f *remoteFlags) register(flags *pflag.FlagSet) {
+	f.registerConnection(flags)
+	flags.StringVar(&f.requestID, "request-id", "", "name the cluster's job `ID`, so that the same command picks it up again")
+}
+
+func (f *remoteFlags) registerConnection(flags *pflag.FlagSet) {
 	flags.StringVar(&f.server, "server", "", "run on the cluster at `ADDR` (host:port; list several coordinators with commas)")
 	flags.StringVar(&f.secrets.CAFile, "tls-ca", "", "PEM `FILE` of the authority that signs the cluster's certificate")
 	flags.StringVar(&f.secrets.CertFile, "tls-cert", "", "PEM `FILE` of a client certificate for the cluster")
@@ -45,5 +52,5 @@ func (f *remoteFlags) solve(ctx context.Context, p *pb.Portfolio, kind pb.Questi
 		return nil, err
 	}
 	defer cluster.Close()
-	return cluster.Solve(ctx, p, kind, o, hooks)
+	return cluster.Solve(ctx, &pb.SubmitJobRequest{Portfolio: p, Task: kind, Options: o, RequestId: cmp.Or(f.requestID, rand.Text())}, hooks)
 }

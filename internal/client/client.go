@@ -96,6 +96,8 @@ func (c *Client) explain(ctx context.Context, err error) error {
 	}
 	message := status.Convert(err).Message()
 	switch status.Code(err) {
+	case codes.AlreadyExists:
+		return fault.New("--request-id", "%s", message)
 	case codes.Unavailable:
 		return fmt.Errorf("no answer from %s (is `tstar serve` or a coordinator there, and do its TLS settings match?): %s", c.servers, message)
 	case codes.Unauthenticated:

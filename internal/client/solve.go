@@ -2,7 +2,6 @@ package client
 
 import (
 	"context"
-	"crypto/rand"
 	"fmt"
 	"time"
 
@@ -12,10 +11,10 @@ import (
 )
 
 // Solve runs a job on the cluster as solve.Job.Solve would here. It uses the Progress and Interrupt
-// hooks. If ctx ends, or an interrupt comes while no worker could validate a plan, it cancels the
+// hooks. If ctx ends, or an interrupt comes while the job is still waiting to begin, it cancels the
 // job and returns context.Canceled.
-func (c *Client) Solve(ctx context.Context, p *pb.Portfolio, kind pb.Question_Task, o *pb.Options, hooks task.Hooks) (*pb.Result, error) {
-	job, err := c.Submit(ctx, &pb.SubmitJobRequest{Portfolio: p, Task: kind, Options: o, RequestId: rand.Text()})
+func (c *Client) Solve(ctx context.Context, request *pb.SubmitJobRequest, hooks task.Hooks) (*pb.Result, error) {
+	job, err := c.Submit(ctx, request)
 	if err != nil {
 		return nil, err
 	}
@@ -24,7 +23,7 @@ func (c *Client) Solve(ctx context.Context, p *pb.Portfolio, kind pb.Question_Ta
 	go func() {
 		select {
 		case <-hooks.Interrupt:
-			if job, err := c.Cancel(ctx, job.Id, true); err != nil || job.Waiting != "" {
+			if job, err := c.Cancel(ctx, job.Id, true); err != nil || job.StartTime == nil && job.Waiting != "" {
 				giveUp()
 			}
 		case <-ctx.Done():

@@ -18,12 +18,6 @@ import (
 	"github.com/tstar/tstar/internal/fault"
 )
 
-// MaxRequest is the size of the largest request. gRPC refuses a larger one by its header.
-const MaxRequest = 256 << 20
-
-// BeganHeader is sent by a worker as it sets to work on a call.
-const BeganHeader = "tstar-began"
-
 // A peer that is silent for pingAfter is pinged, and dropped if it stays so for pingTimeout.
 // gRPC allows a client no shorter pingAfter.
 const pingAfter, pingTimeout = 10 * time.Second, 10 * time.Second

@@ -33,9 +33,8 @@ type WorkerServiceClient interface {
 	// Load puts a request in the worker's cache.
 	Load(ctx context.Context, in *LoadRequest, opts ...grpc.CallOption) (*LoadResponse, error)
 	// Compute runs one task. NOT_FOUND asks for a Load first; ABORTED means that the worker is
-	// draining; FAILED_PRECONDITION, that it is of another build. Like Load, it sends the header
-	// "tstar-began" as it sets to work, so that a worker that dies of a task can be told from one
-	// that was dead already.
+	// draining; FAILED_PRECONDITION, that it is of another build. UNKNOWN and INVALID_ARGUMENT are
+	// the task's own failures, which no other worker would escape.
 	Compute(ctx context.Context, in *ComputeRequest, opts ...grpc.CallOption) (*ComputeResponse, error)
 	// Describe returns the worker's state and counters.
 	Describe(ctx context.Context, in *DescribeRequest, opts ...grpc.CallOption) (*DescribeResponse, error)
@@ -88,9 +87,8 @@ type WorkerServiceServer interface {
 	// Load puts a request in the worker's cache.
 	Load(context.Context, *LoadRequest) (*LoadResponse, error)
 	// Compute runs one task. NOT_FOUND asks for a Load first; ABORTED means that the worker is
-	// draining; FAILED_PRECONDITION, that it is of another build. Like Load, it sends the header
-	// "tstar-began" as it sets to work, so that a worker that dies of a task can be told from one
-	// that was dead already.
+	// draining; FAILED_PRECONDITION, that it is of another build. UNKNOWN and INVALID_ARGUMENT are
+	// the task's own failures, which no other worker would escape.
 	Compute(context.Context, *ComputeRequest) (*ComputeResponse, error)
 	// Describe returns the worker's state and counters.
 	Describe(context.Context, *DescribeRequest) (*DescribeResponse, error)

@@ -1,0 +1,144 @@
+// Package coordinator serves tstar.v1.PlannerService and, while it leads, runs the jobs.
+//
+// Calls are answered from the job store in etcd, so any coordinator can answer any of them and
+// coordinators never call each other. The leader follows the store's queue, solves each job with
+// the workers as its executor, and writes progress, checkpoints and results back.
+package coordinator
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	clientv3 "go.etcd.io/etcd/client/v3"
+	"go.uber.org/zap"
+	"google.golang.org/grpc"
+
+	"github.com/tstar/tstar/internal/fleet"
+	"github.com/tstar/tstar/internal/jobstore"
+	"github.com/tstar/tstar/internal/registry"
+	"github.com/tstar/tstar/internal/wire"
+)
+
+// Config describes a coordinator. Every field must be set.
+type Config struct {
+	Etcd *clientv3.Client
+	// Name is what it stands for election as.
+	Name string
+	// DialWorker connects to the worker at an address, which says whether it speaks TLS.
+	DialWorker func(address string, useTLS bool) (*grpc.ClientConn, error)
+	// Lease is how long it may be silent before another leads.
+	Lease time.Duration
+	// CheckpointEvery is how often a running job is saved, unless its snapshot is large.
+	CheckpointEvery time.Duration
+	// Retention is how long a finished job is kept.
+	Retention time.Duration
+	// MaxJobs bounds the unfinished jobs, and MaxRunning those that run at once.
+	MaxJobs, MaxRunning int
+	Log                 *zap.Logger
+	Metrics             prometheus.Registerer
+}
+
+// A Coordinator is one process's part in running jobs.
+type Coordinator struct {
+	config Config
+	store  *jobstore.Store
+	member registry.Member
+	term   atomic.Pointer[term] // nil unless it leads
+	notice signal[string]       // why the leader, whoever that is, can advance no job
+	// stopping is closed to end the calls that wait for jobs, as gRPC would wait for them for ever.
+	stopping chan struct{}
+	checking chan struct{} // holds a token for each request being validated
+
+	counters fleet.Counters
+	metrics  metrics
+}
+
+// mostChecking bounds the memory that validating requests takes.
+const mostChecking = 4
+
+// New returns a coordinator that does not yet stand for election.
+func New(config Config) *Coordinator {
+	c := &Coordinator{
+		config:   config,
+		store:    jobstore.New(config.Etcd, jobstore.Limits{Queue: config.MaxJobs, Retention: config.Retention}),
+		member:   registry.Member{Client: config.Etcd, Lease: config.Lease, Log: config.Log},
+		stopping: make(chan struct{}),
+		checking: make(chan struct{}, mostChecking),
+	}
+	c.metrics = c.registerMetrics()
+	return c
+}
+
+// Register adds tstar.v1.PlannerService to a server.
+func (c *Coordinator) Register(server grpc.ServiceRegistrar) {
+	server.RegisterService(guardedService(), service{Coordinator: c})
+}
+
+// Ready reports whether it is in touch with etcd, and so can answer calls.
+func (c *Coordinator) Ready() bool { return c.member.Present() }
+
+// Run stands for election until ctx ends. Then, if it leads, it saves the running jobs and resigns.
+func (c *Coordinator) Run(ctx context.Context) {
+	var background sync.WaitGroup
+	defer background.Wait()
+	background.Go(func() { c.store.FollowNotice(ctx, c.notice.set) })
+	background.Go(func() { c.keepTidy(ctx) })
+
+	standing, resign := context.WithCancel(context.WithoutCancel(ctx))
+	defer resign()
+	context.AfterFunc(ctx, func() {
+		close(c.stopping)
+		if t := c.term.Load(); t != nil {
+			t.handOver()
+		}
+		resign()
+	})
+	c.member.Campaign(standing, c.config.Name, c.lead)
+}
+
+func (c *Coordinator) keepTidy(ctx context.Context) {
+	janitor := jobstore.Janitor{Store: c.store}
+	// Each checkpoint leaves the one before it in etcd's history until the tidying after next.
+	for every := min(3*c.config.CheckpointEvery, c.config.Retention, time.Minute); wire.Pause(ctx, max(every, time.Second)); {
+		if !c.Ready() {
+			continue
+		}
+		if err := janitor.Tidy(ctx, time.Now()); err != nil && ctx.Err() == nil {
+			c.config.Log.Warn("could not tidy etcd", zap.Error(err))
+		}
+		if space, err := c.store.Space(ctx); err == nil {
+			c.metrics.etcdUsed.Set(float64(space.Used))
+			c.metrics.etcdQuota.Set(float64(space.Quota))
+		}
+	}
+}
+
+// A signal is a value whose changes can be waited for. Setting it never waits for a reader.
+type signal[T comparable] struct {
+	mu      sync.Mutex
+	value   T
+	changed chan struct{}
+}
+
+func (s *signal[T]) set(value T) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.changed != nil && value != s.value {
+		close(s.changed)
+		s.changed = nil
+	}
+	s.value = value
+}
+
+// get returns the value, and a channel that is closed when it next changes.
+func (s *signal[T]) get() (T, <-chan struct{}) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.changed == nil {
+		s.changed = make(chan struct{})
+	}
+	return s.value, s.changed
+}

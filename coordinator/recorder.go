@@ -1,0 +1,154 @@
+package coordinator
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/tstar/tstar/internal/jobstore"
+	"github.com/tstar/tstar/internal/solve"
+	"github.com/tstar/tstar/internal/task"
+)
+
+const (
+	progressEvery = 500 * time.Millisecond
+
+	// Large snapshots are taken less often, so that they cost a job at most a twentieth of its
+	// time and etcd at most checkpointRate bytes a second, but never less often than rarestCheckpoint.
+	checkpointOverhead = 20
+	checkpointRate     = 4 << 20
+	rarestCheckpoint   = 10 * time.Second
+)
+
+// A recorder writes a running job's progress and checkpoints to the store. The job's hooks only
+// leave them here, so that the job never waits for etcd.
+type recorder struct {
+	job    *job
+	ticket *ticket
+	stop   context.CancelCauseFunc
+
+	elapsedBefore, staffedAtStart time.Duration
+	due                           time.Time // of the next checkpoint; only the hooks use it
+
+	mu         sync.Mutex
+	progress   *task.Progress // each nil once it is written
+	checkpoint *checkpoint
+	taken      chan struct{} // there is a checkpoint
+}
+
+type checkpoint struct {
+	snapshot []byte
+	elapsed  time.Duration
+}
+
+// newRecorder saves a job that was restarted at its first answer, to show that it advances.
+func newRecorder(j *job, t *ticket, restarted bool, stop context.CancelCauseFunc) *recorder {
+	r := &recorder{job: j, ticket: t, stop: stop, staffedAtStart: j.fleet.StaffedTime(), taken: make(chan struct{}, 1)}
+	if !restarted {
+		r.due = time.Now().Add(j.config.CheckpointEvery)
+	}
+	return r
+}
+
+func (r *recorder) hooks() task.Hooks {
+	return task.Hooks{
+		Progress: func(p task.Progress) {
+			r.mu.Lock()
+			defer r.mu.Unlock()
+			r.progress = &p
+		},
+		Elapsed:    r.elapsed,
+		Interrupt:  r.job.interrupt,
+		Checkpoint: r.offer,
+	}
+}
+
+func (r *recorder) elapsed() time.Duration {
+	return r.elapsedBefore + r.job.fleet.StaffedTime() - r.staffedAtStart
+}
+
+func (r *recorder) offer(snapshot func() []byte) {
+	now, yielding := time.Now(), closed(r.ticket.yield)
+	// A snapshot does not say that a search was cut short, so an interrupted job must be resumed
+	// from before that, and be interrupted again.
+	if closed(r.job.interrupt) || now.Before(r.due) && !yielding {
+		return
+	}
+	taken := &checkpoint{snapshot(), r.elapsed()}
+	costly := max(checkpointOverhead*time.Since(now), time.Duration(len(taken.snapshot))*time.Second/checkpointRate)
+	r.due = now.Add(max(r.job.config.CheckpointEvery, min(costly, rarestCheckpoint)))
+	r.mu.Lock()
+	r.checkpoint = taken
+	r.mu.Unlock()
+	if yielding {
+		r.stop(errYielded)
+		return
+	}
+	select {
+	case r.taken <- struct{}{}:
+	default:
+	}
+}
+
+// start writes in the background. The function that it returns ends that, and saves a job that yields.
+func (r *recorder) start(ctx context.Context) (finish func()) {
+	writing, cancel := context.WithCancel(ctx)
+	var writer sync.WaitGroup
+	writer.Go(func() {
+		tick := time.NewTicker(progressEvery)
+		defer tick.Stop()
+		for {
+			select {
+			case <-tick.C:
+			case <-r.taken:
+			case <-writing.Done():
+				return
+			}
+			r.write(writing)
+		}
+	})
+	return func() {
+		cancel()
+		writer.Wait()
+		if closed(r.ticket.yield) && ctx.Err() == nil {
+			r.write(ctx)
+		}
+	}
+}
+
+// write stores what is new. What it cannot store stays for the next call, or is replaced by then.
+func (r *recorder) write(ctx context.Context) {
+	j := r.job
+	r.mu.Lock()
+	progress, checkpoint := r.progress, r.checkpoint
+	r.mu.Unlock()
+	var progressErr, checkpointErr error
+	if progress != nil {
+		_, progressErr = j.leader.Update(ctx, j.id, func(record *jobstore.Record) { record.Progress = jobstore.Progress(*progress) })
+	}
+	if checkpoint != nil {
+		checkpointErr = j.leader.SaveCheckpoint(ctx, j.id, checkpoint.snapshot, solve.Fingerprint(), checkpoint.elapsed)
+		if checkpointErr == nil {
+			j.gate.acquit(r.ticket)
+			j.metrics.checkpoints.Inc()
+			j.log.Debug("checkpoint saved", zap.Int("bytes", len(checkpoint.snapshot)))
+		} else if errors.Is(checkpointErr, jobstore.ErrFull) {
+			j.log.Warn("no room for a checkpoint", zap.Error(checkpointErr))
+			checkpointErr = nil // a later one may fit
+		}
+	}
+	if errors.Is(errors.Join(progressErr, checkpointErr), jobstore.ErrDeposed) {
+		j.end()
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if progressErr == nil && r.progress == progress {
+		r.progress = nil
+	}
+	if checkpointErr == nil && r.checkpoint == checkpoint {
+		r.checkpoint = nil
+	}
+}

@@ -1,0 +1,201 @@
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"strings"
+	"sync"
+	"time"
+
+	clientv3 "go.etcd.io/etcd/client/v3"
+	"go.uber.org/zap"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/credentials/insecure"
+	"google.golang.org/grpc/test/bufconn"
+
+	"github.com/tstar/tstar/coordinator"
+	"github.com/tstar/tstar/internal/etcd"
+	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/registry"
+	"github.com/tstar/tstar/internal/wire"
+	"github.com/tstar/tstar/worker"
+)
+
+// Coordinator runs a coordinator until ctx ends.
+func Coordinator(ctx context.Context, config Config) error {
+	return run(config, config.checkCoordinator, func(p *process) error {
+		client, err := p.connect()
+		if err != nil {
+			return err
+		}
+		host, _ := os.Hostname()
+		c := p.newCoordinator(client, host+"/"+p.listener.Addr().String(), p.dialWorker)
+		return p.play(ctx, "coordinator", c.Ready, c.Run)
+	})
+}
+
+// Worker runs a worker until ctx ends.
+func Worker(ctx context.Context, config Config) error {
+	return run(config, func(faults *fault.List) { config.checkWorker(faults, 1) }, func(p *process) error {
+		client, err := p.connect()
+		if err != nil {
+			return err
+		}
+		w := p.newWorker(client)
+		return p.play(ctx, "worker", w.Ready, func(ctx context.Context) { w.Run(ctx, p.stopServing) })
+	})
+}
+
+// serveName is the candidate's name of `tstar serve`, of which one etcd has only one at a time.
+const serveName = "serve"
+
+// Serve runs etcd, a coordinator and, unless it has no threads, a worker, until ctx ends.
+func Serve(ctx context.Context, config Config) error {
+	check := func(faults *fault.List) {
+		config.checkCoordinator(faults)
+		config.checkWorker(faults, 0)
+		atLeast(faults, "--quota", config.QuotaMiB, 16)
+	}
+	return run(config, check, func(p *process) error {
+		store, err := p.embed(ctx)
+		if err != nil {
+			return err
+		}
+		ctx, fail := context.WithCancelCause(ctx)
+		defer fail(nil)
+		go func() {
+			<-store.Stopped()
+			fail(failure{errors.New("the embedded etcd has stopped")})
+		}()
+		if p.Threads == 0 {
+			c := p.newCoordinator(store.Client, serveName, p.dialWorker)
+			return p.play(ctx, "serve", c.Ready, c.Run)
+		}
+
+		w := p.newWorker(store.Client)
+		c := p.newCoordinator(store.Client, serveName, p.dialThroughMemory(w))
+		return p.play(ctx, "serve", func() bool { return c.Ready() && w.Ready() }, func(ctx context.Context) {
+			// The worker stops last, as jobs are saved at their next answer.
+			working, stop := context.WithCancel(context.WithoutCancel(ctx))
+			var running sync.WaitGroup
+			running.Go(func() { w.Run(working, p.stopServing) })
+			c.Run(ctx)
+			stop()
+			running.Wait()
+		})
+	})
+}
+
+func (c Config) checkCoordinator(faults *fault.List) {
+	atLeast(faults, "--checkpoint-every", c.CheckpointEvery, 10*time.Millisecond)
+	atLeast(faults, "--retention", c.Retention, time.Second)
+	atLeast(faults, "--max-jobs", c.MaxJobs, 1)
+	atLeast(faults, "--max-running", c.MaxRunning, 1)
+}
+
+func (c Config) checkWorker(faults *fault.List, fewestThreads int) {
+	atLeast(faults, "--threads", c.Threads, fewestThreads)
+	atLeast(faults, "--drain", c.Drain, 0)
+	if strings.Contains(c.Advertise, "/") {
+		faults.Add("--advertise", "%q is not a host or host:port", c.Advertise)
+	}
+}
+
+func (p *process) embed(ctx context.Context) (*etcd.Embedded, error) {
+	var listener net.Listener
+	if p.EtcdListen != "" {
+		var err error
+		if listener, err = p.identity.Listen("--etcd-listen", p.EtcdListen); err != nil {
+			return nil, err
+		}
+		p.onExit(func() { _ = listener.Close() })
+	}
+	store, err := etcd.Embed(ctx, p.DataDir, int64(p.QuotaMiB)<<20, p.log)
+	if err != nil {
+		return nil, err
+	}
+	p.onExit(store.Close)
+	if listener != nil {
+		store.Serve(listener, p.identity.ServerOptions()...)
+		p.log.Info("etcd is listening", zap.Stringer("address", listener.Addr()))
+	}
+	// Holding the data folder proves that the last `tstar serve` is dead, so its lease need not run out.
+	if err := registry.Evict(ctx, store.Client, serveName); err != nil {
+		p.log.Warn("waiting for the last leader's lease to run out", zap.Error(err))
+	}
+	return store, nil
+}
+
+func (p *process) newCoordinator(client *clientv3.Client, name string, dial func(string, bool) (*grpc.ClientConn, error)) *coordinator.Coordinator {
+	c := coordinator.New(coordinator.Config{
+		Etcd: client, Name: name, DialWorker: dial, Lease: p.Lease, CheckpointEvery: p.CheckpointEvery, Retention: p.Retention,
+		MaxJobs: p.MaxJobs, MaxRunning: p.MaxRunning, Log: p.log, Metrics: p.metrics,
+	})
+	c.Register(p.server)
+	return c
+}
+
+func (p *process) newWorker(client *clientv3.Client) *worker.Worker {
+	p.Advertise = p.advertised()
+	w := worker.New(worker.Config{
+		Etcd: client, Address: p.Advertise, TLS: p.identity.ServesTLS(), Threads: p.Threads,
+		Lease: p.Lease, Drain: p.Drain, Log: p.log, Metrics: p.metrics,
+	})
+	w.Register(p.server)
+	return w
+}
+
+// advertised completes --advertise with the host and the port that the process listens on.
+func (p *process) advertised() string {
+	if _, _, err := net.SplitHostPort(p.Advertise); err == nil {
+		return p.Advertise
+	}
+	bound := p.listener.Addr().(*net.TCPAddr)
+	host, _, _ := net.SplitHostPort(p.Listen)
+	if bound.IP.IsUnspecified() {
+		host = ownHost()
+	}
+	return net.JoinHostPort(cmp.Or(strings.Trim(p.Advertise, "[]"), host), fmt.Sprint(bound.Port))
+}
+
+// ownHost is the first address of this machine that others could call; IPv4 if it has one.
+func ownHost() string {
+	host := "127.0.0.1"
+	addresses, _ := net.InterfaceAddrs()
+	for _, address := range addresses {
+		if network, ok := address.(*net.IPNet); ok && network.IP.IsGlobalUnicast() {
+			if host = network.IP.String(); network.IP.To4() != nil {
+				break
+			}
+		}
+	}
+	return host
+}
+
+func (p *process) dialWorker(address string, useTLS bool) (*grpc.ClientConn, error) {
+	if !useTLS && !p.identity.MayGoBare(address) {
+		return nil, errors.New("it is on another machine and has no TLS, and the coordinator is not --insecure")
+	}
+	// passthrough looks a name up at each connection, and asks DNS for nothing else.
+	return grpc.NewClient("passthrough:///"+address, append(wire.DialOptions(), p.identity.DialOptions(useTLS, p.WorkerName)...)...)
+}
+
+// dialThroughMemory reaches this process's own worker with no need of a route or a certificate.
+func (p *process) dialThroughMemory(w *worker.Worker) func(string, bool) (*grpc.ClientConn, error) {
+	pipe, server := bufconn.Listen(1<<20), newServer()
+	w.Register(server)
+	p.onExit(server.Stop)
+	go func() { _ = server.Serve(pipe) }() // ends with Stop
+	return func(address string, useTLS bool) (*grpc.ClientConn, error) {
+		if address != p.Advertise {
+			return p.dialWorker(address, useTLS)
+		}
+		return grpc.NewClient("passthrough:///own-worker", append(wire.DialOptions(),
+			grpc.WithTransportCredentials(insecure.NewCredentials()),
+			grpc.WithContextDialer(func(ctx context.Context, _ string) (net.Conn, error) { return pipe.DialContext(ctx) }))...)
+	}
+}
