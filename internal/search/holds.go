@@ -15,7 +15,7 @@ func (w *walker) reviseHolds(work float64) {
 	plan := w.plan()
 	race := &race{judge: w.judge, holder: plan.Clone()}
 	proposals := w.proposeHolds(plan)
-	for w.within(work) {
+	for first := true; first || w.within(work); first = false {
 		holds := slices.Clone(race.holder.Holds)
 		drop := len(holds) > 0 && w.rng.IntN(4) == 0
 		switch {

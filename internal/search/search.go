@@ -83,11 +83,17 @@ func (s *search) islandsPerAim() int {
 	if len(s.Aims) > 1 || !s.detailed() {
 		base = 2
 	}
+	if s.small() {
+		base *= 3
+	}
 	count := base * max(1, s.Effort/min(math.Sqrt(s.Effort), 4))
 	// The islands' vectors together stay within about 200 MB.
 	most := max(2, min(mostIslands, 25_000_000/encodingOf(s.model).genes)/len(s.Aims))
 	return min(most, 2*int(count/2))
 }
+
+// small reports whether an island settles so soon that fresh starts are worth more than long runs.
+func (s *search) small() bool { return len(s.model.Activities) <= 16 }
 
 // detailed reports whether there will be trials enough to learn something of each activity.
 func (s *search) detailed() bool {

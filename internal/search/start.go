@@ -4,27 +4,45 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/tstar/tstar/internal/evolution"
 	"github.com/tstar/tstar/internal/model"
 )
 
-// newIsland returns the k-th island of an aim. At given levels, islands take the starts in turn.
-// Where levels are chosen they start in proportion to each resource's work, with middling crews.
-// All but the first few are then moved at random.
+// newIsland returns the k-th island of an aim. At given levels the first islands take the starts.
+// Where levels are chosen, one takes the cheapest start that keeps the promise. The others are the
+// undirected search: fresh points, with crews from small to large and priority rules drawn at random.
 func (s *search) newIsland(aim, k int, rng *rand.Rand) island {
 	m, e := s.model, encodingOf(s.model)
-	plan := s.Starts[k%len(s.Starts)]
-	isl := island{Aim: aim, Penalty: tune.penalty, Holds: slices.Clone(plan.Holds)}
+	isl := island{Aim: aim, Penalty: tune.penalty}
 	if !s.ChooseLevels {
-		isl.Levels = slices.Clone(plan.Levels)
-	} else if best := s.Findings.cheapest(s.Aims[aim]); k == 1 && len(s.Starts) > 1 && best != nil && Cheaper(m, best.Plan.Levels, s.Starts[0].Levels) {
-		plan, isl.Holds = best.Plan, slices.Clone(best.Plan.Holds)
-	} else {
-		plan, isl.Holds = s.proportionalPlan(s.Aims[aim], 0.25+float64(0.5*rng.Float64())), nil
+		isl.Levels = slices.Clone(s.Starts[0].Levels)
+	}
+	var known *model.Plan
+	if best := s.Findings.cheapest(s.Aims[aim]); !s.ChooseLevels && k < len(s.Starts) {
+		known = s.Starts[k]
+	} else if s.ChooseLevels && k == 1 && best != nil && Cheaper(m, best.Plan.Levels, s.Starts[0].Levels) {
+		known = best.Plan
+	}
+	if known != nil {
+		isl.Mean, isl.Holds = e.encode(known), slices.Clone(known.Holds)
+		return isl
+	}
+	// The more islands there are, the further from the middle some can afford to start.
+	count := float64(s.islandsPerAim())
+	plan := s.proportionalPlan(s.Aims[aim], 0.5+float64(((float64(k)+0.5)/count-0.5)*min(1, count/8)))
+	if !s.ChooseLevels {
+		plan.Levels = isl.Levels
 	}
 	isl.Mean = e.encode(plan)
-	if k >= len(s.Starts) {
-		for _, g := range []int{longFirst, heavyFirst} {
-			isl.Mean[g] = rng.Float64() * tune.scatter
+	if k == 0 {
+		return isl
+	}
+	for _, g := range []int{longFirst, heavyFirst} {
+		isl.Mean[g] = rng.Float64() * tune.scatter
+	}
+	if s.small() && k%2 == 1 {
+		for g := e.keysAt; g < e.genes; g++ {
+			isl.Mean[g] += float64(0.7 * evolution.NearNormal(rng))
 		}
 	}
 	return isl

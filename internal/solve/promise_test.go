@@ -1,0 +1,88 @@
+package solve_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/solve"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// Level 7 meets the deadline with 0.93932, a hair short of what is asked. At 1 in 40, more than 11
+// false claims in 200 have a chance of 0.005.
+func TestFalseMetStaysWithinTheAllowance(t *testing.T) {
+	for _, kind := range []pb.Question_Task{pb.Question_SIMULATE, pb.Question_LEVELS} {
+		p := portfolio(t, oneCrew)
+		if kind == pb.Question_SIMULATE {
+			p.Resources[0] = parse(t, `{"id": "crew", "level": 7}`, &pb.Resource{})
+		}
+		wrong := 0
+		for seed := range 200 {
+			result := run(t, p, kind, fmt.Sprintf(`{"seed": %d, "confidence": 0.9394, "replications": 2000, "effort": 0.02, "brief": true}`, seed))
+			if result.GetStatus() == pb.Result_MET && result.GetPlan().GetLevels()["crew"] <= 7 {
+				wrong++
+			}
+			if kind == pb.Question_LEVELS {
+				wantStatus(t, result, pb.Result_MET)
+			}
+		}
+		t.Logf("%v: %d false claims in 200", kind, wrong)
+		between(t, kind.String()+": false claims", float64(wrong), 0, 11)
+	}
+}
+
+func TestWindowsAreTrulySafe(t *testing.T) {
+	wrong := 0
+	for seed := range 60 {
+		result := run(t, portfolio(t, oneCrew), pb.Question_WINDOWS, fmt.Sprintf(`{"seed": %d, "replications": 2000, "effort": 0.02}`, seed))
+		rate := result.GetPlan().GetActivities()[0].GetRate()
+		if paperCDF(((12-sumOfLatest(result))*rate-40)/60) < 0.9 {
+			wrong++
+		}
+	}
+	between(t, "windows that break the promise", float64(wrong), 0, 2)
+}
+
+func TestTooFewReplicationsAreNamed(t *testing.T) {
+	result := run(t, portfolio(t, oneCrew), pb.Question_LEVELS, `{"replications": 10, "effort": 0.02}`)
+	wantStatus(t, result, pb.Result_NOT_MET)
+	if !slices.ContainsFunc(result.GetWarnings(), func(w string) bool { return strings.Contains(w, "--replications") }) {
+		t.Errorf("warnings: %q", result.GetWarnings())
+	}
+}
+
+func TestTheCriticalPathBindsWhereNoResourceWouldHelp(t *testing.T) {
+	result := run(t, portfolio(t, oneCrew), pb.Question_LEVELS, `{"deadline": 6, "effort": 0.05}`)
+	wantStatus(t, result, pb.Result_NOT_MET)
+	near(t, "level", result.GetPlan().GetLevels()["crew"], 10, 0)
+	near(t, "the deadline that it could promise", result.GetShortfalls()[0].GetPromisable(), 8.077, 0.03)
+	if got := result.GetShortfalls()[0].GetBindingResource(); got != "" {
+		t.Errorf("%q binds, want the critical path", got)
+	}
+}
+
+func TestTasksThatPromiseNeedADeadline(t *testing.T) {
+	p := portfolio(t, oneCrew)
+	p.Deadline = nil
+	for _, kind := range []pb.Question_Task{pb.Question_UNSPECIFIED, pb.Question_LEVELS, pb.Question_WINDOWS, pb.Question_CALENDAR} {
+		if _, err := solve.Prepare(p, kind, nil); !fault.Is(err) || !strings.Contains(err.Error(), "--deadline") {
+			t.Errorf("%v: %v", kind, err)
+		}
+	}
+}
+
+// With one rig, foresight meets the deadline with 0.84 and dispatch with 0.60; with two, both always do.
+func TestHindsightBuysLowerLevels(t *testing.T) {
+	p := portfolio(t, `{"deadline": 16, "confidence": 0.75, "resources": [{"id": "rig", "cost": 1, "minLevel": 1, "maxLevel": 2}], "activities": [
+		{"id": "a", "duration": {"min": 5, "max": 5}, "demands": {"rig": 1}},
+		{"id": "b", "duration": {"min": 5, "max": 5}, "demands": {"rig": 1}},
+		{"id": "after-a", "predecessors": [{"id": "a"}], "duration": {"law": "UNIFORM", "max": 10}},
+		{"id": "after-b", "predecessors": [{"id": "b"}], "duration": {"law": "UNIFORM", "max": 10}}]}`)
+	near(t, "cost", run(t, p, pb.Question_LEVELS, `{"effort": 0.1}`).GetCost(), 2, 0)
+	result := run(t, p, pb.Question_LEVELS, `{"effort": 0.1, "hindsight": true, "replications": 20000}`)
+	wantStatus(t, result, pb.Result_MET_WITH_HINDSIGHT)
+	near(t, "cost with hindsight", result.GetCost(), 1, 0)
+}
