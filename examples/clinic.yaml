@@ -74,7 +74,7 @@ activities:
     duration: {min: 25, likely: 30, max: 45}
   - id: frame
     name: Erect the steel frame
-    predecessors: [{id: slab, lag: 4}, {id: steelorder}]
+    predecessors: [{id: slab, lag: 4}, {id: steelorder}, {id: road}]
     modes:
       - {duration: {min: 12, likely: 15, max: 22}, demands: {cranes: 1, labourers: 3}}
       - {duration: {min: 8, likely: 9, max: 14}, demands: {cranes: 2, labourers: 5}}

@@ -4,26 +4,26 @@ name: Pump station
 
 # The promise: finish by the deadline with at least this probability.
 # Times are in any one unit, counted from 0.
-deadline: 60
+deadline: 45
 confidence: 0.9
 
 # With a start date, times are working days (Monday to Friday), results carry
 # dates, and deadline_date can take the place of deadline.
 # start_date: 2027-03-01
-# deadline_date: 2027-05-21
+# deadline_date: 2027-04-30
 
 # What activities hold while they work. `cost` is the price of having one unit
 # for the whole job, and `level` is what you have today. tstar chooses a level
 # from min_level to max_level; with neither, the level is fixed.
 resources:
-  - {id: crew, name: Site crew, cost: 12, level: 10, min_level: 3, max_level: 14}
+  - {id: crew, name: Site crew, cost: 12, level: 5, min_level: 3, max_level: 14}
   - {id: fitters, name: Fitters, cost: 18, level: 4, min_level: 2, max_level: 6}
   - {id: crane, name: Crane, cost: 40, level: 1}
 
 # Optional: groups of activities, each with a deadline of its own. An activity
 # joins one with `project: north`.
 # projects:
-#   - {id: north, release: 0, deadline: 55, confidence: 0.8}
+#   - {id: north, release: 0, deadline: 40, confidence: 0.8}
 
 activities:
   # One way of working. Given min and max, the duration leans towards min.

@@ -90,6 +90,14 @@ func (a *Answer) Unit() string {
 	return "time units"
 }
 
+// Span writes a length of time in that unit.
+func (a *Answer) Span(length float64) string {
+	if a.Dated() {
+		return decimal(length, 1)
+	}
+	return Number(length)
+}
+
 // Status writes a status as words: "NOT MET".
 func Status(s pb.Result_Status) string { return strings.ReplaceAll(s.String(), "_", " ") }
 
@@ -109,13 +117,13 @@ func (a *Answer) Demands(planned *pb.PlannedActivity) map[string]float64 {
 	return demands
 }
 
-// Crew writes what an activity holds under the plan: "4 Carpenters, 1 Crane".
+// Crew writes what an activity holds under the plan: "Carpenters × 4, Crane × 1".
 func (a *Answer) Crew(planned *pb.PlannedActivity) string {
 	demands := a.Demands(planned)
 	var parts []string
 	for _, id := range slices.Sorted(maps.Keys(demands)) {
 		if demands[id] > 0 {
-			parts = append(parts, Exact(demands[id])+"\u00a0"+a.Resource(id))
+			parts = append(parts, a.Resource(id)+"\u00a0×\u00a0"+Exact(demands[id]))
 		}
 	}
 	return strings.Join(parts, ", ")

@@ -116,12 +116,15 @@ func todaysOdds(goals []Goal) string {
 	return ", which give " + Percent(g.Today.GetEstimate())
 }
 
-// changes names the dearest differences from today's levels.
+// changes names the dearest differences from today's levels: a rise and a cut, if there are both.
 func (a *Answer) changes() string {
 	changed := slices.DeleteFunc(a.Levels(), func(l Level) bool { return l.Change() == 0 })
 	slices.SortStableFunc(changed, func(x, y Level) int {
 		return cmp.Compare(math.Abs(y.Change()*y.Price), math.Abs(x.Change()*x.Price))
 	})
+	if i := slices.IndexFunc(changed, func(l Level) bool { return l.Change()*changed[0].Change() < 0 }); i > 1 {
+		changed[1], changed[i] = changed[i], changed[1]
+	}
 	var parts []string
 	for i, l := range changed {
 		if i == 2 && len(changed) > 3 {

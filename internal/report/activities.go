@@ -28,7 +28,7 @@ func deliveriesSection(a *phrase.Answer) *section {
 		return []cell{
 			activity(a, w.GetId(), true), text(a.Crew(planned[w.GetId()]), ""),
 			instant(phrase.Start(w.GetEarliest(), w.GetEarliestDate())), instant(phrase.Start(w.GetLatest(), w.GetLatestDate())),
-			figure(phrase.Number(w.GetReserve())),
+			figure(a.Span(w.GetReserve())),
 		}
 	})
 	return s

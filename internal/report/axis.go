@@ -51,6 +51,17 @@ func (x *axis) add(value float64, label, year string) {
 	}
 }
 
+// Crowded reports whether a narrow chart has room for only every second label.
+func (x *axis) Crowded() bool {
+	const shortLabel = 6
+	for i := 1; i < len(x.Ticks); i++ {
+		if x.Ticks[i].At-x.Ticks[i-1].At < 2*tickSpacing || len(x.Ticks[i].Label) > shortLabel {
+			return true
+		}
+	}
+	return false
+}
+
 // roundStep returns the smallest of 1, 2 or 5 times a power of ten that cuts the span into at most
 // so many parts.
 func roundStep(span float64, parts int) float64 {

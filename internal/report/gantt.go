@@ -69,6 +69,9 @@ func ganttSection(a *phrase.Answer) *section {
 	if slices.ContainsFunc(spans, func(s span) bool { return s.bracket != nil }) {
 		s.Legend = append(s.Legend, key{"window", bracket})
 	}
+	if a.Result.GetWindows() != nil && a.Result.GetCalendar() != nil {
+		s.Lead += " A window is for delivering its resources; the work may start later, when its predecessors allow."
+	}
 	if slices.ContainsFunc(s.Gantt.Groups, func(g *group) bool { return g.Deadline != nil }) {
 		s.Legend = append(s.Legend, key{"deadline", "Deadline"})
 	}
@@ -159,7 +162,11 @@ func drawGantt(a *phrase.Answer, spans []span) *gantt {
 }
 
 func (s span) lane(x *axis, name cell, class string) lane {
-	l := lane{Name: name, Dates: s.start.String() + " – " + s.finish.String()}
+	from, to := s.start.String(), s.finish.String()
+	if s.start.Date != "" {
+		from = strings.TrimSuffix(from, to[strings.LastIndex(to, " ")+1:]) // the year, where both have the same
+	}
+	l := lane{Name: name, Dates: strings.TrimSpace(from) + " – " + to}
 	if day(s.start) >= day(s.finish) {
 		l.Dates, class = s.finish.String(), "milestone"
 	}

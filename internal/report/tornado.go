@@ -27,7 +27,7 @@ func tornadoSection(a *phrase.Answer) *section {
 			}
 			return []cell{
 				name, track(shifts.mark("hatched", d.GetLowShift(), 0), shifts.mark("bar", 0, d.GetHighShift()), shifts.mark("zero", 0, 0)),
-				figure(phrase.Signed(d.GetLowShift(), phrase.Number)), figure(phrase.Signed(d.GetHighShift(), phrase.Number)),
+				figure(phrase.Signed(d.GetLowShift(), a.Span)), figure(phrase.Signed(d.GetHighShift(), a.Span)),
 				figure(phrase.Number(math.Round(d.GetCorrelation()*100) / 100)),
 			}
 		}),

@@ -20,8 +20,8 @@ func usageSection(a *phrase.Answer) *section {
 	s := &section{ID: "use", Link: "Resource use", Title: "Resource use",
 		Lead:   "The units at work over time, against the level. The resource that causes most waiting comes first.",
 		Legend: []key{{"curve", "Median"}, {"band", "10% to 90% of replications"}},
-		Note: "Waiting is the mean time, in " + a.Unit() + " summed over activities, spent ready but short of the resource. " +
-			"One less and one more give the probability of the tightest deadline, or with none the mean finish, if only that level changes by a step.",
+		Note: "Used is the utilisation: mean work, as a share of the level over the whole job. Waiting is the mean time, in " + a.Unit() + " summed over activities, spent ready but short of the resource. " +
+			"One less and one more give the probability of the tightest deadline, or with none the mean finish, if that level changes by a step and the plan is not searched again.",
 	}
 	if !a.Unlimited() {
 		s.Legend = append(s.Legend, key{"level", "Level"})
@@ -40,10 +40,10 @@ func usageSection(a *phrase.Answer) *section {
 			s.Panels = append(s.Panels, usageChart(a, use, edges))
 		}
 	}
-	s.Table = tabulate([]string{"Resource", "Level", "Utilisation", "Waiting", "One less", "One more"}, uses, func(_ int, use *pb.ResourceUse) []cell {
+	s.Table = tabulate([]string{"Resource", "Level", "Used", "Waiting", "One less", "One more"}, uses, func(_ int, use *pb.ResourceUse) []cell {
 		return []cell{
 			text(a.Resource(use.GetId()), ""), figure(phrase.Exact(levels[use.GetId()])), figure(phrase.Percent(use.GetUtilisation())),
-			figure(phrase.Number(use.GetWaiting())), whatIf(use.GetOneLess()), whatIf(use.GetOneMore()),
+			figure(a.Span(use.GetWaiting())), whatIf(use.GetOneLess()), whatIf(use.GetOneMore()),
 		}
 	})
 	return s

@@ -106,7 +106,7 @@ func deliveries(a *phrase.Answer) table {
 	t := table{header: []string{"Tightest deliveries", "From (t*)", "By (t**)", "Reserve"}}
 	windows := a.Deliveries()
 	for _, w := range windows[:min(len(windows), mostDeliveries)] {
-		reserve := phrase.Number(w.GetReserve())
+		reserve := a.Span(w.GetReserve())
 		if a.Dated() {
 			reserve += " d"
 		}
@@ -144,9 +144,13 @@ func frontier(a *phrase.Answer) table {
 func figures(s *screen, a *phrase.Answer, goals []phrase.Goal) {
 	r := a.Result
 	if finish := r.GetMakespan(); finish.GetMin() < finish.GetMax() {
+		leftOut := 0.8 // of four quantiles, three fit on the line
+		if r.GetQuestion().GetConfidence() < 0.85 {
+			leftOut = 0.9
+		}
 		var parts []string
 		for _, q := range phrase.Quantiles(finish) {
-			if q.Share != 0.9 || !a.Dated() { // four dates overflow the line
+			if q.Share != leftOut {
 				parts = append(parts, phrase.Confidence(q.Share)+" by "+q.String())
 			}
 		}
