@@ -129,7 +129,7 @@ func (b *builder) addLinks() {
 		arrows := endingAt[a.GetFromEvent()]
 		in := make([]Link, 0, len(a.GetPredecessors())+len(arrows))
 		for _, l := range a.GetPredecessors() {
-			in = append(in, Link{From: b.activityIndex[l.GetId()], To: int32(i), Type: linkType(l.GetType())})
+			in = append(in, Link{From: b.activityIndex[l.GetId()], To: int32(i), Type: TypeOf(l.GetType())})
 		}
 		for _, from := range arrows {
 			in = append(in, Link{From: from, To: int32(i)})
@@ -147,7 +147,8 @@ func (b *builder) mirrorLinks() {
 	}
 }
 
-func linkType(t pb.Link_Type) LinkType { return LinkType(max(t, pb.Link_FS) - pb.Link_FS) }
+// TypeOf returns the type of a link as the model names it.
+func TypeOf(t pb.Link_Type) LinkType { return LinkType(max(t, pb.Link_FS) - pb.Link_FS) }
 
 // layOnNumbers puts a portfolio that has no dates on the axis.
 func (b *builder) layOnNumbers() error {

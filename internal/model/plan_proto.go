@@ -137,7 +137,7 @@ func (m *Model) readChoice(planned *pb.PlannedActivity, i int32, p *Plan, place 
 	}
 	for _, h := range planned.GetHolds() {
 		from, known := m.ActivityIndex(h.GetId())
-		switch kind := linkType(h.GetType()); {
+		switch kind := TypeOf(h.GetType()); {
 		case !known:
 			faults.Add(place, "is held for unknown activity %q", h.GetId())
 		case kind != FS && kind != SS:

@@ -64,7 +64,7 @@ func (d *dater) release(i int32) {
 	switch {
 	case a.Progress == NotStarted:
 		limit.start = max(limit.start, now.release)
-	case now.recorded && (began > now.dataDate || a.Progress == Finished && worktime.DayOf(ended-1) > worktime.DayOf(now.dataDate)):
+	case now.recorded && worktime.DayOf(max(began, ended-1)) > worktime.DayOf(now.dataDate):
 		d.notes.Add("activities have actual dates after the data date", a.ID)
 	case a.Progress == UnderWay && !now.recorded:
 		if limit.start = max(limit.start, began); source.GetReleaseDate() == "" {

@@ -48,6 +48,7 @@ func Portfolio(p *pb.Portfolio, o *pb.Options) error {
 	c.checkProjects()
 	c.checkActivities()
 	c.checkRisks()
+	c.checkDates()
 	c.checkCycles()
 	c.checkCertainty()
 	return c.faults.Err()

@@ -3,15 +3,75 @@ package xer
 
 import (
 	"bytes"
+	"strings"
 
 	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/format/intake"
+	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// Detect reports whether the data begins as an XER file does.
-func Detect(data []byte) bool { return bytes.HasPrefix(data, []byte("ERMHDR")) }
+type reader struct {
+	*intake.Schedule
+	*file
+	calendarRows map[string]row
+	calendars    map[string]*calendar
+	projects     []*project
+	projectByID  map[string]*project
+	tasks        []*task
+	taskByID     map[string]*task // nil for a row that is left out
+	// earliestPlanned is the first planned start of any task, for projects that give no start.
+	earliestPlanned worktime.Instant
+}
+
+// Detect reports whether the data begins as an XER file does, in any encoding.
+func Detect(data []byte) bool {
+	head := bytes.ReplaceAll(data[:min(len(data), 256)], []byte{0}, nil)
+	return strings.HasPrefix(strings.TrimLeft(string(head), "\uFEFF\uFFFD \t\r\n"), "ERMHDR")
+}
 
 // Read returns the projects of an XER file as one portfolio. An empty encoding is detected.
-func Read(name string, _ []byte, _ string) (*pb.Portfolio, error) {
-	return nil, fault.New(name, "XER is not read yet")
+func Read(name string, data []byte, encoding string) (*pb.Portfolio, error) {
+	content, encoding, err := unwrap(data, encoding)
+	if err != nil {
+		return nil, fault.New(name, "%v", err)
+	}
+	r := &reader{Schedule: intake.NewSchedule(), calendars: map[string]*calendar{}, earliestPlanned: worktime.Latest}
+	r.file = readTables(name, content, &r.Faults)
+	if err := r.Faults.Err(); err != nil {
+		return nil, err
+	}
+	note, err := r.decodeNames(encoding)
+	if err != nil {
+		return nil, err
+	}
+	if note != "" {
+		r.Notes = append(r.Notes, note)
+	}
+	r.calendarRows = r.index("CALENDAR", "clndr_id")
+	r.readProjects()
+	r.readTasks()
+	r.readAssignments()
+	r.measureTasks()
+	r.readLinks()
+	r.addProjects()
+	r.findLaterHolidays()
+	r.findEditedDurations()
+	r.findLevelled()
+	return r.Finish(name, r.usualCalendar())
+}
+
+// usualCalendar returns the calendar of the most unfinished activities. A project's own default
+// only says what new activities get, and may be in use nowhere.
+func (r *reader) usualCalendar() (usual *intake.Calendar) {
+	uses := map[*intake.Calendar]int{}
+	for _, t := range r.tasks {
+		if !t.finished() {
+			uses[t.calendar]++
+		}
+		if usual == nil || uses[t.calendar] > uses[usual] {
+			usual = t.calendar
+		}
+	}
+	return usual
 }

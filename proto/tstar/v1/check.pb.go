@@ -87,7 +87,8 @@ func (Finding_Kind) EnumDescriptor() ([]byte, []int) {
 }
 
 // A Check describes a valid portfolio, and compares its plain critical path with the dates that a
-// planning tool stored in it. That path takes mean durations, or the stored ones, and no resources.
+// planning tool stored in it. That path takes mean durations and no resources. Where the portfolio
+// records what the stored dates rest on, such as a duration since replaced, it takes that.
 type Check struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The portfolio's name.
@@ -129,9 +130,12 @@ type Check struct {
 	// What would spoil a risk analysis. At most one of each kind.
 	Findings []*Finding `protobuf:"bytes,19,rep,name=findings,proto3" json:"findings,omitempty"`
 	// All that was assumed or ignored.
-	Warnings      []string `protobuf:"bytes,20,rep,name=warnings,proto3" json:"warnings,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Warnings []string `protobuf:"bytes,20,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// The end of the critical path as the solving commands see it: on mean durations with risks,
+	// today's calendars, no levelling, and only such leads and constraints as dispatch can honour.
+	ForecastFinishDate string `protobuf:"bytes,21,opt,name=forecast_finish_date,json=forecastFinishDate,proto3" json:"forecast_finish_date,omitempty"`
+	unknownFields      protoimpl.UnknownFields
+	sizeCache          protoimpl.SizeCache
 }
 
 func (x *Check) Reset() {
@@ -304,6 +308,13 @@ func (x *Check) GetWarnings() []string {
 	return nil
 }
 
+func (x *Check) GetForecastFinishDate() string {
+	if x != nil {
+		return x.ForecastFinishDate
+	}
+	return ""
+}
+
 // A DateDifference is an activity whose computed early dates are not the stored ones.
 type DateDifference struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -472,7 +483,7 @@ var File_tstar_v1_check_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_check_proto_rawDesc = "" +
 	"\n" +
-	"\x14tstar/v1/check.proto\x12\btstar.v1\"\x90\x05\n" +
+	"\x14tstar/v1/check.proto\x12\btstar.v1\"\xc2\x05\n" +
 	"\x05Check\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1e\n" +
 	"\n" +
@@ -498,7 +509,8 @@ const file_tstar_v1_check_proto_rawDesc = "" +
 	"\x0fdates_differing\x18\x11 \x01(\rR\x0edatesDiffering\x12:\n" +
 	"\vdifferences\x18\x12 \x03(\v2\x18.tstar.v1.DateDifferenceR\vdifferences\x12-\n" +
 	"\bfindings\x18\x13 \x03(\v2\x11.tstar.v1.FindingR\bfindings\x12\x1a\n" +
-	"\bwarnings\x18\x14 \x03(\tR\bwarnings\"\xe4\x01\n" +
+	"\bwarnings\x18\x14 \x03(\tR\bwarnings\x120\n" +
+	"\x14forecast_finish_date\x18\x15 \x01(\tR\x12forecastFinishDate\"\xe4\x01\n" +
 	"\x0eDateDifference\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x1d\n" +

@@ -1077,7 +1077,10 @@ type StoredTimes struct {
 	// Its early finish.
 	FinishDate string `protobuf:"bytes,2,opt,name=finish_date,json=finishDate,proto3" json:"finish_date,omitempty"`
 	// The duration behind those dates, where it is not the mean of the activity's own.
-	Duration      *float64 `protobuf:"fixed64,3,opt,name=duration,proto3,oneof" json:"duration,omitempty"`
+	Duration *float64 `protobuf:"fixed64,3,opt,name=duration,proto3,oneof" json:"duration,omitempty"`
+	// The tool delayed it for a reason that plans do not keep, such as its own levelling of resources.
+	// Check starts it no earlier than start_date.
+	Delayed       bool `protobuf:"varint,4,opt,name=delayed,proto3" json:"delayed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1131,6 +1134,13 @@ func (x *StoredTimes) GetDuration() float64 {
 		return *x.Duration
 	}
 	return 0
+}
+
+func (x *StoredTimes) GetDelayed() bool {
+	if x != nil {
+		return x.Delayed
+	}
+	return false
 }
 
 // A Link ties an activity to a predecessor.
@@ -1578,9 +1588,11 @@ type WorkCalendar struct {
 	// The ordinary week. A day that is not listed is not worked.
 	Week []*WorkDays `protobuf:"bytes,4,rep,name=week,proto3" json:"week,omitempty"`
 	// Holidays and special days. Where two cover one date, the later in the list wins.
-	Exceptions    []*CalendarException `protobuf:"bytes,5,rep,name=exceptions,proto3" json:"exceptions,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Exceptions []*CalendarException `protobuf:"bytes,5,rep,name=exceptions,proto3" json:"exceptions,omitempty"`
+	// The activities' stored dates were computed before the exceptions were added. Only check reads it.
+	StoredWithoutExceptions bool `protobuf:"varint,6,opt,name=stored_without_exceptions,json=storedWithoutExceptions,proto3" json:"stored_without_exceptions,omitempty"`
+	unknownFields           protoimpl.UnknownFields
+	sizeCache               protoimpl.SizeCache
 }
 
 func (x *WorkCalendar) Reset() {
@@ -1646,6 +1658,13 @@ func (x *WorkCalendar) GetExceptions() []*CalendarException {
 		return x.Exceptions
 	}
 	return nil
+}
+
+func (x *WorkCalendar) GetStoredWithoutExceptions() bool {
+	if x != nil {
+		return x.StoredWithoutExceptions
+	}
+	return false
 }
 
 // WorkDays gives the same shifts to some days of the week.
@@ -1882,13 +1901,14 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\x13FINISH_ON_OR_BEFORE\x10\x06\x12\r\n" +
 	"\tFINISH_ON\x10\a\x12\x14\n" +
 	"\x10MANDATORY_FINISH\x10\b\x12\x17\n" +
-	"\x13AS_LATE_AS_POSSIBLE\x10\t\"{\n" +
+	"\x13AS_LATE_AS_POSSIBLE\x10\t\"\x95\x01\n" +
 	"\vStoredTimes\x12\x1d\n" +
 	"\n" +
 	"start_date\x18\x01 \x01(\tR\tstartDate\x12\x1f\n" +
 	"\vfinish_date\x18\x02 \x01(\tR\n" +
 	"finishDate\x12\x1f\n" +
-	"\bduration\x18\x03 \x01(\x01H\x00R\bduration\x88\x01\x01B\v\n" +
+	"\bduration\x18\x03 \x01(\x01H\x00R\bduration\x88\x01\x01\x12\x18\n" +
+	"\adelayed\x18\x04 \x01(\bR\adelayedB\v\n" +
 	"\t_duration\"\xc9\x01\n" +
 	"\x04Link\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12'\n" +
@@ -1944,7 +1964,7 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"activities\x12,\n" +
 	"\x05delay\x18\x05 \x01(\v2\x16.tstar.v1.DistributionR\x05delay\x12.\n" +
 	"\x06factor\x18\x06 \x01(\v2\x16.tstar.v1.DistributionR\x06factorB\x0e\n" +
-	"\f_probability\"\xd2\x01\n" +
+	"\f_probability\"\x8e\x02\n" +
 	"\fWorkCalendar\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12'\n" +
@@ -1952,7 +1972,8 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\x04week\x18\x04 \x03(\v2\x12.tstar.v1.WorkDaysR\x04week\x12;\n" +
 	"\n" +
 	"exceptions\x18\x05 \x03(\v2\x1b.tstar.v1.CalendarExceptionR\n" +
-	"exceptionsB\x10\n" +
+	"exceptions\x12:\n" +
+	"\x19stored_without_exceptions\x18\x06 \x01(\bR\x17storedWithoutExceptionsB\x10\n" +
 	"\x0e_hours_per_day\"\xa5\x01\n" +
 	"\bWorkDays\x12*\n" +
 	"\x04days\x18\x01 \x03(\x0e2\x16.tstar.v1.WorkDays.DayR\x04days\x12\x16\n" +

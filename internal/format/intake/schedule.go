@@ -1,0 +1,138 @@
+// Package intake holds what the readers of planning tools' files share: it turns calendars,
+// resources and activities, as those tools keep them, into a plain portfolio.
+package intake
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/tally"
+	"github.com/tstar/tstar/internal/validate"
+	"github.com/tstar/tstar/internal/worktime"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// A Schedule is a portfolio in the making. Until Finish, every activity and every link with a lag
+// names its calendar.
+type Schedule struct {
+	*pb.Portfolio
+	Remarks tally.Notes
+	Faults  fault.List
+
+	calendarIDs, resourceIDs IDs
+	exceptions               int
+	resources                []*Resource
+	start                    worktime.Instant
+}
+
+// NewSchedule returns an empty schedule.
+func NewSchedule() *Schedule {
+	return &Schedule{Portfolio: &pb.Portfolio{}, calendarIDs: IDs{worktime.ElapsedID: 1}, resourceIDs: IDs{}, start: worktime.Latest}
+}
+
+// IDs hands out ids that differ from each other.
+type IDs map[string]int
+
+// Claim returns the wanted id, with a number after it if it is taken.
+func (ids IDs) Claim(wanted string) string {
+	id := wanted
+	for ids[id] > 0 {
+		ids[wanted]++
+		id = fmt.Sprintf("%s (%d)", wanted, ids[wanted])
+	}
+	ids[id]++
+	return id
+}
+
+// Fixed returns the law of a duration that does not vary.
+func Fixed(days float64) *pb.Distribution { return &pb.Distribution{Min: days, Max: days} }
+
+// Reach makes time 0 no later than t.
+func (s *Schedule) Reach(t worktime.Instant) { s.start = min(s.start, t) }
+
+// Begin keeps the work of one project that has not begun from starting before its planned start.
+// Planning tools let constraints and fixed dates come before that, so where the file has any such
+// activity, or project is nil, the others each get the release instead of the project.
+// Earlier calls to Reach decide whether a release is needed at all.
+func (s *Schedule) Begin(project *pb.Project, activities []*pb.Activity, planned worktime.Instant) {
+	var held []*pb.Activity
+	for _, a := range activities {
+		if a.GetActualStartDate() != "" {
+			continue
+		}
+		if t, ok := ownStart(a); ok && t < planned {
+			s.Reach(t)
+			project = nil
+		} else {
+			held = append(held, a)
+		}
+	}
+	if s.Reach(planned); s.start == planned {
+		return
+	}
+	date := worktime.Format(planned)
+	if project != nil {
+		project.ReleaseDate = date
+		return
+	}
+	for _, a := range held {
+		a.ReleaseDate = max(a.GetReleaseDate(), date)
+	}
+}
+
+// ownStart returns the start that the file gives an activity.
+func ownStart(a *pb.Activity) (worktime.Instant, bool) {
+	date := a.GetStored().GetStartDate()
+	for _, c := range a.GetConstraints() {
+		if c.GetType() == pb.Constraint_MANDATORY_START {
+			date = c.GetDate()
+		}
+	}
+	t, err := worktime.Parse(date)
+	return t, err == nil
+}
+
+// Levelled records that the planning tool delayed an activity, which has a stored start, for resources.
+func (s *Schedule) Levelled(a *pb.Activity) {
+	a.Stored.Delayed = true
+	s.Remarks.Add("activities were delayed by levelling; check takes that delay as a constraint, but plans do their own levelling and may start them sooner", a.GetId())
+}
+
+// Finish completes the portfolio, with the given calendar as its default.
+func (s *Schedule) Finish(file string, usual *Calendar) (*pb.Portfolio, error) {
+	if len(s.Activities) == 0 {
+		s.Faults.Add(file, "the schedule has no activities")
+	} else if s.start == worktime.Latest {
+		s.Faults.Add(file, "the schedule has no start date")
+	}
+	if err := cmp.Or(s.Faults.Err(), validate.Size(s.Portfolio)); err != nil {
+		return nil, err
+	}
+	s.StartDate, s.Portfolio.Calendar = worktime.Format(worktime.FloorDiv(s.start, worktime.Minute)*worktime.Minute), usual.ID()
+	s.omitDefaultCalendars()
+	s.settleResources()
+	s.Notes = append(s.Notes, s.Remarks.Lines()...)
+	return s.Portfolio, nil
+}
+
+func (s *Schedule) omitDefaultCalendars() {
+	calendarOf := make(map[string]string, len(s.Activities))
+	for _, a := range s.Activities {
+		calendarOf[a.GetId()] = a.GetCalendar()
+	}
+	for _, a := range s.Activities {
+		if a.GetCalendar() == s.GetCalendar() {
+			a.Calendar = ""
+		}
+		for _, l := range a.GetPredecessors() {
+			if l.GetCalendar() == calendarOf[l.GetId()] {
+				l.Calendar = ""
+			}
+		}
+	}
+}
+
+// Text returns a name on one line, in memory of its own, so that it does not keep a whole file alive.
+func Text(name string) string { return strings.Clone(strings.Join(strings.Fields(name), " ")) }
