@@ -26,11 +26,13 @@ type risk struct {
 	delays        [sample.Lanes]Tick
 }
 
-// Quantities below 2^32 are the activities. Each risk has three above.
+// Quantities below 2^32 are the durations of activities. To each of these, the index of a risk or an
+// activity is added.
 const (
 	strikeQuantity = (iota + 1) << 32
 	factorQuantity
 	delayQuantity
+	deliveryQuantity
 )
 
 func (d *draws) init(p *portfolio) {

@@ -52,7 +52,7 @@ type step struct {
 // started stands in unmet for an activity that has started.
 const started = -1
 
-// run follows the plan on the given durations.
+// run follows the plan on the given durations. At first, start holds the releases.
 func (g *general) run(work, start, finish []Tick) {
 	g.begin(start, finish)
 	steps, unmet, order, roots := g.steps, g.unmet, g.plan.order, g.plan.roots
@@ -122,7 +122,6 @@ func (g *general) run(work, start, finish []Tick) {
 
 func (g *general) begin(start, finish []Tick) {
 	g.start, g.finish = start, finish
-	copy(start, g.plan.releases)
 	copy(g.unmet, g.plan.startLinks)
 	if len(g.finishLinks) > 0 {
 		copy(g.unmetFinishes, g.finishLinks)
@@ -148,7 +147,11 @@ func (g *general) admitRoots(roots []int32, now Tick) ([]int32, Tick) {
 		if release := g.plan.releases[a]; release > now {
 			return roots[i:], release
 		}
-		g.ready.addIf(g.steps[a].rank, 1)
+		if g.start[a] > now { // its delivery is scattered
+			g.agenda.add(a, g.start[a], now)
+		} else {
+			g.ready.addIf(g.steps[a].rank, 1)
+		}
 	}
 	return nil, never
 }
@@ -231,6 +234,7 @@ func (g *general) holdFinish(a int32, until Tick) {
 func (g *general) replay(durations []Tick) (starts, finishes []Tick) {
 	n := len(durations)
 	g.replayStarts, g.replayFinishes = sized(g.replayStarts, n), sized(g.replayFinishes, n)
+	copy(g.replayStarts, g.plan.releases)
 	g.run(durations, g.replayStarts, g.replayFinishes)
 	return g.replayStarts, g.replayFinishes
 }
@@ -248,6 +252,15 @@ func (g *general) runBatch(path simd.Path, d *draws, count int) {
 			work, drawn := g.batchWork[lane*n:][first:end], g.drawn[lane:]
 			for i := range work {
 				work[i] = Tick(drawn[i*sample.Group])
+			}
+			copy(g.batchStarts[lane*n:][first:end], g.plan.releases[first:])
+		}
+		if c := &g.plan.scatter; c.inUse() {
+			sample.Fill(path, g.drawn, sample.Group, c.variates[first:end], &d.keys)
+			for lane := range count {
+				for i, shift := range c.shifts[first:end] {
+					g.batchStarts[lane*n+first+i] += Tick(g.drawn[i*sample.Group+lane]) << shift
+				}
 			}
 		}
 	}

@@ -18,7 +18,8 @@ type loaded struct {
 	modes    []int32
 	needs    [][]need
 	changed  []int32 // the activities whose modes differ from those of the load before
-	releases []Tick
+	releases []Tick  // with the deliveries
+	scatter  scatter
 	// order is the priority order, but with the activities that need no resource first.
 	order, rank []int32
 	// levels is by resource, in grains, and slack where the level cannot make anything wait.
@@ -39,7 +40,7 @@ type need struct {
 	grains   int64
 }
 
-func (p *loaded) load(plan *model.Plan, delivery []Tick) {
+func (p *loaded) load(plan *model.Plan, earliest, latest []Tick) {
 	if p.version++; p.version == 1 {
 		p.allocate()
 	}
@@ -54,9 +55,10 @@ func (p *loaded) load(plan *model.Plan, delivery []Tick) {
 	for i := range p.releases {
 		p.releases[i] = p.model.Release(plan, int32(i))
 	}
-	for i, t := range delivery {
+	for i, t := range earliest {
 		p.releases[i] = max(p.releases[i], t)
 	}
+	p.scatter.load(p.releases, earliest, latest)
 	if p.version == 1 || !slices.Equal(plan.Holds, p.givenHolds) {
 		p.loadHolds(plan.Holds)
 	}

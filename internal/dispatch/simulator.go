@@ -37,6 +37,7 @@ type Simulator struct {
 	batch Batch
 
 	general general
+	lanes   lanes
 }
 
 // Borrow returns a simulator for the model, with no plan loaded.
@@ -53,6 +54,7 @@ func newSimulator(p *portfolio, path simd.Path) *Simulator {
 	s := &Simulator{portfolio: p, path: path}
 	s.plan.portfolio = p
 	s.draws.init(p)
+	s.lanes.init(path)
 	s.batch.simulator = s
 	return s
 }
@@ -85,8 +87,12 @@ func (h *shelf) take() (s *Simulator) {
 // Load sets the plan to follow, and the time of each activity's delivery (nil for none), before
 // which it does not start. It keeps no reference to either. The plan's modes must fit its levels,
 // and its holds must close no cycle.
-func (s *Simulator) Load(plan *model.Plan, delivery []Tick) {
-	s.plan.load(plan, delivery)
+func (s *Simulator) Load(plan *model.Plan, delivery []Tick) { s.LoadScattered(plan, delivery, nil) }
+
+// LoadScattered is like Load, but in each replication of Run each activity draws its own delivery,
+// evenly from earliest to latest and apart from its duration. Replay delivers at earliest.
+func (s *Simulator) LoadScattered(plan *model.Plan, earliest, latest []Tick) {
+	s.plan.load(plan, earliest, latest)
 	s.draws.load(&s.plan)
 }
 
@@ -96,9 +102,22 @@ func (s *Simulator) Load(plan *model.Plan, delivery []Tick) {
 func (s *Simulator) Run(stream sample.Stream, first, count int, visit func(*Batch)) {
 	for end := first + count; first < end; first += s.batch.count {
 		s.batch.first = first
-		s.runGeneral(stream, end-first)
+		if !s.runLanes(stream, end-first) {
+			s.runGeneral(stream, end-first)
+		}
 		visit(&s.batch)
 	}
+}
+
+// runLanes fills the batch with up to count replications run side by side, if the plan allows
+// that and it pays.
+func (s *Simulator) runLanes(stream sample.Stream, count int) bool {
+	if count = s.lanes.choose(&s.plan, count); count == 0 {
+		return false
+	}
+	s.draws.begin(stream, s.batch.first, count)
+	s.batch.count, s.batch.outcome = count, &s.lanes
+	return s.lanes.run(&s.draws)
 }
 
 // runGeneral fills the batch with up to count replications from the general engine.

@@ -1,6 +1,7 @@
 package dispatch
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -16,7 +17,7 @@ type replication struct {
 	projects                    []Tick // the makespan first
 }
 
-func record(t *testing.T, s *Simulator, stream sample.Stream, first, count int) []replication {
+func observe(t *testing.T, s *Simulator, stream sample.Stream, first, count int) []replication {
 	var all []replication
 	s.Run(stream, first, count, func(b *Batch) {
 		if b.First() != first+len(all) {
@@ -66,7 +67,42 @@ func simulators(m *model.Model) (all []*Simulator) {
 	return all
 }
 
+// deliveries returns those of one replication.
+func deliveries(s *Simulator, stream sample.Stream, replication int, earliest []Tick) []Tick {
+	if !s.plan.scatter.inUse() {
+		return earliest
+	}
+	var keys sample.Keys
+	keys.Set(stream, replication, 1)
+	times, rows := slices.Clone(s.plan.releases), make([]int32, len(earliest)*sample.Group)
+	sample.Fill(simd.Go, rows, sample.Group, s.plan.scatter.variates, &keys)
+	for a := range times {
+		times[a] += Tick(rows[a*sample.Group]) << s.plan.scatter.shifts[a]
+	}
+	return times
+}
+
+// engineOf names what ran the last batch.
+func engineOf(s *Simulator) string {
+	switch l := &s.lanes; {
+	case s.batch.outcome != l:
+		return "general"
+	case s.plan.bound:
+		return fmt.Sprint(s.path, " scan ", l.now.width, " form ", l.scan.packing.form())
+	default:
+		return fmt.Sprint(s.path, " sweep ", l.now.width)
+	}
+}
+
 func TestEveryPathFollowsTheRule(t *testing.T) {
+	engines := map[string]int{}
+	defer func() {
+		// The general engine and the plain sweep; then two widths of a sweep and three scans.
+		if want := 2 + 8*int(simd.Best()); len(engines) != want && !t.Failed() {
+			t.Errorf("the cases reached only these engines, of %d: %v", want, engines)
+		}
+		t.Log(engines)
+	}()
 	for seed := range uint64(600) {
 		r := maker{rand.New(rand.NewPCG(seed, 1))}
 		m := r.model(t, 1+r.IntN(pick(r, 8, 40, 40, 200)))
@@ -74,11 +110,18 @@ func TestEveryPathFollowsTheRule(t *testing.T) {
 		for range 3 { // later plans meet what earlier ones left behind
 			plan, delivery := r.plan(m)
 			stream, first, count := sample.Stream{Seed: r.Uint64()}, r.IntN(1000), 1+r.IntN(100)
+			var latest []Tick
+			if delivery != nil && r.chance(0.4) {
+				for _, earliest := range delivery {
+					latest = append(latest, earliest+m.Axis.Release(r.sometimes(10)))
+				}
+			}
 			var want []replication
 			for _, s := range all {
-				s.Load(plan, delivery)
+				s.LoadScattered(plan, delivery, latest)
 				skip := r.IntN(count) * min(1, int(s.path)) * r.IntN(2) // batches are cut differently on each path
-				got := record(t, s, stream, first+skip, count-skip)
+				got := observe(t, s, stream, first+skip, count-skip)
+				engines[engineOf(s)]++
 				if want == nil {
 					want = got
 				}
@@ -88,11 +131,13 @@ func TestEveryPathFollowsTheRule(t *testing.T) {
 					}
 				}
 			}
-			for _, got := range []*replication{&want[0], &want[count-1]} {
+			for _, k := range []int{0, count - 1} {
+				got, s := &want[k], all[len(all)-1]
+				delivery := deliveries(s, stream, first+k, delivery)
 				if rule := byRule(m, plan, delivery, got.durations); !got.equal(rule) {
 					t.Fatalf("seed %d: got\n%v, but the rule gives\n%v", seed, got, rule)
 				}
-				if starts, finishes := all[len(all)-1].Replay(got.durations); !slices.Equal(starts, got.starts) || !slices.Equal(finishes, got.finishes) {
+				if starts, finishes := s.Replay(got.durations); latest == nil && !(slices.Equal(starts, got.starts) && slices.Equal(finishes, got.finishes)) {
 					t.Fatalf("seed %d: Replay differs from Run", seed)
 				}
 			}

@@ -9,17 +9,11 @@ type Catalogue struct{ byShape sync.Map }
 // modeSteps is the number of intervals in the grid of modes for Pert and Triangular.
 const modeSteps = 64
 
-// byMode holds the tables on that grid. They are few, so all catalogues share them.
-var byMode [2][modeSteps + 1]lazyTable
-
-type lazyTable struct {
-	once  sync.Once
-	table *table
-}
-
-func (t *lazyTable) of(shape Law) *table {
-	t.once.Do(func() { t.table = newTable(shape) })
-	return t.table
+// byMode holds the tables on that grid. They are few, so all catalogues share them. The assembly
+// relies on each lying next to its neighbour.
+var byMode [2]struct {
+	tables [modeSteps + 1]table
+	built  [modeSteps + 1]sync.Once
 }
 
 // tablesOf returns two tables and the share of the second, out of 2^31. A law with a mode is a
@@ -29,16 +23,19 @@ func (c *Catalogue) tablesOf(l Law) (tables [2]*table, nextShare uint32) {
 	if l.Family == Pert || l.Family == Triangular {
 		place := float64(l.A * modeSteps)
 		below := min(int(place), modeSteps-1)
+		grid := &byMode[l.Family-Pert]
 		for k := range tables {
-			tables[k] = byMode[l.Family-Pert][below+k].of(Law{Family: l.Family, A: float64(below+k) / modeSteps})
+			at := below + k
+			grid.built[at].Do(func() { grid.tables[at] = *newTable(Law{Family: l.Family, A: float64(at) / modeSteps}) })
+			tables[k] = &grid.tables[at]
 		}
 		return tables, uint32(min((place-float64(below))*0x1p31, 0x1p31-1))
 	}
 	shape := Law{Family: l.Family, A: l.A, B: l.B}
 	entry, ok := c.byShape.Load(shape)
 	if !ok {
-		entry, _ = c.byShape.LoadOrStore(shape, new(lazyTable))
+		entry, _ = c.byShape.LoadOrStore(shape, sync.OnceValue(func() *table { return newTable(shape) }))
 	}
-	t := entry.(*lazyTable).of(shape)
+	t := entry.(func() *table)()
 	return [2]*table{t, t}, 0
 }

@@ -44,11 +44,11 @@ func densityOf(shape Law) density {
 func betaDensity(a, b float64) density {
 	// Beyond these shapes a law is, to the precision of a table, one point or two. Scaling both
 	// keeps its mean.
-	const least, most = 1e-7, 1e10
+	const least, leastLarger, most = 1e-9, 1e-3, 1e10
 	if larger := max(a, b); larger > most {
 		a, b = a/larger*most, b/larger*most
-	} else if larger < 1e4*least {
-		a, b = a/larger*1e4*least, b/larger*1e4*least
+	} else if larger < leastLarger {
+		a, b = a/larger*leastLarger, b/larger*leastLarger
 	}
 	a, b = max(a, least), max(b, least)
 	peak := portable.Log(a / b)

@@ -13,12 +13,20 @@ func Fill(path simd.Path, rows []int32, width int, variates []Variate, keys *Key
 	}
 	rows = rows[:len(variates)*width]
 	if path != simd.Go {
-		fillVectors(path, rows, width, variates, keys)
+		fillVectors(path, &fillJob{rows, variates, keys, width})
 		return
 	}
 	for i := range variates {
 		variates[i].fill(rows[i*width:][:width], keys)
 	}
+}
+
+// A fillJob carries the arguments of Fill to the assembly.
+type fillJob struct {
+	rows     []int32
+	variates []Variate
+	keys     *Keys
+	width    int
 }
 
 func (v *Variate) fill(row []int32, keys *Keys) {

@@ -1,7 +1,9 @@
+//go:build !amd64
+
 package sample
 
 import "github.com/tstar/tstar/internal/simd"
 
-func fillVectors(_ simd.Path, rows []int32, width int, variates []Variate, keys *Keys) {
-	Fill(simd.Go, rows, width, variates, keys)
+func fillVectors(_ simd.Path, job *fillJob) {
+	Fill(simd.Go, job.rows, job.width, job.variates, job.keys)
 }

@@ -73,7 +73,7 @@ func fitHalf(segments []segment, values, masses []float64, ceiling float64) {
 
 // normal rounds to a float32 that is not so small as to slow the processor down.
 func normal(x float64) float32 {
-	if math.Abs(x) < 0x1p-80 {
+	if math.Abs(x) < 0x1p-120 {
 		return 0
 	}
 	return float32(x)

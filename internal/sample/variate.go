@@ -2,7 +2,7 @@ package sample
 
 import "math"
 
-// A method is a way to turn random bits into a standard value. The assembly knows these numbers.
+// A method is a way to turn random bits into a standard value.
 type method uint32
 
 const (
@@ -28,8 +28,8 @@ type Variate struct {
 // bits, whatever their laws; those of different quantities are independent. Whole values are at
 // most longest and, unless the law is fixed, at least 1.
 func (c *Catalogue) Variate(l Law, quantity uint64, longest int32) Variate {
-	salts := scramble((quantity + 1) * golden)
-	v := Variate{method: inverse, salt: uint32(salts), otherSalt: uint32(salts >> 32), least: 1, most: max(1, longest)}
+	v := newVariate(inverse, quantity)
+	v.least, v.most = 1, max(1, longest)
 	switch l.Family {
 	case Fixed:
 		whole := int32(math.Min(l.Offset, float64(longest)))
@@ -46,6 +46,25 @@ func (c *Catalogue) Variate(l Law, quantity uint64, longest int32) Variate {
 	v.offset = float32(l.Offset + float64(l.Scale*middle) + 0.5)
 	return v
 }
+
+// PositivePart returns the variate max(0, k), where k is any whole number from low to high with
+// equal chances. They must be less than 2^30 apart.
+func PositivePart(low, high int64, quantity uint64) Variate {
+	if high <= 0 {
+		return Variate{}
+	}
+	v := newVariate(uniform, quantity)
+	step, _ := v.method.grid()
+	v.scale, v.offset, v.most = float32(float64(high-low+1)*step), float32(low), int32(high)
+	return v
+}
+
+func newVariate(m method, quantity uint64) Variate {
+	salts := saltOf(quantity)
+	return Variate{method: m, salt: uint32(salts), otherSalt: uint32(salts >> 32)}
+}
+
+func saltOf(quantity uint64) uint64 { return scramble((quantity + 1) * golden) }
 
 // grid says what a raw value stands for: the standard value raw × step + middle.
 func (m method) grid() (step, middle float64) {
@@ -94,5 +113,5 @@ func (v *Variate) Standard(keys *Keys, lane int) float64 {
 // rare event has its true probability.
 func (k *Keys) Chance(lane int, quantity uint64) float64 {
 	key := uint64(k.high[lane])<<32 | uint64(k.low[lane])
-	return float64(scramble(key^scramble((quantity+1)*golden))>>11) * 0x1p-53
+	return float64(scramble(key^saltOf(quantity))>>11) * 0x1p-53
 }

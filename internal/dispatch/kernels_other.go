@@ -1,0 +1,7 @@
+//go:build !amd64
+
+package dispatch
+
+import "github.com/tstar/tstar/internal/simd"
+
+var vectorKernels map[simd.Path][2]kernels

@@ -1,0 +1,61 @@
+package dispatch
+
+import "github.com/tstar/tstar/internal/sample"
+
+// A record is how the scan has fared lately with rows of one width. It decides only which engine
+// runs, never what comes out, so it may carry over from plan to plan.
+type record struct {
+	cost int // of the last try, for each node, in visits to an entry of a list
+	rest int // batches to go until a try that ignores the cost
+}
+
+const (
+	// passCost is what a pass costs besides its lists.
+	passCost = 40
+	// restBatches keeps the cost of failed tries to a few percent.
+	restBatches = 200
+)
+
+// parity returns the cost for each node at which the scan of count replications is only as fast as
+// the general engine. Its factors are measured.
+func parity(k *kernels, count int) int {
+	if k.width == sample.Group {
+		return 32 * count
+	}
+	return 14 * count
+}
+
+func (s *scan) recordOf(k *kernels) *record { return &s.records[flag(k.width > sample.Group)] }
+
+// promising reports whether to try the scan on count replications.
+func (s *scan) promising(k *kernels, count int) bool {
+	r := s.recordOf(k)
+	r.rest--
+	return max(r.cost, passCost) <= parity(k, count) || r.rest < 0 && passCost <= parity(k, count)
+}
+
+// A meter watches one scan.
+type meter struct {
+	*record
+	parity, grace int
+	spent, begun  int
+}
+
+func (r *record) begin(k *kernels, count, nodes int) meter {
+	r.rest = restBatches
+	// The lists are longest in the middle of a run, so it may fall some way behind.
+	return meter{record: r, parity: parity(k, count), grace: 16 + nodes/8}
+}
+
+// note counts a pass, and reports whether to go on.
+func (m *meter) note(entries, begun int) bool {
+	m.spent += passCost + entries
+	m.begun += begun
+	if m.spent > m.parity*(m.begun+m.grace) {
+		m.end()
+		return false
+	}
+	return true
+}
+
+func (m *meter) end() { m.cost = m.spent / max(1, m.begun) }
