@@ -1,0 +1,81 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"google.golang.org/protobuf/encoding/protojson"
+	"google.golang.org/protobuf/proto"
+
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// refereeSample is the referee's own default.
+const refereeSample = 50_000
+
+func (b *bench) plan() { b.costs("crews", "reference.csv", "reference_cost", "plan") }
+func (b *bench) levels() {
+	b.costs("crews", "reference.csv", "reference_cost", "levels --time-limit 10s")
+}
+func (b *bench) racp() { b.costs("racp", "best.csv", "best_cost", "levels --time-limit 10s") }
+
+// costs compares a command's costs with those known for a folder of portfolios.
+func (b *bench) costs(folder, table, column, words string) {
+	header("Instance", "Reference", "Costs by seed", "`cost_bound`", "Slowest, s", "Highest probability at t**")
+	var logSum, worst, runs float64
+	for _, r := range b.references(folder + "/" + table) {
+		file, known := b.path(folder+"/"+r.name+".json"), r.values[column]
+		var costs []string
+		var bound, slowest, atLatest float64
+		for seed := 1; seed <= b.seeds; seed++ {
+			result, o := b.solve(file, words, seed)
+			sample := refereeSample
+			if result.GetProbability().GetReplications() == 1 {
+				sample = 100
+			}
+			b.judge(file, o.output, sample)
+			cost := result.GetCost()
+			if result.GetStatus() != pb.Result_MET {
+				cost = math.Inf(1)
+			}
+			costs = append(costs, fmt.Sprint(cost))
+			logSum, worst, runs = logSum+math.Log(cost/known), max(worst, cost/known), runs+1
+			bound, slowest = result.GetCostBound(), max(slowest, o.seconds)
+			atLatest = max(atLatest, result.GetWindows().GetProbability().GetEstimate())
+		}
+		row(fmt.Sprintf("%s | %g | %s | %g | %.1f | %.4f", r.name, known, strings.Join(costs, ", "), bound, slowest, atLatest))
+	}
+	fmt.Printf("\n`%s`: %+.2f%% against the reference in geometric mean, %+.2f%% at worst.\n", words, 100*(math.Exp(logSum/runs)-1), 100*(worst-1))
+}
+
+func (b *bench) frontier() {
+	file := b.path("crews/j6026_5.json")
+	_, single := b.solve(file, "levels", 1)
+	result, o := b.solve(file, "frontier", 1)
+	converted := execute(nil, b.tstar, "convert", file).output
+	header("Deadline", "Status", "Cost", "Probability")
+	for _, point := range result.GetFrontier() {
+		row(fmt.Sprintf("%g | %v | %g | %.4f", point.GetDeadline(), point.GetStatus(), point.GetCost(), point.GetProbability().GetEstimate()))
+		portfolio := &pb.Portfolio{}
+		check(protojson.Unmarshal(converted, portfolio))
+		portfolio.Deadline = proto.Float64(point.GetDeadline())
+		alone := &pb.Result{Status: point.GetStatus(), Cost: point.GetCost(), Plan: point.GetPlan(), Probability: point.GetProbability()}
+		b.judge(b.save("point.json", []byte(protojson.Format(portfolio))), []byte(protojson.Format(alone)), refereeSample)
+	}
+	fmt.Printf("\nThe frontier took %.1f s: %.1f times one `levels` run.\n", o.seconds, o.seconds/single.seconds)
+}
+
+func (b *bench) large() {
+	file := b.generate("large", "84")
+	header("Seed", "Status", "Cost", "`cost_bound`", "Mean reserve", "Seconds", "Peak MiB")
+	for seed := 1; seed <= b.seeds; seed++ {
+		result, o := b.solve(file, "plan", seed)
+		b.judge(file, o.output, 500)
+		windows, reserve := result.GetWindows().GetActivities(), 0.0
+		for _, w := range windows {
+			reserve += w.GetReserve() / float64(len(windows))
+		}
+		row(fmt.Sprintf("%d | %v | %g | %g | %.1f | %.0f | %.0f", seed, result.GetStatus(), result.GetCost(), result.GetCostBound(), reserve, o.seconds, o.peakMiB))
+	}
+}
