@@ -20,7 +20,7 @@ func Check(p *pb.Portfolio) (*pb.Check, error) {
 		return nil, err
 	}
 	c := describe(m)
-	_, finishes := m.CriticalPath(plainDurations(m))
+	_, finishes := m.CriticalPath(m.MeanDurations(m.DefaultModes()))
 	c.ForecastFinishDate = m.Axis.StartDate(slices.Max(finishes))
 	if restsOnOtherInputs(p) {
 		if m, err = model.BuildOnWallClock(asStored(p)); err != nil {
@@ -44,9 +44,11 @@ func describe(m *model.Model) *pb.Check {
 		Projects: uint32(len(m.Projects)), Risks: uint32(len(m.Risks)), Calendars: uint32(len(p.GetCalendars())),
 		StartDate: m.Axis.StartDate(0), DataDate: dataDate(p), Warnings: slices.Concat(m.Warnings, adjust.Warnings(p)),
 	}
-	eachLink(m, func(int32, int32, model.LinkType) { c.Links++ })
 	for i := range m.Activities {
 		a := &m.Activities[i]
+		for range m.GivenLinks(int32(i)) {
+			c.Links++
+		}
 		switch a.Progress {
 		case model.Finished:
 			c.Finished++

@@ -9,25 +9,6 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// eachLink visits the portfolio's links as given: the model drops those that progress has settled.
-func eachLink(m *model.Model, visit func(from, to int32, kind model.LinkType)) {
-	endingAt := map[string][]int32{}
-	for i, a := range m.Source.GetActivities() {
-		if a.GetToEvent() != "" {
-			endingAt[a.GetToEvent()] = append(endingAt[a.GetToEvent()], int32(i))
-		}
-	}
-	for i, a := range m.Source.GetActivities() {
-		for _, l := range a.GetPredecessors() {
-			from, _ := m.ActivityIndex(l.GetId())
-			visit(from, int32(i), model.TypeOf(l.GetType()))
-		}
-		for _, from := range endingAt[a.GetFromEvent()] {
-			visit(from, int32(i), model.FS)
-		}
-	}
-}
-
 // findings lists what would spoil a risk analysis.
 func findings(p *path) []*pb.Finding {
 	var all []*pb.Finding
@@ -63,10 +44,13 @@ func findings(p *path) []*pb.Finding {
 func (p *path) openEnds() (starts, ends []string) {
 	n := len(p.Activities)
 	tiedStart, tiedFinish := make([]bool, n), make([]bool, n)
-	eachLink(p.Model, func(from, to int32, kind model.LinkType) {
-		tiedStart[to] = tiedStart[to] || !kind.ToFinish() || p.durations[to] == 0
-		tiedFinish[from] = tiedFinish[from] || !kind.FromStart() || p.durations[from] == 0
-	})
+	for to := range int32(n) {
+		for from, l := range p.GivenLinks(to) {
+			kind := model.TypeOf(l.GetType())
+			tiedStart[to] = tiedStart[to] || !kind.ToFinish() || p.durations[to] == 0
+			tiedFinish[from] = tiedFinish[from] || !kind.FromStart() || p.durations[from] == 0
+		}
+	}
 	first, last := map[int32]int{}, map[int32]int{}
 	for i := range p.Activities {
 		project := p.Activities[i].Project

@@ -18,21 +18,12 @@ type path struct {
 
 func newPath(m *model.Model) *path {
 	n := len(m.Activities)
-	p := &path{m, plainDurations(m), make([]model.Tick, n), make([]model.Tick, n), make([]*model.Link, n)}
+	p := &path{m, m.MeanDurations(m.DefaultModes()), make([]model.Tick, n), make([]model.Tick, n), make([]*model.Link, n)}
 	for _, i := range m.Order {
 		p.placeEarly(i)
 	}
 	p.placeLate()
 	return p
-}
-
-// plainDurations returns the mean durations of the modes that simulate takes when given no plan.
-func plainDurations(m *model.Model) []model.Tick {
-	levels, modes := m.GivenLevels(), make([]int32, len(m.Activities))
-	for i := range modes {
-		modes[i] = max(0, m.Activities[i].DefaultMode(levels))
-	}
-	return m.MeanDurations(modes)
 }
 
 // due returns when a link is met. Without dates there is no planning tool to follow, so the

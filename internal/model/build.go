@@ -3,6 +3,7 @@ package model
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"sync"
@@ -69,6 +70,9 @@ func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Model, error)
 	}
 	b.mirrorLinks()
 	b.boundLevels(options.GetUnlimited())
+	if err := b.findEnd(); err != nil {
+		return nil, err
+	}
 	b.noteLostLeads()
 	b.noteOverloads()
 	b.Warnings = append(b.Warnings, b.notes.Lines()...)
@@ -117,24 +121,39 @@ func (b *builder) addRisks() {
 	}
 }
 
-// addLinks fills each activity's In: first its predecessors, in their order, then its arrows.
+// addLinks fills each activity's In from its given links.
 func (b *builder) addLinks() {
-	endingAt := map[string][]int32{}
+	b.endingAt = map[string][]int32{}
 	for i, a := range b.Source.GetActivities() {
 		if a.GetToEvent() != "" {
-			endingAt[a.GetToEvent()] = append(endingAt[a.GetToEvent()], int32(i))
+			b.endingAt[a.GetToEvent()] = append(b.endingAt[a.GetToEvent()], int32(i))
 		}
 	}
 	for i, a := range b.Source.GetActivities() {
-		arrows := endingAt[a.GetFromEvent()]
-		in := make([]Link, 0, len(a.GetPredecessors())+len(arrows))
-		for _, l := range a.GetPredecessors() {
-			in = append(in, Link{From: b.activityIndex[l.GetId()], To: int32(i), Type: TypeOf(l.GetType())})
-		}
-		for _, from := range arrows {
-			in = append(in, Link{From: from, To: int32(i)})
+		in := make([]Link, 0, len(a.GetPredecessors())+len(b.endingAt[a.GetFromEvent()]))
+		for from, l := range b.GivenLinks(int32(i)) {
+			in = append(in, Link{From: from, To: int32(i), Type: TypeOf(l.GetType())})
 		}
 		b.Activities[i].In = in
+	}
+}
+
+// GivenLinks yields the links into an activity as the portfolio gives them, each with the index of
+// its predecessor: first those listed, then its arrows, whose link is nil. In may have fewer, since
+// progress settles some.
+func (m *Model) GivenLinks(activity int32) iter.Seq2[int32, *pb.Link] {
+	return func(yield func(int32, *pb.Link) bool) {
+		a := m.Source.GetActivities()[activity]
+		for _, l := range a.GetPredecessors() {
+			if !yield(m.activityIndex[l.GetId()], l) {
+				return
+			}
+		}
+		for _, from := range m.endingAt[a.GetFromEvent()] {
+			if !yield(from, nil) {
+				return
+			}
+		}
 	}
 }
 

@@ -51,7 +51,7 @@ func (b *builder) layOnDates(wallClock bool) error {
 	}
 	d.chooseBase(wallClock)
 	d.toTicks()
-	return d.findEnd()
+	return nil
 }
 
 // toSeconds converts each duration and lag from the days of its own calendar.
@@ -64,16 +64,14 @@ func (d *dater) toSeconds() error {
 		for k := range a.Modes {
 			a.Modes[k].Duration = a.Modes[k].Duration.Times(float64(calendar.DayLength()))
 		}
-		for k := range a.In {
-			var link *pb.Link // nil for an arrow
-			if k < len(source.GetPredecessors()) {
-				link = source.GetPredecessors()[k]
-			}
+		k := 0
+		for from, link := range d.GivenLinks(int32(i)) {
 			if math.Abs(link.GetLag()) > farthestDay {
 				faults.Add(d.place(int32(i)), "a lag of %g days is past the limit of %d", link.GetLag(), int(farthestDay))
 			}
-			calendar := d.calendars[cmp.Or(link.GetCalendar(), sources[a.In[k].From].GetCalendar())]
+			calendar := d.calendars[cmp.Or(link.GetCalendar(), sources[from].GetCalendar())]
 			a.In[k].Clock, a.In[k].Lag = calendar, seconds(link.GetLag(), calendar)
+			k++
 		}
 	}
 	for k := range d.Risks {
@@ -178,54 +176,4 @@ func (d *dater) toTicks() {
 			a.In[k].Lag = Tick(math.Round(float64(a.In[k].Lag) * perSecond))
 		}
 	}
-}
-
-// findEnd records the end of the critical path, and refuses one that no date can express.
-func (d *dater) findEnd() error {
-	starts, finishes := d.CriticalPath(d.MeanDurations(make([]int32, len(d.Activities))))
-	last := d.Axis.TickAt(worktime.Latest)
-	d.line.endInstant = d.line.origin
-	for _, i := range d.Order {
-		if finishes[i] > last {
-			return fault.New(d.place(i), "would finish after the year 2299, the limit of dates")
-		}
-		if finishes[i] >= d.line.end {
-			_, instant := d.Instants(i, starts[i], finishes[i])
-			d.line.end, d.line.endInstant = finishes[i], max(d.line.endInstant, instant)
-		}
-	}
-	return nil
-}
-
-// secondsPerTick chooses the longest tick that divides a minute and is as fine as ticksPerUnit
-// would have it. A finer one is taken, within reason, where that makes the portfolio's values exact.
-func (e *extent) secondsPerTick() (int64, error) {
-	shortest, wanted := e.longest/float64(LongestDuration), 1/e.wanted()
-	if shortest > float64(worktime.Minute) {
-		return 0, fault.New(e.place, "a duration can reach %.4g hours, past the limit of %d",
-			e.longest/float64(worktime.Hour), LongestDuration/60)
-	}
-	finest := min(wanted/4, 6) // MS Project counts in tenths of a minute
-	if e.unvarying {
-		finest = 1
-	}
-	var fitting []int64
-	for _, tick := range []int64{60, 30, 20, 15, 12, 10, 6, 5, 4, 3, 2, 1} {
-		if float64(tick) >= shortest {
-			fitting = append(fitting, tick)
-		}
-	}
-	for len(fitting) > 1 && float64(fitting[0]) > wanted && !e.unvarying {
-		fitting = fitting[1:]
-	}
-	for _, tick := range fitting {
-		inexact := func(x float64) bool { return math.Abs(math.Remainder(x, float64(tick))) > 1e-3 }
-		if float64(tick) >= finest && !slices.ContainsFunc(e.exact, inexact) {
-			return tick, nil
-		}
-	}
-	if e.unvarying {
-		return fitting[len(fitting)-1], nil
-	}
-	return fitting[0], nil
 }

@@ -50,6 +50,7 @@ type Model struct {
 	Clocked    bool    // whether any activity or link has a Clock
 	Warnings   []string
 
+	endingAt      map[string][]int32 // the arrows that end at each event
 	activityIndex map[string]int32
 	derived       *sync.Map
 }

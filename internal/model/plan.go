@@ -52,6 +52,15 @@ func (a *Activity) DefaultMode(levels []Units) int32 {
 	return -1
 }
 
+// DefaultModes returns each activity's default mode at the given levels, or its first if none fits.
+func (m *Model) DefaultModes() []int32 {
+	levels, modes := m.GivenLevels(), make([]int32, len(m.Activities))
+	for i := range modes {
+		modes[i] = max(0, m.Activities[i].DefaultMode(levels))
+	}
+	return modes
+}
+
 // DefaultPlan returns the default modes in latest-finish-time order.
 func (m *Model) DefaultPlan(levels []Units) (*Plan, error) {
 	p := &Plan{Levels: levels, Modes: make([]int32, len(m.Activities))}

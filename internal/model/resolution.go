@@ -6,6 +6,7 @@ import (
 
 	"github.com/tstar/tstar/internal/fault"
 	"github.com/tstar/tstar/internal/sample"
+	"github.com/tstar/tstar/internal/worktime"
 )
 
 // grain divides the ticks in one unit of an undated portfolio, so that quarters are always exact.
@@ -134,4 +135,37 @@ func inTicks(l sample.Law, perUnit float64) sample.Law {
 		l.Offset = math.Max(1, math.Round(l.Offset))
 	}
 	return l
+}
+
+// secondsPerTick chooses the longest tick that divides a minute and is as fine as ticksPerUnit
+// would have it. A finer one is taken, within reason, where that makes the portfolio's values exact.
+func (e *extent) secondsPerTick() (int64, error) {
+	shortest, wanted := e.longest/float64(LongestDuration), 1/e.wanted()
+	if shortest > float64(worktime.Minute) {
+		return 0, fault.New(e.place, "a duration can reach %.4g hours, past the limit of %d",
+			e.longest/float64(worktime.Hour), LongestDuration/60)
+	}
+	finest := min(wanted/4, 6) // MS Project counts in tenths of a minute
+	if e.unvarying {
+		finest = 1
+	}
+	var fitting []int64
+	for _, tick := range []int64{60, 30, 20, 15, 12, 10, 6, 5, 4, 3, 2, 1} {
+		if float64(tick) >= shortest {
+			fitting = append(fitting, tick)
+		}
+	}
+	for len(fitting) > 1 && float64(fitting[0]) > wanted && !e.unvarying {
+		fitting = fitting[1:]
+	}
+	for _, tick := range fitting {
+		inexact := func(x float64) bool { return math.Abs(math.Remainder(x, float64(tick))) > 1e-3 }
+		if float64(tick) >= finest && !slices.ContainsFunc(e.exact, inexact) {
+			return tick, nil
+		}
+	}
+	if e.unvarying {
+		return fitting[len(fitting)-1], nil
+	}
+	return fitting[0], nil
 }

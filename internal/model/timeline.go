@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 
+	"github.com/tstar/tstar/internal/fault"
 	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -90,4 +91,25 @@ func (m *Model) Instants(activity int32, start, finish Tick) (from, to worktime.
 		from = l.closing(start)
 	}
 	return from, from
+}
+
+// findEnd records the end of the critical path, and refuses one that no date can express.
+func (m *Model) findEnd() error {
+	line := m.Axis.dates
+	if line == nil {
+		return nil
+	}
+	starts, finishes := m.CriticalPath(m.MeanDurations(m.DefaultModes()))
+	last := m.Axis.TickAt(worktime.Latest)
+	line.endInstant = line.origin
+	for _, i := range m.Order {
+		if finishes[i] > last {
+			return fault.New(m.place(i), "would finish after the year 2299, the limit of dates")
+		}
+		if finishes[i] >= line.end {
+			_, instant := m.Instants(i, starts[i], finishes[i])
+			line.end, line.endInstant = finishes[i], max(line.endInstant, instant)
+		}
+	}
+	return nil
 }

@@ -42,7 +42,7 @@ func (b *builder) noteLostLeads() {
 	if !slices.ContainsFunc(b.Activities, hasLead) {
 		return
 	}
-	for _, l := range b.LostLeads(b.MeanDurations(make([]int32, len(b.Activities)))) {
+	for _, l := range b.LostLeads(b.MeanDurations(b.DefaultModes())) {
 		b.notes.Add("links have leads that reach before the predecessor's start, and are cut short there", b.LinkName(l))
 	}
 }
