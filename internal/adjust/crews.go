@@ -30,16 +30,13 @@ func varyCrew(a *pb.Activity, f *pb.Factors, steps map[string]float64) {
 	if a.GetRate() != nil || len(a.GetModes()) > 0 || !(d.GetMax() > 0 || d.GetMean() > 0) {
 		return
 	}
-	var lead string
-	var units float64
-	for id, u := range a.GetDemands() {
-		if !(u >= 0 && steps[id] > 0) || math.IsInf(u, 0) {
+	for id, units := range a.GetDemands() {
+		if !(units >= 0 && steps[id] > 0) || math.IsInf(units, 0) {
 			return
 		}
-		if u > units || u == units && id < lead {
-			lead, units = id, u
-		}
 	}
+	lead := LargestDemand(a.GetDemands())
+	units := a.GetDemands()[lead]
 	if units == 0 {
 		return
 	}
@@ -89,4 +86,16 @@ func Scaled(d *pb.Distribution, k float64) *pb.Distribution {
 		scaled.Likely = new(k * d.GetLikely())
 	}
 	return scaled
+}
+
+// LargestDemand returns the resource of which the most is held, the first by id among equals, or ""
+// if none is.
+func LargestDemand(demands map[string]float64) (resource string) {
+	most := 0.0
+	for id, units := range demands {
+		if units > most || units == most && id < resource {
+			resource, most = id, units
+		}
+	}
+	return resource
 }

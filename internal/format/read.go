@@ -8,12 +8,13 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/format/combine"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/format/psplib"
-	"github.com/tstar/tstar/internal/format/text"
+	"github.com/tstar/tstar/internal/format/sheet"
 	"github.com/tstar/tstar/internal/format/tree"
 	"github.com/tstar/tstar/internal/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -72,13 +73,45 @@ func tooLarge(name string) error {
 	return fault.New(name, "the input is past the limit of %d MiB", validate.MostInputBytes>>20)
 }
 
-// Read makes one portfolio of the sources. It is not validated yet, since options can still change it.
+// Read makes one portfolio of the sources, on shared resources, and lays the overlays over it. The
+// portfolio is not validated yet, since options can still change it.
 func Read(sources []Source, o ReadOptions) (*pb.Portfolio, error) {
-	d, err := assemble(sources, o)
+	d, err := assemble(sources, o, false)
 	if err != nil {
 		return nil, err
 	}
-	return d.Portfolio, d.Faults.Err()
+	if len(d.Faults.Faults) > 0 {
+		addOtherFaults(d)
+		return nil, &d.Faults
+	}
+	return d.Portfolio, nil
+}
+
+// addOtherFaults validates what could be read, so that the user gets all faults at once. It leaves
+// out those that may only follow from the ones found, and those that an option could mend.
+func addOtherFaults(d *draft.Draft) {
+	const mendable = "nothing is random"
+	faulty := map[string]bool{}
+	for _, f := range d.Faults.Faults {
+		origin, inner, _ := strings.Cut(f.Place, ": ")
+		if inner == "" || d.Faults.More > 0 { // a whole list or table may be missing
+			return
+		}
+		if faulty[origin] = true; !strings.HasPrefix(inner, "column") {
+			item, _ := d.OriginOf(inner)
+			faulty[item.String()] = true
+		}
+	}
+	list, ok := errors.AsType[*fault.List](validate.Portfolio(d.Portfolio, &pb.Options{Unlimited: true}))
+	if !ok {
+		return
+	}
+	for _, f := range list.Faults {
+		origin, _ := d.OriginOf(f.Place)
+		if origin.Line > 0 && (!faulty[origin.String()] || strings.Contains(f.Cause, "cycle")) && !strings.Contains(f.Cause, mendable) {
+			d.Faults.Add(origin.String()+": "+f.Place, "%s", f.Cause)
+		}
+	}
 }
 
 // Locate puts the file and line before each fault that err finds in the portfolio that Read made
@@ -88,44 +121,58 @@ func Locate(err error, sources []Source, o ReadOptions) error {
 	if !fault.Is(err) {
 		return err
 	}
-	d, readErr := assemble(sources, o)
+	d, readErr := assemble(sources, o, false)
 	if readErr != nil {
 		return err
 	}
 	return d.Locate(err)
 }
 
-func assemble(sources []Source, o ReadOptions) (*draft.Draft, error) {
-	if len(sources) != 1 {
-		return nil, fault.New("", "give one file")
+// assemble reads and joins all files. Where the portfolio is known to be dated, spreadsheets' times
+// are converted to days.
+func assemble(sources []Source, o ReadOptions, dated bool) (*draft.Draft, error) {
+	if len(sources) == 0 {
+		return nil, fault.New("", "no file was given")
 	}
-	source := sources[0]
-	content, _, err := text.Decode(source.Data, o.Encoding)
-	switch {
-	case err != nil:
-		return nil, fault.New(source.Name, "%v", err)
-	case strings.TrimSpace(content) == "":
-		return nil, fault.New(source.Name, "the file is empty")
-	case psplib.IsSM(content):
-		return psplib.ReadSM(source.Name, content)
-	case psplib.IsRCP(content):
-		return psplib.ReadRCP(source.Name, content)
+	sheets, err := sheet.NewReader(sheet.Options{Columns: o.Columns, Decimal: o.Decimal, Dates: o.Dates, Dated: dated})
+	if err != nil {
+		return nil, err
 	}
-	return tree.ReadPortfolio(source.Name, syntaxOf(content))
-}
-
-func syntaxOf(content string) tree.Syntax {
-	if strings.HasPrefix(strings.TrimSpace(content), "{") {
-		return tree.JSON(content)
+	var drafts []*draft.Draft
+	size := 0
+	for k, source := range slices.Concat(sources, o.With) {
+		if size += len(source.Data); size > validate.MostInputBytes {
+			return nil, tooLarge(source.Name)
+		}
+		sheets.Overlay = k >= len(sources)
+		d, err := readOne(source, o.Encoding, sheets)
+		if err != nil {
+			return nil, err
+		}
+		drafts, sheets.Dated = append(drafts, d), sheets.Dated || d.Portfolio.GetStartDate() != ""
 	}
-	return tree.YAML(content)
+	if sheets.Dated && !sheets.InDays() {
+		return assemble(sources, o, true)
+	}
+	if err := sheets.Finish(); err != nil {
+		return nil, err
+	}
+	return combine.Drafts(drafts[:len(sources)], drafts[len(sources):]), nil
 }
 
 // ReadResult reads a result that was stored as JSON or YAML.
 func ReadResult(source Source) (*pb.Result, error) {
-	content, _, err := text.Decode(source.Data, "")
+	content, _, err := decode(source, "")
 	if err != nil {
-		return nil, fault.New(source.Name, "%v", err)
+		return nil, err
 	}
-	return tree.ReadResult(source.Name, syntaxOf(content))
+	syntax := tree.YAML
+	if isJSON(source.Name, content) {
+		syntax = tree.JSON
+	}
+	result := &pb.Result{}
+	if err := tree.Read(source.Name, syntax(content), result); err != nil {
+		return nil, err
+	}
+	return result, nil
 }

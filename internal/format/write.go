@@ -7,6 +7,9 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/format/grid"
+	"github.com/tstar/tstar/internal/format/mspdi"
+	"github.com/tstar/tstar/internal/format/sheet"
 	"github.com/tstar/tstar/internal/format/tree"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -15,20 +18,53 @@ import (
 // bytes are the same from every run and build.
 func WriteJSON(w io.Writer, m proto.Message) error { return tree.WriteJSON(w, m) }
 
-// WritePortfolio writes the portfolio in the format that a file extension names.
-func WritePortfolio(w io.Writer, ext string, p *pb.Portfolio) error { return writeMessage(w, ext, p) }
-
-// WriteResult writes a result for the portfolio in the format that a file extension names.
-func WriteResult(w io.Writer, ext string, _ *pb.Portfolio, result *pb.Result) error {
-	return writeMessage(w, ext, result)
+// CheckExt reports a file extension, with or without its dot, that names no format that is written here.
+func CheckExt(ext string) error {
+	switch formatOf(ext) {
+	case "json", "yaml", "yml", "csv", "xlsx", "xml":
+		return nil
+	}
+	return fault.New("", "the extension %q names no format that can be written; use json, yaml, csv, xlsx or xml", ext)
 }
 
-func writeMessage(w io.Writer, ext string, m proto.Message) error {
-	switch strings.ToLower(strings.TrimPrefix(ext, ".")) {
+func formatOf(ext string) string { return strings.ToLower(strings.TrimPrefix(ext, ".")) }
+
+// WritePortfolio writes the portfolio in the format that a file extension names.
+func WritePortfolio(w io.Writer, ext string, p *pb.Portfolio) error {
+	switch formatOf(ext) {
+	case "csv":
+		return grid.WriteCSV(w, sheet.Tables(p))
+	case "xlsx":
+		return grid.WriteXLSX(w, append(sheet.Tables(p), sheet.Guide()))
+	case "xml":
+		return mspdi.Write(w, p, nil)
+	}
+	return writeTree(w, ext, p)
+}
+
+// WriteResult writes a result in the format that a file extension names. The portfolio supplies
+// names, and may be nil except for MS Project XML.
+func WriteResult(w io.Writer, ext string, p *pb.Portfolio, result *pb.Result) error {
+	switch formatOf(ext) {
+	case "csv":
+		return grid.WriteCSV(w, []grid.Table{sheet.ResultTable(p, result)})
+	case "xlsx":
+		return grid.WriteXLSX(w, sheet.ResultTables(p, result))
+	case "xml":
+		if p == nil {
+			return fault.New("", "MS Project XML needs the portfolio as well as the result")
+		}
+		return mspdi.Write(w, p, result)
+	}
+	return writeTree(w, ext, result)
+}
+
+func writeTree(w io.Writer, ext string, m proto.Message) error {
+	switch formatOf(ext) {
 	case "json":
 		return tree.WriteJSON(w, m)
 	case "yaml", "yml":
 		return tree.WriteYAML(w, m)
 	}
-	return fault.New("", "cannot write the format %q", ext)
+	return CheckExt(ext)
 }

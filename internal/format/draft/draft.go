@@ -4,8 +4,12 @@ package draft
 import (
 	"errors"
 	"fmt"
+	"math/bits"
 	"strconv"
 	"strings"
+
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/tstar/tstar/internal/fault"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -15,8 +19,48 @@ import (
 type Origin struct {
 	File string // with its sheet, in a workbook
 	Line int    // or row; 0 if unknown
-	// Given has a bit for the number of each field that the item spells out, even as a zero.
-	Given uint64
+	// Given holds the fields that the item spells out, even as a zero.
+	Given Fields
+	// Unedited holds those of them that still are as tstar exported them.
+	Unedited Fields
+	// Exported says that tstar wrote the item's row.
+	Exported bool
+	// Loose says that the item was typed in a spreadsheet or an overlay: it may refer to others by
+	// name or in another letter case, and may give only part of a rate.
+	Loose bool
+}
+
+// Fields has a bit for the number of each of some fields of one message.
+type Fields uint64
+
+// FieldsOf returns the named fields of the message.
+func FieldsOf(m proto.Message, names ...protoreflect.Name) (set Fields) {
+	for _, name := range names {
+		set |= 1 << m.ProtoReflect().Descriptor().Fields().ByName(name).Number()
+	}
+	return set
+}
+
+// Populated returns the fields that the message has.
+func Populated(m proto.Message) (set Fields) {
+	m.ProtoReflect().Range(func(field protoreflect.FieldDescriptor, _ protoreflect.Value) bool {
+		set |= 1 << field.Number()
+		return true
+	})
+	return set
+}
+
+// Copy makes these fields of one message what they are in another, present or not.
+func (set Fields) Copy(to, from proto.Message) {
+	target, source := to.ProtoReflect(), from.ProtoReflect()
+	for rest := uint64(set); rest != 0; rest &= rest - 1 {
+		field := source.Descriptor().Fields().ByNumber(protoreflect.FieldNumber(bits.TrailingZeros64(rest)))
+		if source.Has(field) {
+			target.Set(field, source.Get(field))
+		} else {
+			target.Clear(field)
+		}
+	}
 }
 
 func (o Origin) String() string {
@@ -30,6 +74,8 @@ func (o Origin) String() string {
 type Draft struct {
 	Portfolio *pb.Portfolio
 	File      string
+	// Spreadsheet says that it was read from one, or in a merged draft that some part was.
+	Spreadsheet bool
 	// Origins is keyed by the name of a field of the portfolio. For a list it has an entry for each
 	// item, and for another field a single one. Readers that know no lines leave it empty.
 	Origins map[string][]Origin
@@ -90,4 +136,12 @@ func (d *Draft) Locate(err error) error {
 		located.Faults = append(located.Faults, f)
 	}
 	return located
+}
+
+// AddFaults adds those of another list.
+func (d *Draft) AddFaults(list *fault.List) {
+	for _, f := range list.Faults {
+		d.Faults.Add(f.Place, "%s", f.Cause)
+	}
+	d.Faults.More += list.More
 }

@@ -14,7 +14,6 @@ import (
 
 	"google.golang.org/protobuf/encoding/protowire"
 	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/tstar/tstar/internal/fault"
 	"github.com/tstar/tstar/internal/format/draft"
@@ -75,23 +74,22 @@ func ReadPortfolio(file string, s Syntax) (*draft.Draft, error) {
 	return d, decode(d, s, d.Portfolio)
 }
 
-// ReadResult reads a stored result.
-func ReadResult(file string, s Syntax) (*pb.Result, error) {
-	d, result := draft.New(file, nil), &pb.Result{}
-	if err := decode(d, s, result); err != nil {
-		return nil, err
+// Read fills any other message.
+func Read(file string, s Syntax, m proto.Message) error {
+	d := draft.New(file, nil)
+	if err := decode(d, s, m); err != nil {
+		return err
 	}
-	return result, d.Faults.Err()
+	return d.Faults.Err()
 }
 
 func decode(into *draft.Draft, s Syntax, m proto.Message) error {
 	d := &decoder{Syntax: s, Draft: into, counts: map[*field]int{}}
 	descriptor := m.ProtoReflect().Descriptor()
 	if t := d.token(); d.err == nil && t.kind != beginObject {
-		return fault.New(d.File, "expected a %s, which is an object with fields such as activities, but found %s",
-			strings.ToLower(string(descriptor.Name())), t.describe())
+		return fault.New(d.File, "expected an object with the fields of a %s message, but found %s", descriptor.Name(), t.describe())
 	}
-	d.fields(shapeOf(descriptor, map[protoreflect.FullName]*shape{}))
+	d.fields(sharedShape(descriptor))
 	if d.err == nil {
 		d.stop(s.finish())
 	}
@@ -197,9 +195,9 @@ func (d *decoder) key() ([]byte, bool) {
 	return t.text, t.kind != end && d.err == nil
 }
 
-// fields reads the rest of an object, and returns a bit for the number of each field in it.
-func (d *decoder) fields(s *shape) (given uint64) {
-	var seen uint64
+// fields reads the rest of an object, and returns the fields that have a value in it.
+func (d *decoder) fields(s *shape) (given draft.Fields) {
+	var seen draft.Fields
 	for name, ok := d.key(); ok; name, ok = d.key() {
 		f := s.byName[string(name)]
 		if f == nil || seen&f.bit != 0 {
@@ -318,7 +316,7 @@ func (d *decoder) seal(start int) {
 }
 
 // value reads one value of the field. For a message it returns the fields given.
-func (d *decoder) value(f *field, t token) (given uint64) {
+func (d *decoder) value(f *field, t token) (given draft.Fields) {
 	switch {
 	case f.shape == nil && t.kind == scalar:
 		d.scalar(f, t)

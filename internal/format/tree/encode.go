@@ -33,6 +33,15 @@ func WriteJSON(w io.Writer, m proto.Message) error { return write(w, m, false) }
 // WriteYAML writes the same as YAML.
 func WriteYAML(w io.Writer, m proto.Message) error { return write(w, m, true) }
 
+// OneLine returns the message as YAML on one line.
+func OneLine(m proto.Message) string {
+	var line strings.Builder
+	e := &encoder{Writer: bufio.NewWriterSize(&line, 256), yaml: true}
+	e.message(m.ProtoReflect(), inline, true)
+	e.Flush()
+	return line.String()
+}
+
 func write(w io.Writer, m proto.Message, yaml bool) error {
 	e := &encoder{Writer: bufio.NewWriterSize(w, 1<<16), yaml: yaml}
 	e.message(m.ProtoReflect(), 0, true)

@@ -2,10 +2,12 @@ package tree
 
 import (
 	"strings"
+	"sync"
 
 	"google.golang.org/protobuf/encoding/protowire"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
+	"github.com/tstar/tstar/internal/format/draft"
 	"github.com/tstar/tstar/internal/validate"
 )
 
@@ -22,13 +24,24 @@ type shape struct {
 type field struct {
 	name          string
 	number        protowire.Number
-	bit           uint64
+	bit           draft.Fields
 	kind          protoreflect.Kind
 	isList, isMap bool
 	shape         *shape
 	values        protoreflect.EnumValueDescriptors
 	most          int // items of this field in the whole document
 	plural        string
+}
+
+// shapes keeps the shape of each outermost message: a workbook has a small document in every row.
+var shapes sync.Map
+
+func sharedShape(m protoreflect.MessageDescriptor) *shape {
+	s, ok := shapes.Load(m.FullName())
+	if !ok {
+		s, _ = shapes.LoadOrStore(m.FullName(), shapeOf(m, map[protoreflect.FullName]*shape{}))
+	}
+	return s.(*shape)
 }
 
 func shapeOf(m protoreflect.MessageDescriptor, known map[protoreflect.FullName]*shape) *shape {

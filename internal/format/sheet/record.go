@@ -1,0 +1,169 @@
+package sheet
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"google.golang.org/protobuf/proto"
+
+	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/format/draft"
+	"github.com/tstar/tstar/internal/format/grid"
+	"github.com/tstar/tstar/internal/format/tree"
+)
+
+// A record reads the fields of one row, and reports each cell that it cannot.
+type record struct {
+	*reader
+	table *table
+	row   grid.Row
+}
+
+// cell returns a field's cell. Outside ids and names, a dash is an empty one.
+func (r record) cell(f field) grid.Cell {
+	columns := r.table.columns[f]
+	if len(columns) == 0 {
+		return grid.Cell{}
+	}
+	if cell := r.row.At(columns[0]); f == "id" || f == "name" || !isDash(cell.Text) {
+		return cell
+	}
+	return grid.Cell{}
+}
+
+func (r record) label(f field) label {
+	if columns := r.table.columns[f]; len(columns) > 0 {
+		return r.table.labels[columns[0]]
+	}
+	return label{text: f}
+}
+
+func (r record) given(fields ...field) bool {
+	return slices.ContainsFunc(fields, func(f field) bool { return r.cell(f).Text != "" })
+}
+
+func (r record) fault(f field, format string, args ...any) {
+	r.Faults.Add(fmt.Sprintf("%s: column %.60q", r.table.origin(r.row), r.label(f).text), format, args...)
+}
+
+// accept reports an error in a field's cell, if there is one.
+func (r record) accept(f field, err error) bool {
+	if err != nil {
+		r.fault(f, "%.60q %v", r.cell(f).Text, err)
+	}
+	return err == nil
+}
+
+// id returns a cell that names something.
+func (r record) id(f field) string { return idIn(r.cell(f)) }
+
+// idIn removes the noise from an id that has been through a float, such as 1.1000000000000001.
+func idIn(cell grid.Cell) string {
+	if _, fraction, _ := strings.Cut(cell.Text, "."); len(fraction) >= 12 && len(cell.Text) >= 17 {
+		if x, err := strconv.ParseFloat(cell.Text, 64); err == nil {
+			x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', 13, 64), 64)
+			if short := strconv.FormatFloat(x, 'f', -1, 64); len(short) < 12 {
+				return short
+			}
+		}
+	}
+	return cell.Text
+}
+
+// number returns a field's value, or nil if its cell is empty or faulty. A percentage is a share of 1.
+func (r record) number(f field) *float64 {
+	cell := r.cell(f)
+	if cell.Text == "" {
+		return nil
+	}
+	if f == "cost" {
+		cell.Text = withoutCurrency(cell.Text)
+	}
+	x, rest, err := r.numberIn(cell)
+	if rest == "%" || rest == "" && r.label(f).percent && cell.Kind != grid.Percent {
+		x = share(x)
+	} else if err == nil && rest != "" {
+		err = errNotNumber
+	}
+	if !r.accept(f, err) {
+		return nil
+	}
+	return &x
+}
+
+// share turns a percentage into the number that the same share, typed as a decimal, would be.
+func share(percent float64) float64 { return math.Round(percent*1e10) / 1e12 }
+
+// time returns a length of time in the portfolio's unit, or nil if the cell is empty or faulty.
+func (r record) time(f field) *float64 {
+	if !r.given(f) {
+		return nil
+	}
+	x, u, err := r.parseTime(r.cell(f))
+	if err == nil && u.elapsed {
+		err = errors.New("is elapsed time, which only durations and lags may be")
+	}
+	if !r.accept(f, err) {
+		return nil
+	}
+	return new(r.inOwnUnit(x, cmp.Or(u, r.label(f).unit), r.id("id")))
+}
+
+func (r record) date(f field) string {
+	if !r.given(f) {
+		return ""
+	}
+	date, err := r.parseDate(r.cell(f))
+	r.accept(f, err)
+	return date
+}
+
+// moment reads a field that is a time from the start, or a date.
+func (r record) moment(f field) (time *float64, date string) {
+	cell := r.cell(f)
+	_, isSerial := serialIn(cell)
+	_, _, notTime := r.parseTime(cell)
+	_, notDate := splitDate(cell.Text)
+	saysDate := slices.Contains(wordsOf(r.label(f).text), "date") || r.Portfolio.GetStartDate() != "" || r.Dated
+	if notDate == nil && (notTime != nil || saysDate) || isSerial && saysDate || notTime != nil && strings.Contains(cell.Text, ":") {
+		return nil, r.date(f)
+	}
+	return r.time(f), ""
+}
+
+// more merges into the message the fields that have no column of their own, given as YAML.
+func (r record) more(f field, m proto.Message) {
+	if !r.given(f) {
+		return
+	}
+	extra := m.ProtoReflect().New().Interface()
+	err := tree.Read("", tree.YAML(r.cell(f).Text), extra)
+	if list, ok := errors.AsType[*fault.List](err); ok {
+		for _, found := range list.Faults {
+			r.fault(f, "%s", found.Cause)
+		}
+		return
+	}
+	proto.Merge(m, extra)
+}
+
+// add records the origin of an item that is about to join one of the portfolio's lists.
+func (r record) add(list string, item proto.Message, zeros draft.Fields) {
+	origin := r.table.origin(r.row)
+	if r.Overlay {
+		origin.Given = draft.Populated(item) | zeros
+	}
+	r.Origins[list] = append(r.Origins[list], origin)
+}
+
+func valueOf(x *float64) float64 {
+	if x == nil {
+		return 0
+	}
+	return *x
+}

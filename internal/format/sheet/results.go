@@ -1,0 +1,324 @@
+package sheet
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/tstar/tstar/internal/format/draft"
+	"github.com/tstar/tstar/internal/format/grid"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// A report lays out a result. Its portfolio, which may be nil, supplies the names.
+type report struct {
+	result     *pb.Result
+	activities map[string]*pb.Activity
+	resources  map[string]*pb.Resource
+	projects   map[string]*pb.Project
+	portfolio  *pb.Portfolio
+}
+
+func byID[T interface{ GetId() string }](items []T) map[string]T {
+	index := make(map[string]T, len(items))
+	for _, item := range items {
+		index[item.GetId()] = item
+	}
+	return index
+}
+
+func newReport(p *pb.Portfolio, result *pb.Result) *report {
+	return &report{result, byID(p.GetActivities()), byID(p.GetResources()), byID(p.GetProjects()), p}
+}
+
+// ResultTables returns a table for each part that the result has.
+func ResultTables(p *pb.Portfolio, result *pb.Result) []grid.Table {
+	r := newReport(p, result)
+	tables := []grid.Table{
+		r.summary(), r.levels(),
+		r.activityTable("Plan", idsOf(result.GetPlan().GetActivities()), r.addPlan),
+		r.activityTable("Windows", idsOf(result.GetWindows().GetActivities()), r.addWindows),
+		r.activityTable("Calendar", idsOf(result.GetCalendar().GetActivities()), r.addCalendar),
+		r.activityTable("Forecast", idsOf(result.GetActivities()), r.addForecast),
+		r.projectTable(), r.frontier(), r.warnings(),
+	}
+	return slices.DeleteFunc(tables, func(t grid.Table) bool { return t.Rows == 0 })
+}
+
+// ResultTable returns the result as one table, for a CSV file. Its first column says what each row
+// is, and an activity has one row for its plan, window, dates and forecast.
+func ResultTable(p *pb.Portfolio, result *pb.Result) grid.Table {
+	r := newReport(p, result)
+	parts := []grid.Table{
+		r.activityTable("activity", idsOf(result.GetPlan().GetActivities()), r.addPlan, r.addWindows, r.addCalendar, r.addForecast),
+		r.levels(), r.projectTable(), r.frontier(), r.summary(), r.warnings(),
+	}
+	type source struct{ part, row int }
+	l := &layout[source]{}
+	var headers []string
+	columns := make([]map[string]grid.Column, len(parts))
+	for k, part := range parts {
+		columns[k] = map[string]grid.Column{}
+		for c, column := range part.Columns {
+			if c == 0 && column.Header != "warning" {
+				column.Header = "id"
+			} else if c == 0 {
+				column.Header = "value"
+			}
+			if columns[k][column.Header] = column; part.Rows > 0 && !slices.Contains(headers, column.Header) {
+				headers = append(headers, column.Header)
+			}
+		}
+		for row := range part.Rows {
+			l.items = append(l.items, source{k, row})
+		}
+	}
+	nouns := []string{"activity", "resource", "project", "frontier", "summary", "warning"}
+	l.always("row", func(s source) grid.Cell { return textCell(nouns[s.part]) })
+	for _, header := range headers {
+		l.always(header, func(s source) grid.Cell {
+			if column, ok := columns[s.part][header]; ok {
+				return column.Cell(s.row)
+			}
+			return grid.Cell{}
+		})
+	}
+	return l.table("Result")
+}
+
+func idsOf[T interface{ GetId() string }](items []T) []string {
+	ids := make([]string, len(items))
+	for k, item := range items {
+		ids[k] = item.GetId()
+	}
+	return ids
+}
+
+func shareCell(x float64) grid.Cell {
+	return grid.Cell{Text: grid.NumberCell(x).Text, Kind: grid.Percent}
+}
+
+func probabilityCell(p *pb.Probability) grid.Cell {
+	if p == nil {
+		return grid.Cell{}
+	}
+	return shareCell(p.GetEstimate())
+}
+
+// addTime adds a time and, where there are dates, its date. An item without one has empty cells.
+func addTime[T any](l *layout[T], header string, time func(T) (x float64, date string, ok bool)) {
+	l.ifUsed(header, func(item T) grid.Cell {
+		if x, _, ok := time(item); ok {
+			return grid.NumberCell(x)
+		}
+		return grid.Cell{}
+	})
+	l.ifUsed(header+" date", func(item T) grid.Cell {
+		_, date, _ := time(item)
+		return grid.Cell{Text: date, Kind: grid.Date}
+	})
+}
+
+func addName[T draft.Item](l *layout[string], items map[string]T) {
+	l.ifUsed("name", func(id string) grid.Cell { return textCell(items[id].GetName()) })
+}
+
+func (r *report) summary() grid.Table {
+	result, question, makespan := r.result, r.result.GetQuestion(), r.result.GetMakespan()
+	rows := []setting{
+		{"portfolio", textCell(r.portfolio.GetName())},
+		{"task", textCell(question.GetTask().String())},
+		{"status", textCell(result.GetStatus().String())},
+		{"cost", grid.NumberCell(result.GetCost())},
+		{"cost bound", nonZeroCell(result.GetCostBound())},
+		{"deadline date", grid.Cell{Text: question.GetDeadlineDate(), Kind: grid.Date}},
+	}
+	if question != nil {
+		rows = append(rows, setting{"deadline", optionalCell(question.Deadline)}, setting{"confidence", shareCell(question.GetConfidence())})
+	}
+	if result.GetInterrupted() {
+		rows = append(rows, setting{"interrupted", textCell("yes")})
+	}
+	if p := result.GetProbability(); p != nil {
+		rows = append(rows, setting{"probability", probabilityCell(p)}, setting{"probability low", shareCell(p.GetLow())},
+			setting{"probability high", shareCell(p.GetHigh())})
+	}
+	rows = append(rows,
+		setting{"probability with all deliveries at their latest", probabilityCell(result.GetWindows().GetProbability())},
+		setting{"probability with hindsight", probabilityCell(result.GetHindsightProbability())},
+		setting{"replications", nonZeroCell(float64(makespan.GetReplications()))})
+	addFinish := func(name string, time float64, date string) {
+		rows = append(rows, setting{name, grid.NumberCell(time)}, setting{name + " date", grid.Cell{Text: date, Kind: grid.Date}})
+	}
+	if makespan != nil {
+		addFinish("mean finish", makespan.GetMean(), makespan.GetMeanDate())
+		addFinish("p50 finish", makespan.GetP50(), makespan.GetP50Date())
+		addFinish("p80 finish", makespan.GetP80(), makespan.GetP80Date())
+		addFinish("p90 finish", makespan.GetP90(), makespan.GetP90Date())
+	}
+	if calendar := result.GetCalendar(); calendar != nil {
+		addFinish("calendar finish", calendar.GetMakespan(), calendar.GetMakespanDate())
+	}
+	return settingLayout("figure", slices.DeleteFunc(rows, func(s setting) bool { return s.value.Text == "" })).table("Summary")
+}
+
+// resourceIDs returns the plan's resources in the portfolio's order, or without one by id.
+func (r *report) resourceIDs() []string {
+	if r.portfolio != nil {
+		return idsOf(r.portfolio.GetResources())
+	}
+	return slices.Sorted(maps.Keys(r.result.GetPlan().GetLevels()))
+}
+
+func (r *report) levels() grid.Table {
+	levels, uses := r.result.GetPlan().GetLevels(), byID(r.result.GetExplanation().GetResources())
+	l := &layout[string]{items: r.resourceIDs()}
+	l.always("resource", textCell)
+	addName(l, r.resources)
+	l.always("level", func(id string) grid.Cell { return grid.NumberCell(levels[id]) })
+	if r.portfolio != nil {
+		l.ifUsed("level today", func(id string) grid.Cell { return optionalCell(r.resources[id].Level) })
+		l.always("unit cost", func(id string) grid.Cell { return grid.NumberCell(r.resources[id].GetCost()) })
+		l.always("cost", func(id string) grid.Cell { return grid.NumberCell(r.resources[id].GetCost() * levels[id]) })
+	}
+	if len(uses) > 0 {
+		l.always("utilisation", func(id string) grid.Cell { return shareCell(uses[id].GetUtilisation()) })
+	}
+	return l.table("Levels")
+}
+
+func (r *report) activityTable(name string, ids []string, groups ...func(*layout[string])) grid.Table {
+	l := &layout[string]{items: ids}
+	l.always("id", textCell)
+	addName(l, r.activities)
+	l.ifUsed("project", func(id string) grid.Cell { return textCell(r.activities[id].GetProject()) })
+	for _, add := range groups {
+		add(l)
+	}
+	return l.table(name)
+}
+
+func (r *report) addPlan(l *layout[string]) {
+	planned, priority := byID(r.result.GetPlan().GetActivities()), map[string]int{}
+	for k, a := range r.result.GetPlan().GetActivities() {
+		priority[a.GetId()] = k + 1
+	}
+	l.always("priority", func(id string) grid.Cell { return grid.NumberCell(float64(priority[id])) })
+	l.ifUsed("crew", func(id string) grid.Cell { return nonZeroCell(planned[id].GetRate()) })
+	l.ifUsed("mode (from 0)", func(id string) grid.Cell {
+		if len(r.activities[id].GetModes()) == 0 {
+			return nonZeroCell(float64(planned[id].GetMode()))
+		}
+		return grid.NumberCell(float64(planned[id].GetMode()))
+	})
+	l.ifUsed("resources", func(id string) grid.Cell { return textCell(strings.Join(demandTexts(r.demands(planned[id])), "; ")) })
+	addTime(l, "release", func(id string) (float64, string, bool) {
+		return planned[id].GetRelease(), planned[id].GetReleaseDate(), planned[id].GetRelease() != 0
+	})
+	l.ifUsed("waits for", func(id string) grid.Cell {
+		held := &pb.Activity{}
+		for _, hold := range planned[id].GetHolds() {
+			held.Predecessors = append(held.Predecessors, &pb.Link{Id: hold.GetId(), Type: hold.GetType()})
+		}
+		return textCell(strings.Join(linkTexts(held), "; "))
+	})
+}
+
+// demands returns what an activity holds under the plan.
+func (r *report) demands(planned *pb.PlannedActivity) map[string]float64 {
+	a := r.activities[planned.GetId()]
+	if mode := int(planned.GetMode()); mode < len(a.GetModes()) {
+		return a.GetModes()[mode].GetDemands()
+	}
+	if a.GetRate() == nil && planned.GetRate() == 0 && planned.GetMode() == 0 {
+		return a.GetDemands()
+	}
+	if a.GetRate() == nil { // the options varied the crew, and this portfolio does not show how
+		return nil
+	}
+	demands := map[string]float64{a.GetRate().GetResource(): planned.GetRate()}
+	for id, units := range a.GetDemands() {
+		demands[id] += units
+	}
+	return demands
+}
+
+func (r *report) addWindows(l *layout[string]) {
+	windows := byID(r.result.GetWindows().GetActivities())
+	addTime(l, "earliest delivery", func(id string) (float64, string, bool) {
+		return windows[id].GetEarliest(), windows[id].GetEarliestDate(), windows[id] != nil
+	})
+	addTime(l, "latest delivery", func(id string) (float64, string, bool) {
+		return windows[id].GetLatest(), windows[id].GetLatestDate(), windows[id] != nil
+	})
+	addTime(l, "reserve", func(id string) (float64, string, bool) { return windows[id].GetReserve(), "", windows[id] != nil })
+}
+
+func (r *report) addCalendar(l *layout[string]) {
+	entries := byID(r.result.GetCalendar().GetActivities())
+	addTime(l, "start", func(id string) (float64, string, bool) {
+		return entries[id].GetStart(), entries[id].GetStartDate(), entries[id] != nil
+	})
+	addTime(l, "finish", func(id string) (float64, string, bool) {
+		return entries[id].GetFinish(), entries[id].GetFinishDate(), entries[id] != nil
+	})
+}
+
+func addSeries[T any](l *layout[T], what string, series func(T) *pb.Series) {
+	addTime(l, "p50 "+what, func(item T) (float64, string, bool) {
+		s := series(item)
+		return s.GetP50(), s.GetP50Date(), s != nil
+	})
+	addTime(l, "p90 "+what, func(item T) (float64, string, bool) {
+		s := series(item)
+		return s.GetP90(), s.GetP90Date(), s != nil
+	})
+}
+
+func (r *report) addForecast(l *layout[string]) {
+	forecasts := byID(r.result.GetActivities())
+	addSeries(l, "start", func(id string) *pb.Series { return forecasts[id].GetStart() })
+	addSeries(l, "finish", func(id string) *pb.Series { return forecasts[id].GetFinish() })
+	l.ifUsed("criticality", func(id string) grid.Cell {
+		if f := forecasts[id]; f != nil && f.Criticality != nil {
+			return shareCell(f.GetCriticality())
+		}
+		return grid.Cell{}
+	})
+}
+
+func (r *report) projectTable() grid.Table {
+	results := byID(r.result.GetProjects())
+	l := &layout[string]{items: idsOf(r.result.GetProjects())}
+	l.always("project", textCell)
+	addName(l, r.projects)
+	addTime(l, "deadline", func(id string) (float64, string, bool) {
+		return results[id].GetDeadline(), results[id].GetDeadlineDate(), results[id].Deadline != nil
+	})
+	l.ifUsed("confidence", func(id string) grid.Cell {
+		return grid.Cell{Text: nonZeroCell(results[id].GetConfidence()).Text, Kind: grid.Percent}
+	})
+	l.ifUsed("probability", func(id string) grid.Cell { return probabilityCell(results[id].GetProbability()) })
+	addSeries(l, "finish", func(id string) *pb.Series { return results[id].GetFinish() })
+	return l.table("Projects")
+}
+
+func (r *report) frontier() grid.Table {
+	points := r.result.GetFrontier()
+	l := &layout[*pb.FrontierPoint]{items: points}
+	l.always("point", func(p *pb.FrontierPoint) grid.Cell { return grid.NumberCell(float64(slices.Index(points, p))) })
+	addTime(l, "deadline", func(p *pb.FrontierPoint) (float64, string, bool) { return p.GetDeadline(), p.GetDeadlineDate(), true })
+	l.always("status", func(p *pb.FrontierPoint) grid.Cell { return textCell(p.GetStatus().String()) })
+	l.always("cost", func(p *pb.FrontierPoint) grid.Cell { return grid.NumberCell(p.GetCost()) })
+	l.always("probability", func(p *pb.FrontierPoint) grid.Cell { return probabilityCell(p.GetProbability()) })
+	for _, id := range r.resourceIDs() {
+		l.always("level of "+id, func(p *pb.FrontierPoint) grid.Cell { return grid.NumberCell(p.GetPlan().GetLevels()[id]) })
+	}
+	return l.table("Frontier")
+}
+
+func (r *report) warnings() grid.Table {
+	l := &layout[string]{items: r.result.GetWarnings()}
+	l.always("warning", textCell)
+	return l.table("Warnings")
+}
