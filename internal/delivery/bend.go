@@ -19,15 +19,18 @@ const mostBent = 1500
 // bentPosition is where on its path the strategy's own answer lies.
 const bentPosition = 4
 
-// A bending is the state of the strategy: delivery times, and a Lagrange multiplier for each goal.
+// A bending is the state of the strategy: delivery times, and a Lagrange multiplier for each goal
+// with all deliveries at those times and another with deliveries scattered.
 type bending struct {
-	Times, Penalties []float64
+	Times     []float64
+	Penalties [2][]float64
 }
 
 type bendInput struct {
 	Bending           bending
 	Plan              *model.Plan
-	Goals             []model.Goal // with the shares wanted as confidences
+	Goals             []model.Goal
+	Wanted            []float64
 	Earliest, Ceiling []model.Tick
 	Weights           []float64
 	Spent, Work       float64
@@ -49,7 +52,7 @@ var bendTask = task.Define("bend deliveries", func(ctx context.Context, m *model
 		total += b.spread / w
 	}
 	size := float64(0.6 * portable.Pow(0.4, in.Spent))
-	for work := 0.0; work < in.Work && ctx.Err() == nil; work += float64((2*bendPairs + 2) * bendBlock * (len(mean) + 8)) {
+	for work := 0.0; work < in.Work && ctx.Err() == nil; work += float64(2 * (2*bendPairs + 2) * bendBlock * (len(mean) + 8)) {
 		for i := range sigma {
 			if in.Ceiling[i] > in.Earliest[i] {
 				sigma[i] = size * b.spread
@@ -57,13 +60,16 @@ var bendTask = task.Define("bend deliveries", func(ctx context.Context, m *model
 		}
 		b.first += 2 * bendBlock
 		strategy.Generation(mean, sigma, 1, func(x []float64) (merit float64) {
-			b.load(x)
+			b.setTimes(x)
 			for i, t := range b.times {
 				merit -= float64(t) / in.Weights[i] / total
 			}
-			b.run(bendBlock, func(g int, over float64) {
-				merit += float64(in.Bending.Penalties[g]*max(-1, min(1, over/b.spread))) / (2 * bendBlock)
-			})
+			for way, penalties := range in.Bending.Penalties {
+				b.load(way)
+				b.run(bendBlock, func(g int, over float64) {
+					merit += float64(penalties[g]*max(-1, min(1, over/b.spread))) / (2 * bendBlock)
+				})
+			}
 			return merit
 		})
 		b.steer(mean)
@@ -79,11 +85,15 @@ type bender struct {
 	spread    float64 // the deviation of a goal's finish with no late delivery, averaged over goals
 }
 
-func (b *bender) load(x []float64) {
+func (b *bender) setTimes(x []float64) {
 	for i := range x {
 		b.times[i] = max(b.Earliest[i], min(b.Ceiling[i], model.Tick(x[i])))
 	}
-	b.simulator.Load(b.Plan, b.times)
+}
+
+// load takes the way of delivering from the index of its penalties.
+func (b *bender) load(way int) {
+	load(b.simulator, b.Plan, [2][]model.Tick{nil, b.Earliest}[way], b.times)
 }
 
 // run visits by how much each replication overruns each deadline.
@@ -112,21 +122,24 @@ func (b *bender) measureSpread() {
 
 // steer keeps the mean within its bounds, and adjusts the penalties to how often it is late.
 func (b *bender) steer(mean []float64) {
-	b.load(mean)
+	b.setTimes(mean)
 	for i, t := range b.times {
 		mean[i] = float64(t)
 	}
 	const count = 2 * bendBlock
-	late := make([]float64, len(b.Goals))
-	b.run(count, func(g int, over float64) {
-		if over > 0 {
-			late[g] += 1.0 / count
+	for way, penalties := range b.Bending.Penalties {
+		late := make([]float64, len(b.Goals))
+		b.load(way)
+		b.run(count, func(g int, over float64) {
+			if over > 0 {
+				late[g] += 1.0 / count
+			}
+		})
+		for g, goal := range b.Goals {
+			allowed := max(1-[2]float64{b.Wanted[g], goal.Confidence - mainGrace}[way], 0.5/count)
+			push := min(0.25, float64(0.25*(late[g]/allowed-1)))
+			penalties[g] = max(0.1, min(1e4, penalties[g]*portable.Exp(push)))
 		}
-	})
-	for g, goal := range b.Goals {
-		allowed := max(1-goal.Confidence, 0.5/count)
-		push := min(0.2, float64(0.15*(late[g]/allowed-1)))
-		b.Bending.Penalties[g] = max(0.01, min(1e4, b.Bending.Penalties[g]*portable.Exp(push)))
 	}
 }
 
@@ -134,15 +147,14 @@ func (b *bender) steer(mean []float64) {
 // after each round, which cancels much of their noise.
 func bend(r *task.Runner, p Problem, start, ceiling []model.Tick) (path, error) {
 	const runs, rounds = 2, 16
-	goals := slices.Clone(r.Model.Goals)
-	for g := range goals {
-		goals[g].Confidence = p.Wanted[g]
-	}
+	goals := r.Model.Goals
 	var state struct {
 		Round   uint64
 		Bending bending
 	}
-	state.Bending.Penalties = slices.Repeat([]float64{10}, len(goals))
+	for way := range state.Bending.Penalties {
+		state.Bending.Penalties[way] = slices.Repeat([]float64{10}, len(goals))
+	}
 	for _, t := range start {
 		state.Bending.Times = append(state.Bending.Times, float64(t))
 	}
@@ -154,7 +166,7 @@ func bend(r *task.Runner, p Problem, start, ceiling []model.Tick) (path, error) 
 		inputs := make([]bendInput, runs)
 		for k := range inputs {
 			stream := purpose(p.Stream, forBending+state.Round*runs+uint64(k))
-			inputs[k] = bendInput{state.Bending, p.Plan, goals, p.Earliest, ceiling, p.Weights, spent, work, stream}
+			inputs[k] = bendInput{state.Bending, p.Plan, goals, p.Wanted, p.Earliest, ceiling, p.Weights, spent, work, stream}
 		}
 		state.Round++
 		found, err := task.Map(r, bendTask, inputs)
@@ -162,10 +174,9 @@ func bend(r *task.Runner, p Problem, start, ceiling []model.Tick) (path, error) 
 			return 0, false, err
 		}
 		state.Bending = found[0]
-		for _, part := range [][2][]float64{{found[0].Times, found[1].Times}, {found[0].Penalties, found[1].Penalties}} {
-			for k := range part[0] {
-				part[0][k] = (part[0][k] + part[1][k]) / 2
-			}
+		average(found[0].Times, found[1].Times)
+		for way, penalties := range found[0].Penalties {
+			average(penalties, found[1].Penalties[way])
 		}
 		return runs * work, false, nil
 	})
@@ -179,4 +190,10 @@ func bend(r *task.Runner, p Problem, start, ceiling []model.Tick) (path, error) 
 		})
 	}
 	return route, nil
+}
+
+func average(into, other []float64) {
+	for k := range into {
+		into[k] = (into[k] + other[k]) / 2
+	}
 }

@@ -7,8 +7,9 @@ import (
 	"github.com/tstar/tstar/internal/task"
 )
 
-// scatterGrace is how much probability deliveries scattered inside the windows may cost.
-const scatterGrace = 0.01
+// Deliveries scattered inside the windows may cost 0.01 of probability. The search spends a part of
+// that on its main path, a part on the last activities, and keeps the rest against sampling error.
+const mainGrace, lastGrace = 0.002, 0.006
 
 // A calibrator finds how far along a path each group may go.
 type calibrator struct {
@@ -16,6 +17,7 @@ type calibrator struct {
 	runner    *task.Runner
 	groups    *groups
 	baselines map[int][]int // by size of sample: its counts with no late delivery
+	grace     float64
 }
 
 // fullSample is the largest sample that the calibration takes.
@@ -39,39 +41,34 @@ func (c *calibrator) prepare(count int) error {
 	return err
 }
 
-// margins returns, by goal, how many standard errors the solution has in hand over the shares
-// wanted. What it loses is counted against the same replications with no late delivery, which
-// takes most of the sample's own luck out of the estimate.
-func (c *calibrator) margins(s *Solution, count int, wanted []float64) ([]float64, error) {
+// margins returns, by goal, how many standard errors the solution has in hand: with all deliveries
+// at t**, over the shares wanted, and with deliveries scattered. What it loses is counted against
+// the same replications with no late delivery, which takes most of the sample's own luck out.
+func (c *calibrator) margins(s *Solution, count int, wanted []float64) (atLatest, least []float64, err error) {
 	m := c.runner.Model
 	late := c.trial(count)
 	late.Latest = s.Latest()
 	scattered := late
-	scattered.Earliest = c.Earliest
-	if scattered.Count = max(count/4, min(count, 256)); !m.Random {
-		scattered.Count = max(16, min(1024, 2_000_000/len(m.Activities)))
+	if scattered.Earliest = c.Earliest; !m.Random {
+		scattered.Count = max(16, min(2048, 2_000_000/len(m.Activities)))
 	}
 	met, err := runTrials(c.runner, late, scattered)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	margins := make([]float64, len(m.Goals))
 	for g, goal := range m.Goals {
-		standardError := func(n int) float64 { return math.Sqrt((wanted[g]*(1-wanted[g]) + 1/float64(n)) / float64(n)) }
-		share := c.Measured[g] + float64(met[0][g]-c.baselines[count][g])/float64(count)
-		margins[g] = (share - min(wanted[g], c.Measured[g])) / standardError(count)
-		scatteredShare := float64(met[1][g]) / float64(scattered.Count)
+		margin := func(met int, floor float64) float64 {
+			n, floor := float64(count), min(floor, c.Measured[g])
+			return (c.Measured[g] + float64(met-c.baselines[count][g])/n - floor) / math.Sqrt((floor*(1-floor)+1/n)/n)
+		}
+		own, other := margin(met[0][g], wanted[g]), margin(met[1][g], goal.Confidence-c.grace)
 		if !m.Random {
 			// With nothing random, a miss is not bad luck.
-			if margins[g] = 2; share < 1 || scatteredShare < 1-scatterGrace/4 {
-				margins[g] = -2
-			}
-			continue
+			own, other = float64(4*met[0][g]-2), math.Copysign(2, float64(met[1][g])/float64(scattered.Count)-goal.Confidence+c.grace)
 		}
-		scatteredShare += c.Measured[g] - float64(c.baselines[max(count/4, min(count, 256))][g])/float64(scattered.Count)
-		margins[g] = min(margins[g], (scatteredShare-goal.Confidence+scatterGrace/2)/standardError(scattered.Count))
+		atLatest, least = append(atLatest, own), append(least, min(own, other))
 	}
-	return margins, nil
+	return atLatest, least, nil
 }
 
 // A walk is the state of a calibration.
@@ -100,13 +97,13 @@ func (c *calibrator) move(w *walk, margins []float64, end float64) {
 
 // walk takes rounds of shrinking steps on one sample.
 func (c *calibrator) walk(s *Solution, count, rounds int, step, shrink float64) error {
-	if err := c.prepareAll(count); err != nil {
+	if err := c.prepare(count); err != nil {
 		return err
 	}
 	w := walk{Position: s.position, Step: step}
 	err := task.Search(c.runner, task.Allowance{Work: float64(rounds)}, &w, func(float64) (float64, bool, error) {
 		s.position = w.Position
-		margins, err := c.margins(s, count, c.Wanted)
+		_, margins, err := c.margins(s, count, c.Wanted)
 		if err != nil {
 			return 0, false, err
 		}
@@ -123,13 +120,6 @@ func (c *calibrator) walk(s *Solution, count, rounds int, step, shrink float64) 
 	return err
 }
 
-func (c *calibrator) prepareAll(count int) error {
-	if err := c.prepare(count); err != nil {
-		return err
-	}
-	return c.prepare(max(count/4, min(count, 256)))
-}
-
 // explore finds the rough position on a path, on small samples.
 func (c *calibrator) explore(route path, start float64) (*Solution, error) {
 	s := &Solution{path: route, groups: c.groups, position: slices.Repeat([]float64{start}, c.groups.count())}
@@ -137,37 +127,40 @@ func (c *calibrator) explore(route path, start float64) (*Solution, error) {
 	if !c.runner.Model.Random {
 		return s, c.walk(s, 1, 10, 0.5, 0.6)
 	}
-	if err := c.walk(s, max(full/24, min(full, 256)), 8, 2.2, 0.72); err != nil {
+	if err := c.walk(s, max(full/32, min(full, 128)), 8, 2.2, 0.72); err != nil {
 		return nil, err
 	}
-	return s, c.walk(s, max(full/6, min(full, 256)), 4, 0.3, 0.7)
+	return s, c.walk(s, max(full/8, min(full, 256)), 4, 0.3, 0.7)
 }
 
-// finish refines the position on the full sample, and then retreats until every goal passes.
-func (c *calibrator) finish(s *Solution) error {
+// finish refines the position on the full sample, and then retreats until every goal passes. It
+// reports whether every goal still has probability to spare at t**.
+func (c *calibrator) finish(s *Solution) (spare bool, err error) {
 	full := c.fullSample()
+	if err := c.prepare(full); err != nil {
+		return false, err
+	}
 	if c.runner.Model.Random {
-		if err := c.walk(s, full, 3, 0.1, 0.7); err != nil {
-			return err
+		if err := c.walk(s, full, 2, 0.12, 0.7); err != nil {
+			return false, err
 		}
 	}
-	if err := c.prepareAll(full); err != nil {
-		return err
-	}
-	for share := 0.02; ; share = min(1, 2*share) {
-		margins, err := c.margins(s, full, c.Accepted)
+	// What was aimed for is accepted a little short of it, or half of all samples would refuse it.
+	c.grace += 0.0015
+	for share := 0.01; ; share = min(1, 2.5*share) {
+		atLatest, margins, err := c.margins(s, full, c.Accepted)
 		if err != nil {
-			return err
+			return false, err
 		}
 		missed := make([]bool, len(margins))
 		for g, margin := range margins {
 			missed[g] = margin < 0
 		}
 		if !slices.Contains(missed, true) {
-			return nil
+			return slices.Min(atLatest) > 3, nil
 		}
 		if s.Retreat(missed, share); share == 1 {
-			return nil
+			return false, nil
 		}
 	}
 }

@@ -63,11 +63,11 @@ func (s *Solution) gain(weights []float64) (sum float64) {
 func Search(r *task.Runner, p Problem) (*Solution, error) {
 	m := r.Model
 	ceiling := ceilings(m, p)
-	floats, err := floatPath(r, p, ceiling)
+	floats, err := floatPath(r, p, p.Earliest, ceiling)
 	if err != nil {
 		return nil, err
 	}
-	c := &calibrator{Problem: p, runner: r, groups: newGroups(m, p), baselines: map[int][]int{}}
+	c := &calibrator{Problem: p, runner: r, groups: newGroups(m, p), baselines: map[int][]int{}, grace: mainGrace}
 	best, err := c.explore(floats, 1)
 	if err != nil {
 		return nil, err
@@ -85,7 +85,35 @@ func Search(r *task.Runner, p Problem) (*Solution, error) {
 			best = rival
 		}
 	}
-	return best, c.finish(best)
+	if spare, err := c.finish(best); !spare || err != nil {
+		return best, err
+	}
+	return c.delayLast(best.Latest(), ceiling)
+}
+
+// delayLast spends what is left at t** when scattered deliveries were what stopped the main path.
+// It moves only the activities with no uncertain work after them. Their delay reorders little, and
+// a scattered delivery seldom falls at the very end of their wide windows.
+func (c *calibrator) delayLast(from, ceiling []model.Tick) (*Solution, error) {
+	m := c.runner.Model
+	ceiling, followed := slices.Clone(ceiling), make([]bool, len(from))
+	for _, i := range slices.Backward(m.Order) {
+		for _, l := range m.Activities[i].Out {
+			if next := m.Mode(c.Plan, l.To); followed[l.To] || next.Longest > next.Mean {
+				followed[i], ceiling[i] = true, from[i]
+			}
+		}
+	}
+	route, err := floatPath(c.runner, c.Problem, from, ceiling)
+	if err != nil {
+		return nil, err
+	}
+	c.grace = lastGrace
+	s, err := c.explore(route, 1)
+	if err == nil {
+		_, err = c.finish(s)
+	}
+	return s, err
 }
 
 func isAmple(level model.Units, r model.Resource) bool { return level >= r.Ample }

@@ -12,7 +12,7 @@ import (
 )
 
 // A path is a list of knots, each a delivery time for every activity and none earlier than the
-// knot before. The first is t*. A position between two knots lies on the line between them.
+// knot before. A position between two knots lies on the line between them.
 type path [][]model.Tick
 
 func (p path) at(g *groups, position []float64) []model.Tick {
@@ -34,13 +34,14 @@ func (p path) extend(ceiling []model.Tick, time func(i int) model.Tick) path {
 	return append(p, knot)
 }
 
-// floatShares are the quantiles of the latest starts that make the knots after t*. Where resources
+// floatShares are the quantiles of the latest starts that make the knots after the first. Where resources
 // never bind, delivery at the quantile q loses exactly the share q of the replications in time.
 var floatShares = []float64{0, 0.004, 0.015, 0.04, 0.1, 0.25, 0.55, 1}
 
 type floatInput struct {
 	Plan         *model.Plan
 	Goals        []model.Goal
+	Delivery     []model.Tick
 	Stream       sample.Stream
 	First, Count int
 }
@@ -53,7 +54,7 @@ var floatTask = task.Define("latest starts", func(ctx context.Context, m *model.
 	var floater trace.Floater
 	seen := make([][]model.Tick, len(m.Activities))
 	promised, eased := m.DueTimes(in.Goals, unbounded), slices.Clone(in.Goals)
-	simulator.Load(in.Plan, nil)
+	simulator.Load(in.Plan, in.Delivery)
 	simulator.Run(in.Stream, in.First, in.Count, func(b *dispatch.Batch) {
 		tracer.Each(b, func(run *trace.Run) {
 			for g, goal := range in.Goals {
@@ -84,9 +85,10 @@ var floatTask = task.Define("latest starts", func(ctx context.Context, m *model.
 // unbounded is the due time of an activity with no deadline: far off, yet safe to reckon with.
 const unbounded model.Tick = 1 << 52
 
-func floatPath(r *task.Runner, p Problem, ceiling []model.Tick) (path, error) {
+// floatPath leads from the given deliveries through the quantiles of the latest starts.
+func floatPath(r *task.Runner, p Problem, from, ceiling []model.Tick) (path, error) {
 	m := r.Model
-	inputs := []floatInput{{p.Plan, m.Goals, purpose(p.Stream, forFloats), 0, 1}}
+	inputs := []floatInput{{p.Plan, m.Goals, from, purpose(p.Stream, forFloats), 0, 1}}
 	if m.Random {
 		inputs = slices.Repeat(inputs, 4)
 		for k := range inputs {
@@ -98,7 +100,7 @@ func floatPath(r *task.Runner, p Problem, ceiling []model.Tick) (path, error) {
 	if err != nil {
 		return nil, err
 	}
-	route := path{p.Earliest}
+	route := path{from}
 	for k := range floatShares {
 		route = route.extend(ceiling, func(i int) model.Tick {
 			var sum, count model.Tick

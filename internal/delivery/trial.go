@@ -20,23 +20,12 @@ type trial struct {
 	First, Count int
 }
 
-// replicationsPerScatter is how many replications share one draw of the deliveries.
-func replicationsPerScatter(m *model.Model) int {
-	switch {
-	case !m.Random:
-		return 1
-	case len(m.Activities) > 1000:
-		return 8
-	default:
-		return 64
-	}
-}
-
 var trialTask = task.Define("delivery trial", func(ctx context.Context, m *model.Model, in trial) ([]int, error) {
 	simulator := dispatch.Borrow(m)
 	defer simulator.Release()
 	met := make([]int, len(in.Goals))
-	count := func(b *dispatch.Batch) {
+	load(simulator, in.Plan, in.Earliest, in.Latest)
+	simulator.Run(in.Stream, in.First, in.Count, func(b *dispatch.Batch) {
 		for g, goal := range in.Goals {
 			for _, t := range b.Finish(goal.Project) {
 				if t <= goal.Deadline {
@@ -44,22 +33,18 @@ var trialTask = task.Define("delivery trial", func(ctx context.Context, m *model
 				}
 			}
 		}
-	}
-	if in.Earliest == nil {
-		simulator.Load(in.Plan, in.Latest)
-		simulator.Run(in.Stream, in.First, in.Count, count)
-		return met, ctx.Err()
-	}
-	rng, times, stride := sample.NewRand(in.Stream, uint64(in.First)), make([]model.Tick, len(in.Latest)), replicationsPerScatter(m)
-	for done := 0; done < in.Count && ctx.Err() == nil; done += stride {
-		for i, earliest := range in.Earliest {
-			times[i] = earliest + model.Tick(rng.Float64()*float64(in.Latest[i]-earliest))
-		}
-		simulator.Load(in.Plan, times)
-		simulator.Run(in.Stream, in.First+done, min(stride, in.Count-done), count)
-	}
+	})
 	return met, ctx.Err()
 })
+
+// load delivers at the latest times or, where there are earliest ones, at random between the two.
+func load(simulator *dispatch.Simulator, plan *model.Plan, earliest, latest []model.Tick) {
+	if earliest == nil {
+		simulator.Load(plan, latest)
+	} else {
+		simulator.LoadScattered(plan, earliest, latest)
+	}
+}
 
 // runTrials splits each trial into tasks, runs them all at once, and returns each trial's counts.
 func runTrials(r *task.Runner, trials ...trial) ([][]int, error) {
