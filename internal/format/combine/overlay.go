@@ -22,7 +22,7 @@ import (
 func (s *settler) lay(overlay *draft.Draft) {
 	s.AddFaults(&overlay.Faults)
 	p, o := s.Portfolio, overlay.Portfolio
-	if !overlay.Spreadsheet && len(overlay.Origins) == 0 && len(o.GetActivities()) > 0 {
+	if !overlay.Spreadsheet && len(o.GetActivities()) > 0 && overlay.Origin("activities", 0).Given == 0 {
 		s.Faults.Add(overlay.File, "--with takes a spreadsheet, YAML or JSON; to plan two schedules together, give both as files")
 		return
 	}

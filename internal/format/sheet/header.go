@@ -237,6 +237,9 @@ func (h *header) settleActivityColumns(ranks map[field]int) {
 		}
 		return h.labels[h.columns[f][0]].keys[0]
 	}
+	if key("to event") == "to" && key("duration max") == "tp" { // PERT's to, tm and tp
+		h.fallBack("duration min", "to event")
+	}
 	if !h.has("from event") || !h.has("to event") || key("from event") == "from" && h.has("predecessors") {
 		delete(h.columns, "from event")
 		delete(h.columns, "to event")

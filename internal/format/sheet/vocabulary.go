@@ -157,6 +157,7 @@ var vocabularies = sync.OnceValue(func() (all [kinds]vocabulary) {
 	v.add("fixed time", "fixed time|rate fixed time")
 	v.add("outline level", "outline level|gliederungsebene|niveau hierarchique|nivel de esquema|уровень структуры")
 	v.add("as exported", "as exported")
+	v.add("duration min", "best") // before it is taken for b and est
 	v.addLaw("duration", durationHeaders)
 	for _, p := range lawParts {
 		v.add("duration "+p.part, p.words)
