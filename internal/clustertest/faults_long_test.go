@@ -1,0 +1,281 @@
+//go:build unix && long
+
+package clustertest
+
+import (
+	"encoding/json"
+	"flag"
+	"math/rand/v2"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	clientv3 "go.etcd.io/etcd/client/v3"
+
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+func TestOneWorkerIsKilled(t *testing.T) {
+	c := newCluster(t, 1, 2)
+	caller := c.caller()
+	id, tr := begin(t, caller, c.leader())
+	c.workers[0].kill()
+	caller.unfinished(id)
+	caller.expect(id, tr.want)
+}
+
+func TestWorkerIsAddedInMidJob(t *testing.T) {
+	c := newCluster(t, 1, 1)
+	caller := c.caller()
+	id, tr := begin(t, caller, c.leader())
+	added := c.addWorker()
+	caller.expect(id, tr.want)
+	if added.metric("tstar_worker_tasks_total") == 0 {
+		t.Error("the added worker got no work")
+	}
+}
+
+func TestWorkerIsFrozen(t *testing.T) {
+	c := newCluster(t, 1, 1)
+	// Its lease outlasts the test, so its task must be rescued for being slow.
+	frozen := c.addWorker("--lease=1h")
+	c.awaitWorkers(2)
+	caller := c.caller()
+	id, tr := begin(t, caller, c.leader())
+	frozen.signal(syscall.SIGSTOP)
+	caller.unfinished(id)
+	caller.expect(id, tr.want)
+	if c.leader().metric("tstar_tasks_duplicated_total") == 0 {
+		t.Error("no task was given to a second worker")
+	}
+}
+
+func TestOnlyWorkerIsFrozenPastItsLease(t *testing.T) {
+	c := newCluster(t, 1, 1)
+	caller := c.caller()
+	id, tr := begin(t, caller, c.leader())
+	c.workers[0].signal(syscall.SIGSTOP)
+	eventually(t, "its lease to lapse", func() bool { return caller.job(id).Waiting == "no workers are registered" })
+	c.workers[0].signal(syscall.SIGCONT)
+	caller.expect(id, tr.want)
+}
+
+func TestLeaderIsFrozenPastItsLease(t *testing.T) {
+	c := newCluster(t, 2, 2)
+	leader := c.leader()
+	follower := c.other(leader)
+	caller := callerOf(t, follower.Address)
+	id, tr := begin(t, caller, leader)
+
+	leader.signal(syscall.SIGSTOP)
+	eventually(t, "the follower to take over", func() bool { return follower.logged("job resumed") > 0 })
+	leader.signal(syscall.SIGCONT)
+
+	caller.expect(id, tr.want)
+	eventually(t, "the old leader to step down", func() bool { return leader.logged("no longer leading") > 0 })
+	callerOf(t, leader.Address).expect(id, tr.want)
+}
+
+func TestEtcdIsRestarted(t *testing.T) {
+	for name, outage := range map[string]time.Duration{"at once": 0, "after every lease": 4 * time.Second} {
+		t.Run(name, func(t *testing.T) {
+			c := newCluster(t, 2, 2)
+			caller := c.caller()
+			id, tr := begin(t, caller, c.leader())
+			caller.unfinished(id)
+			c.etcd.kill()
+			time.Sleep(outage)
+			c.etcd = launch(t, c.etcd.again())
+			caller.expect(id, tr.want)
+			caller.expect(caller.submit(tr.request), tr.want)
+		})
+	}
+}
+
+// compact leaves no history for a watch to resume from.
+func compact(t testing.TB, etcd *clientv3.Client) {
+	t.Helper()
+	var revision int64
+	for range 2 {
+		put, err := etcd.Put(within(t), "/elsewhere", "")
+		must(t, err)
+		revision = put.Header.Revision
+	}
+	if _, err := etcd.Compact(within(t), revision, clientv3.WithCompactPhysical()); err != nil && !strings.Contains(err.Error(), "compacted") {
+		t.Fatal(err)
+	}
+}
+
+func TestEtcdIsCompactedWhileTheLeaderIsCutOff(t *testing.T) {
+	// With the long lease it leads throughout, and must learn for itself what it has missed.
+	for _, lease := range []string{"1h", "2s"} {
+		t.Run("lease "+lease, func(t *testing.T) {
+			c := newCluster(t, 0, 1)
+			cable := newCable(t, c.etcdAddress)
+			leader := c.addCoordinatorAt(cable.address, "--lease", lease)
+			c.awaitWorkers(1)
+			follower := callerOf(t, c.addCoordinator().Address)
+			first, tr := begin(t, follower, leader)
+
+			cable.cut(true)
+			c.workers[0].kill()
+			added := c.addWorker()
+			second := follower.submit(tr.request)
+			follower.unfinished(first)
+			compact(t, c.etcdClient())
+			if lease == "2s" {
+				eventually(t, "the leader to step down", func() bool { return leader.logged("no longer leading") > 0 })
+			}
+			cable.cut(false)
+
+			for _, id := range []string{first, second} {
+				callerOf(t, leader.Address).expect(id, tr.want)
+			}
+			if added.metric("tstar_worker_tasks_total") == 0 {
+				t.Error("the worker that joined meanwhile got no work")
+			}
+		})
+	}
+}
+
+// edit changes a field of a JSON value in etcd, as another build would have written it.
+func edit(t testing.TB, etcd *clientv3.Client, key string, change func(map[string]any)) {
+	t.Helper()
+	stored, err := etcd.Get(within(t), key)
+	must(t, err)
+	var value map[string]any
+	must(t, json.Unmarshal(stored.Kvs[0].Value, &value))
+	change(value)
+	text, err := json.Marshal(value)
+	must(t, err)
+	_, err = etcd.Put(within(t), key, string(text), clientv3.WithLease(clientv3.LeaseID(stored.Kvs[0].Lease)))
+	must(t, err)
+}
+
+func TestRollingUpgrade(t *testing.T) {
+	c := newCluster(t, 1, 0)
+	old := c.addWorker("--lease=1h")
+	caller, etcd := c.caller(), c.etcdClient()
+	id, tr := begin(t, caller, c.leader())
+
+	c.coordinators[0].kill()
+	edit(t, etcd, "/tstar/workers/"+old.Address, func(worker map[string]any) { worker["fingerprint"] = "earlier" })
+	edit(t, etcd, "/tstar/jobs/"+id, func(job map[string]any) { job["checkpoint"].(map[string]any)["fingerprint"] = "earlier" })
+	upgraded := listen(t, c.coordinators[0].again())
+	eventually(t, "the job to say why it waits", func() bool { return strings.Contains(caller.job(id).Waiting, "1 of other builds") })
+	workers, err := caller.Workers(within(t))
+	if err != nil || len(workers) != 1 || workers[0].State != pb.Worker_INCOMPATIBLE {
+		t.Errorf("workers: %v, %v", workers, err)
+	}
+	before := old.metric("tstar_worker_tasks_total")
+	c.addWorker()
+
+	caller.expect(id, tr.want)
+	expectLog(t, upgraded, "its checkpoint is of another build")
+	if old.metric("tstar_worker_tasks_total") != before {
+		t.Error("the worker of another build was given tasks")
+	}
+}
+
+func TestJobThatKeepsKillingServeFails(t *testing.T) {
+	c := newCluster(t, 1, 0)
+	caller := c.caller()
+	id := caller.submit(small(t, 1))
+	c.coordinators[0].kill()
+	edit(t, c.etcdClient(), "/tstar/jobs/"+id, func(job map[string]any) { job["starts"] = 8 })
+	listen(t, c.coordinators[0].again())
+	job, err := caller.Watch(within(t), id, func(*pb.Job) {})
+	if err != nil || job.State != pb.Job_FAILED || !strings.Contains(job.Error, "8 coordinators in turn") {
+		t.Fatalf("%v, %v", job, err)
+	}
+}
+
+var (
+	seed   = flag.Uint64("seed", 1, "of the random faults")
+	rounds = flag.Int("rounds", 50, "of random faults")
+)
+
+func TestRandomFaults(t *testing.T) {
+	c := newCluster(t, 0, 2)
+	cables := []*cable{newCable(t, c.etcdAddress), newCable(t, c.etcdAddress)}
+	for _, cable := range cables {
+		c.addCoordinatorAt(cable.address)
+	}
+	random, etcd, tr := rand.New(rand.NewPCG(*seed, 0)), c.etcdClient(), trialOf(t, 800*time.Millisecond)
+	pause := func(most time.Duration) { time.Sleep(time.Duration(random.Int64N(int64(most)))) }
+	leading := func() int {
+		if c.leader() == c.coordinators[0] {
+			return 0
+		}
+		return 1
+	}
+	restart := func(servers []*process, which ...int) {
+		for _, i := range which {
+			servers[i].kill()
+		}
+		pause(500 * time.Millisecond)
+		for _, i := range which {
+			servers[i] = listen(t, servers[i].again())
+		}
+	}
+	freeze := func(p *process) {
+		p.signal(syscall.SIGSTOP)
+		time.Sleep(2 * time.Second)
+		pause(1500 * time.Millisecond)
+		p.signal(syscall.SIGCONT)
+	}
+	faults := []struct {
+		name   string
+		inject func()
+	}{
+		{"kill a worker", func() { restart(c.workers, random.IntN(2)) }},
+		{"kill all workers", func() { restart(c.workers, 0, 1) }},
+		{"kill the leader", func() { restart(c.coordinators, leading()) }},
+		{"kill both coordinators", func() { restart(c.coordinators, 0, 1) }},
+		{"freeze a worker", func() { freeze(c.workers[random.IntN(2)]) }},
+		{"freeze the leader", func() { freeze(c.leader()) }},
+		{"restart etcd", func() {
+			c.etcd.kill()
+			pause(3 * time.Second)
+			c.etcd = launch(t, c.etcd.again())
+		}},
+		{"compact behind the leader's back", func() {
+			cable := cables[leading()]
+			cable.cut(true)
+			pause(3 * time.Second)
+			compact(t, etcd)
+			cable.cut(false)
+		}},
+		{"add a worker and drain another", func() {
+			leaving := c.workers[0]
+			c.addWorker()
+			c.workers = c.workers[1:]
+			leaving.signal(syscall.SIGTERM)
+			leaving.wait()
+		}},
+	}
+
+	caller := c.caller()
+	var injected, inMidJob int
+	for round := range *rounds {
+		id := caller.submit(tr.request)
+		eventually(t, "the job to run", func() bool { return caller.job(id).State != pb.Job_QUEUED })
+		for range 1 + random.IntN(3) {
+			pause(200 * time.Millisecond)
+			if injected++; caller.job(id).FinishTime == nil {
+				inMidJob++
+			}
+			fault := faults[random.IntN(len(faults))]
+			t.Logf("round %d: %s", round, fault.name)
+			fault.inject()
+		}
+		caller.expect(id, tr.want)
+	}
+	jobs, err := caller.Jobs(within(t))
+	must(t, err)
+	t.Logf("%d jobs met %d faults, %d of them in mid-job", len(jobs), injected, inMidJob)
+	if len(jobs) != *rounds || inMidJob < injected/2 {
+		t.Error("want one job a round, and most faults in mid-job")
+	}
+}
