@@ -95,7 +95,7 @@ func readTables(name, content string, faults *fault.List) *file {
 	var positions []int // of each of the file's columns in a row's cells, or −1
 	ended := false
 	records(content, func(line int, kind, rest string) {
-		ended = kind == "E"
+		ended = kind == "E" && line > 1
 		switch {
 		case kind == "ERMHDR":
 			cells := strings.Split(strings.TrimSpace(rest), "\t")
