@@ -74,6 +74,8 @@ func readText(name, content string, sheets *sheet.Reader) (*draft.Draft, error) 
 		return tree.ReadPortfolio(name, tree.YAML(content))
 	case sheets.HasHeader(content):
 		return sheets.ReadCSV(name, content)
+	case strings.HasPrefix(start, "```"):
+		return nil, fault.New(name, "the file begins with a Markdown fence; remove the lines of backticks")
 	case strings.HasPrefix(start, "<"):
 		return nil, fault.New(name, "%s", adviceOnMarkup(start))
 	case strings.HasPrefix(start, "[") || hasExt(name, ".json"):

@@ -9,9 +9,9 @@ import (
 	"github.com/tstar/tstar/internal/validate"
 )
 
-// The titles of the tables, without their spaces.
+// The titles of the tables.
 const (
-	linksTitle    = "PRECEDENCERELATIONS:"
+	linksTitle    = "PRECEDENCE RELATIONS:"
 	requestsTitle = "REQUESTS/DURATIONS:"
 	levelsTitle   = "RESOURCEAVAILABILITIES:"
 )
@@ -75,13 +75,16 @@ func readTables(file, text string) (map[string]*table, error) {
 	tables := map[string]*table{linksTitle: {}, requestsTitle: {}, levelsTitle: {}}
 	var open *table
 	number := 0
+	if !strings.Contains(text, "\n") {
+		text = strings.ReplaceAll(text, "\r", "\n")
+	}
 	for line := range strings.Lines(text) {
 		number++
 		words := strings.Fields(line)
 		switch {
 		case len(words) == 0 || strings.HasPrefix(words[0], "--"):
 		case open == nil:
-			if open = tables[strings.ToUpper(strings.Join(words, ""))]; open != nil && open.closed {
+			if open = tables[strings.ToUpper(strings.Join(words, " "))]; open != nil && open.closed {
 				return nil, faultAt(file, number, "this table is repeated; give each instance its own file")
 			}
 		case words[0][0] == '*':

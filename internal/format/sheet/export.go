@@ -317,25 +317,26 @@ func settingTable(p *pb.Portfolio) grid.Table {
 }
 
 func calendarTable(p *pb.Portfolio) grid.Table {
-	var rows [][7]grid.Cell
+	var rows [][8]grid.Cell
 	shifts := func(list []string) grid.Cell { return textCell(strings.Join(list, "; ")) }
 	for _, c := range p.GetCalendars() {
 		id := textCell(c.GetId())
-		rows = append(rows, [7]grid.Cell{id, textCell(c.GetName()), optionalCell(c.HoursPerDay)})
+		rows = append(rows, [8]grid.Cell{id, textCell(c.GetName()), optionalCell(c.HoursPerDay),
+			7: moreCell(c, "id", "name", "hours_per_day", "week", "exceptions")})
 		for _, week := range c.GetWeek() {
 			var days []string
 			for _, weekday := range week.GetDays() {
 				days = append(days, weekday.String())
 			}
-			rows = append(rows, [7]grid.Cell{0: id, 3: textCell(strings.Join(days, "; ")), 6: shifts(week.GetShifts())})
+			rows = append(rows, [8]grid.Cell{0: id, 3: textCell(strings.Join(days, "; ")), 6: shifts(week.GetShifts())})
 		}
 		for _, e := range c.GetExceptions() {
-			rows = append(rows, [7]grid.Cell{0: id, 1: textCell(e.GetName()), 4: dateCell(e.GetDate()), 5: dateCell(e.GetLastDate()), 6: shifts(e.GetShifts())})
+			rows = append(rows, [8]grid.Cell{0: id, 1: textCell(e.GetName()), 4: dateCell(e.GetDate()), 5: dateCell(e.GetLastDate()), 6: shifts(e.GetShifts())})
 		}
 	}
-	l := &layout[[7]grid.Cell]{items: rows}
-	for c, header := range []string{"calendar", "name", "hours per day", "weekdays", "date", "last date", "shifts"} {
-		l.always(header, func(row [7]grid.Cell) grid.Cell { return row[c] })
+	l := &layout[[8]grid.Cell]{items: rows}
+	for c, header := range []string{"calendar", "name", "hours per day", "weekdays", "date", "last date", "shifts", "more"} {
+		l.always(header, func(row [8]grid.Cell) grid.Cell { return row[c] })
 	}
 	return newTable(calendars, l)
 }

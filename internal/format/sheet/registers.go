@@ -108,6 +108,7 @@ func (r record) readCalendarRow(byID map[string]*pb.WorkCalendar) {
 	if r.given("hours per day") {
 		c.HoursPerDay = r.number("hours per day")
 	}
+	r.more("more", c)
 	shifts := splitList(r.cell("shifts").Text, neverDecimal)
 	if r.given("date") {
 		c.Exceptions = append(c.Exceptions, &pb.CalendarException{Date: r.date("date"), LastDate: r.date("last date"), Shifts: shifts, Name: r.cell("name").Text})

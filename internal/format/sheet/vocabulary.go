@@ -197,6 +197,7 @@ var vocabularies = sync.OnceValue(func() (all [kinds]vocabulary) {
 	v.add("date", "date")
 	v.add("last date", "last date")
 	v.add("shifts", "shifts")
+	v.add("more", "more")
 	return all
 })
 

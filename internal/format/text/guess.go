@@ -70,7 +70,7 @@ func mostlyUTF8(data []byte) bool {
 		}
 		data = data[size:]
 	}
-	return valid > 3*invalid
+	return valid > 10*invalid || invalid == 1 && valid > 2
 }
 
 // foreignWords returns the different words that have a byte beyond ASCII, each followed by a space.
@@ -113,6 +113,10 @@ func (l *language) scoreLetter(before, r, after rune) int {
 		return -12
 	case l.codePage == "shift_jis" && 0x3041 <= r && r <= 0x30FF: // kana
 		return 9
+	case l.script == unicode.Hangul && unicode.Is(unicode.Han, r), unicode.IsDigit(r):
+		return -6
+	case l.script == unicode.Thai && unicode.IsMark(r) && (before < 'ก' || before > 'ฮ') && !unicode.IsMark(before):
+		return -6 // a vowel or tone with no consonant to sit on
 	case !unicode.Is(l.script, r) || strings.ContainsRune("ªº", r):
 		if unicode.IsLetter(before) && unicode.IsLetter(after) && r != '’' {
 			return -3
@@ -128,12 +132,16 @@ func (l *language) scoreLetter(before, r, after rune) int {
 		return -3
 	case twoBytes && common:
 		return 12
+	case l.script == unicode.Hangul: // it has fewer codes than Chinese, so they are less likely to be chance
+		return 5
 	case twoBytes:
-		return 3
+		return 4
 	case !foreign(before) && !foreign(after) && l.script != unicode.Latin:
 		return 0
 	case common:
 		return 4
+	case l.codePage == "windows-1252": // by far the most frequent
+		return 3
 	}
 	return 1
 }
