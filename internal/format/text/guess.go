@@ -117,6 +117,10 @@ func (l *language) scoreLetter(before, r, after rune) int {
 		return -6
 	case l.script == unicode.Thai && unicode.IsMark(r) && (before < 'ก' || before > 'ฮ') && !unicode.IsMark(before):
 		return -6 // a vowel or tone with no consonant to sit on
+	case strings.ContainsRune("£€°½²³", r) && !foreign(before) && !foreign(after) && !ascii(after):
+		return 2
+	case r == 'ϊ' || r == 'ϋ': // rare in Greek, but what a common Hebrew or Russian letter turns into
+		return -3
 	case !unicode.Is(l.script, r) || strings.ContainsRune("ªº", r):
 		if unicode.IsLetter(before) && unicode.IsLetter(after) && r != '’' {
 			return -3
