@@ -75,6 +75,7 @@ func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Model, error)
 	}
 	b.noteLostLeads()
 	b.noteOverloads()
+	b.noteStoredFinish()
 	b.Warnings = append(b.Warnings, b.notes.Lines()...)
 	return b.Model, nil
 }

@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"github.com/tstar/tstar/internal/worktime"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // LostLeads returns the links whose negative lag, on the given durations, would move their
@@ -79,6 +82,37 @@ func (b *builder) noteOverloads() {
 		if r := &b.Resources[s]; r.UnderWay > r.Given {
 			b.notes.Add("resources have a level below what work under way holds, so some of that work must pause",
 				fmt.Sprintf("%s needs %g", r.ID, Amount(r.UnderWay)))
+		}
+	}
+}
+
+// noteStoredFinish says so where a portfolio with nothing random cannot finish on the date that its
+// planning tool stored, and names the activities at which the two first part.
+func (b *builder) noteStoredFinish() {
+	if b.Random || !slices.ContainsFunc(b.Source.GetActivities(), func(a *pb.Activity) bool { return a.GetStored() != nil }) || b.Axis.dates == nil {
+		return
+	}
+	_, finishes := b.CriticalPath(b.MeanDurations(b.DefaultModes()))
+	differs, last := make([]bool, len(finishes)), worktime.Earliest
+	apart := func(tick Tick, t worktime.Instant) bool {
+		work := b.Axis.dates.usual.Between(b.Axis.Instant(tick), t)
+		return max(work, -work) >= worktime.Minute
+	}
+	var first []string
+	for _, i := range b.Order {
+		a := &b.Activities[i]
+		if stored, err := worktime.ParseEnd(b.Source.GetActivities()[i].GetStored().GetFinishDate()); err == nil && a.Progress != Finished {
+			last, differs[i] = max(last, stored), apart(finishes[i], stored)
+		}
+		if differs[i] && !slices.ContainsFunc(a.In, func(l Link) bool { return differs[l.From] }) {
+			first = append(first, a.ID)
+		}
+	}
+	if end := b.Axis.dates.end; len(first) > 0 && apart(end, last) {
+		remark := fmt.Sprintf("the critical path ends on %s, not on the file's %s, because of the links, constraints, durations or calendars of some activities",
+			b.Axis.FinishDate(end), worktime.Format(last))
+		for _, id := range first {
+			b.notes.Add(remark, id)
 		}
 	}
 }

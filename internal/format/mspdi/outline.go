@@ -41,6 +41,12 @@ func (t *task) finished() bool { return t.GetActualFinishDate() != "" }
 
 func (t *task) covers(other *task) bool { return t.first <= other.first && other.end <= t.end }
 
+// isBlank recognises a blank row, flagged as one or not.
+func isBlank(e *element) bool {
+	has := func(name string) bool { return e.child(name) != nil }
+	return e.flag("IsNull", false) || !slices.ContainsFunc([]string{"Name", "Duration", "Start", "OutlineLevel"}, has)
+}
+
 func levelOf(e *element) int64 {
 	return e.integer("OutlineLevel", int64(1+strings.Count(e.text("OutlineNumber"), ".")))
 }
@@ -48,7 +54,7 @@ func levelOf(e *element) int64 {
 // readOutline finds the summaries by their levels, since other programs do not all flag them.
 func (r *reader) readOutline(elements []*element) {
 	r.byUID, r.inactive = map[string]*task{}, map[string]*element{}
-	elements = slices.DeleteFunc(elements, func(e *element) bool { return e.flag("IsNull", false) })
+	elements = slices.DeleteFunc(elements, isBlank)
 	if !slices.ContainsFunc(elements, func(e *element) bool { return e.text("ID") == "" }) {
 		slices.SortStableFunc(elements, func(a, b *element) int { return cmp.Compare(a.integer("ID", 0), b.integer("ID", 0)) })
 	}
@@ -92,8 +98,6 @@ func (r *reader) identify(t *task) bool {
 		r.inactive[uid] = e
 		r.Remarks.Add("tasks are inactive, and are left out", uid)
 		return false
-	case len(e.children) <= 3 && !t.summary && e.child("Name") == nil && e.child("Duration") == nil:
-		return false // a blank row that is not flagged as one
 	}
 	t.Activity = &pb.Activity{Id: r.ids.Claim(cmp.Or(customField(e, r.idField).text("Value"), uid)), Name: intake.Text(e.text("Name"))}
 	t.own = r.usual

@@ -3,6 +3,7 @@ package mspdi
 import (
 	"cmp"
 	"math"
+	"strings"
 
 	"github.com/tstar/tstar/internal/format/intake"
 	"github.com/tstar/tstar/internal/worktime"
@@ -195,8 +196,11 @@ func (r *reader) readEstimates(t *task, remaining int64) {
 		share = min(1, float64(remaining)/float64(t.duration))
 	}
 	for k, id := range estimateFields {
-		seconds, _ := customField(t.source, id).duration("Value", r.dayLength)
-		days[k] = share * t.calendar.Days(seconds)
+		// A formula can make such a field negative, and then it is no estimate.
+		if field := customField(t.source, id); !strings.Contains(field.text("Value"), "-") {
+			seconds, _ := field.duration("Value", r.dayLength)
+			days[k] = share * t.calendar.Days(seconds)
+		}
 	}
 	switch {
 	case days[0] == days[1] && days[1] == days[2]:

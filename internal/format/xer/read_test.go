@@ -107,14 +107,16 @@ func TestOtherWaysOfSavingReadTheSame(t *testing.T) {
 	western, _ := charmap.Windows1252.NewEncoder().String(content)
 	want := read(t, content)
 	for name, variant := range map[string]string{
-		"CRLF":                        strings.ReplaceAll(content, "\n", "\r\n"),
-		"CR":                          strings.ReplaceAll(content, "\n", "\r"),
-		"a mark and blank lines":      "\uFEFF\n" + strings.ReplaceAll(content, "\n", "\t\t\n\n"),
-		"UTF-16":                      utf16,
-		"a code page, UTF-8 in notes": replace(t, western, "%E", "%T\tTASKMEMO\n%F\tmemo\n%R\t"+strings.Repeat("\uFEFF", 9)+"\nmore\n%E"),
-		"decimal commas":              replace(t, content, "7.5", "7,5", "0.5", "0,5", "80.00", "80,00"),
-		"no leading zeros":            replace(t, content, "2027-03-0", "2027-3-", " 08:00", " 8:00"),
-		"a twelve-hour clock":         replace(t, content, "s|08:00|f|15:30", "f|3:30 PM|s|8:00 am"),
+		"CRLF":                             strings.ReplaceAll(content, "\n", "\r\n"),
+		"CR":                               strings.ReplaceAll(content, "\n", "\r"),
+		"a mark and blank lines":           "\uFEFF\n" + strings.ReplaceAll(content, "\n", "\t\t\n\n"),
+		"a row written twice":              replace(t, content, "%T\tTASKPRED", content[strings.Index(content, "%R\t10\t2"):strings.Index(content, "%T\tTASKPRED")]+"%T\tTASKPRED"),
+		"hours on a calendar not followed": replace(t, content, "TT_Rsrc\tTK_NotStart\t12", "TT_Rsrc\tTK_NotStart\t12.3"),
+		"UTF-16":                           utf16,
+		"a code page, UTF-8 in notes":      replace(t, western, "%E", "%T\tTASKMEMO\n%F\tmemo\n%R\t"+strings.Repeat("\uFEFF", 9)+"\nmore\n%E"),
+		"decimal commas":                   replace(t, content, "7.5", "7,5", "0.5", "0,5", "80.00", "80,00"),
+		"no leading zeros":                 replace(t, content, "2027-03-0", "2027-3-", " 08:00", " 8:00"),
+		"a twelve-hour clock":              replace(t, content, "s|08:00|f|15:30", "f|3:30 PM|s|8:00 am"),
 	} {
 		got := read(t, variant)
 		if got.Notes = got.Notes[len(got.Notes)-len(want.Notes):]; !Detect([]byte(variant)) || !proto.Equal(got, want) {

@@ -109,7 +109,8 @@ func (r *reader) assign(t *task, res *resource, source row) {
 		return
 	}
 	res.Assign(t.Activity, units)
-	t.assigned = append(t.assigned, assignment{res, int64(math.Round(min(work/units, mostHours)*60)) * worktime.Minute})
+	seconds := int64(math.Round(min(work/units, mostHours)*60)) * worktime.Minute
+	t.assigned = append(t.assigned, assignment{res, seconds})
 	if price, _ := source.number("cost_per_qty"); res.Price <= 0 {
 		res.Price = price
 	}
@@ -121,15 +122,16 @@ func (r *reader) assign(t *task, res *resource, source row) {
 		r.Remarks.Add("assignments cover only part of their activity or follow a curve; their units are held evenly throughout", res.ID+" on "+t.GetId())
 	}
 	if t.row.is("task_type", "TT_Rsrc") && res.row.table.name == "RSRC" && r.calendarRows[res.row.text("clndr_id")].table != nil {
-		t.follow(r.calendar(res.row.text("clndr_id"), 0).Calendar)
+		lag, _ := source.hours("relag_drtn_hr_cnt")
+		t.follow(r.calendar(res.row.text("clndr_id"), 0).Calendar, lag+seconds)
 	}
 }
 
 // follow makes a resource-dependent task work in the hours of one more resource.
-func (t *task) follow(calendar *intake.Calendar) {
+func (t *task) follow(calendar *intake.Calendar, seconds int64) {
 	if t.staffed == nil {
 		t.staffed = calendar
 	}
 	t.mixed = t.mixed || !t.staffed.SameHours(calendar)
-	t.staffed = t.staffed.Or(calendar)
+	t.staffed, t.staffedFor = t.staffed.Or(calendar), max(t.staffedFor, seconds)
 }

@@ -32,7 +32,7 @@ var schemas = map[string]schema{
 		"expect_end_date external_early_start_date cstr_type cstr_date cstr_type2 cstr_date2"},
 	"TASKPRED": {"task_id pred_task_id", "", "pred_type lag_hr_cnt"},
 	"TASKRSRC": {"task_id", "", "rsrc_id role_id remain_qty remain_qty_per_hr target_qty target_qty_per_hr " +
-		"cost_per_qty curv_id act_end_date"},
+		"relag_drtn_hr_cnt cost_per_qty curv_id act_end_date"},
 	"RSRC":     {"rsrc_id", "rsrc_short_name rsrc_name", "rsrc_type clndr_id"},
 	"RSRCRATE": {others: "rsrc_id max_qty_per_hr cost_per_qty start_date"},
 	"ROLES":    {"role_id", "role_short_name role_name", ""},
@@ -53,6 +53,8 @@ type table struct {
 	name    string
 	columns map[string]int // to positions in a row's cells
 	rows    []row
+	// Notes may hold tabs. They come after the columns that are read, so they shift none of those.
+	hasNotes bool
 }
 
 type row struct {
@@ -141,6 +143,7 @@ func (f *file) rows(name string) []row { return f.table(name).rows }
 
 func (t *table) header(line int, cells string) []int {
 	positions := []int{}
+	t.hasNotes = strings.Contains(cells, "rsrc_notes") || strings.Contains(cells, "role_descr")
 	for column := range strings.SplitSeq(cells, "\t") {
 		position, wanted := t.columns[strings.ToLower(unquoted(column))]
 		if !wanted {
@@ -164,7 +167,7 @@ func (t *table) add(line int, cells string, positions []int) {
 	for cell := range strings.SplitSeq(cells, "\t") {
 		if k < len(positions) && positions[k] >= 0 {
 			r.cells[positions[k]] = unquoted(cell)
-		} else if k >= len(positions) && strings.Trim(cell, " \r\n\x00") != "" {
+		} else if k >= len(positions) && !t.hasNotes && strings.Trim(cell, " \r\n\x00") != "" {
 			t.file.faults.Add(t.file.place(line), "the row has more cells than table %s has columns; is there a tab in a name?", t.name)
 			return
 		}
@@ -266,7 +269,8 @@ func (r row) hours(column string) (int64, bool) {
 }
 
 func (r row) date(column string) (worktime.Instant, bool) {
-	if r.text(column) == "" {
+	// Some programs write their own day zero for no date.
+	if cell := r.text(column); cell == "" || strings.HasPrefix(cell, "1899-12-3") || strings.HasPrefix(cell, "0001-") {
 		return 0, false
 	}
 	t, err := worktime.Parse(r.text(column))

@@ -2,6 +2,7 @@ package xer
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/tstar/tstar/internal/format/intake"
@@ -17,10 +18,11 @@ type task struct {
 	calendar  *intake.Calendar // the one that its work follows
 	remaining int64            // in seconds
 	assigned  []assignment
-	// For a task that follows its resources: the hours in which any of them works, and whether
-	// those differ between them.
-	staffed *intake.Calendar
-	mixed   bool
+	// For a task that follows its resources: the hours in which any of them works, how long the
+	// last of them takes, and whether their hours differ.
+	staffed    *intake.Calendar
+	staffedFor int64
+	mixed      bool
 }
 
 func (t *task) started() bool  { return t.GetActualStartDate() != "" }
@@ -37,7 +39,9 @@ func (r *reader) readTasks() {
 	r.taskByID = make(map[string]*task, len(r.rows("TASK")))
 	for _, source := range r.rows("TASK") {
 		key, p := source.text("task_id"), r.projectOf(source)
-		if _, repeated := r.taskByID[key]; repeated {
+		if first, repeated := r.taskByID[key]; repeated && (first == nil || slices.Equal(first.row.cells, source.cells)) {
+			continue
+		} else if repeated {
 			source.fault("task_id", "%.40q is repeated", key)
 		}
 		t := &task{Activity: &pb.Activity{Id: cmp.Or(source.text("task_code"), source.label("task_id")), Name: source.text("task_name")}, row: source, project: p}
@@ -157,8 +161,13 @@ func (r *reader) readConstraints(t *task) {
 		}
 	}
 	release := source.isoDate("resume_date")
-	if !t.started() && !t.project.options.is("sched_outer_depend_type", "SD_None") {
-		release = source.isoDate("external_early_start_date")
+	if t.project.GetDataDate() == "" {
+		release = max(release, source.isoDate("restart_date"))
+	}
+	if !t.started() {
+		if release = source.isoDate("external_early_start_date"); t.project.options.is("sched_outer_depend_type", "SD_None") {
+			release = ""
+		}
 	}
 	if t.project.outside {
 		release = t.GetStored().GetStartDate()
@@ -180,6 +189,8 @@ func (r *reader) measureTasks() {
 		if span, ok := t.scheduledSpan(); ok && span != t.remaining {
 			t.remaining = span
 			r.Remarks.Add("resource-dependent activities have resources on different calendars; they work whenever any does, for as long as the file's dates span", t.GetId())
+		} else if !t.mixed && !t.calendar.SameHours(t.own.Calendar) && t.staffedFor > 0 {
+			t.remaining = t.staffedFor // its own duration is counted on a calendar that it does not follow
 		}
 		t.Calendar, t.Duration = t.calendar.ID(), intake.Fixed(t.calendar.Days(t.remaining))
 	}
