@@ -18,84 +18,108 @@ const (
 )
 
 // An agenda holds at most one future event for each activity. Near events are on a timing wheel,
-// where adding and taking cost the same however many there are. The rest are in a heap.
+// where adding and taking cost the same however many there are. The rare ones are elsewhere: the
+// releases of roots in a sorted list, and what does not suit the wheel in a heap.
 type agenda struct {
-	shift  uint8 // a slot covers 2^shift ticks
-	used   uint64
-	slots  [64]uint64        // a bit for each slot that is not empty; used has one for each word here
-	heads  [wheelSlots]int32 // the earliest event of each such slot
-	events []event           // by activity
-	far    heap
-}
+	shift uint8 // a slot covers 2^shift ticks
+	used  uint64
+	slots [64]uint64        // a bit for each slot that is not empty; used has one for each word here
+	heads [wheelSlots]int32 // the earliest event of each such slot
+	steps []step            // they hold the events' times, and chain those of a slot
 
-type event struct {
-	time Tick
-	next int32 // the following one in its slot
+	roots    []int32
+	releases []Tick
+	far      heap
+	rare     Tick // the time of the first event that is not on the wheel
 }
 
 // prepare sizes the wheel so that it reaches at least the given time ahead.
-func (q *agenda) prepare(activities int, ahead Tick) {
-	q.events, q.far = sized(q.events, activities), sized(q.far, activities)[:0]
+func (q *agenda) prepare(steps []step, ahead Tick) {
+	q.steps, q.far = steps, sized(q.far, len(steps))
 	q.shift = uint8(bits.Len64(uint64(ahead / wheelReach)))
 }
 
-func (q *agenda) add(activity int32, time, now Tick) {
-	shift := q.shift % 64
-	if time>>shift-now>>shift >= wheelReach {
-		q.far.push(time, activity)
-		return
-	}
-	slot := uint(time>>shift) % wheelSlots
-	word, bit := &q.slots[slot/64], uint64(1)<<(slot%64)
-	if *word&bit != 0 {
-		q.insert(&q.heads[slot], activity, time)
-		return
-	}
-	*word |= bit
-	q.used |= 1 << (slot / 64)
-	q.heads[slot], q.events[activity] = activity, event{time, noEvent}
+// reset leaves only the releases of the plan's roots.
+func (q *agenda) reset(plan *loaded) {
+	q.used, q.slots, q.far = 0, [64]uint64{}, q.far[:0]
+	q.roots, q.releases = plan.roots, plan.releases
+	q.findRare()
 }
 
-func (q *agenda) insert(place *int32, activity int32, time Tick) {
-	for walked := 0; *place != noEvent && q.events[*place].time < time; walked++ {
-		if walked == longestWalk {
-			q.far.push(time, activity)
+func (q *agenda) findRare() {
+	if q.rare = never; len(q.roots) > 0 {
+		q.rare = q.releases[q.roots[0]]
+	}
+	if len(q.far) > 0 {
+		q.rare = min(q.rare, q.far[0].key)
+	}
+}
+
+// takeRare removes the event at q.rare, and returns its activity.
+func (q *agenda) takeRare() (activity int32) {
+	if len(q.far) > 0 && q.far[0].key == q.rare {
+		activity = q.far.pop().item
+	} else {
+		activity, q.roots = q.roots[0], q.roots[1:]
+	}
+	q.findRare()
+	return activity
+}
+
+func (q *agenda) slotOf(time Tick) uint { return uint(time>>(q.shift%64)) % wheelSlots }
+
+func (q *agenda) reaches(time, now Tick) bool { return (time-now)>>(q.shift%64) < wheelReach-1 }
+
+func (q *agenda) vacant(slot uint) bool { return q.slots[slot/64%64]&(1<<(slot%64)) == 0 }
+
+// occupy puts an event in a vacant slot.
+func (q *agenda) occupy(slot uint, activity int32, s *step, time Tick) {
+	q.slots[slot/64%64] |= 1 << (slot % 64)
+	q.used |= 1 << (slot / 64 % 64)
+	q.heads[slot%wheelSlots], s.time, s.next = activity, time, noEvent
+}
+
+func (q *agenda) add(activity int32, time, now Tick) {
+	slot, s := q.slotOf(time), &q.steps[activity]
+	if q.reaches(time, now) {
+		if q.vacant(slot) {
+			q.occupy(slot, activity, s, time)
 			return
 		}
-		place = &q.events[*place].next
+		place := &q.heads[slot]
+		for range longestWalk {
+			if *place == noEvent || q.steps[*place].time >= time {
+				s.time, s.next, *place = time, *place, activity
+				return
+			}
+			place = &q.steps[*place].next
+		}
 	}
-	q.events[activity], *place = event{time, *place}, activity
+	q.far.push(time, activity)
+	q.rare = min(q.rare, time)
 }
 
-// earliest returns the first event, and where it is for take. Its time is never if there is none.
-func (q *agenda) earliest(now Tick) (time Tick, slot uint) {
-	time = never
-	if q.used != 0 {
-		present := uint(now>>(q.shift%64)) / 64
-		word := (present + uint(bits.TrailingZeros64(bits.RotateLeft64(q.used, -int(present))))) % 64
-		slot = word*64 + uint(bits.TrailingZeros64(q.slots[word]))%64
-		time = q.events[q.heads[slot]].time
-	}
-	if len(q.far) > 0 && q.far[0].key < time {
-		return q.far[0].key, wheelSlots
-	}
-	return time, slot
+// firstSlot returns the first slot that is not empty. There must be one.
+func (q *agenda) firstSlot(now Tick) uint {
+	present := uint(now>>(q.shift%64)) / 64
+	word := (present + uint(bits.TrailingZeros64(bits.RotateLeft64(q.used, -int(present))))) % 64
+	return word*64 + uint(bits.TrailingZeros64(q.slots[word]))
 }
 
-// take removes the event that earliest found, and returns its activity.
-func (q *agenda) take(slot uint) int32 {
-	if slot >= wheelSlots {
-		return q.far.pop().item
+// first returns the time and the activity of the first event on the wheel: never, if it is empty.
+func (q *agenda) first(now Tick) (Tick, int32) {
+	if q.used == 0 {
+		return never, noEvent
 	}
-	activity := q.heads[slot]
-	if next := q.events[activity].next; next != noEvent {
-		q.heads[slot] = next
-		return activity
-	}
-	word := q.slots[slot/64] &^ (1 << (slot % 64))
-	q.slots[slot/64] = word
-	q.used &^= flag(word == 0) << (slot / 64)
-	return activity
+	activity := q.heads[q.firstSlot(now)%wheelSlots]
+	return q.steps[activity].time, activity
+}
+
+// vacate empties a slot.
+func (q *agenda) vacate(slot uint) {
+	word := &q.slots[slot/64%64]
+	*word &^= 1 << (slot % 64)
+	q.used &^= flag(*word == 0) << (slot / 64 % 64)
 }
 
 // flag is 1 or 0, without a branch.

@@ -4,15 +4,16 @@ import "github.com/tstar/tstar/internal/simd"
 
 //go:generate go run -C ../../tools ./kernelgen dispatch ../internal/dispatch/kernels_amd64.s
 
-// vectorKernels has the narrow and the wide kernels of each vector path.
-var vectorKernels = map[simd.Path][2]kernels{
+var vectorKernels = map[simd.Path]kernelSet{
 	simd.AVX2: {
-		{16, resetNarrowAVX2, sweepNarrowAVX2, [3]kernel{scanManyNarrowAVX2, scanOneNarrowAVX2, scanTwoNarrowAVX2}},
-		{32, resetWideAVX2, sweepWideAVX2, [3]kernel{scanManyWideAVX2, scanOneWideAVX2, scanTwoWideAVX2}},
+		searchAVX2,
+		kernels{16, resetNarrowAVX2, sweepNarrowAVX2, [3]kernel{scanManyNarrowAVX2, scanOneNarrowAVX2, scanTwoNarrowAVX2}},
+		kernels{32, resetWideAVX2, sweepWideAVX2, [3]kernel{scanManyWideAVX2, scanOneWideAVX2, scanTwoWideAVX2}},
 	},
 	simd.AVX512: {
-		{16, resetNarrowAVX512, sweepNarrowAVX512, [3]kernel{scanManyNarrowAVX512, scanOneNarrowAVX512, scanTwoNarrowAVX512}},
-		{64, resetWideAVX512, sweepWideAVX512, [3]kernel{scanManyWideAVX512, scanOneWideAVX512, scanTwoWideAVX512}},
+		searchAVX512,
+		kernels{16, resetNarrowAVX512, sweepNarrowAVX512, [3]kernel{scanManyNarrowAVX512, scanOneNarrowAVX512, scanTwoNarrowAVX512}},
+		kernels{64, resetWideAVX512, sweepWideAVX512, [3]kernel{scanManyWideAVX512, scanOneWideAVX512, scanTwoWideAVX512}},
 	},
 }
 
@@ -39,3 +40,6 @@ func sweepWideAVX512(job *laneJob)
 func scanManyWideAVX512(job *laneJob)
 func scanOneWideAVX512(job *laneJob)
 func scanTwoWideAVX512(job *laneJob)
+
+func searchAVX2(job *readySet)
+func searchAVX512(job *readySet)

@@ -3,6 +3,86 @@
 #include "go_asm.h"
 #include "textflag.h"
 
+// func searchAVX2(job *readySet)
+// Requires: AVX, AVX2, BMI, BMI2
+TEXT ·searchAVX2(SB), NOSPLIT, $64-8
+	MOVQ    job+0(FP), AX
+	MOVWLZX readySet_wanted+0(AX), CX
+	SHLQ    $0x06, CX
+	ADDQ    readySet_fits+0(AX), CX
+	MOVWLZX readySet_wanted+2(AX), DX
+	SHLQ    $0x06, DX
+	ADDQ    readySet_fits+0(AX), DX
+	MOVWLZX readySet_wanted+4(AX), BX
+	SHLQ    $0x06, BX
+	ADDQ    readySet_fits+0(AX), BX
+	MOVWLZX readySet_wanted+6(AX), SI
+	SHLQ    $0x06, SI
+	ADDQ    readySet_fits+0(AX), SI
+	MOVQ    readySet_lines+0(AX), DI
+	MOVL    readySet_from+0(AX), R8
+	SHRQ    $0x09, R8
+	MOVQ    $-1, R10
+	SHLXQ   R8, R10, R10
+	ANDQ    $-64, R8
+
+word:
+	MOVQ R8, R9
+	SHRQ $0x03, R9
+	ANDQ readySet_used+0(AX)(R9*1), R10
+	JEQ  empty
+
+line:
+	TZCNTQ  R10, R9
+	ADDQ    R8, R9
+	SHLQ    $0x06, R9
+	MOVQ    R9, R11
+	IMULQ   readySet_rows+0(AX), R11
+	VMOVDQU (DI)(R9*1), Y0
+	VPAND   (CX)(R11*1), Y0, Y0
+	VPAND   (DX)(R11*1), Y0, Y0
+	VPAND   (BX)(R11*1), Y0, Y0
+	VPAND   (SI)(R11*1), Y0, Y0
+	VMOVDQU 32(DI)(R9*1), Y1
+	VPAND   32(CX)(R11*1), Y1, Y1
+	VPAND   32(DX)(R11*1), Y1, Y1
+	VPAND   32(BX)(R11*1), Y1, Y1
+	VPAND   32(SI)(R11*1), Y1, Y1
+	VPOR    Y0, Y1, Y2
+	VPTEST  Y2, Y2
+	JNE     found
+	BLSRQ   R10, R10
+	JNE     line
+
+empty:
+	MOVQ $-1, R10
+	ADDQ $0x40, R8
+	CMPQ R8, readySet_lines+8(AX)
+	JB   word
+	MOVL $const_noRank, readySet_found+0(AX)
+	VZEROUPPER
+	RET
+
+found:
+	VPXOR     Y2, Y2, Y2
+	VPCMPEQB  Y2, Y0, Y3
+	VPCMPEQB  Y2, Y1, Y2
+	VPMOVMSKB Y3, CX
+	VPMOVMSKB Y2, DX
+	SHLQ      $0x20, DX
+	ORQ       DX, CX
+	NOTQ      CX
+	TZCNTQ    CX, CX
+	VMOVDQU   Y0, (SP)
+	VMOVDQU   Y1, 32(SP)
+	MOVBLZX   (SP)(CX*1), DX
+	TZCNTL    DX, DX
+	ADDQ      CX, R9
+	LEAL      (DX)(R9*8), DX
+	MOVL      DX, readySet_found+0(AX)
+	VZEROUPPER
+	RET
+
 // func resetNarrowAVX2(job *laneJob)
 // Requires: AVX, AVX2
 TEXT ·resetNarrowAVX2(SB), NOSPLIT, $0-8
@@ -123,12 +203,7 @@ wireDone:
 	JB           node
 	VPBROADCASTD laneJob_highBits+0(AX), Y1
 	VPAND        Y1, Y0, Y0
-	VPXOR        Y1, Y1, Y1
-	VPCMPGTD     Y0, Y1, Y2
-	VPCMPGTD     Y1, Y0, Y0
-	VPOR         Y2, Y0, Y0
-	VMOVMSKPS    Y0, CX
-	TESTL        CX, CX
+	VPTEST       Y0, Y0
 	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
@@ -501,12 +576,7 @@ waitingDone:
 	VMOVDQU      192(SI), Y0
 	VPBROADCASTD laneJob_highBits+0(AX), Y1
 	VPAND        Y1, Y0, Y0
-	VPXOR        Y1, Y1, Y1
-	VPCMPGTD     Y0, Y1, Y2
-	VPCMPGTD     Y1, Y0, Y0
-	VPOR         Y2, Y0, Y0
-	VMOVMSKPS    Y0, CX
-	TESTL        CX, CX
+	VPTEST       Y0, Y0
 	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
@@ -850,12 +920,7 @@ waitingDone:
 	VMOVDQU      192(SI), Y0
 	VPBROADCASTD laneJob_highBits+0(AX), Y1
 	VPAND        Y1, Y0, Y0
-	VPXOR        Y1, Y1, Y1
-	VPCMPGTD     Y0, Y1, Y2
-	VPCMPGTD     Y1, Y0, Y0
-	VPOR         Y2, Y0, Y0
-	VMOVMSKPS    Y0, CX
-	TESTL        CX, CX
+	VPTEST       Y0, Y0
 	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
@@ -1229,12 +1294,7 @@ waitingDone:
 	VMOVDQU      192(SI), Y0
 	VPBROADCASTD laneJob_highBits+0(AX), Y1
 	VPAND        Y1, Y0, Y0
-	VPXOR        Y1, Y1, Y1
-	VPCMPGTD     Y0, Y1, Y2
-	VPCMPGTD     Y1, Y0, Y0
-	VPOR         Y2, Y0, Y0
-	VMOVMSKPS    Y0, CX
-	TESTL        CX, CX
+	VPTEST       Y0, Y0
 	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
@@ -1397,12 +1457,7 @@ wireDone:
 	JB           node
 	VPBROADCASTD laneJob_highBits+0(AX), Y1
 	VPAND        Y1, Y0, Y0
-	VPXOR        Y1, Y1, Y1
-	VPCMPGTD     Y0, Y1, Y2
-	VPCMPGTD     Y1, Y0, Y0
-	VPOR         Y2, Y0, Y0
-	VMOVMSKPS    Y0, CX
-	TESTL        CX, CX
+	VPTEST       Y0, Y0
 	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
@@ -1981,12 +2036,7 @@ waitingDone:
 	VMOVDQU      384(SI), Y0
 	VPBROADCASTD laneJob_highBits+0(AX), Y1
 	VPAND        Y1, Y0, Y0
-	VPXOR        Y1, Y1, Y1
-	VPCMPGTD     Y0, Y1, Y2
-	VPCMPGTD     Y1, Y0, Y0
-	VPOR         Y2, Y0, Y0
-	VMOVMSKPS    Y0, CX
-	TESTL        CX, CX
+	VPTEST       Y0, Y0
 	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
@@ -2538,12 +2588,7 @@ waitingDone:
 	VMOVDQU      384(SI), Y0
 	VPBROADCASTD laneJob_highBits+0(AX), Y1
 	VPAND        Y1, Y0, Y0
-	VPXOR        Y1, Y1, Y1
-	VPCMPGTD     Y0, Y1, Y2
-	VPCMPGTD     Y1, Y0, Y0
-	VPOR         Y2, Y0, Y0
-	VMOVMSKPS    Y0, CX
-	TESTL        CX, CX
+	VPTEST       Y0, Y0
 	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
@@ -3151,13 +3196,76 @@ waitingDone:
 	VMOVDQU      384(SI), Y0
 	VPBROADCASTD laneJob_highBits+0(AX), Y1
 	VPAND        Y1, Y0, Y0
-	VPXOR        Y1, Y1, Y1
-	VPCMPGTD     Y0, Y1, Y2
-	VPCMPGTD     Y1, Y0, Y0
-	VPOR         Y2, Y0, Y0
-	VMOVMSKPS    Y0, CX
-	TESTL        CX, CX
+	VPTEST       Y0, Y0
 	SETNE        laneJob_overflow+0(AX)
+	VZEROUPPER
+	RET
+
+// func searchAVX512(job *readySet)
+// Requires: AVX, AVX512BW, AVX512F, BMI, BMI2
+TEXT ·searchAVX512(SB), NOSPLIT, $64-8
+	MOVQ    job+0(FP), AX
+	MOVWLZX readySet_wanted+0(AX), CX
+	SHLQ    $0x06, CX
+	ADDQ    readySet_fits+0(AX), CX
+	MOVWLZX readySet_wanted+2(AX), DX
+	SHLQ    $0x06, DX
+	ADDQ    readySet_fits+0(AX), DX
+	MOVWLZX readySet_wanted+4(AX), BX
+	SHLQ    $0x06, BX
+	ADDQ    readySet_fits+0(AX), BX
+	MOVWLZX readySet_wanted+6(AX), SI
+	SHLQ    $0x06, SI
+	ADDQ    readySet_fits+0(AX), SI
+	MOVQ    readySet_lines+0(AX), DI
+	MOVL    readySet_from+0(AX), R8
+	SHRQ    $0x09, R8
+	MOVQ    $-1, R10
+	SHLXQ   R8, R10, R10
+	ANDQ    $-64, R8
+
+word:
+	MOVQ R8, R9
+	SHRQ $0x03, R9
+	ANDQ readySet_used+0(AX)(R9*1), R10
+	JEQ  empty
+
+line:
+	TZCNTQ    R10, R9
+	ADDQ      R8, R9
+	SHLQ      $0x06, R9
+	MOVQ      R9, R11
+	IMULQ     readySet_rows+0(AX), R11
+	VMOVDQU32 (DI)(R9*1), Z0
+	VPANDD    (CX)(R11*1), Z0, Z0
+	VPANDD    (DX)(R11*1), Z0, Z0
+	VPANDD    (BX)(R11*1), Z0, Z0
+	VPANDD    (SI)(R11*1), Z0, Z0
+	VPTESTMD  Z0, Z0, K1
+	KORTESTW  K1, K1
+	JNE       found
+	BLSRQ     R10, R10
+	JNE       line
+
+empty:
+	MOVQ $-1, R10
+	ADDQ $0x40, R8
+	CMPQ R8, readySet_lines+8(AX)
+	JB   word
+	MOVL $const_noRank, readySet_found+0(AX)
+	VZEROUPPER
+	RET
+
+found:
+	VPTESTMB  Z0, Z0, K1
+	KMOVQ     K1, CX
+	TZCNTQ    CX, CX
+	VMOVDQU32 Z0, (SP)
+	MOVBLZX   (SP)(CX*1), DX
+	TZCNTL    DX, DX
+	ADDQ      CX, R9
+	LEAL      (DX)(R9*8), DX
+	MOVL      DX, readySet_found+0(AX)
 	VZEROUPPER
 	RET
 
@@ -3262,10 +3370,8 @@ wireDone:
 	JB           node
 	VPBROADCASTD laneJob_highBits+0(AX), Z1
 	VPANDD       Z1, Z0, Z0
-	VPXORD       Z5, Z5, Z5
-	VPCMPGTD     Z0, Z5, K1
-	VPCMPGTD     Z5, Z0, K2
-	KORTESTW     K1, K2
+	VPTESTMD     Z0, Z0, K1
+	KORTESTW     K1, K1
 	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
@@ -3295,13 +3401,13 @@ TEXT ·scanManyNarrowAVX512(SB), NOSPLIT, $0-8
 
 running:
 	MOVL         (DI), R10
-	VMOVDQU32    (BX)(R10*2), Z5
-	VPCMPGTD     Z5, Z0, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z6
-	VPXORD       Z6, Z5, K1, Z5
-	VMOVDQU32    Z5, (BX)(R10*2)
-	VPMINSD      Z5, Z1, Z1
-	VPMOVD2M     Z5, K2
+	VMOVDQU32    (BX)(R10*2), Z4
+	VPCMPGTD     Z4, Z0, K1
+	VPBROADCASTD laneJob_mark+0(AX), Z5
+	VPXORD       Z5, Z4, K1, Z4
+	VMOVDQU32    Z4, (BX)(R10*2)
+	VPMINSD      Z4, Z1, Z1
+	VPMOVD2M     Z4, K2
 	KMOVW        K2, R11
 	MOVL         node_demands+0(CX)(R10*1), R12
 	MOVL         node_demands+4(CX)(R10*1), R13
@@ -3310,10 +3416,10 @@ running:
 
 giveBack:
 	MOVL         share_word+0(R12), R14
-	VPBROADCASTD share_demand+0(R12), Z5
-	VMOVDQU32    256(SI)(R14*2), Z6
-	VPSUBD       Z5, Z6, K1, Z6
-	VMOVDQU32    Z6, 256(SI)(R14*2)
+	VPBROADCASTD share_demand+0(R12), Z4
+	VMOVDQU32    256(SI)(R14*2), Z5
+	VPSUBD       Z4, Z5, K1, Z5
+	VMOVDQU32    Z5, 256(SI)(R14*2)
 	ADDQ         $share__size, R12
 	CMPQ         R12, R13
 	JB           giveBack
@@ -3343,10 +3449,10 @@ waiting:
 	ADDQ      $0x04, DI
 	CMPB      node_timed+0(CX)(R10*1), $0x00
 	JEQ       untimed
-	VMOVDQU32 (DX)(R10*2), Z5
-	VPCMPGTD  Z5, Z0, K1
-	VPXORD    Z5, Z5, K1, Z5
-	VPMINSD   Z5, Z1, Z1
+	VMOVDQU32 (DX)(R10*2), Z4
+	VPCMPGTD  Z4, Z0, K1
+	VPXORD    Z4, Z4, K1, Z4
+	VPMINSD   Z4, Z1, Z1
 
 untimed:
 	VPCMPGTD (DX)(R10*2), Z0, K1
@@ -3357,10 +3463,10 @@ untimed:
 
 fits:
 	MOVL         share_word+0(R11), R13
-	VPBROADCASTD share_demand+0(R11), Z5
-	VPBROADCASTD share_guards+0(R11), Z6
-	VPADDD       256(SI)(R13*2), Z5, Z5
-	VPTESTNMD    Z6, Z5, K1, K1
+	VPBROADCASTD share_demand+0(R11), Z4
+	VPBROADCASTD share_guards+0(R11), Z5
+	VPADDD       256(SI)(R13*2), Z4, Z4
+	VPTESTNMD    Z5, Z4, K1, K1
 	ADDQ         $share__size, R11
 	CMPQ         R11, R12
 	JB           fits
@@ -3393,13 +3499,217 @@ fits:
 
 take:
 	MOVL         share_word+0(R11), R13
-	VPBROADCASTD share_demand+0(R11), Z5
-	VMOVDQU32    256(SI)(R13*2), Z6
-	VPADDD       Z5, Z6, K1, Z6
-	VMOVDQU32    Z6, 256(SI)(R13*2)
+	VPBROADCASTD share_demand+0(R11), Z4
+	VMOVDQU32    256(SI)(R13*2), Z5
+	VPADDD       Z4, Z5, K1, Z5
+	VMOVDQU32    Z5, 256(SI)(R13*2)
 	ADDQ         $share__size, R11
 	CMPQ         R11, R12
 	JB           take
+	VPBROADCASTD laneJob_mark+0(AX), Z4
+	VMOVDQU32    (BX)(R10*2), Z5
+	VMOVDQU32    (SI), Z6
+	VPADDD       Z6, Z5, K1, Z5
+	VMOVDQU32.Z  Z5, K1, Z7
+	VPXORD       Z4, Z5, K1, Z5
+	VMOVDQU32    Z5, (BX)(R10*2)
+	VPMINSD      Z5, Z1, Z1
+	VMOVDQU32    (DX)(R10*2), Z5
+	VMOVDQU32    Z6, K1, Z5
+	VMOVDQU32    Z5, (DX)(R10*2)
+	VPORD        Z7, Z2, Z2
+	CMPB         node_instant+0(CX)(R10*1), $0x00
+	JEQ          lasting
+	VMOVDQU32    Z4, K1, Z0
+	VMOVDQU32    Z4, K1, Z1
+
+lasting:
+	VPBROADCASTD laneJob_highBits+0(AX), Z4
+	MOVL         node_followers+0(CX)(R10*1), R11
+	MOVL         node_followers+4(CX)(R10*1), R12
+	ADDQ         laneJob_followers+0(AX), R11
+	ADDQ         laneJob_followers+0(AX), R12
+	CMPQ         R11, R12
+	JAE          followerDone
+
+follower:
+	MOVL       (R11), R13
+	VMOVDQU32  (DX)(R13*2), Z5
+	VMOVDQA32  Z5, Z6
+	VPTERNLOGD $0xea, Z7, Z4, Z6
+	VPMAXSD    Z6, Z5, Z5
+	VPADDD     Z4, Z5, K1, Z5
+	VMOVDQU32  Z5, (DX)(R13*2)
+	ADDQ       $0x04, R11
+	CMPQ       R11, R12
+	JB         follower
+
+followerDone:
+	MOVL node_wires+0(CX)(R10*1), R11
+	MOVL node_wires+4(CX)(R10*1), R10
+	ADDQ laneJob_wires+0(AX), R11
+	ADDQ laneJob_wires+0(AX), R10
+	CMPQ R11, R10
+	JAE  wireDone
+
+wire:
+	MOVL         wire_to+0(R11), R12
+	VPSUBD       (SI), Z7, Z5
+	VPBROADCASTD wire_work+0(R11), Z6
+	VPANDD       Z6, Z5, Z5
+	VPBROADCASTD wire_lag+0(R11), Z6
+	VPADDD       Z6, Z5, Z5
+	VPXORD       Z3, Z3, Z3
+	VPMAXSD      Z3, Z5, Z5
+	VPADDD       (SI), Z5, Z5
+	VMOVDQU32.Z  Z5, K1, Z5
+	VPORD        Z5, Z2, Z2
+	VMOVDQU32    (DX)(R12*2), Z6
+	VMOVDQA32    Z6, Z8
+	VPTERNLOGD   $0xea, Z5, Z4, Z8
+	VPMAXSD      Z8, Z6, Z6
+	VPADDD       Z4, Z6, K1, Z6
+	VMOVDQU32    Z6, (DX)(R12*2)
+	VMOVDQU32.Z  Z6, K1, Z5
+	VPMINSD      Z5, Z1, Z1
+	ADDQ         $wire__size, R11
+	CMPQ         R11, R10
+	JB           wire
+
+wireDone:
+passed:
+	CMPQ DI, laneJob_waitingEnd+0(AX)
+	JB   waiting
+
+waitingDone:
+	SUBQ         laneJob_waiting+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_waiting+8(AX)
+	SUBQ         laneJob_running+0(AX), R9
+	SHRQ         $0x02, R9
+	MOVQ         R9, laneJob_running+8(AX)
+	VPBROADCASTD laneJob_mark+0(AX), Z0
+	VPBROADCASTD laneJob_release+0(AX), Z3
+	VPBROADCASTD laneJob_highBits+0(AX), Z4
+	VPSUBD       Z4, Z0, Z4
+	VPCMPGTD     Z1, Z4, K1
+	VPXORD       Z0, Z1, Z1
+	VMOVDQU32.Z  Z1, K1, Z1
+	VPMAXSD      (SI), Z1, Z1
+	VMOVDQU32    Z1, (SI)
+	MOVL         $1, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VPSUBD       Z4, Z3, Z3
+	VPXORD       Z0, Z1, Z0
+	VPCMPGTD     Z3, Z0, K1
+	KORTESTW     K1, K1
+	SETNE        laneJob_released+0(AX)
+	VPBROADCASTD laneJob_highBits+0(AX), Z0
+	VPANDD       Z0, Z2, Z0
+	VPTESTMD     Z0, Z0, K1
+	KORTESTW     K1, K1
+	SETNE        laneJob_overflow+0(AX)
+	VZEROUPPER
+	RET
+
+// func scanOneNarrowAVX512(job *laneJob)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV, POPCNT
+TEXT ·scanOneNarrowAVX512(SB), NOSPLIT, $0-8
+	MOVQ         job+0(FP), AX
+	MOVQ         laneJob_nodes+0(AX), CX
+	MOVQ         laneJob_at+0(AX), DX
+	MOVQ         laneJob_until+0(AX), BX
+	MOVQ         laneJob_state+0(AX), SI
+	VPBROADCASTD laneJob_mark+0(AX), Z0
+	MOVL         $1, DI
+	VMOVD        DI, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z0, Z1, Z0
+	VPADDD       (SI), Z0, Z0
+	VPXORD       Z2, Z2, Z2
+	VPBROADCASTD laneJob_release+0(AX), Z1
+	VMOVDQU32    256(SI), Z4
+	MOVQ         laneJob_running+0(AX), DI
+	MOVQ         laneJob_running+8(AX), R8
+	LEAQ         (DI)(R8*4), R8
+	MOVQ         DI, R9
+	CMPQ         DI, R8
+	JAE          runningDone
+
+running:
+	MOVL         (DI), R10
+	VMOVDQU32    (BX)(R10*2), Z5
+	VPCMPGTD     Z5, Z0, K1
+	VPBROADCASTD laneJob_mark+0(AX), Z6
+	VPXORD       Z6, Z5, K1, Z5
+	VMOVDQU32    Z5, (BX)(R10*2)
+	VPMINSD      Z5, Z1, Z1
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z6
+	VPSUBD       Z6, Z4, K1, Z4
+	VPMOVD2M     Z5, K1
+	KMOVW        K1, R11
+	MOVL         R10, (R9)
+	TESTL        R11, R11
+	SETNE        R11
+	MOVBLZX      R11, R11
+	MOVB         R11, node_running+0(CX)(R10*1)
+	LEAQ         (R9)(R11*4), R9
+	ADDQ         $0x04, DI
+	CMPQ         DI, R8
+	JB           running
+
+runningDone:
+	MOVQ laneJob_waiting+0(AX), DI
+	MOVQ laneJob_waiting+8(AX), R8
+	LEAQ (DI)(R8*4), R8
+	MOVQ R8, laneJob_waitingEnd+0(AX)
+	MOVQ DI, R8
+	CMPQ DI, laneJob_waitingEnd+0(AX)
+	JAE  waitingDone
+
+waiting:
+	MOVL      (DI), R10
+	MOVL      R10, (R8)
+	ADDQ      $0x04, R8
+	ADDQ      $0x04, DI
+	CMPB      node_timed+0(CX)(R10*1), $0x00
+	JEQ       untimed
+	VMOVDQU32 (DX)(R10*2), Z5
+	VPCMPGTD  Z5, Z0, K1
+	VPXORD    Z5, Z5, K1, Z5
+	VPMINSD   Z5, Z1, Z1
+
+untimed:
+	VPCMPGTD     (DX)(R10*2), Z0, K1
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z5
+	VPBROADCASTD laneJob_guards+0(AX), Z6
+	VPADDD       Z4, Z5, Z5
+	VPTESTNMD    Z6, Z5, K1, K1
+	KORTESTW     K1, K1
+	JEQ          passed
+	LEAL         (R10), R11
+	MOVL         R11, (R9)
+	MOVBLZX      node_running+0(CX)(R10*1), R12
+	XORL         $0x01, R12
+	MOVB         $0x01, node_running+0(CX)(R10*1)
+	LEAQ         (R9)(R12*4), R9
+	MOVQ         laneJob_fresh+8(AX), R12
+	MOVQ         laneJob_fresh+0(AX), R13
+	MOVL         R11, (R13)(R12*4)
+	MOVL         node_begun+0(CX)(R10*1), R11
+	CMPL         R11, $0x01
+	ADCQ         $0x00, R12
+	MOVQ         R12, laneJob_fresh+8(AX)
+	KMOVW        K1, R12
+	POPCNTL      R12, R12
+	ADDL         R12, R11
+	MOVL         R11, node_begun+0(CX)(R10*1)
+	LEAQ         -4(R8), R12
+	CMPL         R11, $0x10
+	CMOVQEQ      R12, R8
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z5
+	VPADDD       Z5, Z4, K1, Z4
 	VPBROADCASTD laneJob_mark+0(AX), Z5
 	VMOVDQU32    (BX)(R10*2), Z6
 	VMOVDQU32    (SI), Z7
@@ -3482,36 +3792,35 @@ waitingDone:
 	SUBQ         laneJob_running+0(AX), R9
 	SHRQ         $0x02, R9
 	MOVQ         R9, laneJob_running+8(AX)
+	VMOVDQU32    Z4, 256(SI)
 	VPBROADCASTD laneJob_mark+0(AX), Z0
 	VPBROADCASTD laneJob_release+0(AX), Z3
-	VPBROADCASTD laneJob_highBits+0(AX), Z5
-	VPSUBD       Z5, Z0, Z5
-	VPCMPGTD     Z1, Z5, K1
+	VPBROADCASTD laneJob_highBits+0(AX), Z4
+	VPSUBD       Z4, Z0, Z4
+	VPCMPGTD     Z1, Z4, K1
 	VPXORD       Z0, Z1, Z1
 	VMOVDQU32.Z  Z1, K1, Z1
 	VPMAXSD      (SI), Z1, Z1
 	VMOVDQU32    Z1, (SI)
 	MOVL         $1, CX
-	VMOVD        CX, X5
-	VPBROADCASTD X5, Z5
-	VPSUBD       Z5, Z3, Z3
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VPSUBD       Z4, Z3, Z3
 	VPXORD       Z0, Z1, Z0
 	VPCMPGTD     Z3, Z0, K1
 	KORTESTW     K1, K1
 	SETNE        laneJob_released+0(AX)
 	VPBROADCASTD laneJob_highBits+0(AX), Z0
 	VPANDD       Z0, Z2, Z0
-	VPXORD       Z4, Z4, Z4
-	VPCMPGTD     Z0, Z4, K1
-	VPCMPGTD     Z4, Z0, K2
-	KORTESTW     K1, K2
+	VPTESTMD     Z0, Z0, K1
+	KORTESTW     K1, K1
 	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
 
-// func scanOneNarrowAVX512(job *laneJob)
+// func scanTwoNarrowAVX512(job *laneJob)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV, POPCNT
-TEXT ·scanOneNarrowAVX512(SB), NOSPLIT, $0-8
+TEXT ·scanTwoNarrowAVX512(SB), NOSPLIT, $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         laneJob_nodes+0(AX), CX
 	MOVQ         laneJob_at+0(AX), DX
@@ -3525,7 +3834,8 @@ TEXT ·scanOneNarrowAVX512(SB), NOSPLIT, $0-8
 	VPADDD       (SI), Z0, Z0
 	VPXORD       Z2, Z2, Z2
 	VPBROADCASTD laneJob_release+0(AX), Z1
-	VMOVDQU32    256(SI), Z5
+	VMOVDQU32    256(SI), Z4
+	VMOVDQU32    320(SI), Z5
 	MOVQ         laneJob_running+0(AX), DI
 	MOVQ         laneJob_running+8(AX), R8
 	LEAQ         (DI)(R8*4), R8
@@ -3542,6 +3852,8 @@ running:
 	VMOVDQU32    Z6, (BX)(R10*2)
 	VPMINSD      Z6, Z1, Z1
 	VPBROADCASTD node_demands+0(CX)(R10*1), Z7
+	VPSUBD       Z7, Z4, K1, Z4
+	VPBROADCASTD node_demands+4(CX)(R10*1), Z7
 	VPSUBD       Z7, Z5, K1, Z5
 	VPMOVD2M     Z6, K1
 	KMOVW        K1, R11
@@ -3580,6 +3892,10 @@ untimed:
 	VPCMPGTD     (DX)(R10*2), Z0, K1
 	VPBROADCASTD node_demands+0(CX)(R10*1), Z6
 	VPBROADCASTD laneJob_guards+0(AX), Z7
+	VPADDD       Z4, Z6, Z6
+	VPTESTNMD    Z7, Z6, K1, K1
+	VPBROADCASTD node_demands+4(CX)(R10*1), Z6
+	VPBROADCASTD laneJob_guards+4(AX), Z7
 	VPADDD       Z5, Z6, Z6
 	VPTESTNMD    Z7, Z6, K1, K1
 	KORTESTW     K1, K1
@@ -3605,6 +3921,8 @@ untimed:
 	CMPL         R11, $0x10
 	CMOVQEQ      R12, R8
 	VPBROADCASTD node_demands+0(CX)(R10*1), Z6
+	VPADDD       Z6, Z4, K1, Z4
+	VPBROADCASTD node_demands+4(CX)(R10*1), Z6
 	VPADDD       Z6, Z5, K1, Z5
 	VPBROADCASTD laneJob_mark+0(AX), Z6
 	VMOVDQU32    (BX)(R10*2), Z7
@@ -3688,247 +4006,29 @@ waitingDone:
 	SUBQ         laneJob_running+0(AX), R9
 	SHRQ         $0x02, R9
 	MOVQ         R9, laneJob_running+8(AX)
-	VMOVDQU32    Z5, 256(SI)
+	VMOVDQU32    Z4, 256(SI)
+	VMOVDQU32    Z5, 320(SI)
 	VPBROADCASTD laneJob_mark+0(AX), Z0
 	VPBROADCASTD laneJob_release+0(AX), Z3
-	VPBROADCASTD laneJob_highBits+0(AX), Z5
-	VPSUBD       Z5, Z0, Z5
-	VPCMPGTD     Z1, Z5, K1
+	VPBROADCASTD laneJob_highBits+0(AX), Z4
+	VPSUBD       Z4, Z0, Z4
+	VPCMPGTD     Z1, Z4, K1
 	VPXORD       Z0, Z1, Z1
 	VMOVDQU32.Z  Z1, K1, Z1
 	VPMAXSD      (SI), Z1, Z1
 	VMOVDQU32    Z1, (SI)
 	MOVL         $1, CX
-	VMOVD        CX, X5
-	VPBROADCASTD X5, Z5
-	VPSUBD       Z5, Z3, Z3
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VPSUBD       Z4, Z3, Z3
 	VPXORD       Z0, Z1, Z0
 	VPCMPGTD     Z3, Z0, K1
 	KORTESTW     K1, K1
 	SETNE        laneJob_released+0(AX)
 	VPBROADCASTD laneJob_highBits+0(AX), Z0
 	VPANDD       Z0, Z2, Z0
-	VPXORD       Z4, Z4, Z4
-	VPCMPGTD     Z0, Z4, K1
-	VPCMPGTD     Z4, Z0, K2
-	KORTESTW     K1, K2
-	SETNE        laneJob_overflow+0(AX)
-	VZEROUPPER
-	RET
-
-// func scanTwoNarrowAVX512(job *laneJob)
-// Requires: AVX, AVX512DQ, AVX512F, CMOV, POPCNT
-TEXT ·scanTwoNarrowAVX512(SB), NOSPLIT, $0-8
-	MOVQ         job+0(FP), AX
-	MOVQ         laneJob_nodes+0(AX), CX
-	MOVQ         laneJob_at+0(AX), DX
-	MOVQ         laneJob_until+0(AX), BX
-	MOVQ         laneJob_state+0(AX), SI
-	VPBROADCASTD laneJob_mark+0(AX), Z0
-	MOVL         $1, DI
-	VMOVD        DI, X1
-	VPBROADCASTD X1, Z1
-	VPADDD       Z0, Z1, Z0
-	VPADDD       (SI), Z0, Z0
-	VPXORD       Z2, Z2, Z2
-	VPBROADCASTD laneJob_release+0(AX), Z1
-	VMOVDQU32    256(SI), Z5
-	VMOVDQU32    320(SI), Z6
-	MOVQ         laneJob_running+0(AX), DI
-	MOVQ         laneJob_running+8(AX), R8
-	LEAQ         (DI)(R8*4), R8
-	MOVQ         DI, R9
-	CMPQ         DI, R8
-	JAE          runningDone
-
-running:
-	MOVL         (DI), R10
-	VMOVDQU32    (BX)(R10*2), Z7
-	VPCMPGTD     Z7, Z0, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z8
-	VPXORD       Z8, Z7, K1, Z7
-	VMOVDQU32    Z7, (BX)(R10*2)
-	VPMINSD      Z7, Z1, Z1
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z8
-	VPSUBD       Z8, Z5, K1, Z5
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z8
-	VPSUBD       Z8, Z6, K1, Z6
-	VPMOVD2M     Z7, K1
-	KMOVW        K1, R11
-	MOVL         R10, (R9)
-	TESTL        R11, R11
-	SETNE        R11
-	MOVBLZX      R11, R11
-	MOVB         R11, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R11*4), R9
-	ADDQ         $0x04, DI
-	CMPQ         DI, R8
-	JB           running
-
-runningDone:
-	MOVQ laneJob_waiting+0(AX), DI
-	MOVQ laneJob_waiting+8(AX), R8
-	LEAQ (DI)(R8*4), R8
-	MOVQ R8, laneJob_waitingEnd+0(AX)
-	MOVQ DI, R8
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JAE  waitingDone
-
-waiting:
-	MOVL      (DI), R10
-	MOVL      R10, (R8)
-	ADDQ      $0x04, R8
-	ADDQ      $0x04, DI
-	CMPB      node_timed+0(CX)(R10*1), $0x00
-	JEQ       untimed
-	VMOVDQU32 (DX)(R10*2), Z7
-	VPCMPGTD  Z7, Z0, K1
-	VPXORD    Z7, Z7, K1, Z7
-	VPMINSD   Z7, Z1, Z1
-
-untimed:
-	VPCMPGTD     (DX)(R10*2), Z0, K1
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z7
-	VPBROADCASTD laneJob_guards+0(AX), Z8
-	VPADDD       Z5, Z7, Z7
-	VPTESTNMD    Z8, Z7, K1, K1
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z7
-	VPBROADCASTD laneJob_guards+4(AX), Z8
-	VPADDD       Z6, Z7, Z7
-	VPTESTNMD    Z8, Z7, K1, K1
+	VPTESTMD     Z0, Z0, K1
 	KORTESTW     K1, K1
-	JEQ          passed
-	LEAL         (R10), R11
-	MOVL         R11, (R9)
-	MOVBLZX      node_running+0(CX)(R10*1), R12
-	XORL         $0x01, R12
-	MOVB         $0x01, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R12*4), R9
-	MOVQ         laneJob_fresh+8(AX), R12
-	MOVQ         laneJob_fresh+0(AX), R13
-	MOVL         R11, (R13)(R12*4)
-	MOVL         node_begun+0(CX)(R10*1), R11
-	CMPL         R11, $0x01
-	ADCQ         $0x00, R12
-	MOVQ         R12, laneJob_fresh+8(AX)
-	KMOVW        K1, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	MOVL         R11, node_begun+0(CX)(R10*1)
-	LEAQ         -4(R8), R12
-	CMPL         R11, $0x10
-	CMOVQEQ      R12, R8
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z7
-	VPADDD       Z7, Z5, K1, Z5
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z7
-	VPADDD       Z7, Z6, K1, Z6
-	VPBROADCASTD laneJob_mark+0(AX), Z7
-	VMOVDQU32    (BX)(R10*2), Z8
-	VMOVDQU32    (SI), Z9
-	VPADDD       Z9, Z8, K1, Z8
-	VMOVDQU32.Z  Z8, K1, Z10
-	VPXORD       Z7, Z8, K1, Z8
-	VMOVDQU32    Z8, (BX)(R10*2)
-	VPMINSD      Z8, Z1, Z1
-	VMOVDQU32    (DX)(R10*2), Z8
-	VMOVDQU32    Z9, K1, Z8
-	VMOVDQU32    Z8, (DX)(R10*2)
-	VPORD        Z10, Z2, Z2
-	CMPB         node_instant+0(CX)(R10*1), $0x00
-	JEQ          lasting
-	VMOVDQU32    Z7, K1, Z0
-	VMOVDQU32    Z7, K1, Z1
-
-lasting:
-	VPBROADCASTD laneJob_highBits+0(AX), Z7
-	MOVL         node_followers+0(CX)(R10*1), R11
-	MOVL         node_followers+4(CX)(R10*1), R12
-	ADDQ         laneJob_followers+0(AX), R11
-	ADDQ         laneJob_followers+0(AX), R12
-	CMPQ         R11, R12
-	JAE          followerDone
-
-follower:
-	MOVL       (R11), R13
-	VMOVDQU32  (DX)(R13*2), Z8
-	VMOVDQA32  Z8, Z9
-	VPTERNLOGD $0xea, Z10, Z7, Z9
-	VPMAXSD    Z9, Z8, Z8
-	VPADDD     Z7, Z8, K1, Z8
-	VMOVDQU32  Z8, (DX)(R13*2)
-	ADDQ       $0x04, R11
-	CMPQ       R11, R12
-	JB         follower
-
-followerDone:
-	MOVL node_wires+0(CX)(R10*1), R11
-	MOVL node_wires+4(CX)(R10*1), R10
-	ADDQ laneJob_wires+0(AX), R11
-	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R11, R10
-	JAE  wireDone
-
-wire:
-	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Z10, Z8
-	VPBROADCASTD wire_work+0(R11), Z9
-	VPANDD       Z9, Z8, Z8
-	VPBROADCASTD wire_lag+0(R11), Z9
-	VPADDD       Z9, Z8, Z8
-	VPXORD       Z3, Z3, Z3
-	VPMAXSD      Z3, Z8, Z8
-	VPADDD       (SI), Z8, Z8
-	VMOVDQU32.Z  Z8, K1, Z8
-	VPORD        Z8, Z2, Z2
-	VMOVDQU32    (DX)(R12*2), Z9
-	VMOVDQA32    Z9, Z11
-	VPTERNLOGD   $0xea, Z8, Z7, Z11
-	VPMAXSD      Z11, Z9, Z9
-	VPADDD       Z7, Z9, K1, Z9
-	VMOVDQU32    Z9, (DX)(R12*2)
-	VMOVDQU32.Z  Z9, K1, Z8
-	VPMINSD      Z8, Z1, Z1
-	ADDQ         $wire__size, R11
-	CMPQ         R11, R10
-	JB           wire
-
-wireDone:
-passed:
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JB   waiting
-
-waitingDone:
-	SUBQ         laneJob_waiting+0(AX), R8
-	SHRQ         $0x02, R8
-	MOVQ         R8, laneJob_waiting+8(AX)
-	SUBQ         laneJob_running+0(AX), R9
-	SHRQ         $0x02, R9
-	MOVQ         R9, laneJob_running+8(AX)
-	VMOVDQU32    Z5, 256(SI)
-	VMOVDQU32    Z6, 320(SI)
-	VPBROADCASTD laneJob_mark+0(AX), Z0
-	VPBROADCASTD laneJob_release+0(AX), Z3
-	VPBROADCASTD laneJob_highBits+0(AX), Z5
-	VPSUBD       Z5, Z0, Z5
-	VPCMPGTD     Z1, Z5, K1
-	VPXORD       Z0, Z1, Z1
-	VMOVDQU32.Z  Z1, K1, Z1
-	VPMAXSD      (SI), Z1, Z1
-	VMOVDQU32    Z1, (SI)
-	MOVL         $1, CX
-	VMOVD        CX, X5
-	VPBROADCASTD X5, Z5
-	VPSUBD       Z5, Z3, Z3
-	VPXORD       Z0, Z1, Z0
-	VPCMPGTD     Z3, Z0, K1
-	KORTESTW     K1, K1
-	SETNE        laneJob_released+0(AX)
-	VPBROADCASTD laneJob_highBits+0(AX), Z0
-	VPANDD       Z0, Z2, Z0
-	VPXORD       Z4, Z4, Z4
-	VPCMPGTD     Z0, Z4, K1
-	VPCMPGTD     Z4, Z0, K2
-	KORTESTW     K1, K2
 	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
@@ -4091,10 +4191,8 @@ wireDone:
 	JB           node
 	VPBROADCASTD laneJob_highBits+0(AX), Z1
 	VPANDD       Z1, Z0, Z0
-	VPXORD       Z14, Z14, Z14
-	VPCMPGTD     Z0, Z14, K1
-	VPCMPGTD     Z14, Z0, K2
-	KORTESTW     K1, K2
+	VPTESTMD     Z0, Z0, K1
+	KORTESTW     K1, K1
 	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
@@ -4113,14 +4211,14 @@ TEXT ·scanManyWideAVX512(SB), NOSPLIT, $0-8
 	VPBROADCASTD X1, Z1
 	VPADDD       Z0, Z1, Z0
 	VPADDD       (SI), Z0, Z1
-	VPADDD       64(SI), Z0, Z8
-	VPADDD       128(SI), Z0, Z9
+	VPADDD       64(SI), Z0, Z7
+	VPADDD       128(SI), Z0, Z8
 	VPADDD       192(SI), Z0, Z0
 	VPXORD       Z2, Z2, Z2
+	VPBROADCASTD laneJob_release+0(AX), Z9
 	VPBROADCASTD laneJob_release+0(AX), Z10
 	VPBROADCASTD laneJob_release+0(AX), Z11
 	VPBROADCASTD laneJob_release+0(AX), Z12
-	VPBROADCASTD laneJob_release+0(AX), Z13
 	MOVQ         laneJob_running+0(AX), DI
 	MOVQ         laneJob_running+8(AX), R8
 	LEAQ         (DI)(R8*4), R8
@@ -4130,34 +4228,34 @@ TEXT ·scanManyWideAVX512(SB), NOSPLIT, $0-8
 
 running:
 	MOVL         (DI), R10
-	VMOVDQU32    (BX)(R10*8), Z14
-	VPCMPGTD     Z14, Z1, K1
+	VMOVDQU32    (BX)(R10*8), Z13
+	VPCMPGTD     Z13, Z1, K1
+	VPBROADCASTD laneJob_mark+0(AX), Z14
+	VPXORD       Z14, Z13, K1, Z13
+	VMOVDQU32    Z13, (BX)(R10*8)
+	VPMINSD      Z13, Z9, Z9
+	VMOVDQU32    64(BX)(R10*8), Z14
+	VPCMPGTD     Z14, Z7, K2
 	VPBROADCASTD laneJob_mark+0(AX), Z15
-	VPXORD       Z15, Z14, K1, Z14
-	VMOVDQU32    Z14, (BX)(R10*8)
+	VPXORD       Z15, Z14, K2, Z14
+	VMOVDQU32    Z14, 64(BX)(R10*8)
 	VPMINSD      Z14, Z10, Z10
-	VMOVDQU32    64(BX)(R10*8), Z15
-	VPCMPGTD     Z15, Z8, K2
-	VPBROADCASTD laneJob_mark+0(AX), Z16
-	VPXORD       Z16, Z15, K2, Z15
-	VMOVDQU32    Z15, 64(BX)(R10*8)
-	VPMINSD      Z15, Z11, Z11
-	VPORD        Z15, Z14, Z14
-	VMOVDQU32    128(BX)(R10*8), Z15
-	VPCMPGTD     Z15, Z9, K3
-	VPBROADCASTD laneJob_mark+0(AX), Z16
-	VPXORD       Z16, Z15, K3, Z15
-	VMOVDQU32    Z15, 128(BX)(R10*8)
-	VPMINSD      Z15, Z12, Z12
-	VPORD        Z15, Z14, Z14
-	VMOVDQU32    192(BX)(R10*8), Z15
-	VPCMPGTD     Z15, Z0, K4
-	VPBROADCASTD laneJob_mark+0(AX), Z16
-	VPXORD       Z16, Z15, K4, Z15
-	VMOVDQU32    Z15, 192(BX)(R10*8)
-	VPMINSD      Z15, Z13, Z13
-	VPORD        Z15, Z14, Z14
-	VPMOVD2M     Z14, K5
+	VPORD        Z14, Z13, Z13
+	VMOVDQU32    128(BX)(R10*8), Z14
+	VPCMPGTD     Z14, Z8, K3
+	VPBROADCASTD laneJob_mark+0(AX), Z15
+	VPXORD       Z15, Z14, K3, Z14
+	VMOVDQU32    Z14, 128(BX)(R10*8)
+	VPMINSD      Z14, Z11, Z11
+	VPORD        Z14, Z13, Z13
+	VMOVDQU32    192(BX)(R10*8), Z14
+	VPCMPGTD     Z14, Z0, K4
+	VPBROADCASTD laneJob_mark+0(AX), Z15
+	VPXORD       Z15, Z14, K4, Z14
+	VMOVDQU32    Z14, 192(BX)(R10*8)
+	VPMINSD      Z14, Z12, Z12
+	VPORD        Z14, Z13, Z13
+	VPMOVD2M     Z13, K5
 	KMOVW        K5, R11
 	MOVL         node_demands+0(CX)(R10*1), R12
 	MOVL         node_demands+4(CX)(R10*1), R13
@@ -4166,19 +4264,19 @@ running:
 
 giveBack:
 	MOVL         share_word+0(R12), R14
-	VPBROADCASTD share_demand+0(R12), Z14
-	VMOVDQU32    1024(SI)(R14*8), Z15
-	VPSUBD       Z14, Z15, K1, Z15
-	VMOVDQU32    Z15, 1024(SI)(R14*8)
-	VMOVDQU32    1088(SI)(R14*8), Z15
-	VPSUBD       Z14, Z15, K2, Z15
-	VMOVDQU32    Z15, 1088(SI)(R14*8)
-	VMOVDQU32    1152(SI)(R14*8), Z15
-	VPSUBD       Z14, Z15, K3, Z15
-	VMOVDQU32    Z15, 1152(SI)(R14*8)
-	VMOVDQU32    1216(SI)(R14*8), Z15
-	VPSUBD       Z14, Z15, K4, Z15
-	VMOVDQU32    Z15, 1216(SI)(R14*8)
+	VPBROADCASTD share_demand+0(R12), Z13
+	VMOVDQU32    1024(SI)(R14*8), Z14
+	VPSUBD       Z13, Z14, K1, Z14
+	VMOVDQU32    Z14, 1024(SI)(R14*8)
+	VMOVDQU32    1088(SI)(R14*8), Z14
+	VPSUBD       Z13, Z14, K2, Z14
+	VMOVDQU32    Z14, 1088(SI)(R14*8)
+	VMOVDQU32    1152(SI)(R14*8), Z14
+	VPSUBD       Z13, Z14, K3, Z14
+	VMOVDQU32    Z14, 1152(SI)(R14*8)
+	VMOVDQU32    1216(SI)(R14*8), Z14
+	VPSUBD       Z13, Z14, K4, Z14
+	VMOVDQU32    Z14, 1216(SI)(R14*8)
 	ADDQ         $share__size, R12
 	CMPQ         R12, R13
 	JB           giveBack
@@ -4208,27 +4306,27 @@ waiting:
 	ADDQ      $0x04, DI
 	CMPB      node_timed+0(CX)(R10*1), $0x00
 	JEQ       untimed
-	VMOVDQU32 (DX)(R10*8), Z14
-	VPCMPGTD  Z14, Z1, K1
-	VPXORD    Z14, Z14, K1, Z14
-	VPMINSD   Z14, Z10, Z10
-	VMOVDQU32 64(DX)(R10*8), Z14
-	VPCMPGTD  Z14, Z8, K1
-	VPXORD    Z14, Z14, K1, Z14
-	VPMINSD   Z14, Z11, Z11
-	VMOVDQU32 128(DX)(R10*8), Z14
-	VPCMPGTD  Z14, Z9, K1
-	VPXORD    Z14, Z14, K1, Z14
-	VPMINSD   Z14, Z12, Z12
-	VMOVDQU32 192(DX)(R10*8), Z14
-	VPCMPGTD  Z14, Z0, K1
-	VPXORD    Z14, Z14, K1, Z14
-	VPMINSD   Z14, Z13, Z13
+	VMOVDQU32 (DX)(R10*8), Z13
+	VPCMPGTD  Z13, Z1, K1
+	VPXORD    Z13, Z13, K1, Z13
+	VPMINSD   Z13, Z9, Z9
+	VMOVDQU32 64(DX)(R10*8), Z13
+	VPCMPGTD  Z13, Z7, K1
+	VPXORD    Z13, Z13, K1, Z13
+	VPMINSD   Z13, Z10, Z10
+	VMOVDQU32 128(DX)(R10*8), Z13
+	VPCMPGTD  Z13, Z8, K1
+	VPXORD    Z13, Z13, K1, Z13
+	VPMINSD   Z13, Z11, Z11
+	VMOVDQU32 192(DX)(R10*8), Z13
+	VPCMPGTD  Z13, Z0, K1
+	VPXORD    Z13, Z13, K1, Z13
+	VPMINSD   Z13, Z12, Z12
 
 untimed:
 	VPCMPGTD (DX)(R10*8), Z1, K1
-	VPCMPGTD 64(DX)(R10*8), Z8, K2
-	VPCMPGTD 128(DX)(R10*8), Z9, K3
+	VPCMPGTD 64(DX)(R10*8), Z7, K2
+	VPCMPGTD 128(DX)(R10*8), Z8, K3
 	VPCMPGTD 192(DX)(R10*8), Z0, K4
 	MOVL     node_demands+0(CX)(R10*1), R11
 	MOVL     node_demands+4(CX)(R10*1), R12
@@ -4237,16 +4335,16 @@ untimed:
 
 fits:
 	MOVL         share_word+0(R11), R13
-	VPBROADCASTD share_demand+0(R11), Z14
-	VPBROADCASTD share_guards+0(R11), Z15
-	VPADDD       1024(SI)(R13*8), Z14, Z16
-	VPTESTNMD    Z15, Z16, K1, K1
-	VPADDD       1088(SI)(R13*8), Z14, Z16
-	VPTESTNMD    Z15, Z16, K2, K2
-	VPADDD       1152(SI)(R13*8), Z14, Z16
-	VPTESTNMD    Z15, Z16, K3, K3
-	VPADDD       1216(SI)(R13*8), Z14, Z14
-	VPTESTNMD    Z15, Z14, K4, K4
+	VPBROADCASTD share_demand+0(R11), Z13
+	VPBROADCASTD share_guards+0(R11), Z14
+	VPADDD       1024(SI)(R13*8), Z13, Z15
+	VPTESTNMD    Z14, Z15, K1, K1
+	VPADDD       1088(SI)(R13*8), Z13, Z15
+	VPTESTNMD    Z14, Z15, K2, K2
+	VPADDD       1152(SI)(R13*8), Z13, Z15
+	VPTESTNMD    Z14, Z15, K3, K3
+	VPADDD       1216(SI)(R13*8), Z13, Z13
+	VPTESTNMD    Z14, Z13, K4, K4
 	ADDQ         $share__size, R11
 	CMPQ         R11, R12
 	JB           fits
@@ -4290,80 +4388,80 @@ fits:
 
 take:
 	MOVL         share_word+0(R11), R13
-	VPBROADCASTD share_demand+0(R11), Z14
-	VMOVDQU32    1024(SI)(R13*8), Z15
-	VPADDD       Z14, Z15, K1, Z15
-	VMOVDQU32    Z15, 1024(SI)(R13*8)
-	VMOVDQU32    1088(SI)(R13*8), Z15
-	VPADDD       Z14, Z15, K2, Z15
-	VMOVDQU32    Z15, 1088(SI)(R13*8)
-	VMOVDQU32    1152(SI)(R13*8), Z15
-	VPADDD       Z14, Z15, K3, Z15
-	VMOVDQU32    Z15, 1152(SI)(R13*8)
-	VMOVDQU32    1216(SI)(R13*8), Z15
-	VPADDD       Z14, Z15, K4, Z15
-	VMOVDQU32    Z15, 1216(SI)(R13*8)
+	VPBROADCASTD share_demand+0(R11), Z13
+	VMOVDQU32    1024(SI)(R13*8), Z14
+	VPADDD       Z13, Z14, K1, Z14
+	VMOVDQU32    Z14, 1024(SI)(R13*8)
+	VMOVDQU32    1088(SI)(R13*8), Z14
+	VPADDD       Z13, Z14, K2, Z14
+	VMOVDQU32    Z14, 1088(SI)(R13*8)
+	VMOVDQU32    1152(SI)(R13*8), Z14
+	VPADDD       Z13, Z14, K3, Z14
+	VMOVDQU32    Z14, 1152(SI)(R13*8)
+	VMOVDQU32    1216(SI)(R13*8), Z14
+	VPADDD       Z13, Z14, K4, Z14
+	VMOVDQU32    Z14, 1216(SI)(R13*8)
 	ADDQ         $share__size, R11
 	CMPQ         R11, R12
 	JB           take
-	VPBROADCASTD laneJob_mark+0(AX), Z14
-	VMOVDQU32    (BX)(R10*8), Z15
-	VMOVDQU32    (SI), Z16
-	VPADDD       Z16, Z15, K1, Z15
-	VMOVDQU32.Z  Z15, K1, Z17
-	VPXORD       Z14, Z15, K1, Z15
-	VMOVDQU32    Z15, (BX)(R10*8)
-	VPMINSD      Z15, Z10, Z10
-	VMOVDQU32    (DX)(R10*8), Z15
-	VMOVDQU32    Z16, K1, Z15
-	VMOVDQU32    Z15, (DX)(R10*8)
-	VMOVDQU32    64(BX)(R10*8), Z15
-	VMOVDQU32    64(SI), Z16
-	VPADDD       Z16, Z15, K2, Z15
-	VMOVDQU32.Z  Z15, K2, Z18
-	VPXORD       Z14, Z15, K2, Z15
-	VMOVDQU32    Z15, 64(BX)(R10*8)
-	VPMINSD      Z15, Z11, Z11
-	VMOVDQU32    64(DX)(R10*8), Z15
-	VMOVDQU32    Z16, K2, Z15
-	VMOVDQU32    Z15, 64(DX)(R10*8)
-	VMOVDQU32    128(BX)(R10*8), Z15
-	VMOVDQU32    128(SI), Z16
-	VPADDD       Z16, Z15, K3, Z15
-	VMOVDQU32.Z  Z15, K3, Z19
-	VPXORD       Z14, Z15, K3, Z15
-	VMOVDQU32    Z15, 128(BX)(R10*8)
-	VPMINSD      Z15, Z12, Z12
-	VMOVDQU32    128(DX)(R10*8), Z15
-	VMOVDQU32    Z16, K3, Z15
-	VMOVDQU32    Z15, 128(DX)(R10*8)
-	VMOVDQU32    192(BX)(R10*8), Z15
-	VMOVDQU32    192(SI), Z16
-	VPADDD       Z16, Z15, K4, Z15
-	VMOVDQU32.Z  Z15, K4, Z20
-	VPXORD       Z14, Z15, K4, Z15
-	VMOVDQU32    Z15, 192(BX)(R10*8)
-	VPMINSD      Z15, Z13, Z13
-	VMOVDQU32    192(DX)(R10*8), Z15
-	VMOVDQU32    Z16, K4, Z15
-	VMOVDQU32    Z15, 192(DX)(R10*8)
-	VPORD        Z17, Z18, Z15
-	VPORD        Z19, Z15, Z15
-	VPORD        Z20, Z15, Z15
-	VPORD        Z15, Z2, Z2
+	VPBROADCASTD laneJob_mark+0(AX), Z13
+	VMOVDQU32    (BX)(R10*8), Z14
+	VMOVDQU32    (SI), Z15
+	VPADDD       Z15, Z14, K1, Z14
+	VMOVDQU32.Z  Z14, K1, Z16
+	VPXORD       Z13, Z14, K1, Z14
+	VMOVDQU32    Z14, (BX)(R10*8)
+	VPMINSD      Z14, Z9, Z9
+	VMOVDQU32    (DX)(R10*8), Z14
+	VMOVDQU32    Z15, K1, Z14
+	VMOVDQU32    Z14, (DX)(R10*8)
+	VMOVDQU32    64(BX)(R10*8), Z14
+	VMOVDQU32    64(SI), Z15
+	VPADDD       Z15, Z14, K2, Z14
+	VMOVDQU32.Z  Z14, K2, Z17
+	VPXORD       Z13, Z14, K2, Z14
+	VMOVDQU32    Z14, 64(BX)(R10*8)
+	VPMINSD      Z14, Z10, Z10
+	VMOVDQU32    64(DX)(R10*8), Z14
+	VMOVDQU32    Z15, K2, Z14
+	VMOVDQU32    Z14, 64(DX)(R10*8)
+	VMOVDQU32    128(BX)(R10*8), Z14
+	VMOVDQU32    128(SI), Z15
+	VPADDD       Z15, Z14, K3, Z14
+	VMOVDQU32.Z  Z14, K3, Z18
+	VPXORD       Z13, Z14, K3, Z14
+	VMOVDQU32    Z14, 128(BX)(R10*8)
+	VPMINSD      Z14, Z11, Z11
+	VMOVDQU32    128(DX)(R10*8), Z14
+	VMOVDQU32    Z15, K3, Z14
+	VMOVDQU32    Z14, 128(DX)(R10*8)
+	VMOVDQU32    192(BX)(R10*8), Z14
+	VMOVDQU32    192(SI), Z15
+	VPADDD       Z15, Z14, K4, Z14
+	VMOVDQU32.Z  Z14, K4, Z19
+	VPXORD       Z13, Z14, K4, Z14
+	VMOVDQU32    Z14, 192(BX)(R10*8)
+	VPMINSD      Z14, Z12, Z12
+	VMOVDQU32    192(DX)(R10*8), Z14
+	VMOVDQU32    Z15, K4, Z14
+	VMOVDQU32    Z14, 192(DX)(R10*8)
+	VPORD        Z16, Z17, Z14
+	VPORD        Z18, Z14, Z14
+	VPORD        Z19, Z14, Z14
+	VPORD        Z14, Z2, Z2
 	CMPB         node_instant+0(CX)(R10*1), $0x00
 	JEQ          lasting
-	VMOVDQU32    Z14, K1, Z1
-	VMOVDQU32    Z14, K1, Z10
-	VMOVDQU32    Z14, K2, Z8
-	VMOVDQU32    Z14, K2, Z11
-	VMOVDQU32    Z14, K3, Z9
-	VMOVDQU32    Z14, K3, Z12
-	VMOVDQU32    Z14, K4, Z0
-	VMOVDQU32    Z14, K4, Z13
+	VMOVDQU32    Z13, K1, Z1
+	VMOVDQU32    Z13, K1, Z9
+	VMOVDQU32    Z13, K2, Z7
+	VMOVDQU32    Z13, K2, Z10
+	VMOVDQU32    Z13, K3, Z8
+	VMOVDQU32    Z13, K3, Z11
+	VMOVDQU32    Z13, K4, Z0
+	VMOVDQU32    Z13, K4, Z12
 
 lasting:
-	VPBROADCASTD laneJob_highBits+0(AX), Z14
+	VPBROADCASTD laneJob_highBits+0(AX), Z13
 	MOVL         node_followers+0(CX)(R10*1), R11
 	MOVL         node_followers+4(CX)(R10*1), R12
 	ADDQ         laneJob_followers+0(AX), R11
@@ -4373,30 +4471,30 @@ lasting:
 
 follower:
 	MOVL       (R11), R13
-	VMOVDQU32  (DX)(R13*8), Z15
-	VMOVDQA32  Z15, Z16
-	VPTERNLOGD $0xea, Z17, Z14, Z16
-	VPMAXSD    Z16, Z15, Z15
-	VPADDD     Z14, Z15, K1, Z15
-	VMOVDQU32  Z15, (DX)(R13*8)
-	VMOVDQU32  64(DX)(R13*8), Z15
-	VMOVDQA32  Z15, Z16
-	VPTERNLOGD $0xea, Z18, Z14, Z16
-	VPMAXSD    Z16, Z15, Z15
-	VPADDD     Z14, Z15, K2, Z15
-	VMOVDQU32  Z15, 64(DX)(R13*8)
-	VMOVDQU32  128(DX)(R13*8), Z15
-	VMOVDQA32  Z15, Z16
-	VPTERNLOGD $0xea, Z19, Z14, Z16
-	VPMAXSD    Z16, Z15, Z15
-	VPADDD     Z14, Z15, K3, Z15
-	VMOVDQU32  Z15, 128(DX)(R13*8)
-	VMOVDQU32  192(DX)(R13*8), Z15
-	VMOVDQA32  Z15, Z16
-	VPTERNLOGD $0xea, Z20, Z14, Z16
-	VPMAXSD    Z16, Z15, Z15
-	VPADDD     Z14, Z15, K4, Z15
-	VMOVDQU32  Z15, 192(DX)(R13*8)
+	VMOVDQU32  (DX)(R13*8), Z14
+	VMOVDQA32  Z14, Z15
+	VPTERNLOGD $0xea, Z16, Z13, Z15
+	VPMAXSD    Z15, Z14, Z14
+	VPADDD     Z13, Z14, K1, Z14
+	VMOVDQU32  Z14, (DX)(R13*8)
+	VMOVDQU32  64(DX)(R13*8), Z14
+	VMOVDQA32  Z14, Z15
+	VPTERNLOGD $0xea, Z17, Z13, Z15
+	VPMAXSD    Z15, Z14, Z14
+	VPADDD     Z13, Z14, K2, Z14
+	VMOVDQU32  Z14, 64(DX)(R13*8)
+	VMOVDQU32  128(DX)(R13*8), Z14
+	VMOVDQA32  Z14, Z15
+	VPTERNLOGD $0xea, Z18, Z13, Z15
+	VPMAXSD    Z15, Z14, Z14
+	VPADDD     Z13, Z14, K3, Z14
+	VMOVDQU32  Z14, 128(DX)(R13*8)
+	VMOVDQU32  192(DX)(R13*8), Z14
+	VMOVDQA32  Z14, Z15
+	VPTERNLOGD $0xea, Z19, Z13, Z15
+	VPMAXSD    Z15, Z14, Z14
+	VPADDD     Z13, Z14, K4, Z14
+	VMOVDQU32  Z14, 192(DX)(R13*8)
 	ADDQ       $0x04, R11
 	CMPQ       R11, R12
 	JB         follower
@@ -4411,78 +4509,78 @@ followerDone:
 
 wire:
 	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Z17, Z15
-	VPBROADCASTD wire_work+0(R11), Z16
-	VPANDD       Z16, Z15, Z15
-	VPBROADCASTD wire_lag+0(R11), Z16
-	VPADDD       Z16, Z15, Z15
+	VPSUBD       (SI), Z16, Z14
+	VPBROADCASTD wire_work+0(R11), Z15
+	VPANDD       Z15, Z14, Z14
+	VPBROADCASTD wire_lag+0(R11), Z15
+	VPADDD       Z15, Z14, Z14
 	VPXORD       Z3, Z3, Z3
-	VPMAXSD      Z3, Z15, Z15
-	VPADDD       (SI), Z15, Z15
-	VMOVDQU32.Z  Z15, K1, Z15
-	VPORD        Z15, Z2, Z2
-	VMOVDQU32    (DX)(R12*8), Z16
-	VMOVDQA32    Z16, Z21
-	VPTERNLOGD   $0xea, Z15, Z14, Z21
-	VPMAXSD      Z21, Z16, Z16
-	VPADDD       Z14, Z16, K1, Z16
-	VMOVDQU32    Z16, (DX)(R12*8)
-	VMOVDQU32.Z  Z16, K1, Z15
-	VPMINSD      Z15, Z10, Z10
-	VPSUBD       64(SI), Z18, Z15
-	VPBROADCASTD wire_work+0(R11), Z16
-	VPANDD       Z16, Z15, Z15
-	VPBROADCASTD wire_lag+0(R11), Z16
-	VPADDD       Z16, Z15, Z15
+	VPMAXSD      Z3, Z14, Z14
+	VPADDD       (SI), Z14, Z14
+	VMOVDQU32.Z  Z14, K1, Z14
+	VPORD        Z14, Z2, Z2
+	VMOVDQU32    (DX)(R12*8), Z15
+	VMOVDQA32    Z15, Z20
+	VPTERNLOGD   $0xea, Z14, Z13, Z20
+	VPMAXSD      Z20, Z15, Z15
+	VPADDD       Z13, Z15, K1, Z15
+	VMOVDQU32    Z15, (DX)(R12*8)
+	VMOVDQU32.Z  Z15, K1, Z14
+	VPMINSD      Z14, Z9, Z9
+	VPSUBD       64(SI), Z17, Z14
+	VPBROADCASTD wire_work+0(R11), Z15
+	VPANDD       Z15, Z14, Z14
+	VPBROADCASTD wire_lag+0(R11), Z15
+	VPADDD       Z15, Z14, Z14
 	VPXORD       Z4, Z4, Z4
-	VPMAXSD      Z4, Z15, Z15
-	VPADDD       64(SI), Z15, Z15
-	VMOVDQU32.Z  Z15, K2, Z15
-	VPORD        Z15, Z2, Z2
-	VMOVDQU32    64(DX)(R12*8), Z16
-	VMOVDQA32    Z16, Z21
-	VPTERNLOGD   $0xea, Z15, Z14, Z21
-	VPMAXSD      Z21, Z16, Z16
-	VPADDD       Z14, Z16, K2, Z16
-	VMOVDQU32    Z16, 64(DX)(R12*8)
-	VMOVDQU32.Z  Z16, K2, Z15
-	VPMINSD      Z15, Z11, Z11
-	VPSUBD       128(SI), Z19, Z15
-	VPBROADCASTD wire_work+0(R11), Z16
-	VPANDD       Z16, Z15, Z15
-	VPBROADCASTD wire_lag+0(R11), Z16
-	VPADDD       Z16, Z15, Z15
+	VPMAXSD      Z4, Z14, Z14
+	VPADDD       64(SI), Z14, Z14
+	VMOVDQU32.Z  Z14, K2, Z14
+	VPORD        Z14, Z2, Z2
+	VMOVDQU32    64(DX)(R12*8), Z15
+	VMOVDQA32    Z15, Z20
+	VPTERNLOGD   $0xea, Z14, Z13, Z20
+	VPMAXSD      Z20, Z15, Z15
+	VPADDD       Z13, Z15, K2, Z15
+	VMOVDQU32    Z15, 64(DX)(R12*8)
+	VMOVDQU32.Z  Z15, K2, Z14
+	VPMINSD      Z14, Z10, Z10
+	VPSUBD       128(SI), Z18, Z14
+	VPBROADCASTD wire_work+0(R11), Z15
+	VPANDD       Z15, Z14, Z14
+	VPBROADCASTD wire_lag+0(R11), Z15
+	VPADDD       Z15, Z14, Z14
 	VPXORD       Z5, Z5, Z5
-	VPMAXSD      Z5, Z15, Z15
-	VPADDD       128(SI), Z15, Z15
-	VMOVDQU32.Z  Z15, K3, Z15
-	VPORD        Z15, Z2, Z2
-	VMOVDQU32    128(DX)(R12*8), Z16
-	VMOVDQA32    Z16, Z21
-	VPTERNLOGD   $0xea, Z15, Z14, Z21
-	VPMAXSD      Z21, Z16, Z16
-	VPADDD       Z14, Z16, K3, Z16
-	VMOVDQU32    Z16, 128(DX)(R12*8)
-	VMOVDQU32.Z  Z16, K3, Z15
-	VPMINSD      Z15, Z12, Z12
-	VPSUBD       192(SI), Z20, Z15
-	VPBROADCASTD wire_work+0(R11), Z16
-	VPANDD       Z16, Z15, Z15
-	VPBROADCASTD wire_lag+0(R11), Z16
-	VPADDD       Z16, Z15, Z15
+	VPMAXSD      Z5, Z14, Z14
+	VPADDD       128(SI), Z14, Z14
+	VMOVDQU32.Z  Z14, K3, Z14
+	VPORD        Z14, Z2, Z2
+	VMOVDQU32    128(DX)(R12*8), Z15
+	VMOVDQA32    Z15, Z20
+	VPTERNLOGD   $0xea, Z14, Z13, Z20
+	VPMAXSD      Z20, Z15, Z15
+	VPADDD       Z13, Z15, K3, Z15
+	VMOVDQU32    Z15, 128(DX)(R12*8)
+	VMOVDQU32.Z  Z15, K3, Z14
+	VPMINSD      Z14, Z11, Z11
+	VPSUBD       192(SI), Z19, Z14
+	VPBROADCASTD wire_work+0(R11), Z15
+	VPANDD       Z15, Z14, Z14
+	VPBROADCASTD wire_lag+0(R11), Z15
+	VPADDD       Z15, Z14, Z14
 	VPXORD       Z6, Z6, Z6
-	VPMAXSD      Z6, Z15, Z15
-	VPADDD       192(SI), Z15, Z15
-	VMOVDQU32.Z  Z15, K4, Z15
-	VPORD        Z15, Z2, Z2
-	VMOVDQU32    192(DX)(R12*8), Z16
-	VMOVDQA32    Z16, Z21
-	VPTERNLOGD   $0xea, Z15, Z14, Z21
-	VPMAXSD      Z21, Z16, Z16
-	VPADDD       Z14, Z16, K4, Z16
-	VMOVDQU32    Z16, 192(DX)(R12*8)
-	VMOVDQU32.Z  Z16, K4, Z15
-	VPMINSD      Z15, Z13, Z13
+	VPMAXSD      Z6, Z14, Z14
+	VPADDD       192(SI), Z14, Z14
+	VMOVDQU32.Z  Z14, K4, Z14
+	VPORD        Z14, Z2, Z2
+	VMOVDQU32    192(DX)(R12*8), Z15
+	VMOVDQA32    Z15, Z20
+	VPTERNLOGD   $0xea, Z14, Z13, Z20
+	VPMAXSD      Z20, Z15, Z15
+	VPADDD       Z13, Z15, K4, Z15
+	VMOVDQU32    Z15, 192(DX)(R12*8)
+	VMOVDQU32.Z  Z15, K4, Z14
+	VPMINSD      Z14, Z12, Z12
 	ADDQ         $wire__size, R11
 	CMPQ         R11, R10
 	JB           wire
@@ -4503,8 +4601,433 @@ waitingDone:
 	VPBROADCASTD laneJob_release+0(AX), Z1
 	VPBROADCASTD laneJob_highBits+0(AX), Z3
 	VPSUBD       Z3, Z0, Z3
-	VPCMPGTD     Z10, Z3, K1
+	VPCMPGTD     Z9, Z3, K1
+	VPXORD       Z0, Z9, Z4
+	VMOVDQU32.Z  Z4, K1, Z4
+	VPMAXSD      (SI), Z4, Z4
+	VMOVDQU32    Z4, (SI)
+	MOVL         $1, CX
+	VMOVD        CX, X5
+	VPBROADCASTD X5, Z5
+	VPSUBD       Z5, Z1, Z5
+	VPXORD       Z0, Z4, Z4
+	VPCMPGTD     Z5, Z4, K1
+	VPCMPGTD     Z10, Z3, K2
 	VPXORD       Z0, Z10, Z4
+	VMOVDQU32.Z  Z4, K2, Z4
+	VPMAXSD      64(SI), Z4, Z4
+	VMOVDQU32    Z4, 64(SI)
+	MOVL         $1, CX
+	VMOVD        CX, X5
+	VPBROADCASTD X5, Z5
+	VPSUBD       Z5, Z1, Z5
+	VPXORD       Z0, Z4, Z4
+	VPCMPGTD     Z5, Z4, K2
+	VPCMPGTD     Z11, Z3, K3
+	VPXORD       Z0, Z11, Z4
+	VMOVDQU32.Z  Z4, K3, Z4
+	VPMAXSD      128(SI), Z4, Z4
+	VMOVDQU32    Z4, 128(SI)
+	MOVL         $1, CX
+	VMOVD        CX, X5
+	VPBROADCASTD X5, Z5
+	VPSUBD       Z5, Z1, Z5
+	VPXORD       Z0, Z4, Z4
+	VPCMPGTD     Z5, Z4, K3
+	VPCMPGTD     Z12, Z3, K4
+	VPXORD       Z0, Z12, Z3
+	VMOVDQU32.Z  Z3, K4, Z3
+	VPMAXSD      192(SI), Z3, Z3
+	VMOVDQU32    Z3, 192(SI)
+	MOVL         $1, CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Z4
+	VPSUBD       Z4, Z1, Z1
+	VPXORD       Z0, Z3, Z0
+	VPCMPGTD     Z1, Z0, K4
+	KORW         K1, K2, K1
+	KORW         K3, K4, K2
+	KORTESTW     K1, K2
+	SETNE        laneJob_released+0(AX)
+	VPBROADCASTD laneJob_highBits+0(AX), Z0
+	VPANDD       Z0, Z2, Z0
+	VPTESTMD     Z0, Z0, K1
+	KORTESTW     K1, K1
+	SETNE        laneJob_overflow+0(AX)
+	VZEROUPPER
+	RET
+
+// func scanOneWideAVX512(job *laneJob)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV, POPCNT
+TEXT ·scanOneWideAVX512(SB), NOSPLIT, $0-8
+	MOVQ         job+0(FP), AX
+	MOVQ         laneJob_nodes+0(AX), CX
+	MOVQ         laneJob_at+0(AX), DX
+	MOVQ         laneJob_until+0(AX), BX
+	MOVQ         laneJob_state+0(AX), SI
+	VPBROADCASTD laneJob_mark+0(AX), Z0
+	MOVL         $1, DI
+	VMOVD        DI, X1
+	VPBROADCASTD X1, Z1
+	VPADDD       Z0, Z1, Z0
+	VPADDD       (SI), Z0, Z1
+	VPADDD       64(SI), Z0, Z7
+	VPADDD       128(SI), Z0, Z8
+	VPADDD       192(SI), Z0, Z0
+	VPXORD       Z2, Z2, Z2
+	VPBROADCASTD laneJob_release+0(AX), Z9
+	VMOVDQU32    1024(SI), Z10
+	VPBROADCASTD laneJob_release+0(AX), Z11
+	VMOVDQU32    1088(SI), Z12
+	VPBROADCASTD laneJob_release+0(AX), Z13
+	VMOVDQU32    1152(SI), Z14
+	VPBROADCASTD laneJob_release+0(AX), Z15
+	VMOVDQU32    1216(SI), Z16
+	MOVQ         laneJob_running+0(AX), DI
+	MOVQ         laneJob_running+8(AX), R8
+	LEAQ         (DI)(R8*4), R8
+	MOVQ         DI, R9
+	CMPQ         DI, R8
+	JAE          runningDone
+
+running:
+	MOVL         (DI), R10
+	VMOVDQU32    (BX)(R10*8), Z17
+	VPCMPGTD     Z17, Z1, K1
+	VPBROADCASTD laneJob_mark+0(AX), Z18
+	VPXORD       Z18, Z17, K1, Z17
+	VMOVDQU32    Z17, (BX)(R10*8)
+	VPMINSD      Z17, Z9, Z9
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z18
+	VPSUBD       Z18, Z10, K1, Z10
+	VMOVDQU32    64(BX)(R10*8), Z18
+	VPCMPGTD     Z18, Z7, K1
+	VPBROADCASTD laneJob_mark+0(AX), Z19
+	VPXORD       Z19, Z18, K1, Z18
+	VMOVDQU32    Z18, 64(BX)(R10*8)
+	VPMINSD      Z18, Z11, Z11
+	VPORD        Z18, Z17, Z17
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z18
+	VPSUBD       Z18, Z12, K1, Z12
+	VMOVDQU32    128(BX)(R10*8), Z18
+	VPCMPGTD     Z18, Z8, K1
+	VPBROADCASTD laneJob_mark+0(AX), Z19
+	VPXORD       Z19, Z18, K1, Z18
+	VMOVDQU32    Z18, 128(BX)(R10*8)
+	VPMINSD      Z18, Z13, Z13
+	VPORD        Z18, Z17, Z17
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z18
+	VPSUBD       Z18, Z14, K1, Z14
+	VMOVDQU32    192(BX)(R10*8), Z18
+	VPCMPGTD     Z18, Z0, K1
+	VPBROADCASTD laneJob_mark+0(AX), Z19
+	VPXORD       Z19, Z18, K1, Z18
+	VMOVDQU32    Z18, 192(BX)(R10*8)
+	VPMINSD      Z18, Z15, Z15
+	VPORD        Z18, Z17, Z17
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z18
+	VPSUBD       Z18, Z16, K1, Z16
+	VPMOVD2M     Z17, K1
+	KMOVW        K1, R11
+	MOVL         R10, (R9)
+	TESTL        R11, R11
+	SETNE        R11
+	MOVBLZX      R11, R11
+	MOVB         R11, node_running+0(CX)(R10*1)
+	LEAQ         (R9)(R11*4), R9
+	ADDQ         $0x04, DI
+	CMPQ         DI, R8
+	JB           running
+
+runningDone:
+	MOVQ laneJob_waiting+0(AX), DI
+	MOVQ laneJob_waiting+8(AX), R8
+	LEAQ (DI)(R8*4), R8
+	MOVQ R8, laneJob_waitingEnd+0(AX)
+	MOVQ DI, R8
+	CMPQ DI, laneJob_waitingEnd+0(AX)
+	JAE  waitingDone
+
+waiting:
+	MOVL      (DI), R10
+	MOVL      R10, (R8)
+	ADDQ      $0x04, R8
+	ADDQ      $0x04, DI
+	CMPB      node_timed+0(CX)(R10*1), $0x00
+	JEQ       untimed
+	VMOVDQU32 (DX)(R10*8), Z17
+	VPCMPGTD  Z17, Z1, K1
+	VPXORD    Z17, Z17, K1, Z17
+	VPMINSD   Z17, Z9, Z9
+	VMOVDQU32 64(DX)(R10*8), Z17
+	VPCMPGTD  Z17, Z7, K1
+	VPXORD    Z17, Z17, K1, Z17
+	VPMINSD   Z17, Z11, Z11
+	VMOVDQU32 128(DX)(R10*8), Z17
+	VPCMPGTD  Z17, Z8, K1
+	VPXORD    Z17, Z17, K1, Z17
+	VPMINSD   Z17, Z13, Z13
+	VMOVDQU32 192(DX)(R10*8), Z17
+	VPCMPGTD  Z17, Z0, K1
+	VPXORD    Z17, Z17, K1, Z17
+	VPMINSD   Z17, Z15, Z15
+
+untimed:
+	VPCMPGTD     (DX)(R10*8), Z1, K1
+	VPCMPGTD     64(DX)(R10*8), Z7, K2
+	VPCMPGTD     128(DX)(R10*8), Z8, K3
+	VPCMPGTD     192(DX)(R10*8), Z0, K4
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z17
+	VPBROADCASTD laneJob_guards+0(AX), Z18
+	VPADDD       Z10, Z17, Z19
+	VPTESTNMD    Z18, Z19, K1, K1
+	VPADDD       Z12, Z17, Z19
+	VPTESTNMD    Z18, Z19, K2, K2
+	VPADDD       Z14, Z17, Z19
+	VPTESTNMD    Z18, Z19, K3, K3
+	VPADDD       Z16, Z17, Z17
+	VPTESTNMD    Z18, Z17, K4, K4
+	KORW         K1, K2, K5
+	KORW         K3, K4, K6
+	KORTESTW     K5, K6
+	JEQ          passed
+	LEAL         (R10), R11
+	MOVL         R11, (R9)
+	MOVBLZX      node_running+0(CX)(R10*1), R12
+	XORL         $0x01, R12
+	MOVB         $0x01, node_running+0(CX)(R10*1)
+	LEAQ         (R9)(R12*4), R9
+	MOVQ         laneJob_fresh+8(AX), R12
+	MOVQ         laneJob_fresh+0(AX), R13
+	MOVL         R11, (R13)(R12*4)
+	MOVL         node_begun+0(CX)(R10*1), R11
+	CMPL         R11, $0x01
+	ADCQ         $0x00, R12
+	MOVQ         R12, laneJob_fresh+8(AX)
+	KMOVW        K1, R12
+	POPCNTL      R12, R12
+	ADDL         R12, R11
+	KMOVW        K2, R12
+	POPCNTL      R12, R12
+	ADDL         R12, R11
+	KMOVW        K3, R12
+	POPCNTL      R12, R12
+	ADDL         R12, R11
+	KMOVW        K4, R12
+	POPCNTL      R12, R12
+	ADDL         R12, R11
+	MOVL         R11, node_begun+0(CX)(R10*1)
+	LEAQ         -4(R8), R12
+	CMPL         R11, $0x40
+	CMOVQEQ      R12, R8
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z17
+	VPADDD       Z17, Z10, K1, Z10
+	VPADDD       Z17, Z12, K2, Z12
+	VPADDD       Z17, Z14, K3, Z14
+	VPADDD       Z17, Z16, K4, Z16
+	VPBROADCASTD laneJob_mark+0(AX), Z17
+	VMOVDQU32    (BX)(R10*8), Z18
+	VMOVDQU32    (SI), Z19
+	VPADDD       Z19, Z18, K1, Z18
+	VMOVDQU32.Z  Z18, K1, Z20
+	VPXORD       Z17, Z18, K1, Z18
+	VMOVDQU32    Z18, (BX)(R10*8)
+	VPMINSD      Z18, Z9, Z9
+	VMOVDQU32    (DX)(R10*8), Z18
+	VMOVDQU32    Z19, K1, Z18
+	VMOVDQU32    Z18, (DX)(R10*8)
+	VMOVDQU32    64(BX)(R10*8), Z18
+	VMOVDQU32    64(SI), Z19
+	VPADDD       Z19, Z18, K2, Z18
+	VMOVDQU32.Z  Z18, K2, Z21
+	VPXORD       Z17, Z18, K2, Z18
+	VMOVDQU32    Z18, 64(BX)(R10*8)
+	VPMINSD      Z18, Z11, Z11
+	VMOVDQU32    64(DX)(R10*8), Z18
+	VMOVDQU32    Z19, K2, Z18
+	VMOVDQU32    Z18, 64(DX)(R10*8)
+	VMOVDQU32    128(BX)(R10*8), Z18
+	VMOVDQU32    128(SI), Z19
+	VPADDD       Z19, Z18, K3, Z18
+	VMOVDQU32.Z  Z18, K3, Z22
+	VPXORD       Z17, Z18, K3, Z18
+	VMOVDQU32    Z18, 128(BX)(R10*8)
+	VPMINSD      Z18, Z13, Z13
+	VMOVDQU32    128(DX)(R10*8), Z18
+	VMOVDQU32    Z19, K3, Z18
+	VMOVDQU32    Z18, 128(DX)(R10*8)
+	VMOVDQU32    192(BX)(R10*8), Z18
+	VMOVDQU32    192(SI), Z19
+	VPADDD       Z19, Z18, K4, Z18
+	VMOVDQU32.Z  Z18, K4, Z23
+	VPXORD       Z17, Z18, K4, Z18
+	VMOVDQU32    Z18, 192(BX)(R10*8)
+	VPMINSD      Z18, Z15, Z15
+	VMOVDQU32    192(DX)(R10*8), Z18
+	VMOVDQU32    Z19, K4, Z18
+	VMOVDQU32    Z18, 192(DX)(R10*8)
+	VPORD        Z20, Z21, Z18
+	VPORD        Z22, Z18, Z18
+	VPORD        Z23, Z18, Z18
+	VPORD        Z18, Z2, Z2
+	CMPB         node_instant+0(CX)(R10*1), $0x00
+	JEQ          lasting
+	VMOVDQU32    Z17, K1, Z1
+	VMOVDQU32    Z17, K1, Z9
+	VMOVDQU32    Z17, K2, Z7
+	VMOVDQU32    Z17, K2, Z11
+	VMOVDQU32    Z17, K3, Z8
+	VMOVDQU32    Z17, K3, Z13
+	VMOVDQU32    Z17, K4, Z0
+	VMOVDQU32    Z17, K4, Z15
+
+lasting:
+	VPBROADCASTD laneJob_highBits+0(AX), Z17
+	MOVL         node_followers+0(CX)(R10*1), R11
+	MOVL         node_followers+4(CX)(R10*1), R12
+	ADDQ         laneJob_followers+0(AX), R11
+	ADDQ         laneJob_followers+0(AX), R12
+	CMPQ         R11, R12
+	JAE          followerDone
+
+follower:
+	MOVL       (R11), R13
+	VMOVDQU32  (DX)(R13*8), Z18
+	VMOVDQA32  Z18, Z19
+	VPTERNLOGD $0xea, Z20, Z17, Z19
+	VPMAXSD    Z19, Z18, Z18
+	VPADDD     Z17, Z18, K1, Z18
+	VMOVDQU32  Z18, (DX)(R13*8)
+	VMOVDQU32  64(DX)(R13*8), Z18
+	VMOVDQA32  Z18, Z19
+	VPTERNLOGD $0xea, Z21, Z17, Z19
+	VPMAXSD    Z19, Z18, Z18
+	VPADDD     Z17, Z18, K2, Z18
+	VMOVDQU32  Z18, 64(DX)(R13*8)
+	VMOVDQU32  128(DX)(R13*8), Z18
+	VMOVDQA32  Z18, Z19
+	VPTERNLOGD $0xea, Z22, Z17, Z19
+	VPMAXSD    Z19, Z18, Z18
+	VPADDD     Z17, Z18, K3, Z18
+	VMOVDQU32  Z18, 128(DX)(R13*8)
+	VMOVDQU32  192(DX)(R13*8), Z18
+	VMOVDQA32  Z18, Z19
+	VPTERNLOGD $0xea, Z23, Z17, Z19
+	VPMAXSD    Z19, Z18, Z18
+	VPADDD     Z17, Z18, K4, Z18
+	VMOVDQU32  Z18, 192(DX)(R13*8)
+	ADDQ       $0x04, R11
+	CMPQ       R11, R12
+	JB         follower
+
+followerDone:
+	MOVL node_wires+0(CX)(R10*1), R11
+	MOVL node_wires+4(CX)(R10*1), R10
+	ADDQ laneJob_wires+0(AX), R11
+	ADDQ laneJob_wires+0(AX), R10
+	CMPQ R11, R10
+	JAE  wireDone
+
+wire:
+	MOVL         wire_to+0(R11), R12
+	VPSUBD       (SI), Z20, Z18
+	VPBROADCASTD wire_work+0(R11), Z19
+	VPANDD       Z19, Z18, Z18
+	VPBROADCASTD wire_lag+0(R11), Z19
+	VPADDD       Z19, Z18, Z18
+	VPXORD       Z3, Z3, Z3
+	VPMAXSD      Z3, Z18, Z18
+	VPADDD       (SI), Z18, Z18
+	VMOVDQU32.Z  Z18, K1, Z18
+	VPORD        Z18, Z2, Z2
+	VMOVDQU32    (DX)(R12*8), Z19
+	VMOVDQA32    Z19, Z24
+	VPTERNLOGD   $0xea, Z18, Z17, Z24
+	VPMAXSD      Z24, Z19, Z19
+	VPADDD       Z17, Z19, K1, Z19
+	VMOVDQU32    Z19, (DX)(R12*8)
+	VMOVDQU32.Z  Z19, K1, Z18
+	VPMINSD      Z18, Z9, Z9
+	VPSUBD       64(SI), Z21, Z18
+	VPBROADCASTD wire_work+0(R11), Z19
+	VPANDD       Z19, Z18, Z18
+	VPBROADCASTD wire_lag+0(R11), Z19
+	VPADDD       Z19, Z18, Z18
+	VPXORD       Z4, Z4, Z4
+	VPMAXSD      Z4, Z18, Z18
+	VPADDD       64(SI), Z18, Z18
+	VMOVDQU32.Z  Z18, K2, Z18
+	VPORD        Z18, Z2, Z2
+	VMOVDQU32    64(DX)(R12*8), Z19
+	VMOVDQA32    Z19, Z24
+	VPTERNLOGD   $0xea, Z18, Z17, Z24
+	VPMAXSD      Z24, Z19, Z19
+	VPADDD       Z17, Z19, K2, Z19
+	VMOVDQU32    Z19, 64(DX)(R12*8)
+	VMOVDQU32.Z  Z19, K2, Z18
+	VPMINSD      Z18, Z11, Z11
+	VPSUBD       128(SI), Z22, Z18
+	VPBROADCASTD wire_work+0(R11), Z19
+	VPANDD       Z19, Z18, Z18
+	VPBROADCASTD wire_lag+0(R11), Z19
+	VPADDD       Z19, Z18, Z18
+	VPXORD       Z5, Z5, Z5
+	VPMAXSD      Z5, Z18, Z18
+	VPADDD       128(SI), Z18, Z18
+	VMOVDQU32.Z  Z18, K3, Z18
+	VPORD        Z18, Z2, Z2
+	VMOVDQU32    128(DX)(R12*8), Z19
+	VMOVDQA32    Z19, Z24
+	VPTERNLOGD   $0xea, Z18, Z17, Z24
+	VPMAXSD      Z24, Z19, Z19
+	VPADDD       Z17, Z19, K3, Z19
+	VMOVDQU32    Z19, 128(DX)(R12*8)
+	VMOVDQU32.Z  Z19, K3, Z18
+	VPMINSD      Z18, Z13, Z13
+	VPSUBD       192(SI), Z23, Z18
+	VPBROADCASTD wire_work+0(R11), Z19
+	VPANDD       Z19, Z18, Z18
+	VPBROADCASTD wire_lag+0(R11), Z19
+	VPADDD       Z19, Z18, Z18
+	VPXORD       Z6, Z6, Z6
+	VPMAXSD      Z6, Z18, Z18
+	VPADDD       192(SI), Z18, Z18
+	VMOVDQU32.Z  Z18, K4, Z18
+	VPORD        Z18, Z2, Z2
+	VMOVDQU32    192(DX)(R12*8), Z19
+	VMOVDQA32    Z19, Z24
+	VPTERNLOGD   $0xea, Z18, Z17, Z24
+	VPMAXSD      Z24, Z19, Z19
+	VPADDD       Z17, Z19, K4, Z19
+	VMOVDQU32    Z19, 192(DX)(R12*8)
+	VMOVDQU32.Z  Z19, K4, Z18
+	VPMINSD      Z18, Z15, Z15
+	ADDQ         $wire__size, R11
+	CMPQ         R11, R10
+	JB           wire
+
+wireDone:
+passed:
+	CMPQ DI, laneJob_waitingEnd+0(AX)
+	JB   waiting
+
+waitingDone:
+	SUBQ         laneJob_waiting+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_waiting+8(AX)
+	SUBQ         laneJob_running+0(AX), R9
+	SHRQ         $0x02, R9
+	MOVQ         R9, laneJob_running+8(AX)
+	VMOVDQU32    Z10, 1024(SI)
+	VMOVDQU32    Z12, 1088(SI)
+	VMOVDQU32    Z14, 1152(SI)
+	VMOVDQU32    Z16, 1216(SI)
+	VPBROADCASTD laneJob_mark+0(AX), Z0
+	VPBROADCASTD laneJob_release+0(AX), Z1
+	VPBROADCASTD laneJob_highBits+0(AX), Z3
+	VPSUBD       Z3, Z0, Z3
+	VPCMPGTD     Z9, Z3, K1
+	VPXORD       Z0, Z9, Z4
 	VMOVDQU32.Z  Z4, K1, Z4
 	VPMAXSD      (SI), Z4, Z4
 	VMOVDQU32    Z4, (SI)
@@ -4525,8 +5048,8 @@ waitingDone:
 	VPSUBD       Z5, Z1, Z5
 	VPXORD       Z0, Z4, Z4
 	VPCMPGTD     Z5, Z4, K2
-	VPCMPGTD     Z12, Z3, K3
-	VPXORD       Z0, Z12, Z4
+	VPCMPGTD     Z13, Z3, K3
+	VPXORD       Z0, Z13, Z4
 	VMOVDQU32.Z  Z4, K3, Z4
 	VPMAXSD      128(SI), Z4, Z4
 	VMOVDQU32    Z4, 128(SI)
@@ -4536,8 +5059,8 @@ waitingDone:
 	VPSUBD       Z5, Z1, Z5
 	VPXORD       Z0, Z4, Z4
 	VPCMPGTD     Z5, Z4, K3
-	VPCMPGTD     Z13, Z3, K4
-	VPXORD       Z0, Z13, Z3
+	VPCMPGTD     Z15, Z3, K4
+	VPXORD       Z0, Z15, Z3
 	VMOVDQU32.Z  Z3, K4, Z3
 	VPMAXSD      192(SI), Z3, Z3
 	VMOVDQU32    Z3, 192(SI)
@@ -4553,17 +5076,15 @@ waitingDone:
 	SETNE        laneJob_released+0(AX)
 	VPBROADCASTD laneJob_highBits+0(AX), Z0
 	VPANDD       Z0, Z2, Z0
-	VPXORD       Z7, Z7, Z7
-	VPCMPGTD     Z0, Z7, K1
-	VPCMPGTD     Z7, Z0, K2
-	KORTESTW     K1, K2
+	VPTESTMD     Z0, Z0, K1
+	KORTESTW     K1, K1
 	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
 
-// func scanOneWideAVX512(job *laneJob)
+// func scanTwoWideAVX512(job *laneJob)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV, POPCNT
-TEXT ·scanOneWideAVX512(SB), NOSPLIT, $0-8
+TEXT ·scanTwoWideAVX512(SB), NOSPLIT, $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         laneJob_nodes+0(AX), CX
 	MOVQ         laneJob_at+0(AX), DX
@@ -4575,18 +5096,22 @@ TEXT ·scanOneWideAVX512(SB), NOSPLIT, $0-8
 	VPBROADCASTD X1, Z1
 	VPADDD       Z0, Z1, Z0
 	VPADDD       (SI), Z0, Z1
-	VPADDD       64(SI), Z0, Z8
-	VPADDD       128(SI), Z0, Z9
+	VPADDD       64(SI), Z0, Z7
+	VPADDD       128(SI), Z0, Z8
 	VPADDD       192(SI), Z0, Z0
 	VPXORD       Z2, Z2, Z2
-	VPBROADCASTD laneJob_release+0(AX), Z10
-	VMOVDQU32    1024(SI), Z11
+	VPBROADCASTD laneJob_release+0(AX), Z9
+	VMOVDQU32    1024(SI), Z10
+	VMOVDQU32    1280(SI), Z11
 	VPBROADCASTD laneJob_release+0(AX), Z12
 	VMOVDQU32    1088(SI), Z13
-	VPBROADCASTD laneJob_release+0(AX), Z14
-	VMOVDQU32    1152(SI), Z15
-	VPBROADCASTD laneJob_release+0(AX), Z16
-	VMOVDQU32    1216(SI), Z17
+	VMOVDQU32    1344(SI), Z14
+	VPBROADCASTD laneJob_release+0(AX), Z15
+	VMOVDQU32    1152(SI), Z16
+	VMOVDQU32    1408(SI), Z17
+	VPBROADCASTD laneJob_release+0(AX), Z18
+	VMOVDQU32    1216(SI), Z19
+	VMOVDQU32    1472(SI), Z20
 	MOVQ         laneJob_running+0(AX), DI
 	MOVQ         laneJob_running+8(AX), R8
 	LEAQ         (DI)(R8*4), R8
@@ -4596,42 +5121,50 @@ TEXT ·scanOneWideAVX512(SB), NOSPLIT, $0-8
 
 running:
 	MOVL         (DI), R10
-	VMOVDQU32    (BX)(R10*8), Z18
-	VPCMPGTD     Z18, Z1, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z19
-	VPXORD       Z19, Z18, K1, Z18
-	VMOVDQU32    Z18, (BX)(R10*8)
-	VPMINSD      Z18, Z10, Z10
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z19
-	VPSUBD       Z19, Z11, K1, Z11
-	VMOVDQU32    64(BX)(R10*8), Z19
-	VPCMPGTD     Z19, Z8, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z20
-	VPXORD       Z20, Z19, K1, Z19
-	VMOVDQU32    Z19, 64(BX)(R10*8)
-	VPMINSD      Z19, Z12, Z12
-	VPORD        Z19, Z18, Z18
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z19
-	VPSUBD       Z19, Z13, K1, Z13
-	VMOVDQU32    128(BX)(R10*8), Z19
-	VPCMPGTD     Z19, Z9, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z20
-	VPXORD       Z20, Z19, K1, Z19
-	VMOVDQU32    Z19, 128(BX)(R10*8)
-	VPMINSD      Z19, Z14, Z14
-	VPORD        Z19, Z18, Z18
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z19
-	VPSUBD       Z19, Z15, K1, Z15
-	VMOVDQU32    192(BX)(R10*8), Z19
-	VPCMPGTD     Z19, Z0, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z20
-	VPXORD       Z20, Z19, K1, Z19
-	VMOVDQU32    Z19, 192(BX)(R10*8)
-	VPMINSD      Z19, Z16, Z16
-	VPORD        Z19, Z18, Z18
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z19
-	VPSUBD       Z19, Z17, K1, Z17
-	VPMOVD2M     Z18, K1
+	VMOVDQU32    (BX)(R10*8), Z21
+	VPCMPGTD     Z21, Z1, K1
+	VPBROADCASTD laneJob_mark+0(AX), Z22
+	VPXORD       Z22, Z21, K1, Z21
+	VMOVDQU32    Z21, (BX)(R10*8)
+	VPMINSD      Z21, Z9, Z9
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z22
+	VPSUBD       Z22, Z10, K1, Z10
+	VPBROADCASTD node_demands+4(CX)(R10*1), Z22
+	VPSUBD       Z22, Z11, K1, Z11
+	VMOVDQU32    64(BX)(R10*8), Z22
+	VPCMPGTD     Z22, Z7, K1
+	VPBROADCASTD laneJob_mark+0(AX), Z23
+	VPXORD       Z23, Z22, K1, Z22
+	VMOVDQU32    Z22, 64(BX)(R10*8)
+	VPMINSD      Z22, Z12, Z12
+	VPORD        Z22, Z21, Z21
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z22
+	VPSUBD       Z22, Z13, K1, Z13
+	VPBROADCASTD node_demands+4(CX)(R10*1), Z22
+	VPSUBD       Z22, Z14, K1, Z14
+	VMOVDQU32    128(BX)(R10*8), Z22
+	VPCMPGTD     Z22, Z8, K1
+	VPBROADCASTD laneJob_mark+0(AX), Z23
+	VPXORD       Z23, Z22, K1, Z22
+	VMOVDQU32    Z22, 128(BX)(R10*8)
+	VPMINSD      Z22, Z15, Z15
+	VPORD        Z22, Z21, Z21
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z22
+	VPSUBD       Z22, Z16, K1, Z16
+	VPBROADCASTD node_demands+4(CX)(R10*1), Z22
+	VPSUBD       Z22, Z17, K1, Z17
+	VMOVDQU32    192(BX)(R10*8), Z22
+	VPCMPGTD     Z22, Z0, K1
+	VPBROADCASTD laneJob_mark+0(AX), Z23
+	VPXORD       Z23, Z22, K1, Z22
+	VMOVDQU32    Z22, 192(BX)(R10*8)
+	VPMINSD      Z22, Z18, Z18
+	VPORD        Z22, Z21, Z21
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z22
+	VPSUBD       Z22, Z19, K1, Z19
+	VPBROADCASTD node_demands+4(CX)(R10*1), Z22
+	VPSUBD       Z22, Z20, K1, Z20
+	VPMOVD2M     Z21, K1
 	KMOVW        K1, R11
 	MOVL         R10, (R9)
 	TESTL        R11, R11
@@ -4659,38 +5192,48 @@ waiting:
 	ADDQ      $0x04, DI
 	CMPB      node_timed+0(CX)(R10*1), $0x00
 	JEQ       untimed
-	VMOVDQU32 (DX)(R10*8), Z18
-	VPCMPGTD  Z18, Z1, K1
-	VPXORD    Z18, Z18, K1, Z18
-	VPMINSD   Z18, Z10, Z10
-	VMOVDQU32 64(DX)(R10*8), Z18
-	VPCMPGTD  Z18, Z8, K1
-	VPXORD    Z18, Z18, K1, Z18
-	VPMINSD   Z18, Z12, Z12
-	VMOVDQU32 128(DX)(R10*8), Z18
-	VPCMPGTD  Z18, Z9, K1
-	VPXORD    Z18, Z18, K1, Z18
-	VPMINSD   Z18, Z14, Z14
-	VMOVDQU32 192(DX)(R10*8), Z18
-	VPCMPGTD  Z18, Z0, K1
-	VPXORD    Z18, Z18, K1, Z18
-	VPMINSD   Z18, Z16, Z16
+	VMOVDQU32 (DX)(R10*8), Z21
+	VPCMPGTD  Z21, Z1, K1
+	VPXORD    Z21, Z21, K1, Z21
+	VPMINSD   Z21, Z9, Z9
+	VMOVDQU32 64(DX)(R10*8), Z21
+	VPCMPGTD  Z21, Z7, K1
+	VPXORD    Z21, Z21, K1, Z21
+	VPMINSD   Z21, Z12, Z12
+	VMOVDQU32 128(DX)(R10*8), Z21
+	VPCMPGTD  Z21, Z8, K1
+	VPXORD    Z21, Z21, K1, Z21
+	VPMINSD   Z21, Z15, Z15
+	VMOVDQU32 192(DX)(R10*8), Z21
+	VPCMPGTD  Z21, Z0, K1
+	VPXORD    Z21, Z21, K1, Z21
+	VPMINSD   Z21, Z18, Z18
 
 untimed:
 	VPCMPGTD     (DX)(R10*8), Z1, K1
-	VPCMPGTD     64(DX)(R10*8), Z8, K2
-	VPCMPGTD     128(DX)(R10*8), Z9, K3
+	VPCMPGTD     64(DX)(R10*8), Z7, K2
+	VPCMPGTD     128(DX)(R10*8), Z8, K3
 	VPCMPGTD     192(DX)(R10*8), Z0, K4
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z18
-	VPBROADCASTD laneJob_guards+0(AX), Z19
-	VPADDD       Z11, Z18, Z20
-	VPTESTNMD    Z19, Z20, K1, K1
-	VPADDD       Z13, Z18, Z20
-	VPTESTNMD    Z19, Z20, K2, K2
-	VPADDD       Z15, Z18, Z20
-	VPTESTNMD    Z19, Z20, K3, K3
-	VPADDD       Z17, Z18, Z18
-	VPTESTNMD    Z19, Z18, K4, K4
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z21
+	VPBROADCASTD laneJob_guards+0(AX), Z22
+	VPADDD       Z10, Z21, Z23
+	VPTESTNMD    Z22, Z23, K1, K1
+	VPADDD       Z13, Z21, Z23
+	VPTESTNMD    Z22, Z23, K2, K2
+	VPADDD       Z16, Z21, Z23
+	VPTESTNMD    Z22, Z23, K3, K3
+	VPADDD       Z19, Z21, Z21
+	VPTESTNMD    Z22, Z21, K4, K4
+	VPBROADCASTD node_demands+4(CX)(R10*1), Z21
+	VPBROADCASTD laneJob_guards+4(AX), Z22
+	VPADDD       Z11, Z21, Z23
+	VPTESTNMD    Z22, Z23, K1, K1
+	VPADDD       Z14, Z21, Z23
+	VPTESTNMD    Z22, Z23, K2, K2
+	VPADDD       Z17, Z21, Z23
+	VPTESTNMD    Z22, Z23, K3, K3
+	VPADDD       Z20, Z21, Z21
+	VPTESTNMD    Z22, Z21, K4, K4
 	KORW         K1, K2, K5
 	KORW         K3, K4, K6
 	KORTESTW     K5, K6
@@ -4724,69 +5267,74 @@ untimed:
 	LEAQ         -4(R8), R12
 	CMPL         R11, $0x40
 	CMOVQEQ      R12, R8
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z18
-	VPADDD       Z18, Z11, K1, Z11
-	VPADDD       Z18, Z13, K2, Z13
-	VPADDD       Z18, Z15, K3, Z15
-	VPADDD       Z18, Z17, K4, Z17
-	VPBROADCASTD laneJob_mark+0(AX), Z18
-	VMOVDQU32    (BX)(R10*8), Z19
-	VMOVDQU32    (SI), Z20
-	VPADDD       Z20, Z19, K1, Z19
-	VMOVDQU32.Z  Z19, K1, Z21
-	VPXORD       Z18, Z19, K1, Z19
-	VMOVDQU32    Z19, (BX)(R10*8)
-	VPMINSD      Z19, Z10, Z10
-	VMOVDQU32    (DX)(R10*8), Z19
-	VMOVDQU32    Z20, K1, Z19
-	VMOVDQU32    Z19, (DX)(R10*8)
-	VMOVDQU32    64(BX)(R10*8), Z19
-	VMOVDQU32    64(SI), Z20
-	VPADDD       Z20, Z19, K2, Z19
-	VMOVDQU32.Z  Z19, K2, Z22
-	VPXORD       Z18, Z19, K2, Z19
-	VMOVDQU32    Z19, 64(BX)(R10*8)
-	VPMINSD      Z19, Z12, Z12
-	VMOVDQU32    64(DX)(R10*8), Z19
-	VMOVDQU32    Z20, K2, Z19
-	VMOVDQU32    Z19, 64(DX)(R10*8)
-	VMOVDQU32    128(BX)(R10*8), Z19
-	VMOVDQU32    128(SI), Z20
-	VPADDD       Z20, Z19, K3, Z19
-	VMOVDQU32.Z  Z19, K3, Z23
-	VPXORD       Z18, Z19, K3, Z19
-	VMOVDQU32    Z19, 128(BX)(R10*8)
-	VPMINSD      Z19, Z14, Z14
-	VMOVDQU32    128(DX)(R10*8), Z19
-	VMOVDQU32    Z20, K3, Z19
-	VMOVDQU32    Z19, 128(DX)(R10*8)
-	VMOVDQU32    192(BX)(R10*8), Z19
-	VMOVDQU32    192(SI), Z20
-	VPADDD       Z20, Z19, K4, Z19
-	VMOVDQU32.Z  Z19, K4, Z24
-	VPXORD       Z18, Z19, K4, Z19
-	VMOVDQU32    Z19, 192(BX)(R10*8)
-	VPMINSD      Z19, Z16, Z16
-	VMOVDQU32    192(DX)(R10*8), Z19
-	VMOVDQU32    Z20, K4, Z19
-	VMOVDQU32    Z19, 192(DX)(R10*8)
-	VPORD        Z21, Z22, Z19
-	VPORD        Z23, Z19, Z19
-	VPORD        Z24, Z19, Z19
-	VPORD        Z19, Z2, Z2
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z21
+	VPADDD       Z21, Z10, K1, Z10
+	VPADDD       Z21, Z13, K2, Z13
+	VPADDD       Z21, Z16, K3, Z16
+	VPADDD       Z21, Z19, K4, Z19
+	VPBROADCASTD node_demands+4(CX)(R10*1), Z21
+	VPADDD       Z21, Z11, K1, Z11
+	VPADDD       Z21, Z14, K2, Z14
+	VPADDD       Z21, Z17, K3, Z17
+	VPADDD       Z21, Z20, K4, Z20
+	VPBROADCASTD laneJob_mark+0(AX), Z21
+	VMOVDQU32    (BX)(R10*8), Z22
+	VMOVDQU32    (SI), Z23
+	VPADDD       Z23, Z22, K1, Z22
+	VMOVDQU32.Z  Z22, K1, Z24
+	VPXORD       Z21, Z22, K1, Z22
+	VMOVDQU32    Z22, (BX)(R10*8)
+	VPMINSD      Z22, Z9, Z9
+	VMOVDQU32    (DX)(R10*8), Z22
+	VMOVDQU32    Z23, K1, Z22
+	VMOVDQU32    Z22, (DX)(R10*8)
+	VMOVDQU32    64(BX)(R10*8), Z22
+	VMOVDQU32    64(SI), Z23
+	VPADDD       Z23, Z22, K2, Z22
+	VMOVDQU32.Z  Z22, K2, Z25
+	VPXORD       Z21, Z22, K2, Z22
+	VMOVDQU32    Z22, 64(BX)(R10*8)
+	VPMINSD      Z22, Z12, Z12
+	VMOVDQU32    64(DX)(R10*8), Z22
+	VMOVDQU32    Z23, K2, Z22
+	VMOVDQU32    Z22, 64(DX)(R10*8)
+	VMOVDQU32    128(BX)(R10*8), Z22
+	VMOVDQU32    128(SI), Z23
+	VPADDD       Z23, Z22, K3, Z22
+	VMOVDQU32.Z  Z22, K3, Z26
+	VPXORD       Z21, Z22, K3, Z22
+	VMOVDQU32    Z22, 128(BX)(R10*8)
+	VPMINSD      Z22, Z15, Z15
+	VMOVDQU32    128(DX)(R10*8), Z22
+	VMOVDQU32    Z23, K3, Z22
+	VMOVDQU32    Z22, 128(DX)(R10*8)
+	VMOVDQU32    192(BX)(R10*8), Z22
+	VMOVDQU32    192(SI), Z23
+	VPADDD       Z23, Z22, K4, Z22
+	VMOVDQU32.Z  Z22, K4, Z27
+	VPXORD       Z21, Z22, K4, Z22
+	VMOVDQU32    Z22, 192(BX)(R10*8)
+	VPMINSD      Z22, Z18, Z18
+	VMOVDQU32    192(DX)(R10*8), Z22
+	VMOVDQU32    Z23, K4, Z22
+	VMOVDQU32    Z22, 192(DX)(R10*8)
+	VPORD        Z24, Z25, Z22
+	VPORD        Z26, Z22, Z22
+	VPORD        Z27, Z22, Z22
+	VPORD        Z22, Z2, Z2
 	CMPB         node_instant+0(CX)(R10*1), $0x00
 	JEQ          lasting
-	VMOVDQU32    Z18, K1, Z1
-	VMOVDQU32    Z18, K1, Z10
-	VMOVDQU32    Z18, K2, Z8
-	VMOVDQU32    Z18, K2, Z12
-	VMOVDQU32    Z18, K3, Z9
-	VMOVDQU32    Z18, K3, Z14
-	VMOVDQU32    Z18, K4, Z0
-	VMOVDQU32    Z18, K4, Z16
+	VMOVDQU32    Z21, K1, Z1
+	VMOVDQU32    Z21, K1, Z9
+	VMOVDQU32    Z21, K2, Z7
+	VMOVDQU32    Z21, K2, Z12
+	VMOVDQU32    Z21, K3, Z8
+	VMOVDQU32    Z21, K3, Z15
+	VMOVDQU32    Z21, K4, Z0
+	VMOVDQU32    Z21, K4, Z18
 
 lasting:
-	VPBROADCASTD laneJob_highBits+0(AX), Z18
+	VPBROADCASTD laneJob_highBits+0(AX), Z21
 	MOVL         node_followers+0(CX)(R10*1), R11
 	MOVL         node_followers+4(CX)(R10*1), R12
 	ADDQ         laneJob_followers+0(AX), R11
@@ -4796,30 +5344,30 @@ lasting:
 
 follower:
 	MOVL       (R11), R13
-	VMOVDQU32  (DX)(R13*8), Z19
-	VMOVDQA32  Z19, Z20
-	VPTERNLOGD $0xea, Z21, Z18, Z20
-	VPMAXSD    Z20, Z19, Z19
-	VPADDD     Z18, Z19, K1, Z19
-	VMOVDQU32  Z19, (DX)(R13*8)
-	VMOVDQU32  64(DX)(R13*8), Z19
-	VMOVDQA32  Z19, Z20
-	VPTERNLOGD $0xea, Z22, Z18, Z20
-	VPMAXSD    Z20, Z19, Z19
-	VPADDD     Z18, Z19, K2, Z19
-	VMOVDQU32  Z19, 64(DX)(R13*8)
-	VMOVDQU32  128(DX)(R13*8), Z19
-	VMOVDQA32  Z19, Z20
-	VPTERNLOGD $0xea, Z23, Z18, Z20
-	VPMAXSD    Z20, Z19, Z19
-	VPADDD     Z18, Z19, K3, Z19
-	VMOVDQU32  Z19, 128(DX)(R13*8)
-	VMOVDQU32  192(DX)(R13*8), Z19
-	VMOVDQA32  Z19, Z20
-	VPTERNLOGD $0xea, Z24, Z18, Z20
-	VPMAXSD    Z20, Z19, Z19
-	VPADDD     Z18, Z19, K4, Z19
-	VMOVDQU32  Z19, 192(DX)(R13*8)
+	VMOVDQU32  (DX)(R13*8), Z22
+	VMOVDQA32  Z22, Z23
+	VPTERNLOGD $0xea, Z24, Z21, Z23
+	VPMAXSD    Z23, Z22, Z22
+	VPADDD     Z21, Z22, K1, Z22
+	VMOVDQU32  Z22, (DX)(R13*8)
+	VMOVDQU32  64(DX)(R13*8), Z22
+	VMOVDQA32  Z22, Z23
+	VPTERNLOGD $0xea, Z25, Z21, Z23
+	VPMAXSD    Z23, Z22, Z22
+	VPADDD     Z21, Z22, K2, Z22
+	VMOVDQU32  Z22, 64(DX)(R13*8)
+	VMOVDQU32  128(DX)(R13*8), Z22
+	VMOVDQA32  Z22, Z23
+	VPTERNLOGD $0xea, Z26, Z21, Z23
+	VPMAXSD    Z23, Z22, Z22
+	VPADDD     Z21, Z22, K3, Z22
+	VMOVDQU32  Z22, 128(DX)(R13*8)
+	VMOVDQU32  192(DX)(R13*8), Z22
+	VMOVDQA32  Z22, Z23
+	VPTERNLOGD $0xea, Z27, Z21, Z23
+	VPMAXSD    Z23, Z22, Z22
+	VPADDD     Z21, Z22, K4, Z22
+	VMOVDQU32  Z22, 192(DX)(R13*8)
 	ADDQ       $0x04, R11
 	CMPQ       R11, R12
 	JB         follower
@@ -4834,78 +5382,78 @@ followerDone:
 
 wire:
 	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Z21, Z19
-	VPBROADCASTD wire_work+0(R11), Z20
-	VPANDD       Z20, Z19, Z19
-	VPBROADCASTD wire_lag+0(R11), Z20
-	VPADDD       Z20, Z19, Z19
+	VPSUBD       (SI), Z24, Z22
+	VPBROADCASTD wire_work+0(R11), Z23
+	VPANDD       Z23, Z22, Z22
+	VPBROADCASTD wire_lag+0(R11), Z23
+	VPADDD       Z23, Z22, Z22
 	VPXORD       Z3, Z3, Z3
-	VPMAXSD      Z3, Z19, Z19
-	VPADDD       (SI), Z19, Z19
-	VMOVDQU32.Z  Z19, K1, Z19
-	VPORD        Z19, Z2, Z2
-	VMOVDQU32    (DX)(R12*8), Z20
-	VMOVDQA32    Z20, Z25
-	VPTERNLOGD   $0xea, Z19, Z18, Z25
-	VPMAXSD      Z25, Z20, Z20
-	VPADDD       Z18, Z20, K1, Z20
-	VMOVDQU32    Z20, (DX)(R12*8)
-	VMOVDQU32.Z  Z20, K1, Z19
-	VPMINSD      Z19, Z10, Z10
-	VPSUBD       64(SI), Z22, Z19
-	VPBROADCASTD wire_work+0(R11), Z20
-	VPANDD       Z20, Z19, Z19
-	VPBROADCASTD wire_lag+0(R11), Z20
-	VPADDD       Z20, Z19, Z19
+	VPMAXSD      Z3, Z22, Z22
+	VPADDD       (SI), Z22, Z22
+	VMOVDQU32.Z  Z22, K1, Z22
+	VPORD        Z22, Z2, Z2
+	VMOVDQU32    (DX)(R12*8), Z23
+	VMOVDQA32    Z23, Z28
+	VPTERNLOGD   $0xea, Z22, Z21, Z28
+	VPMAXSD      Z28, Z23, Z23
+	VPADDD       Z21, Z23, K1, Z23
+	VMOVDQU32    Z23, (DX)(R12*8)
+	VMOVDQU32.Z  Z23, K1, Z22
+	VPMINSD      Z22, Z9, Z9
+	VPSUBD       64(SI), Z25, Z22
+	VPBROADCASTD wire_work+0(R11), Z23
+	VPANDD       Z23, Z22, Z22
+	VPBROADCASTD wire_lag+0(R11), Z23
+	VPADDD       Z23, Z22, Z22
 	VPXORD       Z4, Z4, Z4
-	VPMAXSD      Z4, Z19, Z19
-	VPADDD       64(SI), Z19, Z19
-	VMOVDQU32.Z  Z19, K2, Z19
-	VPORD        Z19, Z2, Z2
-	VMOVDQU32    64(DX)(R12*8), Z20
-	VMOVDQA32    Z20, Z25
-	VPTERNLOGD   $0xea, Z19, Z18, Z25
-	VPMAXSD      Z25, Z20, Z20
-	VPADDD       Z18, Z20, K2, Z20
-	VMOVDQU32    Z20, 64(DX)(R12*8)
-	VMOVDQU32.Z  Z20, K2, Z19
-	VPMINSD      Z19, Z12, Z12
-	VPSUBD       128(SI), Z23, Z19
-	VPBROADCASTD wire_work+0(R11), Z20
-	VPANDD       Z20, Z19, Z19
-	VPBROADCASTD wire_lag+0(R11), Z20
-	VPADDD       Z20, Z19, Z19
+	VPMAXSD      Z4, Z22, Z22
+	VPADDD       64(SI), Z22, Z22
+	VMOVDQU32.Z  Z22, K2, Z22
+	VPORD        Z22, Z2, Z2
+	VMOVDQU32    64(DX)(R12*8), Z23
+	VMOVDQA32    Z23, Z28
+	VPTERNLOGD   $0xea, Z22, Z21, Z28
+	VPMAXSD      Z28, Z23, Z23
+	VPADDD       Z21, Z23, K2, Z23
+	VMOVDQU32    Z23, 64(DX)(R12*8)
+	VMOVDQU32.Z  Z23, K2, Z22
+	VPMINSD      Z22, Z12, Z12
+	VPSUBD       128(SI), Z26, Z22
+	VPBROADCASTD wire_work+0(R11), Z23
+	VPANDD       Z23, Z22, Z22
+	VPBROADCASTD wire_lag+0(R11), Z23
+	VPADDD       Z23, Z22, Z22
 	VPXORD       Z5, Z5, Z5
-	VPMAXSD      Z5, Z19, Z19
-	VPADDD       128(SI), Z19, Z19
-	VMOVDQU32.Z  Z19, K3, Z19
-	VPORD        Z19, Z2, Z2
-	VMOVDQU32    128(DX)(R12*8), Z20
-	VMOVDQA32    Z20, Z25
-	VPTERNLOGD   $0xea, Z19, Z18, Z25
-	VPMAXSD      Z25, Z20, Z20
-	VPADDD       Z18, Z20, K3, Z20
-	VMOVDQU32    Z20, 128(DX)(R12*8)
-	VMOVDQU32.Z  Z20, K3, Z19
-	VPMINSD      Z19, Z14, Z14
-	VPSUBD       192(SI), Z24, Z19
-	VPBROADCASTD wire_work+0(R11), Z20
-	VPANDD       Z20, Z19, Z19
-	VPBROADCASTD wire_lag+0(R11), Z20
-	VPADDD       Z20, Z19, Z19
+	VPMAXSD      Z5, Z22, Z22
+	VPADDD       128(SI), Z22, Z22
+	VMOVDQU32.Z  Z22, K3, Z22
+	VPORD        Z22, Z2, Z2
+	VMOVDQU32    128(DX)(R12*8), Z23
+	VMOVDQA32    Z23, Z28
+	VPTERNLOGD   $0xea, Z22, Z21, Z28
+	VPMAXSD      Z28, Z23, Z23
+	VPADDD       Z21, Z23, K3, Z23
+	VMOVDQU32    Z23, 128(DX)(R12*8)
+	VMOVDQU32.Z  Z23, K3, Z22
+	VPMINSD      Z22, Z15, Z15
+	VPSUBD       192(SI), Z27, Z22
+	VPBROADCASTD wire_work+0(R11), Z23
+	VPANDD       Z23, Z22, Z22
+	VPBROADCASTD wire_lag+0(R11), Z23
+	VPADDD       Z23, Z22, Z22
 	VPXORD       Z6, Z6, Z6
-	VPMAXSD      Z6, Z19, Z19
-	VPADDD       192(SI), Z19, Z19
-	VMOVDQU32.Z  Z19, K4, Z19
-	VPORD        Z19, Z2, Z2
-	VMOVDQU32    192(DX)(R12*8), Z20
-	VMOVDQA32    Z20, Z25
-	VPTERNLOGD   $0xea, Z19, Z18, Z25
-	VPMAXSD      Z25, Z20, Z20
-	VPADDD       Z18, Z20, K4, Z20
-	VMOVDQU32    Z20, 192(DX)(R12*8)
-	VMOVDQU32.Z  Z20, K4, Z19
-	VPMINSD      Z19, Z16, Z16
+	VPMAXSD      Z6, Z22, Z22
+	VPADDD       192(SI), Z22, Z22
+	VMOVDQU32.Z  Z22, K4, Z22
+	VPORD        Z22, Z2, Z2
+	VMOVDQU32    192(DX)(R12*8), Z23
+	VMOVDQA32    Z23, Z28
+	VPTERNLOGD   $0xea, Z22, Z21, Z28
+	VPMAXSD      Z28, Z23, Z23
+	VPADDD       Z21, Z23, K4, Z23
+	VMOVDQU32    Z23, 192(DX)(R12*8)
+	VMOVDQU32.Z  Z23, K4, Z22
+	VPMINSD      Z22, Z18, Z18
 	ADDQ         $wire__size, R11
 	CMPQ         R11, R10
 	JB           wire
@@ -4922,16 +5470,20 @@ waitingDone:
 	SUBQ         laneJob_running+0(AX), R9
 	SHRQ         $0x02, R9
 	MOVQ         R9, laneJob_running+8(AX)
-	VMOVDQU32    Z11, 1024(SI)
+	VMOVDQU32    Z10, 1024(SI)
 	VMOVDQU32    Z13, 1088(SI)
-	VMOVDQU32    Z15, 1152(SI)
-	VMOVDQU32    Z17, 1216(SI)
+	VMOVDQU32    Z16, 1152(SI)
+	VMOVDQU32    Z19, 1216(SI)
+	VMOVDQU32    Z11, 1280(SI)
+	VMOVDQU32    Z14, 1344(SI)
+	VMOVDQU32    Z17, 1408(SI)
+	VMOVDQU32    Z20, 1472(SI)
 	VPBROADCASTD laneJob_mark+0(AX), Z0
 	VPBROADCASTD laneJob_release+0(AX), Z1
 	VPBROADCASTD laneJob_highBits+0(AX), Z3
 	VPSUBD       Z3, Z0, Z3
-	VPCMPGTD     Z10, Z3, K1
-	VPXORD       Z0, Z10, Z4
+	VPCMPGTD     Z9, Z3, K1
+	VPXORD       Z0, Z9, Z4
 	VMOVDQU32.Z  Z4, K1, Z4
 	VPMAXSD      (SI), Z4, Z4
 	VMOVDQU32    Z4, (SI)
@@ -4952,8 +5504,8 @@ waitingDone:
 	VPSUBD       Z5, Z1, Z5
 	VPXORD       Z0, Z4, Z4
 	VPCMPGTD     Z5, Z4, K2
-	VPCMPGTD     Z14, Z3, K3
-	VPXORD       Z0, Z14, Z4
+	VPCMPGTD     Z15, Z3, K3
+	VPXORD       Z0, Z15, Z4
 	VMOVDQU32.Z  Z4, K3, Z4
 	VPMAXSD      128(SI), Z4, Z4
 	VMOVDQU32    Z4, 128(SI)
@@ -4963,8 +5515,8 @@ waitingDone:
 	VPSUBD       Z5, Z1, Z5
 	VPXORD       Z0, Z4, Z4
 	VPCMPGTD     Z5, Z4, K3
-	VPCMPGTD     Z16, Z3, K4
-	VPXORD       Z0, Z16, Z3
+	VPCMPGTD     Z18, Z3, K4
+	VPXORD       Z0, Z18, Z3
 	VMOVDQU32.Z  Z3, K4, Z3
 	VPMAXSD      192(SI), Z3, Z3
 	VMOVDQU32    Z3, 192(SI)
@@ -4980,468 +5532,8 @@ waitingDone:
 	SETNE        laneJob_released+0(AX)
 	VPBROADCASTD laneJob_highBits+0(AX), Z0
 	VPANDD       Z0, Z2, Z0
-	VPXORD       Z7, Z7, Z7
-	VPCMPGTD     Z0, Z7, K1
-	VPCMPGTD     Z7, Z0, K2
-	KORTESTW     K1, K2
-	SETNE        laneJob_overflow+0(AX)
-	VZEROUPPER
-	RET
-
-// func scanTwoWideAVX512(job *laneJob)
-// Requires: AVX, AVX512DQ, AVX512F, CMOV, POPCNT
-TEXT ·scanTwoWideAVX512(SB), NOSPLIT, $0-8
-	MOVQ         job+0(FP), AX
-	MOVQ         laneJob_nodes+0(AX), CX
-	MOVQ         laneJob_at+0(AX), DX
-	MOVQ         laneJob_until+0(AX), BX
-	MOVQ         laneJob_state+0(AX), SI
-	VPBROADCASTD laneJob_mark+0(AX), Z0
-	MOVL         $1, DI
-	VMOVD        DI, X1
-	VPBROADCASTD X1, Z1
-	VPADDD       Z0, Z1, Z0
-	VPADDD       (SI), Z0, Z1
-	VPADDD       64(SI), Z0, Z8
-	VPADDD       128(SI), Z0, Z9
-	VPADDD       192(SI), Z0, Z0
-	VPXORD       Z2, Z2, Z2
-	VPBROADCASTD laneJob_release+0(AX), Z10
-	VMOVDQU32    1024(SI), Z11
-	VMOVDQU32    1280(SI), Z12
-	VPBROADCASTD laneJob_release+0(AX), Z13
-	VMOVDQU32    1088(SI), Z14
-	VMOVDQU32    1344(SI), Z15
-	VPBROADCASTD laneJob_release+0(AX), Z16
-	VMOVDQU32    1152(SI), Z17
-	VMOVDQU32    1408(SI), Z18
-	VPBROADCASTD laneJob_release+0(AX), Z19
-	VMOVDQU32    1216(SI), Z20
-	VMOVDQU32    1472(SI), Z21
-	MOVQ         laneJob_running+0(AX), DI
-	MOVQ         laneJob_running+8(AX), R8
-	LEAQ         (DI)(R8*4), R8
-	MOVQ         DI, R9
-	CMPQ         DI, R8
-	JAE          runningDone
-
-running:
-	MOVL         (DI), R10
-	VMOVDQU32    (BX)(R10*8), Z22
-	VPCMPGTD     Z22, Z1, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z23
-	VPXORD       Z23, Z22, K1, Z22
-	VMOVDQU32    Z22, (BX)(R10*8)
-	VPMINSD      Z22, Z10, Z10
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z23
-	VPSUBD       Z23, Z11, K1, Z11
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z23
-	VPSUBD       Z23, Z12, K1, Z12
-	VMOVDQU32    64(BX)(R10*8), Z23
-	VPCMPGTD     Z23, Z8, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z24
-	VPXORD       Z24, Z23, K1, Z23
-	VMOVDQU32    Z23, 64(BX)(R10*8)
-	VPMINSD      Z23, Z13, Z13
-	VPORD        Z23, Z22, Z22
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z23
-	VPSUBD       Z23, Z14, K1, Z14
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z23
-	VPSUBD       Z23, Z15, K1, Z15
-	VMOVDQU32    128(BX)(R10*8), Z23
-	VPCMPGTD     Z23, Z9, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z24
-	VPXORD       Z24, Z23, K1, Z23
-	VMOVDQU32    Z23, 128(BX)(R10*8)
-	VPMINSD      Z23, Z16, Z16
-	VPORD        Z23, Z22, Z22
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z23
-	VPSUBD       Z23, Z17, K1, Z17
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z23
-	VPSUBD       Z23, Z18, K1, Z18
-	VMOVDQU32    192(BX)(R10*8), Z23
-	VPCMPGTD     Z23, Z0, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z24
-	VPXORD       Z24, Z23, K1, Z23
-	VMOVDQU32    Z23, 192(BX)(R10*8)
-	VPMINSD      Z23, Z19, Z19
-	VPORD        Z23, Z22, Z22
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z23
-	VPSUBD       Z23, Z20, K1, Z20
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z23
-	VPSUBD       Z23, Z21, K1, Z21
-	VPMOVD2M     Z22, K1
-	KMOVW        K1, R11
-	MOVL         R10, (R9)
-	TESTL        R11, R11
-	SETNE        R11
-	MOVBLZX      R11, R11
-	MOVB         R11, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R11*4), R9
-	ADDQ         $0x04, DI
-	CMPQ         DI, R8
-	JB           running
-
-runningDone:
-	MOVQ laneJob_waiting+0(AX), DI
-	MOVQ laneJob_waiting+8(AX), R8
-	LEAQ (DI)(R8*4), R8
-	MOVQ R8, laneJob_waitingEnd+0(AX)
-	MOVQ DI, R8
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JAE  waitingDone
-
-waiting:
-	MOVL      (DI), R10
-	MOVL      R10, (R8)
-	ADDQ      $0x04, R8
-	ADDQ      $0x04, DI
-	CMPB      node_timed+0(CX)(R10*1), $0x00
-	JEQ       untimed
-	VMOVDQU32 (DX)(R10*8), Z22
-	VPCMPGTD  Z22, Z1, K1
-	VPXORD    Z22, Z22, K1, Z22
-	VPMINSD   Z22, Z10, Z10
-	VMOVDQU32 64(DX)(R10*8), Z22
-	VPCMPGTD  Z22, Z8, K1
-	VPXORD    Z22, Z22, K1, Z22
-	VPMINSD   Z22, Z13, Z13
-	VMOVDQU32 128(DX)(R10*8), Z22
-	VPCMPGTD  Z22, Z9, K1
-	VPXORD    Z22, Z22, K1, Z22
-	VPMINSD   Z22, Z16, Z16
-	VMOVDQU32 192(DX)(R10*8), Z22
-	VPCMPGTD  Z22, Z0, K1
-	VPXORD    Z22, Z22, K1, Z22
-	VPMINSD   Z22, Z19, Z19
-
-untimed:
-	VPCMPGTD     (DX)(R10*8), Z1, K1
-	VPCMPGTD     64(DX)(R10*8), Z8, K2
-	VPCMPGTD     128(DX)(R10*8), Z9, K3
-	VPCMPGTD     192(DX)(R10*8), Z0, K4
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z22
-	VPBROADCASTD laneJob_guards+0(AX), Z23
-	VPADDD       Z11, Z22, Z24
-	VPTESTNMD    Z23, Z24, K1, K1
-	VPADDD       Z14, Z22, Z24
-	VPTESTNMD    Z23, Z24, K2, K2
-	VPADDD       Z17, Z22, Z24
-	VPTESTNMD    Z23, Z24, K3, K3
-	VPADDD       Z20, Z22, Z22
-	VPTESTNMD    Z23, Z22, K4, K4
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z22
-	VPBROADCASTD laneJob_guards+4(AX), Z23
-	VPADDD       Z12, Z22, Z24
-	VPTESTNMD    Z23, Z24, K1, K1
-	VPADDD       Z15, Z22, Z24
-	VPTESTNMD    Z23, Z24, K2, K2
-	VPADDD       Z18, Z22, Z24
-	VPTESTNMD    Z23, Z24, K3, K3
-	VPADDD       Z21, Z22, Z22
-	VPTESTNMD    Z23, Z22, K4, K4
-	KORW         K1, K2, K5
-	KORW         K3, K4, K6
-	KORTESTW     K5, K6
-	JEQ          passed
-	LEAL         (R10), R11
-	MOVL         R11, (R9)
-	MOVBLZX      node_running+0(CX)(R10*1), R12
-	XORL         $0x01, R12
-	MOVB         $0x01, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R12*4), R9
-	MOVQ         laneJob_fresh+8(AX), R12
-	MOVQ         laneJob_fresh+0(AX), R13
-	MOVL         R11, (R13)(R12*4)
-	MOVL         node_begun+0(CX)(R10*1), R11
-	CMPL         R11, $0x01
-	ADCQ         $0x00, R12
-	MOVQ         R12, laneJob_fresh+8(AX)
-	KMOVW        K1, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	KMOVW        K2, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	KMOVW        K3, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	KMOVW        K4, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	MOVL         R11, node_begun+0(CX)(R10*1)
-	LEAQ         -4(R8), R12
-	CMPL         R11, $0x40
-	CMOVQEQ      R12, R8
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z22
-	VPADDD       Z22, Z11, K1, Z11
-	VPADDD       Z22, Z14, K2, Z14
-	VPADDD       Z22, Z17, K3, Z17
-	VPADDD       Z22, Z20, K4, Z20
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z22
-	VPADDD       Z22, Z12, K1, Z12
-	VPADDD       Z22, Z15, K2, Z15
-	VPADDD       Z22, Z18, K3, Z18
-	VPADDD       Z22, Z21, K4, Z21
-	VPBROADCASTD laneJob_mark+0(AX), Z22
-	VMOVDQU32    (BX)(R10*8), Z23
-	VMOVDQU32    (SI), Z24
-	VPADDD       Z24, Z23, K1, Z23
-	VMOVDQU32.Z  Z23, K1, Z25
-	VPXORD       Z22, Z23, K1, Z23
-	VMOVDQU32    Z23, (BX)(R10*8)
-	VPMINSD      Z23, Z10, Z10
-	VMOVDQU32    (DX)(R10*8), Z23
-	VMOVDQU32    Z24, K1, Z23
-	VMOVDQU32    Z23, (DX)(R10*8)
-	VMOVDQU32    64(BX)(R10*8), Z23
-	VMOVDQU32    64(SI), Z24
-	VPADDD       Z24, Z23, K2, Z23
-	VMOVDQU32.Z  Z23, K2, Z26
-	VPXORD       Z22, Z23, K2, Z23
-	VMOVDQU32    Z23, 64(BX)(R10*8)
-	VPMINSD      Z23, Z13, Z13
-	VMOVDQU32    64(DX)(R10*8), Z23
-	VMOVDQU32    Z24, K2, Z23
-	VMOVDQU32    Z23, 64(DX)(R10*8)
-	VMOVDQU32    128(BX)(R10*8), Z23
-	VMOVDQU32    128(SI), Z24
-	VPADDD       Z24, Z23, K3, Z23
-	VMOVDQU32.Z  Z23, K3, Z27
-	VPXORD       Z22, Z23, K3, Z23
-	VMOVDQU32    Z23, 128(BX)(R10*8)
-	VPMINSD      Z23, Z16, Z16
-	VMOVDQU32    128(DX)(R10*8), Z23
-	VMOVDQU32    Z24, K3, Z23
-	VMOVDQU32    Z23, 128(DX)(R10*8)
-	VMOVDQU32    192(BX)(R10*8), Z23
-	VMOVDQU32    192(SI), Z24
-	VPADDD       Z24, Z23, K4, Z23
-	VMOVDQU32.Z  Z23, K4, Z28
-	VPXORD       Z22, Z23, K4, Z23
-	VMOVDQU32    Z23, 192(BX)(R10*8)
-	VPMINSD      Z23, Z19, Z19
-	VMOVDQU32    192(DX)(R10*8), Z23
-	VMOVDQU32    Z24, K4, Z23
-	VMOVDQU32    Z23, 192(DX)(R10*8)
-	VPORD        Z25, Z26, Z23
-	VPORD        Z27, Z23, Z23
-	VPORD        Z28, Z23, Z23
-	VPORD        Z23, Z2, Z2
-	CMPB         node_instant+0(CX)(R10*1), $0x00
-	JEQ          lasting
-	VMOVDQU32    Z22, K1, Z1
-	VMOVDQU32    Z22, K1, Z10
-	VMOVDQU32    Z22, K2, Z8
-	VMOVDQU32    Z22, K2, Z13
-	VMOVDQU32    Z22, K3, Z9
-	VMOVDQU32    Z22, K3, Z16
-	VMOVDQU32    Z22, K4, Z0
-	VMOVDQU32    Z22, K4, Z19
-
-lasting:
-	VPBROADCASTD laneJob_highBits+0(AX), Z22
-	MOVL         node_followers+0(CX)(R10*1), R11
-	MOVL         node_followers+4(CX)(R10*1), R12
-	ADDQ         laneJob_followers+0(AX), R11
-	ADDQ         laneJob_followers+0(AX), R12
-	CMPQ         R11, R12
-	JAE          followerDone
-
-follower:
-	MOVL       (R11), R13
-	VMOVDQU32  (DX)(R13*8), Z23
-	VMOVDQA32  Z23, Z24
-	VPTERNLOGD $0xea, Z25, Z22, Z24
-	VPMAXSD    Z24, Z23, Z23
-	VPADDD     Z22, Z23, K1, Z23
-	VMOVDQU32  Z23, (DX)(R13*8)
-	VMOVDQU32  64(DX)(R13*8), Z23
-	VMOVDQA32  Z23, Z24
-	VPTERNLOGD $0xea, Z26, Z22, Z24
-	VPMAXSD    Z24, Z23, Z23
-	VPADDD     Z22, Z23, K2, Z23
-	VMOVDQU32  Z23, 64(DX)(R13*8)
-	VMOVDQU32  128(DX)(R13*8), Z23
-	VMOVDQA32  Z23, Z24
-	VPTERNLOGD $0xea, Z27, Z22, Z24
-	VPMAXSD    Z24, Z23, Z23
-	VPADDD     Z22, Z23, K3, Z23
-	VMOVDQU32  Z23, 128(DX)(R13*8)
-	VMOVDQU32  192(DX)(R13*8), Z23
-	VMOVDQA32  Z23, Z24
-	VPTERNLOGD $0xea, Z28, Z22, Z24
-	VPMAXSD    Z24, Z23, Z23
-	VPADDD     Z22, Z23, K4, Z23
-	VMOVDQU32  Z23, 192(DX)(R13*8)
-	ADDQ       $0x04, R11
-	CMPQ       R11, R12
-	JB         follower
-
-followerDone:
-	MOVL node_wires+0(CX)(R10*1), R11
-	MOVL node_wires+4(CX)(R10*1), R10
-	ADDQ laneJob_wires+0(AX), R11
-	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R11, R10
-	JAE  wireDone
-
-wire:
-	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Z25, Z23
-	VPBROADCASTD wire_work+0(R11), Z24
-	VPANDD       Z24, Z23, Z23
-	VPBROADCASTD wire_lag+0(R11), Z24
-	VPADDD       Z24, Z23, Z23
-	VPXORD       Z3, Z3, Z3
-	VPMAXSD      Z3, Z23, Z23
-	VPADDD       (SI), Z23, Z23
-	VMOVDQU32.Z  Z23, K1, Z23
-	VPORD        Z23, Z2, Z2
-	VMOVDQU32    (DX)(R12*8), Z24
-	VMOVDQA32    Z24, Z29
-	VPTERNLOGD   $0xea, Z23, Z22, Z29
-	VPMAXSD      Z29, Z24, Z24
-	VPADDD       Z22, Z24, K1, Z24
-	VMOVDQU32    Z24, (DX)(R12*8)
-	VMOVDQU32.Z  Z24, K1, Z23
-	VPMINSD      Z23, Z10, Z10
-	VPSUBD       64(SI), Z26, Z23
-	VPBROADCASTD wire_work+0(R11), Z24
-	VPANDD       Z24, Z23, Z23
-	VPBROADCASTD wire_lag+0(R11), Z24
-	VPADDD       Z24, Z23, Z23
-	VPXORD       Z4, Z4, Z4
-	VPMAXSD      Z4, Z23, Z23
-	VPADDD       64(SI), Z23, Z23
-	VMOVDQU32.Z  Z23, K2, Z23
-	VPORD        Z23, Z2, Z2
-	VMOVDQU32    64(DX)(R12*8), Z24
-	VMOVDQA32    Z24, Z29
-	VPTERNLOGD   $0xea, Z23, Z22, Z29
-	VPMAXSD      Z29, Z24, Z24
-	VPADDD       Z22, Z24, K2, Z24
-	VMOVDQU32    Z24, 64(DX)(R12*8)
-	VMOVDQU32.Z  Z24, K2, Z23
-	VPMINSD      Z23, Z13, Z13
-	VPSUBD       128(SI), Z27, Z23
-	VPBROADCASTD wire_work+0(R11), Z24
-	VPANDD       Z24, Z23, Z23
-	VPBROADCASTD wire_lag+0(R11), Z24
-	VPADDD       Z24, Z23, Z23
-	VPXORD       Z5, Z5, Z5
-	VPMAXSD      Z5, Z23, Z23
-	VPADDD       128(SI), Z23, Z23
-	VMOVDQU32.Z  Z23, K3, Z23
-	VPORD        Z23, Z2, Z2
-	VMOVDQU32    128(DX)(R12*8), Z24
-	VMOVDQA32    Z24, Z29
-	VPTERNLOGD   $0xea, Z23, Z22, Z29
-	VPMAXSD      Z29, Z24, Z24
-	VPADDD       Z22, Z24, K3, Z24
-	VMOVDQU32    Z24, 128(DX)(R12*8)
-	VMOVDQU32.Z  Z24, K3, Z23
-	VPMINSD      Z23, Z16, Z16
-	VPSUBD       192(SI), Z28, Z23
-	VPBROADCASTD wire_work+0(R11), Z24
-	VPANDD       Z24, Z23, Z23
-	VPBROADCASTD wire_lag+0(R11), Z24
-	VPADDD       Z24, Z23, Z23
-	VPXORD       Z6, Z6, Z6
-	VPMAXSD      Z6, Z23, Z23
-	VPADDD       192(SI), Z23, Z23
-	VMOVDQU32.Z  Z23, K4, Z23
-	VPORD        Z23, Z2, Z2
-	VMOVDQU32    192(DX)(R12*8), Z24
-	VMOVDQA32    Z24, Z29
-	VPTERNLOGD   $0xea, Z23, Z22, Z29
-	VPMAXSD      Z29, Z24, Z24
-	VPADDD       Z22, Z24, K4, Z24
-	VMOVDQU32    Z24, 192(DX)(R12*8)
-	VMOVDQU32.Z  Z24, K4, Z23
-	VPMINSD      Z23, Z19, Z19
-	ADDQ         $wire__size, R11
-	CMPQ         R11, R10
-	JB           wire
-
-wireDone:
-passed:
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JB   waiting
-
-waitingDone:
-	SUBQ         laneJob_waiting+0(AX), R8
-	SHRQ         $0x02, R8
-	MOVQ         R8, laneJob_waiting+8(AX)
-	SUBQ         laneJob_running+0(AX), R9
-	SHRQ         $0x02, R9
-	MOVQ         R9, laneJob_running+8(AX)
-	VMOVDQU32    Z11, 1024(SI)
-	VMOVDQU32    Z14, 1088(SI)
-	VMOVDQU32    Z17, 1152(SI)
-	VMOVDQU32    Z20, 1216(SI)
-	VMOVDQU32    Z12, 1280(SI)
-	VMOVDQU32    Z15, 1344(SI)
-	VMOVDQU32    Z18, 1408(SI)
-	VMOVDQU32    Z21, 1472(SI)
-	VPBROADCASTD laneJob_mark+0(AX), Z0
-	VPBROADCASTD laneJob_release+0(AX), Z1
-	VPBROADCASTD laneJob_highBits+0(AX), Z3
-	VPSUBD       Z3, Z0, Z3
-	VPCMPGTD     Z10, Z3, K1
-	VPXORD       Z0, Z10, Z4
-	VMOVDQU32.Z  Z4, K1, Z4
-	VPMAXSD      (SI), Z4, Z4
-	VMOVDQU32    Z4, (SI)
-	MOVL         $1, CX
-	VMOVD        CX, X5
-	VPBROADCASTD X5, Z5
-	VPSUBD       Z5, Z1, Z5
-	VPXORD       Z0, Z4, Z4
-	VPCMPGTD     Z5, Z4, K1
-	VPCMPGTD     Z13, Z3, K2
-	VPXORD       Z0, Z13, Z4
-	VMOVDQU32.Z  Z4, K2, Z4
-	VPMAXSD      64(SI), Z4, Z4
-	VMOVDQU32    Z4, 64(SI)
-	MOVL         $1, CX
-	VMOVD        CX, X5
-	VPBROADCASTD X5, Z5
-	VPSUBD       Z5, Z1, Z5
-	VPXORD       Z0, Z4, Z4
-	VPCMPGTD     Z5, Z4, K2
-	VPCMPGTD     Z16, Z3, K3
-	VPXORD       Z0, Z16, Z4
-	VMOVDQU32.Z  Z4, K3, Z4
-	VPMAXSD      128(SI), Z4, Z4
-	VMOVDQU32    Z4, 128(SI)
-	MOVL         $1, CX
-	VMOVD        CX, X5
-	VPBROADCASTD X5, Z5
-	VPSUBD       Z5, Z1, Z5
-	VPXORD       Z0, Z4, Z4
-	VPCMPGTD     Z5, Z4, K3
-	VPCMPGTD     Z19, Z3, K4
-	VPXORD       Z0, Z19, Z3
-	VMOVDQU32.Z  Z3, K4, Z3
-	VPMAXSD      192(SI), Z3, Z3
-	VMOVDQU32    Z3, 192(SI)
-	MOVL         $1, CX
-	VMOVD        CX, X4
-	VPBROADCASTD X4, Z4
-	VPSUBD       Z4, Z1, Z1
-	VPXORD       Z0, Z3, Z0
-	VPCMPGTD     Z1, Z0, K4
-	KORW         K1, K2, K1
-	KORW         K3, K4, K2
-	KORTESTW     K1, K2
-	SETNE        laneJob_released+0(AX)
-	VPBROADCASTD laneJob_highBits+0(AX), Z0
-	VPANDD       Z0, Z2, Z0
-	VPXORD       Z7, Z7, Z7
-	VPCMPGTD     Z0, Z7, K1
-	VPCMPGTD     Z7, Z0, K2
-	KORTESTW     K1, K2
+	VPTESTMD     Z0, Z0, K1
+	KORTESTW     K1, K1
 	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET

@@ -4,4 +4,4 @@ package dispatch
 
 import "github.com/tstar/tstar/internal/simd"
 
-var vectorKernels map[simd.Path][2]kernels
+var vectorKernels map[simd.Path]kernelSet

@@ -10,9 +10,9 @@ import (
 // lanes runs replications side by side, in 32-bit time: by a sweep where no level binds, and by a
 // scan otherwise. Where it cannot, or would be slow, it leaves the batch to the general engine.
 type lanes struct {
-	path         simd.Path
-	narrow, wide kernels
-	now          *kernels // those of the batch
+	path simd.Path
+	kernelSet
+	now *kernels // those of the batch
 
 	plan                  *loaded
 	version, linksVersion int
@@ -21,15 +21,6 @@ type lanes struct {
 	job                   laneJob
 	sweep                 sweep
 	scan                  scan
-}
-
-type kernel func(*laneJob)
-
-// kernels are the routines for rows of one width.
-type kernels struct {
-	width        int
-	reset, sweep kernel
-	scan         [3]kernel // for any number of words of resources, for one, and for two; none in plain Go
 }
 
 // A laneJob is all that a kernel reads and writes.
@@ -60,15 +51,6 @@ type laneJob struct {
 	released   bool  // some lane has come to it
 	mark       int32
 	waitingEnd uintptr // for the kernel's own use
-}
-
-func (l *lanes) init(path simd.Path) {
-	l.path = path
-	l.narrow = kernels{width: sample.Group, reset: (*laneJob).reset, sweep: (*laneJob).sweep}
-	l.wide = l.narrow
-	if both, ok := vectorKernels[path]; ok {
-		l.narrow, l.wide = both[0], both[1]
-	}
 }
 
 // choose returns how many of the wanted replications the next batch takes: 0 to pass them on.

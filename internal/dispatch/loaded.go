@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/sample"
 )
 
 // loaded is a plan in the form that all engines start from. Slices are by activity unless they
@@ -17,6 +18,7 @@ type loaded struct {
 
 	modes    []int32
 	needs    [][]need
+	traits   []traits
 	changed  []int32 // the activities whose modes differ from those of the load before
 	releases []Tick  // with the deliveries
 	scatter  scatter
@@ -33,6 +35,13 @@ type loaded struct {
 }
 
 const slack = -1
+
+// traits is what the engines ask of an activity's duration at every load. It lies closer together
+// than the model does.
+type traits struct {
+	mean, longest int32
+	mayBeZero     bool
+}
 
 // A need is a demand in grains.
 type need struct {
@@ -52,11 +61,11 @@ func (p *loaded) load(plan *model.Plan, earliest, latest []Tick) {
 	}
 	p.loadModes(plan.Modes)
 	p.loadOrder(plan.Order)
-	for i := range p.releases {
-		p.releases[i] = p.model.Release(plan, int32(i))
-	}
-	for i, t := range earliest {
-		p.releases[i] = max(p.releases[i], t)
+	copy(p.releases, p.ownReleases)
+	for _, times := range [][]Tick{plan.Releases, earliest} {
+		for i, t := range times {
+			p.releases[i] = max(p.releases[i], t)
+		}
 	}
 	p.scatter.load(p.releases, earliest, latest)
 	if p.version == 1 || !slices.Equal(plan.Holds, p.givenHolds) {
@@ -70,6 +79,7 @@ func (p *loaded) allocate() {
 	p.modes = slices.Repeat([]int32{-1}, n)
 	p.levels, p.releases = make([]int64, len(p.model.Resources)), make([]Tick, n)
 	p.order, p.rank, p.startLinks = make([]int32, n), make([]int32, n), make([]int32, n)
+	p.traits = make([]traits, n)
 	p.changed, p.roots = make([]int32, 0, n), make([]int32, 0, n)
 
 	room, total := make([]int, n), 0
@@ -97,7 +107,11 @@ func (p *loaded) loadModes(modes []int32) {
 			continue
 		}
 		p.modes[i], p.needs[i], p.changed = k, p.needs[i][:0], append(p.changed, int32(i))
-		for _, d := range p.mode(int32(i)).Demands {
+		mode := p.mode(int32(i))
+		cancels := func(risk int32) bool { return p.model.Risks[risk].Factor.Offset <= 0 }
+		p.traits[i] = traits{int32(mode.Mean), int32(mode.Longest),
+			mode.Duration.Family == sample.Fixed && mode.Duration.Offset == 0 || slices.ContainsFunc(p.model.Activities[i].Risks, cancels)}
+		for _, d := range mode.Demands {
 			p.needs[i] = append(p.needs[i], need{d.Resource, d.Units / p.grain[d.Resource]})
 		}
 	}

@@ -16,8 +16,9 @@ type portfolio struct {
 	indexes []int32 // 0, 1, 2, …: one for each activity
 	// closers lists the activities that can be the last to finish: of the whole portfolio, then of
 	// each project.
-	closers [][]int32
-	atRisk  []int32
+	closers     [][]int32
+	ownReleases []Tick // by activity
+	atRisk      []int32
 	// grain is, by resource, the greatest common divisor of its demands. Engines count in grains,
 	// which keeps their numbers small.
 	grain []model.Units
@@ -27,7 +28,7 @@ func newPortfolio(m *model.Model) *portfolio {
 	p := &portfolio{model: m, closers: make([][]int32, len(m.Projects)+1), grain: make([]model.Units, len(m.Resources))}
 	for i := range int32(len(m.Activities)) {
 		a := &m.Activities[i]
-		p.indexes = append(p.indexes, i)
+		p.indexes, p.ownReleases = append(p.indexes, i), append(p.ownReleases, a.Release)
 		if len(a.Risks) > 0 {
 			p.atRisk = append(p.atRisk, i)
 		}

@@ -37,8 +37,8 @@ type claim struct {
 const absent = math.MaxInt64
 
 // prepare lays out the trees, once the claims are listed. claimsOf gives those of a rank.
-func (q *queues) prepare(levels []int64, activities int32, claimsOf func(rank int32) []claim) {
-	q.resources = zeroed(q.resources, len(levels))
+func (q *queues) prepare(resources int, activities int32, claimsOf func(rank int32) []claim) {
+	q.resources = zeroed(q.resources, resources)
 	if len(q.claims) == 0 {
 		return
 	}
@@ -57,7 +57,7 @@ func (q *queues) prepare(levels []int64, activities int32, claimsOf func(rank in
 	at := 0
 	for s := range q.resources {
 		n := leaves(q.resources[s].users)
-		q.resources[s] = queue{free: levels[s], tree: q.trees[2*at:][:2*n], ranks: q.ranks[at:][:n], called: noRank}
+		q.resources[s] = queue{tree: q.trees[2*at:][:2*n], ranks: q.ranks[at:][:n]}
 		at += n
 	}
 	for rank := range activities {
@@ -66,6 +66,15 @@ func (q *queues) prepare(levels []int64, activities int32, claimsOf func(rank in
 			r := &q.resources[claims[k].resource]
 			claims[k].leaf, r.ranks[r.users] = r.users, rank
 			r.users++
+		}
+	}
+}
+
+// reset frees all resources. A replication leaves the queues themselves empty.
+func (q *queues) reset(levels []int64) {
+	if q.called = q.called[:0]; len(q.claims) > 0 {
+		for s := range q.resources {
+			q.resources[s].free, q.resources[s].called = levels[s], noRank
 		}
 	}
 }

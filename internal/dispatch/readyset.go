@@ -11,89 +11,110 @@ type pack uint64
 const (
 	sieves              = 4
 	guards        pack  = 0x8000_8000_8000_8000
-	mostSieved          = 1<<15 - 1 // the highest level of a sieved resource
-	mostSieveRows       = 128       // its demands are below this
+	highestSieved       = 1<<15 - 1 // the highest level of a sieved resource
+	sieveRows           = 128       // its demands are below this
 	noRank        int32 = math.MaxInt32
 )
 
 // covers reports whether each number of p is at least that of q.
 func (p pack) covers(q pack) bool { return ((p|guards)-q)&guards == guards }
 
+// atMost returns the lesser of each two numbers.
+func (p pack) atMost(q pack) pack {
+	excess := (p | guards) - q
+	over := excess & guards
+	return p - excess&(over-over>>15)
+}
+
+// A line has a bit for each of 512 ranks. It fills a cache line, or a vector register.
+type line [8]uint64
+
+const lineRanks = 512
+
 // A readySet holds ready activities by rank, and finds the first whose demands on up to four
-// resources fit, 64 activities at a time: it sieves the set with one bitset for each resource.
+// resources fit, many at a time: it sieves the set with one bitset for each resource.
 type readySet struct {
-	words  []uint64
-	blocks []block // one for each 64 words
-	used   uint64  // a bit for each block with members: enough for 262,144 activities
-	// fits[s] has a row as long as words for each number of free grains up to most[s], with a bit
-	// for each activity that needs no more.
-	fits [sieves][]uint64
-	most [sieves]int
+	lines []line
+	// used has a bit for each line with members, and for some that have lately had one. It is enough
+	// for 262,144 activities.
+	used [8]uint64
+	// fits has the same number of rows for each line. A resource has a row for each number of free
+	// grains up to its largest demand, with a bit for each activity that needs no more.
+	fits           []line
+	rows           int
+	most, firstRow pack
+	words          int // how many the ranks fill
+
+	// The question that search answers, and its answer.
+	wanted      pack // a row for each resource
+	from, found int32
+	search      func(*readySet)
 }
 
-type block struct {
-	used uint64 // a bit for each word with members
-	// No member fits in this, or in less. The guards are set while that is known.
-	tooLittle pack
-}
-
-// prepare builds the sieves. It is given the demands by rank, and the largest of each resource.
-func (r *readySet) prepare(demands []pack, most [sieves]int) {
-	words := max(2, (len(demands)+63)/64)
-	r.words, r.blocks, r.most = zeroed(r.words, words), zeroed(r.blocks, (words+63)/64), most
-	for s := range r.fits {
-		fits := zeroed(r.fits[s], (most[s]+1)*words)
-		for rank, demand := range demands {
-			fits[int(uint16(demand>>(16*s)))*words+rank/64] |= 1 << (rank % 64)
+// prepare builds the sieves. It is given the demands by rank, and the largest on each resource.
+func (r *readySet) prepare(demands []pack, most pack) {
+	r.most, r.firstRow, r.rows, r.words = most, 0, 0, (len(demands)+63)/64
+	for s := range sieves {
+		r.firstRow |= pack(r.rows) << (16 * s)
+		r.rows += int(uint16(most>>(16*s))) + 1
+	}
+	r.lines = zeroed(r.lines, (r.words+7)/8)
+	r.fits = zeroed(r.fits, len(r.lines)*r.rows)
+	for w := range r.words {
+		rows := r.fits[w/8*r.rows:][:r.rows]
+		for bit, demand := range demands[w*64 : min(len(demands), w*64+64)] {
+			at, one := demand+r.firstRow, uint64(1)<<(bit%64)
+			rows[uint16(at)][w%8] |= one
+			rows[uint16(at>>16)][w%8] |= one
+			rows[uint16(at>>32)][w%8] |= one
+			rows[at>>48][w%8] |= one
 		}
-		for at := words; at < len(fits); at++ {
-			fits[at] |= fits[at-words]
+		for s := range sieves {
+			first := int(uint16(r.firstRow >> (16 * s)))
+			for row := range int(uint16(most >> (16 * s))) {
+				rows[first+row+1][w%8] |= rows[first+row][w%8]
+			}
 		}
-		r.fits[s] = fits
 	}
 }
 
 // addIf adds the rank if one is 1, and does nothing if it is 0. Which it is cannot be predicted, so
 // there is no branch.
-func (r *readySet) addIf(rank int32, one uint64) {
-	at := uint32(rank)
-	r.words[at/64] |= one << (at % 64)
-	b := &r.blocks[at/4096]
-	b.used |= one << (at / 64 % 64)
-	b.tooLittle &= pack(one - 1)
-	r.used |= one << (at / 4096 % 64)
+func (r *readySet) addIf(rank uint32, one uint64) {
+	r.lines[rank/lineRanks][rank/64%8] |= one << (rank % 64)
+	r.used[rank/lineRanks/64%8] |= one << (rank / lineRanks % 64)
 }
 
-func (r *readySet) remove(rank int32) {
-	at := uint32(rank)
-	word, b := &r.words[at/64], &r.blocks[at/4096]
-	*word &^= 1 << (at % 64)
-	b.used &^= flag(*word == 0) << (at / 64 % 64)
-	r.used &^= flag(b.used == 0) << (at / 4096 % 64)
-}
+func (r *readySet) remove(rank uint32) { r.lines[rank/lineRanks][rank/64%8] &^= 1 << (rank % 64) }
 
-// first returns the least rank that fits in what is free, or noRank. None below from may fit.
-func (r *readySet) first(free pack, from int32) int32 {
-	words := r.words
-	n := len(words)
-	q0, q1 := min(int(uint16(free)), r.most[0]), min(int(uint16(free>>16)), r.most[1])
-	q2, q3 := min(int(uint16(free>>32)), r.most[2]), min(int(free>>48), r.most[3])
-	f0, f1, f2, f3 := r.fits[0][q0*n:][:n], r.fits[1][q1*n:][:n], r.fits[2][q2*n:][:n], r.fits[3][q3*n:][:n]
-	useful := pack(q0 | q1<<16 | q2<<32 | q3<<48)
-	at := uint32(from)
-	for blocks := r.used &^ (1<<(at/4096%64) - 1); blocks != 0; blocks &= blocks - 1 {
-		base := bits.TrailingZeros64(blocks) * 64
-		b := &r.blocks[base/64]
-		if (b.tooLittle-useful)&guards == guards && b.tooLittle != 0 {
-			continue
+// tidy forgets the lines that have become empty.
+func (r *readySet) tidy() {
+	for k, used := range r.used {
+		for ; used != 0; used &= used - 1 {
+			bit := bits.TrailingZeros64(used)
+			l := &r.lines[k*64+bit]
+			r.used[k] &^= flag(l[0]|l[1]|l[2]|l[3]|l[4]|l[5]|l[6]|l[7] == 0) << bit
 		}
-		for used := b.used &^ (1<<max(0, int(at/64)-base) - 1); used != 0; used &= used - 1 {
-			w := base + bits.TrailingZeros64(used)
-			if found := words[w] & f0[w] & f1[w] & f2[w] & f3[w]; found != 0 {
-				return int32(w*64 + bits.TrailingZeros64(found))
+	}
+}
+
+// searchLines sets found to the least rank that passes the wanted rows, or to noRank. It may skip
+// the ranks below from.
+func (r *readySet) searchLines() {
+	first := int(r.from / lineRanks)
+	skipped := uint64(1)<<(first%64) - 1
+	for k := first / 64; k*64 < len(r.lines); k, skipped = k+1, 0 {
+		for used := r.used[k] &^ skipped; used != 0; used &= used - 1 {
+			at := k*64 + bits.TrailingZeros64(used)
+			rows, ready := r.fits[at*r.rows:], &r.lines[at]
+			a, b, c, d := &rows[uint16(r.wanted)], &rows[uint16(r.wanted>>16)], &rows[uint16(r.wanted>>32)], &rows[r.wanted>>48]
+			for w := range ready {
+				if found := ready[w] & a[w] & b[w] & c[w] & d[w]; found != 0 {
+					r.found = int32(at*lineRanks + w*64 + bits.TrailingZeros64(found))
+					return
+				}
 			}
 		}
-		b.tooLittle = useful | guards
 	}
-	return noRank
+	r.found = noRank
 }

@@ -4,9 +4,6 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-
-	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/sample"
 )
 
 // scan serves plans in which levels bind. Each lane has a time of its own, and one pass of the
@@ -51,7 +48,7 @@ func (s *scan) prepare(plan *loaded, c *circuit, job *laneJob) bool {
 		n := &c.nodes[i]
 		n.timed, n.instant = c.wired[i] || job.initial[i] > 0 || plan.scatter.inUse(), true
 		if i < len(plan.rank) {
-			s.rank[i], n.instant = 1+plan.rank[i], c.hasty[i] || mayTakeNoTime(plan, int32(i))
+			s.rank[i], n.instant = 1+plan.rank[i], c.hasty[i] || plan.traits[i].mayBeZero
 		}
 		job.initial[i] |= mark | c.inputs[i]<<timeBits
 	}
@@ -60,15 +57,6 @@ func (s *scan) prepare(plan *loaded, c *circuit, job *laneJob) bool {
 	job.waiting, job.running, job.fresh, s.freed = sized(job.waiting, room), sized(job.running, room), sized(job.fresh, room), sized(s.freed, room)
 	return true
 }
-
-func mayTakeNoTime(plan *loaded, activity int32) bool {
-	law := &plan.mode(activity).Duration
-	return law.Family == sample.Fixed && law.Offset == 0 ||
-		slices.ContainsFunc(plan.model.Activities[activity].Risks, func(k int32) bool { return mayCancel(&plan.model.Risks[k]) })
-}
-
-// mayCancel reports whether the risk's factor can be 0.
-func mayCancel(r *model.Risk) bool { return r.Factor.Offset <= 0 }
 
 // run takes count lanes to the end. It gives up if times overflow, or if it falls behind what the
 // general engine would do.

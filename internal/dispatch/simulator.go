@@ -54,7 +54,8 @@ func newSimulator(p *portfolio, path simd.Path) *Simulator {
 	s := &Simulator{portfolio: p, path: path}
 	s.plan.portfolio = p
 	s.draws.init(p)
-	s.lanes.init(path)
+	s.lanes.path, s.lanes.kernelSet = path, kernelsOf(path)
+	s.general.ready.search = s.lanes.search
 	s.batch.simulator = s
 	return s
 }
@@ -125,7 +126,7 @@ func (s *Simulator) runGeneral(stream sample.Stream, count int) {
 	count = min(count, sample.Group)
 	s.draws.begin(stream, s.batch.first, count)
 	s.general.prepare(&s.plan)
-	s.general.runBatch(s.path, &s.draws, count)
+	s.general.runBatch(s.path, &s.draws)
 	s.batch.count, s.batch.outcome = count, &s.general
 }
 

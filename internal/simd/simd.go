@@ -32,7 +32,7 @@ func (p Path) String() string { return names[p] }
 // Best returns the fastest path that this processor runs.
 func Best() Path {
 	switch x := &cpu.X86; {
-	case runtime.GOARCH != "amd64" || !x.HasAVX2 || !x.HasPOPCNT:
+	case runtime.GOARCH != "amd64" || !x.HasAVX2 || !x.HasPOPCNT || !x.HasBMI1 || !x.HasBMI2:
 		return Go
 	case x.HasAVX512F && x.HasAVX512BW && x.HasAVX512DQ && x.HasAVX512VL:
 		return AVX512

@@ -298,3 +298,14 @@ func (m machine) testAny(ks []mask) {
 		m.KORTESTW(ks[0], ks[len(ks)-1])
 	}
 }
+
+// testNonzero sets the zero flag if no bit of the vector is set.
+func (m machine) testNonzero(x register) {
+	if m.avx512 {
+		k := m.K()
+		m.VPTESTMD(x, x, k)
+		m.KORTESTW(k, k)
+	} else {
+		m.VPTEST(x, x)
+	}
+}

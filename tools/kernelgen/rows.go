@@ -19,6 +19,7 @@ type rower struct {
 }
 
 func dispatchKernels(m machine) {
+	search(m)
 	for _, width := range []struct {
 		name    string
 		vectors int
@@ -97,10 +98,7 @@ func (r rower) report(name string) { r.SETNE(r.own(name)) }
 
 // reportOverflow says whether the union of some times has any of the job's high bits.
 func (r rower) reportOverflow(seen register) {
-	high := r.fresh(r.and, r.broadcast(r.own("highBits")), seen)
-	zero := r.zero()
-	negative, positive := r.less(high, zero), r.less(zero, high)
-	r.testAny([]mask{negative, positive})
+	r.testNonzero(r.fresh(r.and, r.broadcast(r.own("highBits")), seen))
 	r.report("overflow")
 }
 
