@@ -209,7 +209,7 @@ wireDone:
 	RET
 
 // func scanManyNarrowAVX2(job *laneJob)
-// Requires: AVX, AVX2, CMOV, POPCNT
+// Requires: AVX, AVX2, POPCNT
 TEXT ·scanManyNarrowAVX2(SB), NOSPLIT, $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         laneJob_nodes+0(AX), CX
@@ -223,62 +223,55 @@ TEXT ·scanManyNarrowAVX2(SB), NOSPLIT, $0-8
 	VPADDD       Y0, Y1, Y0
 	VPADDD       (SI), Y0, Y1
 	VPADDD       32(SI), Y0, Y0
-	VPXOR        Y2, Y2, Y2
-	VMOVDQU      Y1, 64(SI)
-	VMOVDQU      Y0, 96(SI)
-	VMOVDQU      Y2, 192(SI)
-	VPBROADCASTD laneJob_release+0(AX), Y0
-	VPBROADCASTD laneJob_release+0(AX), Y1
+	VPBROADCASTD laneJob_release+0(AX), Y2
+	VPBROADCASTD laneJob_release+0(AX), Y3
 	MOVQ         laneJob_running+0(AX), DI
 	MOVQ         laneJob_running+8(AX), R8
 	LEAQ         (DI)(R8*4), R8
 	MOVQ         DI, R9
+	VPBROADCASTD laneJob_mark+0(AX), Y4
 	CMPQ         DI, R8
 	JAE          runningDone
 
 running:
-	MOVL         (DI), R10
-	VMOVDQU      (BX)(R10*2), Y2
-	VMOVDQU      64(SI), Y3
-	VPCMPGTD     Y2, Y3, Y3
-	VPBROADCASTD laneJob_mark+0(AX), Y4
-	VPAND        Y4, Y3, Y4
-	VPXOR        Y4, Y2, Y2
-	VMOVDQU      Y2, (BX)(R10*2)
-	VPMINSD      Y2, Y0, Y0
-	VMOVDQU      32(BX)(R10*2), Y4
-	VMOVDQU      96(SI), Y5
-	VPCMPGTD     Y4, Y5, Y5
-	VPBROADCASTD laneJob_mark+0(AX), Y6
-	VPAND        Y6, Y5, Y6
-	VPXOR        Y6, Y4, Y4
-	VMOVDQU      Y4, 32(BX)(R10*2)
-	VPMINSD      Y4, Y1, Y1
-	VPOR         Y4, Y2, Y2
-	VMOVMSKPS    Y2, R11
-	MOVL         node_demands+0(CX)(R10*1), R12
-	MOVL         node_demands+4(CX)(R10*1), R13
-	ADDQ         laneJob_shares+0(AX), R12
-	ADDQ         laneJob_shares+0(AX), R13
+	MOVL     (DI), R10
+	VMOVDQU  (BX)(R10*2), Y5
+	VPCMPGTD Y5, Y1, Y6
+	VPAND    Y4, Y6, Y7
+	VPXOR    Y7, Y5, Y5
+	VMOVDQU  Y5, (BX)(R10*2)
+	VPMINSD  Y5, Y2, Y2
+	VMOVDQU  32(BX)(R10*2), Y7
+	VPCMPGTD Y7, Y0, Y8
+	VPAND    Y4, Y8, Y9
+	VPXOR    Y9, Y7, Y7
+	VMOVDQU  Y7, 32(BX)(R10*2)
+	VPMINSD  Y7, Y3, Y3
+	VPOR     Y7, Y5, Y5
+	MOVL     node_demands+0(CX)(R10*1), R11
+	MOVL     node_demands+4(CX)(R10*1), R12
+	ADDQ     laneJob_shares+0(AX), R11
+	ADDQ     laneJob_shares+0(AX), R12
 
 giveBack:
-	MOVL         share_word+0(R12), R14
-	VPBROADCASTD share_demand+0(R12), Y2
-	VMOVDQU      256(SI)(R14*2), Y4
-	VPAND        Y2, Y3, Y6
-	VPSUBD       Y6, Y4, Y4
-	VMOVDQU      Y4, 256(SI)(R14*2)
-	VMOVDQU      288(SI)(R14*2), Y4
-	VPAND        Y2, Y5, Y2
-	VPSUBD       Y2, Y4, Y4
-	VMOVDQU      Y4, 288(SI)(R14*2)
-	ADDQ         $share__size, R12
-	CMPQ         R12, R13
+	MOVL         share_word+0(R11), R13
+	VPBROADCASTD share_demand+0(R11), Y7
+	VMOVDQU      256(SI)(R13*2), Y9
+	VPAND        Y7, Y6, Y10
+	VPSUBD       Y10, Y9, Y9
+	VMOVDQU      Y9, 256(SI)(R13*2)
+	VMOVDQU      288(SI)(R13*2), Y9
+	VPAND        Y7, Y8, Y7
+	VPSUBD       Y7, Y9, Y9
+	VMOVDQU      Y9, 288(SI)(R13*2)
+	ADDQ         $share__size, R11
+	CMPQ         R11, R12
 	JB           giveBack
-	MOVL         R10, (R9)
-	TESTL        R11, R11
+	XORL         R11, R11
+	VMOVMSKPS    Y5, R12
+	TESTL        R12, R12
 	SETNE        R11
-	MOVBLZX      R11, R11
+	MOVL         R10, (R9)
 	MOVB         R11, node_running+0(CX)(R10*1)
 	LEAQ         (R9)(R11*4), R9
 	ADDQ         $0x04, DI
@@ -286,303 +279,303 @@ giveBack:
 	JB           running
 
 runningDone:
-	VMOVDQU Y0, 128(SI)
-	VMOVDQU Y1, 160(SI)
-	MOVQ    laneJob_waiting+0(AX), DI
-	MOVQ    laneJob_waiting+8(AX), R8
-	LEAQ    (DI)(R8*4), R8
-	MOVQ    R8, laneJob_waitingEnd+0(AX)
-	MOVQ    DI, R8
-	CMPQ    DI, laneJob_waitingEnd+0(AX)
-	JAE     waitingDone
+	MOVQ         laneJob_waiting+0(AX), DI
+	MOVQ         laneJob_waiting+8(AX), R8
+	LEAQ         (DI)(R8*4), R8
+	MOVQ         DI, R10
+	MOVQ         laneJob_choices+0(AX), R11
+	VPBROADCASTD laneJob_guards+0(AX), Y4
+	VPBROADCASTD laneJob_guards+4(AX), Y4
+	CMPQ         DI, R8
+	JAE          waitingDone
 
 waiting:
-	MOVL     (DI), R10
-	MOVL     R10, (R8)
-	ADDQ     $0x04, R8
+	MOVL     (DI), R12
 	ADDQ     $0x04, DI
-	CMPB     node_timed+0(CX)(R10*1), $0x00
+	MOVL     R12, (R10)
+	MOVL     R12, choice_node+0(R11)
+	XORL     R13, R13
+	CMPL     node_begun+0(CX)(R12*1), $0x10
+	SETNE    R13
+	LEAQ     (R10)(R13*4), R10
+	CMPB     node_timed+0(CX)(R12*1), $0x00
 	JEQ      untimed
-	VMOVDQU  (DX)(R10*2), Y0
-	VMOVDQU  64(SI), Y1
-	VPCMPGTD Y0, Y1, Y1
-	VPAND    Y0, Y1, Y1
-	VPXOR    Y1, Y0, Y0
-	VMOVDQU  128(SI), Y1
-	VPMINSD  Y0, Y1, Y1
-	VMOVDQU  Y1, 128(SI)
-	VMOVDQU  32(DX)(R10*2), Y0
-	VMOVDQU  96(SI), Y1
-	VPCMPGTD Y0, Y1, Y1
-	VPAND    Y0, Y1, Y1
-	VPXOR    Y1, Y0, Y0
-	VMOVDQU  160(SI), Y1
-	VPMINSD  Y0, Y1, Y1
-	VMOVDQU  Y1, 160(SI)
+	VMOVDQU  (DX)(R12*2), Y4
+	VPCMPGTD Y4, Y1, Y5
+	VPAND    Y4, Y5, Y5
+	VPXOR    Y5, Y4, Y4
+	VPMINSD  Y4, Y2, Y2
+	VMOVDQU  32(DX)(R12*2), Y4
+	VPCMPGTD Y4, Y0, Y5
+	VPAND    Y4, Y5, Y5
+	VPXOR    Y5, Y4, Y4
+	VPMINSD  Y4, Y3, Y3
 
 untimed:
-	VMOVDQU  64(SI), Y0
-	VPCMPGTD (DX)(R10*2), Y0, Y0
-	VMOVDQU  96(SI), Y1
-	VPCMPGTD 32(DX)(R10*2), Y1, Y1
-	MOVL     node_demands+0(CX)(R10*1), R11
-	MOVL     node_demands+4(CX)(R10*1), R12
-	ADDQ     laneJob_shares+0(AX), R11
-	ADDQ     laneJob_shares+0(AX), R12
+	VPCMPGTD (DX)(R12*2), Y1, Y4
+	VPCMPGTD 32(DX)(R12*2), Y0, Y5
+	MOVL     node_demands+0(CX)(R12*1), R13
+	MOVL     node_demands+4(CX)(R12*1), R14
+	ADDQ     laneJob_shares+0(AX), R13
+	ADDQ     laneJob_shares+0(AX), R14
 
 fits:
-	MOVL         share_word+0(R11), R13
-	VPBROADCASTD share_demand+0(R11), Y2
-	VPBROADCASTD share_guards+0(R11), Y3
-	VPXOR        Y4, Y4, Y4
-	VPADDD       256(SI)(R13*2), Y2, Y5
-	VPAND        Y3, Y5, Y5
-	VPCMPEQD     Y4, Y5, Y5
-	VPAND        Y5, Y0, Y0
-	VPADDD       288(SI)(R13*2), Y2, Y2
-	VPAND        Y3, Y2, Y2
-	VPCMPEQD     Y4, Y2, Y2
-	VPAND        Y2, Y1, Y1
-	ADDQ         $share__size, R11
-	CMPQ         R11, R12
+	MOVL         share_word+0(R13), R15
+	VPBROADCASTD share_demand+0(R13), Y6
+	VPBROADCASTD share_guards+0(R13), Y7
+	VPADDD       256(SI)(R15*2), Y6, Y8
+	VPAND        Y7, Y8, Y8
+	VPXOR        Y9, Y9, Y9
+	VPCMPEQD     Y9, Y8, Y8
+	VPAND        Y8, Y4, Y4
+	VPADDD       288(SI)(R15*2), Y6, Y6
+	VPAND        Y7, Y6, Y6
+	VPXOR        Y7, Y7, Y7
+	VPCMPEQD     Y7, Y6, Y6
+	VPAND        Y6, Y5, Y5
+	ADDQ         $share__size, R13
+	CMPQ         R13, R14
 	JB           fits
-	VPOR         Y0, Y1, Y2
-	VMOVMSKPS    Y2, R11
-	TESTL        R11, R11
+	VPOR         Y4, Y5, Y6
+	VMOVMSKPS    Y6, R13
+	TESTL        R13, R13
 	JEQ          passed
-	LEAL         (R10), R11
-	MOVL         R11, (R9)
-	MOVBLZX      node_running+0(CX)(R10*1), R12
-	XORL         $0x01, R12
-	MOVB         $0x01, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R12*4), R9
-	MOVQ         laneJob_fresh+8(AX), R12
-	MOVQ         laneJob_fresh+0(AX), R13
-	MOVL         R11, (R13)(R12*4)
-	MOVL         node_begun+0(CX)(R10*1), R11
-	CMPL         R11, $0x01
-	ADCQ         $0x00, R12
-	MOVQ         R12, laneJob_fresh+8(AX)
-	VMOVMSKPS    Y0, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	VMOVMSKPS    Y1, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	MOVL         R11, node_begun+0(CX)(R10*1)
-	LEAQ         -4(R8), R12
-	CMPL         R11, $0x10
-	CMOVQEQ      R12, R8
-	MOVL         node_demands+0(CX)(R10*1), R11
-	MOVL         node_demands+4(CX)(R10*1), R12
-	ADDQ         laneJob_shares+0(AX), R11
-	ADDQ         laneJob_shares+0(AX), R12
+	MOVL         node_demands+0(CX)(R12*1), R13
+	MOVL         node_demands+4(CX)(R12*1), R14
+	ADDQ         laneJob_shares+0(AX), R13
+	ADDQ         laneJob_shares+0(AX), R14
 
 take:
-	MOVL         share_word+0(R11), R13
-	VPBROADCASTD share_demand+0(R11), Y2
-	VMOVDQU      256(SI)(R13*2), Y3
-	VPAND        Y2, Y0, Y4
-	VPADDD       Y4, Y3, Y3
-	VMOVDQU      Y3, 256(SI)(R13*2)
-	VMOVDQU      288(SI)(R13*2), Y3
-	VPAND        Y2, Y1, Y2
-	VPADDD       Y2, Y3, Y3
-	VMOVDQU      Y3, 288(SI)(R13*2)
-	ADDQ         $share__size, R11
-	CMPQ         R11, R12
+	MOVL         share_word+0(R13), R15
+	VPBROADCASTD share_demand+0(R13), Y6
+	VMOVDQU      256(SI)(R15*2), Y7
+	VPAND        Y6, Y4, Y8
+	VPADDD       Y8, Y7, Y7
+	VMOVDQU      Y7, 256(SI)(R15*2)
+	VMOVDQU      288(SI)(R15*2), Y7
+	VPAND        Y6, Y5, Y6
+	VPADDD       Y6, Y7, Y7
+	VMOVDQU      Y7, 288(SI)(R15*2)
+	ADDQ         $share__size, R13
+	CMPQ         R13, R14
 	JB           take
-	VPBROADCASTD laneJob_mark+0(AX), Y2
-	VMOVDQU      (BX)(R10*2), Y3
-	VMOVDQU      (SI), Y4
-	VPAND        Y4, Y0, Y5
-	VPADDD       Y5, Y3, Y3
-	VPAND        Y3, Y0, Y5
-	VPAND        Y2, Y0, Y6
-	VPXOR        Y6, Y3, Y3
-	VMOVDQU      Y3, (BX)(R10*2)
-	VMOVDQU      128(SI), Y6
-	VPMINSD      Y3, Y6, Y6
-	VMOVDQU      Y6, 128(SI)
-	VMOVDQU      (DX)(R10*2), Y3
-	VPBLENDVB    Y0, Y4, Y3, Y3
-	VMOVDQU      Y3, (DX)(R10*2)
-	VMOVDQU      32(BX)(R10*2), Y3
-	VMOVDQU      32(SI), Y4
-	VPAND        Y4, Y1, Y6
-	VPADDD       Y6, Y3, Y3
-	VPAND        Y3, Y1, Y6
-	VPAND        Y2, Y1, Y7
-	VPXOR        Y7, Y3, Y3
-	VMOVDQU      Y3, 32(BX)(R10*2)
-	VMOVDQU      160(SI), Y7
-	VPMINSD      Y3, Y7, Y7
-	VMOVDQU      Y7, 160(SI)
-	VMOVDQU      32(DX)(R10*2), Y3
-	VPBLENDVB    Y1, Y4, Y3, Y3
-	VMOVDQU      Y3, 32(DX)(R10*2)
-	VPOR         Y5, Y6, Y3
-	VMOVDQU      192(SI), Y4
-	VPOR         Y3, Y4, Y4
-	VMOVDQU      Y4, 192(SI)
-	CMPB         node_instant+0(CX)(R10*1), $0x00
+	CMPB         node_instant+0(CX)(R12*1), $0x00
 	JEQ          lasting
-	VMOVDQU      64(SI), Y3
-	VPBLENDVB    Y0, Y2, Y3, Y3
-	VMOVDQU      Y3, 64(SI)
-	VMOVDQU      128(SI), Y3
-	VPBLENDVB    Y0, Y2, Y3, Y3
-	VMOVDQU      Y3, 128(SI)
-	VMOVDQU      96(SI), Y3
-	VPBLENDVB    Y1, Y2, Y3, Y3
-	VMOVDQU      Y3, 96(SI)
-	VMOVDQU      160(SI), Y3
-	VPBLENDVB    Y1, Y2, Y3, Y3
-	VMOVDQU      Y3, 160(SI)
+	VPBROADCASTD laneJob_mark+0(AX), Y6
+	VPBLENDVB    Y4, Y6, Y1, Y1
+	VPBROADCASTD laneJob_mark+0(AX), Y6
+	VPBLENDVB    Y5, Y6, Y0, Y0
 
 lasting:
-	VPBROADCASTD laneJob_highBits+0(AX), Y2
-	MOVL         node_followers+0(CX)(R10*1), R11
-	MOVL         node_followers+4(CX)(R10*1), R12
-	ADDQ         laneJob_followers+0(AX), R11
-	ADDQ         laneJob_followers+0(AX), R12
-	CMPQ         R11, R12
-	JAE          followerDone
+	XORL      R12, R12
+	VPACKSSDW Y5, Y4, Y4
+	VPXOR     Y5, Y5, Y5
+	VPACKSSWB Y5, Y4, Y4
+	VPMOVMSKB Y4, R13
+	MOVQ      R13, choice_lanes+0(R11)
+	TESTQ     R13, R13
+	SETNE     R12
+	ADDQ      R12, R12
+	LEAQ      (R11)(R12*8), R11
 
-follower:
-	MOVL    (R11), R13
-	VMOVDQU (DX)(R13*2), Y3
-	VPAND   Y3, Y2, Y4
-	VPOR    Y5, Y4, Y4
-	VPMAXSD Y4, Y3, Y3
-	VPAND   Y2, Y0, Y4
-	VPADDD  Y4, Y3, Y3
-	VMOVDQU Y3, (DX)(R13*2)
-	VMOVDQU 32(DX)(R13*2), Y3
-	VPAND   Y3, Y2, Y4
-	VPOR    Y6, Y4, Y4
-	VPMAXSD Y4, Y3, Y3
-	VPAND   Y2, Y1, Y4
-	VPADDD  Y4, Y3, Y3
-	VMOVDQU Y3, 32(DX)(R13*2)
-	ADDQ    $0x04, R11
-	CMPQ    R11, R12
-	JB      follower
-
-followerDone:
-	MOVL node_wires+0(CX)(R10*1), R11
-	MOVL node_wires+4(CX)(R10*1), R10
-	ADDQ laneJob_wires+0(AX), R11
-	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R11, R10
-	JAE  wireDone
-
-wire:
-	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Y5, Y3
-	VPBROADCASTD wire_work+0(R11), Y4
-	VPAND        Y4, Y3, Y3
-	VPBROADCASTD wire_lag+0(R11), Y4
-	VPADDD       Y4, Y3, Y3
-	VPXOR        Y4, Y4, Y4
-	VPMAXSD      Y4, Y3, Y3
-	VPADDD       (SI), Y3, Y3
-	VPAND        Y3, Y0, Y3
-	VMOVDQU      192(SI), Y4
-	VPOR         Y3, Y4, Y4
-	VMOVDQU      Y4, 192(SI)
-	VMOVDQU      (DX)(R12*2), Y4
-	VPAND        Y4, Y2, Y7
-	VPOR         Y3, Y7, Y7
-	VPMAXSD      Y7, Y4, Y4
-	VPAND        Y2, Y0, Y3
-	VPADDD       Y3, Y4, Y4
-	VMOVDQU      Y4, (DX)(R12*2)
-	VPAND        Y4, Y0, Y3
-	VMOVDQU      128(SI), Y4
-	VPMINSD      Y3, Y4, Y4
-	VMOVDQU      Y4, 128(SI)
-	VPSUBD       32(SI), Y6, Y3
-	VPBROADCASTD wire_work+0(R11), Y4
-	VPAND        Y4, Y3, Y3
-	VPBROADCASTD wire_lag+0(R11), Y4
-	VPADDD       Y4, Y3, Y3
-	VPXOR        Y4, Y4, Y4
-	VPMAXSD      Y4, Y3, Y3
-	VPADDD       32(SI), Y3, Y3
-	VPAND        Y3, Y1, Y3
-	VMOVDQU      192(SI), Y4
-	VPOR         Y3, Y4, Y4
-	VMOVDQU      Y4, 192(SI)
-	VMOVDQU      32(DX)(R12*2), Y4
-	VPAND        Y4, Y2, Y7
-	VPOR         Y3, Y7, Y7
-	VPMAXSD      Y7, Y4, Y4
-	VPAND        Y2, Y1, Y3
-	VPADDD       Y3, Y4, Y4
-	VMOVDQU      Y4, 32(DX)(R12*2)
-	VPAND        Y4, Y1, Y3
-	VMOVDQU      160(SI), Y4
-	VPMINSD      Y3, Y4, Y4
-	VMOVDQU      Y4, 160(SI)
-	ADDQ         $wire__size, R11
-	CMPQ         R11, R10
-	JB           wire
-
-wireDone:
 passed:
-	CMPQ DI, laneJob_waitingEnd+0(AX)
+	CMPQ DI, R8
 	JB   waiting
 
 waitingDone:
-	SUBQ         laneJob_waiting+0(AX), R8
-	SHRQ         $0x02, R8
-	MOVQ         R8, laneJob_waiting+8(AX)
+	SUBQ         laneJob_waiting+0(AX), R10
+	SHRQ         $0x02, R10
+	MOVQ         R10, laneJob_waiting+8(AX)
+	MOVQ         laneJob_choices+0(AX), DI
+	MOVQ         laneJob_fresh+0(AX), R8
+	VPXOR        Y4, Y4, Y4
+	VPBROADCASTD laneJob_mark+0(AX), Y5
+	VPBROADCASTD laneJob_highBits+0(AX), Y6
+	CMPQ         DI, R11
+	JAE          choiceDone
+
+choice:
+	MOVL         choice_node+0(DI), R10
+	MOVL         R10, (R9)
+	XORL         R12, R12
+	CMPB         node_running+0(CX)(R10*1), $0x01
+	SETNE        R12
+	MOVB         $0x01, node_running+0(CX)(R10*1)
+	LEAQ         (R9)(R12*4), R9
+	MOVL         R10, (R8)
+	XORL         R12, R12
+	CMPL         node_begun+0(CX)(R10*1), $0x00
+	SETNE        R12
+	XORL         $0x01, R12
+	LEAQ         (R8)(R12*4), R8
+	POPCNTQ      choice_lanes+0(DI), R12
+	ADDL         R12, node_begun+0(CX)(R10*1)
+	MOVQ         $0x0c0d0e0f1c1d1e1f, R12
+	VMOVQ        R12, X7
+	VPMOVZXBD    X7, Y7
+	VPBROADCASTD choice_lanes+0(DI), Y8
+	VPSRLD       $0x00, Y8, Y9
+	VPSLLVD      Y7, Y9, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VPSRLD       $0x04, Y8, Y8
+	VPSLLVD      Y7, Y8, Y8
+	VPSRAD       $0x1f, Y8, Y8
+	VMOVDQU      (BX)(R10*2), Y7
+	VPADDD       (SI), Y7, Y10
+	VPAND        Y10, Y9, Y10
+	VPOR         Y5, Y10, Y11
+	VPBLENDVB    Y9, Y11, Y7, Y7
+	VMOVDQU      Y7, (BX)(R10*2)
+	VPMINSD      Y7, Y2, Y2
+	VMOVDQU      (DX)(R10*2), Y7
+	VPBLENDVB    Y9, (SI), Y7, Y7
+	VMOVDQU      Y7, (DX)(R10*2)
+	VPOR         Y10, Y4, Y4
+	VMOVDQU      32(BX)(R10*2), Y7
+	VPADDD       32(SI), Y7, Y11
+	VPAND        Y11, Y8, Y11
+	VPOR         Y5, Y11, Y12
+	VPBLENDVB    Y8, Y12, Y7, Y7
+	VMOVDQU      Y7, 32(BX)(R10*2)
+	VPMINSD      Y7, Y3, Y3
+	VMOVDQU      32(DX)(R10*2), Y7
+	VPBLENDVB    Y8, 32(SI), Y7, Y7
+	VMOVDQU      Y7, 32(DX)(R10*2)
+	VPOR         Y11, Y4, Y4
+	MOVL         node_followers+0(CX)(R10*1), R12
+	MOVL         node_followers+4(CX)(R10*1), R13
+	ADDQ         laneJob_followers+0(AX), R12
+	ADDQ         laneJob_followers+0(AX), R13
+	CMPQ         R12, R13
+	JAE          followerDone
+
+follower:
+	MOVL    (R12), R14
+	VMOVDQU (DX)(R14*2), Y7
+	VPAND   Y6, Y7, Y12
+	VPOR    Y10, Y12, Y12
+	VPMAXSD Y12, Y7, Y7
+	VPAND   Y6, Y9, Y12
+	VPADDD  Y12, Y7, Y7
+	VMOVDQU Y7, (DX)(R14*2)
+	VMOVDQU 32(DX)(R14*2), Y7
+	VPAND   Y6, Y7, Y12
+	VPOR    Y11, Y12, Y12
+	VPMAXSD Y12, Y7, Y7
+	VPAND   Y6, Y8, Y12
+	VPADDD  Y12, Y7, Y7
+	VMOVDQU Y7, 32(DX)(R14*2)
+	ADDQ    $0x04, R12
+	CMPQ    R12, R13
+	JB      follower
+
+followerDone:
+	MOVL node_wires+0(CX)(R10*1), R12
+	MOVL node_wires+4(CX)(R10*1), R10
+	ADDQ laneJob_wires+0(AX), R12
+	ADDQ laneJob_wires+0(AX), R10
+	CMPQ R12, R10
+	JAE  wireDone
+
+wire:
+	MOVL         wire_to+0(R12), R13
+	VPSUBD       (SI), Y10, Y7
+	VPBROADCASTD wire_work+0(R12), Y12
+	VPAND        Y12, Y7, Y7
+	VPBROADCASTD wire_lag+0(R12), Y12
+	VPADDD       Y12, Y7, Y7
+	VPXOR        Y12, Y12, Y12
+	VPMAXSD      Y12, Y7, Y7
+	VPADDD       (SI), Y7, Y7
+	VPAND        Y7, Y9, Y7
+	VPOR         Y7, Y4, Y4
+	VMOVDQU      (DX)(R13*2), Y12
+	VPAND        Y6, Y12, Y13
+	VPOR         Y7, Y13, Y13
+	VPMAXSD      Y13, Y12, Y12
+	VPAND        Y6, Y9, Y7
+	VPADDD       Y7, Y12, Y12
+	VMOVDQU      Y12, (DX)(R13*2)
+	VPAND        Y12, Y9, Y7
+	VPMINSD      Y7, Y2, Y2
+	VPSUBD       32(SI), Y11, Y7
+	VPBROADCASTD wire_work+0(R12), Y12
+	VPAND        Y12, Y7, Y7
+	VPBROADCASTD wire_lag+0(R12), Y12
+	VPADDD       Y12, Y7, Y7
+	VPXOR        Y12, Y12, Y12
+	VPMAXSD      Y12, Y7, Y7
+	VPADDD       32(SI), Y7, Y7
+	VPAND        Y7, Y8, Y7
+	VPOR         Y7, Y4, Y4
+	VMOVDQU      32(DX)(R13*2), Y12
+	VPAND        Y6, Y12, Y13
+	VPOR         Y7, Y13, Y13
+	VPMAXSD      Y13, Y12, Y12
+	VPAND        Y6, Y8, Y7
+	VPADDD       Y7, Y12, Y12
+	VMOVDQU      Y12, 32(DX)(R13*2)
+	VPAND        Y12, Y8, Y7
+	VPMINSD      Y7, Y3, Y3
+	ADDQ         $wire__size, R12
+	CMPQ         R12, R10
+	JB           wire
+
+wireDone:
+	ADDQ $0x10, DI
+	CMPQ DI, R11
+	JB   choice
+
+choiceDone:
 	SUBQ         laneJob_running+0(AX), R9
 	SHRQ         $0x02, R9
 	MOVQ         R9, laneJob_running+8(AX)
-	VPBROADCASTD laneJob_mark+0(AX), Y0
-	VPBROADCASTD laneJob_release+0(AX), Y1
-	VPBROADCASTD laneJob_highBits+0(AX), Y2
-	VPSUBD       Y2, Y0, Y2
-	VMOVDQU      128(SI), Y3
-	VPCMPGTD     Y3, Y2, Y4
-	VPXOR        Y0, Y3, Y3
-	VPAND        Y3, Y4, Y3
-	VPMAXSD      (SI), Y3, Y3
-	VMOVDQU      Y3, (SI)
+	SUBQ         laneJob_fresh+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_fresh+8(AX)
+	VPBROADCASTD laneJob_highBits+0(AX), Y5
+	VPAND        Y5, Y4, Y4
+	VPTEST       Y4, Y4
+	SETNE        laneJob_overflow+0(AX)
+	VPBROADCASTD laneJob_mark+0(AX), Y4
+	VPBROADCASTD laneJob_release+0(AX), Y5
+	VPBROADCASTD laneJob_highBits+0(AX), Y6
+	VPSUBD       Y6, Y4, Y6
+	VPCMPGTD     Y2, Y6, Y7
+	VPXOR        Y4, Y2, Y2
+	VPAND        Y2, Y7, Y2
+	VPCMPGTD     Y4, Y1, Y1
+	VPAND        Y2, Y1, Y1
+	VPMAXSD      (SI), Y1, Y1
+	VMOVDQU      Y1, (SI)
 	MOVL         $1, CX
-	VMOVD        CX, X4
-	VPBROADCASTD X4, Y4
-	VPSUBD       Y4, Y1, Y4
-	VPXOR        Y0, Y3, Y3
-	VPCMPGTD     Y4, Y3, Y3
-	VMOVDQU      160(SI), Y4
-	VPCMPGTD     Y4, Y2, Y2
-	VPXOR        Y0, Y4, Y4
-	VPAND        Y4, Y2, Y2
-	VPMAXSD      32(SI), Y2, Y2
-	VMOVDQU      Y2, 32(SI)
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VPSUBD       Y2, Y5, Y2
+	VPXOR        Y4, Y1, Y1
+	VPCMPGTD     Y2, Y1, Y1
+	VPCMPGTD     Y3, Y6, Y2
+	VPXOR        Y4, Y3, Y3
+	VPAND        Y3, Y2, Y2
+	VPCMPGTD     Y4, Y0, Y0
+	VPAND        Y2, Y0, Y0
+	VPMAXSD      32(SI), Y0, Y0
+	VMOVDQU      Y0, 32(SI)
 	MOVL         $1, CX
-	VMOVD        CX, X4
-	VPBROADCASTD X4, Y4
-	VPSUBD       Y4, Y1, Y1
-	VPXOR        Y0, Y2, Y0
-	VPCMPGTD     Y1, Y0, Y0
-	VPOR         Y3, Y0, Y0
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VPSUBD       Y2, Y5, Y2
+	VPXOR        Y4, Y0, Y0
+	VPCMPGTD     Y2, Y0, Y0
+	VPOR         Y1, Y0, Y0
 	VMOVMSKPS    Y0, CX
 	TESTL        CX, CX
 	SETNE        laneJob_released+0(AX)
-	VMOVDQU      192(SI), Y0
-	VPBROADCASTD laneJob_highBits+0(AX), Y1
-	VPAND        Y1, Y0, Y0
-	VPTEST       Y0, Y0
-	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
 
 // func scanOneNarrowAVX2(job *laneJob)
-// Requires: AVX, AVX2, CMOV, POPCNT
+// Requires: AVX, AVX2, POPCNT
 TEXT ·scanOneNarrowAVX2(SB), NOSPLIT, $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         laneJob_nodes+0(AX), CX
@@ -596,51 +589,43 @@ TEXT ·scanOneNarrowAVX2(SB), NOSPLIT, $0-8
 	VPADDD       Y0, Y1, Y0
 	VPADDD       (SI), Y0, Y1
 	VPADDD       32(SI), Y0, Y0
-	VPXOR        Y2, Y2, Y2
-	VMOVDQU      Y1, 64(SI)
-	VMOVDQU      Y0, 96(SI)
-	VMOVDQU      Y2, 192(SI)
-	VPBROADCASTD laneJob_release+0(AX), Y0
-	VMOVDQU      256(SI), Y1
 	VPBROADCASTD laneJob_release+0(AX), Y2
-	VMOVDQU      288(SI), Y3
+	VMOVDQU      256(SI), Y3
+	VPBROADCASTD laneJob_release+0(AX), Y4
+	VMOVDQU      288(SI), Y5
 	MOVQ         laneJob_running+0(AX), DI
 	MOVQ         laneJob_running+8(AX), R8
 	LEAQ         (DI)(R8*4), R8
 	MOVQ         DI, R9
+	VPBROADCASTD laneJob_mark+0(AX), Y6
 	CMPQ         DI, R8
 	JAE          runningDone
 
 running:
 	MOVL         (DI), R10
-	VMOVDQU      (BX)(R10*2), Y4
-	VMOVDQU      64(SI), Y5
-	VPCMPGTD     Y4, Y5, Y5
-	VPBROADCASTD laneJob_mark+0(AX), Y6
-	VPAND        Y6, Y5, Y6
-	VPXOR        Y6, Y4, Y4
-	VMOVDQU      Y4, (BX)(R10*2)
-	VPMINSD      Y4, Y0, Y0
-	VPBROADCASTD node_demands+0(CX)(R10*1), Y6
-	VPAND        Y6, Y5, Y5
-	VPSUBD       Y5, Y1, Y1
-	VMOVDQU      32(BX)(R10*2), Y5
-	VMOVDQU      96(SI), Y6
-	VPCMPGTD     Y5, Y6, Y6
-	VPBROADCASTD laneJob_mark+0(AX), Y7
-	VPAND        Y7, Y6, Y7
-	VPXOR        Y7, Y5, Y5
-	VMOVDQU      Y5, 32(BX)(R10*2)
-	VPMINSD      Y5, Y2, Y2
-	VPOR         Y5, Y4, Y4
-	VPBROADCASTD node_demands+0(CX)(R10*1), Y5
-	VPAND        Y5, Y6, Y5
-	VPSUBD       Y5, Y3, Y3
-	VMOVMSKPS    Y4, R11
-	MOVL         R10, (R9)
-	TESTL        R11, R11
+	VMOVDQU      (BX)(R10*2), Y7
+	VPCMPGTD     Y7, Y1, Y8
+	VPAND        Y6, Y8, Y9
+	VPXOR        Y9, Y7, Y7
+	VMOVDQU      Y7, (BX)(R10*2)
+	VPMINSD      Y7, Y2, Y2
+	VPBROADCASTD node_demands+0(CX)(R10*1), Y9
+	VPAND        Y9, Y8, Y8
+	VPSUBD       Y8, Y3, Y3
+	VMOVDQU      32(BX)(R10*2), Y8
+	VPCMPGTD     Y8, Y0, Y10
+	VPAND        Y6, Y10, Y11
+	VPXOR        Y11, Y8, Y8
+	VMOVDQU      Y8, 32(BX)(R10*2)
+	VPMINSD      Y8, Y4, Y4
+	VPOR         Y8, Y7, Y7
+	VPAND        Y9, Y10, Y8
+	VPSUBD       Y8, Y5, Y5
+	XORL         R11, R11
+	VMOVMSKPS    Y7, R12
+	TESTL        R12, R12
 	SETNE        R11
-	MOVBLZX      R11, R11
+	MOVL         R10, (R9)
 	MOVB         R11, node_running+0(CX)(R10*1)
 	LEAQ         (R9)(R11*4), R9
 	ADDQ         $0x04, DI
@@ -648,285 +633,273 @@ running:
 	JB           running
 
 runningDone:
-	VMOVDQU Y0, 128(SI)
-	VMOVDQU Y2, 160(SI)
-	VMOVDQU Y1, 256(SI)
-	VMOVDQU Y3, 288(SI)
-	MOVQ    laneJob_waiting+0(AX), DI
-	MOVQ    laneJob_waiting+8(AX), R8
-	LEAQ    (DI)(R8*4), R8
-	MOVQ    R8, laneJob_waitingEnd+0(AX)
-	MOVQ    DI, R8
-	CMPQ    DI, laneJob_waitingEnd+0(AX)
-	JAE     waitingDone
+	MOVQ         laneJob_waiting+0(AX), DI
+	MOVQ         laneJob_waiting+8(AX), R8
+	LEAQ         (DI)(R8*4), R8
+	MOVQ         DI, R10
+	MOVQ         laneJob_choices+0(AX), R11
+	VPBROADCASTD laneJob_guards+0(AX), Y6
+	VPBROADCASTD laneJob_guards+4(AX), Y7
+	CMPQ         DI, R8
+	JAE          waitingDone
 
 waiting:
-	MOVL     (DI), R10
-	MOVL     R10, (R8)
-	ADDQ     $0x04, R8
+	MOVL     (DI), R12
 	ADDQ     $0x04, DI
-	CMPB     node_timed+0(CX)(R10*1), $0x00
+	MOVL     R12, (R10)
+	MOVL     R12, choice_node+0(R11)
+	XORL     R13, R13
+	CMPL     node_begun+0(CX)(R12*1), $0x10
+	SETNE    R13
+	LEAQ     (R10)(R13*4), R10
+	CMPB     node_timed+0(CX)(R12*1), $0x00
 	JEQ      untimed
-	VMOVDQU  (DX)(R10*2), Y0
-	VMOVDQU  64(SI), Y1
-	VPCMPGTD Y0, Y1, Y1
-	VPAND    Y0, Y1, Y1
-	VPXOR    Y1, Y0, Y0
-	VMOVDQU  128(SI), Y1
-	VPMINSD  Y0, Y1, Y1
-	VMOVDQU  Y1, 128(SI)
-	VMOVDQU  32(DX)(R10*2), Y0
-	VMOVDQU  96(SI), Y1
-	VPCMPGTD Y0, Y1, Y1
-	VPAND    Y0, Y1, Y1
-	VPXOR    Y1, Y0, Y0
-	VMOVDQU  160(SI), Y1
-	VPMINSD  Y0, Y1, Y1
-	VMOVDQU  Y1, 160(SI)
+	VMOVDQU  (DX)(R12*2), Y7
+	VPCMPGTD Y7, Y1, Y8
+	VPAND    Y7, Y8, Y8
+	VPXOR    Y8, Y7, Y7
+	VPMINSD  Y7, Y2, Y2
+	VMOVDQU  32(DX)(R12*2), Y7
+	VPCMPGTD Y7, Y0, Y8
+	VPAND    Y7, Y8, Y8
+	VPXOR    Y8, Y7, Y7
+	VPMINSD  Y7, Y4, Y4
 
 untimed:
-	VMOVDQU      64(SI), Y0
-	VPCMPGTD     (DX)(R10*2), Y0, Y0
-	VMOVDQU      96(SI), Y1
-	VPCMPGTD     32(DX)(R10*2), Y1, Y1
-	VPBROADCASTD node_demands+0(CX)(R10*1), Y2
-	VPBROADCASTD laneJob_guards+0(AX), Y3
-	VPXOR        Y4, Y4, Y4
-	VPADDD       256(SI), Y2, Y5
-	VPAND        Y3, Y5, Y5
-	VPCMPEQD     Y4, Y5, Y5
-	VPAND        Y5, Y0, Y0
-	VPADDD       288(SI), Y2, Y2
-	VPAND        Y3, Y2, Y2
-	VPCMPEQD     Y4, Y2, Y2
-	VPAND        Y2, Y1, Y1
-	VPOR         Y0, Y1, Y2
-	VMOVMSKPS    Y2, R11
-	TESTL        R11, R11
-	JEQ          passed
-	LEAL         (R10), R11
-	MOVL         R11, (R9)
-	MOVBLZX      node_running+0(CX)(R10*1), R12
-	XORL         $0x01, R12
-	MOVB         $0x01, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R12*4), R9
-	MOVQ         laneJob_fresh+8(AX), R12
-	MOVQ         laneJob_fresh+0(AX), R13
-	MOVL         R11, (R13)(R12*4)
-	MOVL         node_begun+0(CX)(R10*1), R11
-	CMPL         R11, $0x01
-	ADCQ         $0x00, R12
-	MOVQ         R12, laneJob_fresh+8(AX)
-	VMOVMSKPS    Y0, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	VMOVMSKPS    Y1, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	MOVL         R11, node_begun+0(CX)(R10*1)
-	LEAQ         -4(R8), R12
-	CMPL         R11, $0x10
-	CMOVQEQ      R12, R8
-	VPBROADCASTD node_demands+0(CX)(R10*1), Y2
-	VMOVDQU      256(SI), Y3
-	VPAND        Y2, Y0, Y4
-	VPADDD       Y4, Y3, Y3
-	VMOVDQU      Y3, 256(SI)
-	VMOVDQU      288(SI), Y3
-	VPAND        Y2, Y1, Y2
-	VPADDD       Y2, Y3, Y3
-	VMOVDQU      Y3, 288(SI)
-	VPBROADCASTD laneJob_mark+0(AX), Y2
-	VMOVDQU      (BX)(R10*2), Y3
-	VMOVDQU      (SI), Y4
-	VPAND        Y4, Y0, Y5
-	VPADDD       Y5, Y3, Y3
-	VPAND        Y3, Y0, Y5
-	VPAND        Y2, Y0, Y6
-	VPXOR        Y6, Y3, Y3
-	VMOVDQU      Y3, (BX)(R10*2)
-	VMOVDQU      128(SI), Y6
-	VPMINSD      Y3, Y6, Y6
-	VMOVDQU      Y6, 128(SI)
-	VMOVDQU      (DX)(R10*2), Y3
-	VPBLENDVB    Y0, Y4, Y3, Y3
-	VMOVDQU      Y3, (DX)(R10*2)
-	VMOVDQU      32(BX)(R10*2), Y3
-	VMOVDQU      32(SI), Y4
-	VPAND        Y4, Y1, Y6
-	VPADDD       Y6, Y3, Y3
-	VPAND        Y3, Y1, Y6
-	VPAND        Y2, Y1, Y7
-	VPXOR        Y7, Y3, Y3
-	VMOVDQU      Y3, 32(BX)(R10*2)
-	VMOVDQU      160(SI), Y7
-	VPMINSD      Y3, Y7, Y7
-	VMOVDQU      Y7, 160(SI)
-	VMOVDQU      32(DX)(R10*2), Y3
-	VPBLENDVB    Y1, Y4, Y3, Y3
-	VMOVDQU      Y3, 32(DX)(R10*2)
-	VPOR         Y5, Y6, Y3
-	VMOVDQU      192(SI), Y4
-	VPOR         Y3, Y4, Y4
-	VMOVDQU      Y4, 192(SI)
-	CMPB         node_instant+0(CX)(R10*1), $0x00
+	VPCMPGTD     (DX)(R12*2), Y1, Y7
+	VPCMPGTD     32(DX)(R12*2), Y0, Y8
+	VPBROADCASTD node_demands+0(CX)(R12*1), Y9
+	VPADDD       Y3, Y9, Y10
+	VPAND        Y6, Y10, Y10
+	VPXOR        Y11, Y11, Y11
+	VPCMPEQD     Y11, Y10, Y10
+	VPAND        Y10, Y7, Y7
+	VPAND        Y9, Y7, Y10
+	VPADDD       Y10, Y3, Y3
+	VPADDD       Y5, Y9, Y10
+	VPAND        Y6, Y10, Y10
+	VPXOR        Y11, Y11, Y11
+	VPCMPEQD     Y11, Y10, Y10
+	VPAND        Y10, Y8, Y8
+	VPAND        Y9, Y8, Y9
+	VPADDD       Y9, Y5, Y5
+	CMPB         node_instant+0(CX)(R12*1), $0x00
 	JEQ          lasting
-	VMOVDQU      64(SI), Y3
-	VPBLENDVB    Y0, Y2, Y3, Y3
-	VMOVDQU      Y3, 64(SI)
-	VMOVDQU      128(SI), Y3
-	VPBLENDVB    Y0, Y2, Y3, Y3
-	VMOVDQU      Y3, 128(SI)
-	VMOVDQU      96(SI), Y3
-	VPBLENDVB    Y1, Y2, Y3, Y3
-	VMOVDQU      Y3, 96(SI)
-	VMOVDQU      160(SI), Y3
-	VPBLENDVB    Y1, Y2, Y3, Y3
-	VMOVDQU      Y3, 160(SI)
+	VPBROADCASTD laneJob_mark+0(AX), Y9
+	VPBLENDVB    Y7, Y9, Y1, Y1
+	VPBROADCASTD laneJob_mark+0(AX), Y9
+	VPBLENDVB    Y8, Y9, Y0, Y0
 
 lasting:
-	VPBROADCASTD laneJob_highBits+0(AX), Y2
-	MOVL         node_followers+0(CX)(R10*1), R11
-	MOVL         node_followers+4(CX)(R10*1), R12
-	ADDQ         laneJob_followers+0(AX), R11
+	XORL      R12, R12
+	VPACKSSDW Y8, Y7, Y7
+	VPXOR     Y8, Y8, Y8
+	VPACKSSWB Y8, Y7, Y7
+	VPMOVMSKB Y7, R13
+	MOVQ      R13, choice_lanes+0(R11)
+	TESTQ     R13, R13
+	SETNE     R12
+	ADDQ      R12, R12
+	LEAQ      (R11)(R12*8), R11
+	CMPQ      DI, R8
+	JB        waiting
+
+waitingDone:
+	SUBQ         laneJob_waiting+0(AX), R10
+	SHRQ         $0x02, R10
+	MOVQ         R10, laneJob_waiting+8(AX)
+	VMOVDQU      Y3, 256(SI)
+	VMOVDQU      Y5, 288(SI)
+	MOVQ         laneJob_choices+0(AX), DI
+	MOVQ         laneJob_fresh+0(AX), R8
+	VPXOR        Y3, Y3, Y3
+	VPBROADCASTD laneJob_mark+0(AX), Y5
+	VPBROADCASTD laneJob_highBits+0(AX), Y6
+	CMPQ         DI, R11
+	JAE          choiceDone
+
+choice:
+	MOVL         choice_node+0(DI), R10
+	MOVL         R10, (R9)
+	XORL         R12, R12
+	CMPB         node_running+0(CX)(R10*1), $0x01
+	SETNE        R12
+	MOVB         $0x01, node_running+0(CX)(R10*1)
+	LEAQ         (R9)(R12*4), R9
+	MOVL         R10, (R8)
+	XORL         R12, R12
+	CMPL         node_begun+0(CX)(R10*1), $0x00
+	SETNE        R12
+	XORL         $0x01, R12
+	LEAQ         (R8)(R12*4), R8
+	POPCNTQ      choice_lanes+0(DI), R12
+	ADDL         R12, node_begun+0(CX)(R10*1)
+	MOVQ         $0x0c0d0e0f1c1d1e1f, R12
+	VMOVQ        R12, X7
+	VPMOVZXBD    X7, Y7
+	VPBROADCASTD choice_lanes+0(DI), Y8
+	VPSRLD       $0x00, Y8, Y9
+	VPSLLVD      Y7, Y9, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VPSRLD       $0x04, Y8, Y8
+	VPSLLVD      Y7, Y8, Y8
+	VPSRAD       $0x1f, Y8, Y8
+	VMOVDQU      (BX)(R10*2), Y7
+	VPADDD       (SI), Y7, Y10
+	VPAND        Y10, Y9, Y10
+	VPOR         Y5, Y10, Y11
+	VPBLENDVB    Y9, Y11, Y7, Y7
+	VMOVDQU      Y7, (BX)(R10*2)
+	VPMINSD      Y7, Y2, Y2
+	VMOVDQU      (DX)(R10*2), Y7
+	VPBLENDVB    Y9, (SI), Y7, Y7
+	VMOVDQU      Y7, (DX)(R10*2)
+	VPOR         Y10, Y3, Y3
+	VMOVDQU      32(BX)(R10*2), Y7
+	VPADDD       32(SI), Y7, Y11
+	VPAND        Y11, Y8, Y11
+	VPOR         Y5, Y11, Y12
+	VPBLENDVB    Y8, Y12, Y7, Y7
+	VMOVDQU      Y7, 32(BX)(R10*2)
+	VPMINSD      Y7, Y4, Y4
+	VMOVDQU      32(DX)(R10*2), Y7
+	VPBLENDVB    Y8, 32(SI), Y7, Y7
+	VMOVDQU      Y7, 32(DX)(R10*2)
+	VPOR         Y11, Y3, Y3
+	MOVL         node_followers+0(CX)(R10*1), R12
+	MOVL         node_followers+4(CX)(R10*1), R13
 	ADDQ         laneJob_followers+0(AX), R12
-	CMPQ         R11, R12
+	ADDQ         laneJob_followers+0(AX), R13
+	CMPQ         R12, R13
 	JAE          followerDone
 
 follower:
-	MOVL    (R11), R13
-	VMOVDQU (DX)(R13*2), Y3
-	VPAND   Y3, Y2, Y4
-	VPOR    Y5, Y4, Y4
-	VPMAXSD Y4, Y3, Y3
-	VPAND   Y2, Y0, Y4
-	VPADDD  Y4, Y3, Y3
-	VMOVDQU Y3, (DX)(R13*2)
-	VMOVDQU 32(DX)(R13*2), Y3
-	VPAND   Y3, Y2, Y4
-	VPOR    Y6, Y4, Y4
-	VPMAXSD Y4, Y3, Y3
-	VPAND   Y2, Y1, Y4
-	VPADDD  Y4, Y3, Y3
-	VMOVDQU Y3, 32(DX)(R13*2)
-	ADDQ    $0x04, R11
-	CMPQ    R11, R12
+	MOVL    (R12), R14
+	VMOVDQU (DX)(R14*2), Y7
+	VPAND   Y6, Y7, Y12
+	VPOR    Y10, Y12, Y12
+	VPMAXSD Y12, Y7, Y7
+	VPAND   Y6, Y9, Y12
+	VPADDD  Y12, Y7, Y7
+	VMOVDQU Y7, (DX)(R14*2)
+	VMOVDQU 32(DX)(R14*2), Y7
+	VPAND   Y6, Y7, Y12
+	VPOR    Y11, Y12, Y12
+	VPMAXSD Y12, Y7, Y7
+	VPAND   Y6, Y8, Y12
+	VPADDD  Y12, Y7, Y7
+	VMOVDQU Y7, 32(DX)(R14*2)
+	ADDQ    $0x04, R12
+	CMPQ    R12, R13
 	JB      follower
 
 followerDone:
-	MOVL node_wires+0(CX)(R10*1), R11
+	MOVL node_wires+0(CX)(R10*1), R12
 	MOVL node_wires+4(CX)(R10*1), R10
-	ADDQ laneJob_wires+0(AX), R11
+	ADDQ laneJob_wires+0(AX), R12
 	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R11, R10
+	CMPQ R12, R10
 	JAE  wireDone
 
 wire:
-	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Y5, Y3
-	VPBROADCASTD wire_work+0(R11), Y4
-	VPAND        Y4, Y3, Y3
-	VPBROADCASTD wire_lag+0(R11), Y4
-	VPADDD       Y4, Y3, Y3
-	VPXOR        Y4, Y4, Y4
-	VPMAXSD      Y4, Y3, Y3
-	VPADDD       (SI), Y3, Y3
-	VPAND        Y3, Y0, Y3
-	VMOVDQU      192(SI), Y4
-	VPOR         Y3, Y4, Y4
-	VMOVDQU      Y4, 192(SI)
-	VMOVDQU      (DX)(R12*2), Y4
-	VPAND        Y4, Y2, Y7
-	VPOR         Y3, Y7, Y7
-	VPMAXSD      Y7, Y4, Y4
-	VPAND        Y2, Y0, Y3
-	VPADDD       Y3, Y4, Y4
-	VMOVDQU      Y4, (DX)(R12*2)
-	VPAND        Y4, Y0, Y3
-	VMOVDQU      128(SI), Y4
-	VPMINSD      Y3, Y4, Y4
-	VMOVDQU      Y4, 128(SI)
-	VPSUBD       32(SI), Y6, Y3
-	VPBROADCASTD wire_work+0(R11), Y4
-	VPAND        Y4, Y3, Y3
-	VPBROADCASTD wire_lag+0(R11), Y4
-	VPADDD       Y4, Y3, Y3
-	VPXOR        Y4, Y4, Y4
-	VPMAXSD      Y4, Y3, Y3
-	VPADDD       32(SI), Y3, Y3
-	VPAND        Y3, Y1, Y3
-	VMOVDQU      192(SI), Y4
-	VPOR         Y3, Y4, Y4
-	VMOVDQU      Y4, 192(SI)
-	VMOVDQU      32(DX)(R12*2), Y4
-	VPAND        Y4, Y2, Y7
-	VPOR         Y3, Y7, Y7
-	VPMAXSD      Y7, Y4, Y4
-	VPAND        Y2, Y1, Y3
-	VPADDD       Y3, Y4, Y4
-	VMOVDQU      Y4, 32(DX)(R12*2)
-	VPAND        Y4, Y1, Y3
-	VMOVDQU      160(SI), Y4
-	VPMINSD      Y3, Y4, Y4
-	VMOVDQU      Y4, 160(SI)
-	ADDQ         $wire__size, R11
-	CMPQ         R11, R10
+	MOVL         wire_to+0(R12), R13
+	VPSUBD       (SI), Y10, Y7
+	VPBROADCASTD wire_work+0(R12), Y12
+	VPAND        Y12, Y7, Y7
+	VPBROADCASTD wire_lag+0(R12), Y12
+	VPADDD       Y12, Y7, Y7
+	VPXOR        Y12, Y12, Y12
+	VPMAXSD      Y12, Y7, Y7
+	VPADDD       (SI), Y7, Y7
+	VPAND        Y7, Y9, Y7
+	VPOR         Y7, Y3, Y3
+	VMOVDQU      (DX)(R13*2), Y12
+	VPAND        Y6, Y12, Y13
+	VPOR         Y7, Y13, Y13
+	VPMAXSD      Y13, Y12, Y12
+	VPAND        Y6, Y9, Y7
+	VPADDD       Y7, Y12, Y12
+	VMOVDQU      Y12, (DX)(R13*2)
+	VPAND        Y12, Y9, Y7
+	VPMINSD      Y7, Y2, Y2
+	VPSUBD       32(SI), Y11, Y7
+	VPBROADCASTD wire_work+0(R12), Y12
+	VPAND        Y12, Y7, Y7
+	VPBROADCASTD wire_lag+0(R12), Y12
+	VPADDD       Y12, Y7, Y7
+	VPXOR        Y12, Y12, Y12
+	VPMAXSD      Y12, Y7, Y7
+	VPADDD       32(SI), Y7, Y7
+	VPAND        Y7, Y8, Y7
+	VPOR         Y7, Y3, Y3
+	VMOVDQU      32(DX)(R13*2), Y12
+	VPAND        Y6, Y12, Y13
+	VPOR         Y7, Y13, Y13
+	VPMAXSD      Y13, Y12, Y12
+	VPAND        Y6, Y8, Y7
+	VPADDD       Y7, Y12, Y12
+	VMOVDQU      Y12, 32(DX)(R13*2)
+	VPAND        Y12, Y8, Y7
+	VPMINSD      Y7, Y4, Y4
+	ADDQ         $wire__size, R12
+	CMPQ         R12, R10
 	JB           wire
 
 wireDone:
-passed:
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JB   waiting
+	ADDQ $0x10, DI
+	CMPQ DI, R11
+	JB   choice
 
-waitingDone:
-	SUBQ         laneJob_waiting+0(AX), R8
-	SHRQ         $0x02, R8
-	MOVQ         R8, laneJob_waiting+8(AX)
+choiceDone:
 	SUBQ         laneJob_running+0(AX), R9
 	SHRQ         $0x02, R9
 	MOVQ         R9, laneJob_running+8(AX)
-	VPBROADCASTD laneJob_mark+0(AX), Y0
-	VPBROADCASTD laneJob_release+0(AX), Y1
-	VPBROADCASTD laneJob_highBits+0(AX), Y2
-	VPSUBD       Y2, Y0, Y2
-	VMOVDQU      128(SI), Y3
-	VPCMPGTD     Y3, Y2, Y4
-	VPXOR        Y0, Y3, Y3
-	VPAND        Y3, Y4, Y3
-	VPMAXSD      (SI), Y3, Y3
-	VMOVDQU      Y3, (SI)
+	SUBQ         laneJob_fresh+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_fresh+8(AX)
+	VPBROADCASTD laneJob_highBits+0(AX), Y5
+	VPAND        Y5, Y3, Y3
+	VPTEST       Y3, Y3
+	SETNE        laneJob_overflow+0(AX)
+	VPBROADCASTD laneJob_mark+0(AX), Y3
+	VPBROADCASTD laneJob_release+0(AX), Y5
+	VPBROADCASTD laneJob_highBits+0(AX), Y6
+	VPSUBD       Y6, Y3, Y6
+	VPCMPGTD     Y2, Y6, Y7
+	VPXOR        Y3, Y2, Y2
+	VPAND        Y2, Y7, Y2
+	VPCMPGTD     Y3, Y1, Y1
+	VPAND        Y2, Y1, Y1
+	VPMAXSD      (SI), Y1, Y1
+	VMOVDQU      Y1, (SI)
 	MOVL         $1, CX
-	VMOVD        CX, X4
-	VPBROADCASTD X4, Y4
-	VPSUBD       Y4, Y1, Y4
-	VPXOR        Y0, Y3, Y3
-	VPCMPGTD     Y4, Y3, Y3
-	VMOVDQU      160(SI), Y4
-	VPCMPGTD     Y4, Y2, Y2
-	VPXOR        Y0, Y4, Y4
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VPSUBD       Y2, Y5, Y2
+	VPXOR        Y3, Y1, Y1
+	VPCMPGTD     Y2, Y1, Y1
+	VPCMPGTD     Y4, Y6, Y2
+	VPXOR        Y3, Y4, Y4
 	VPAND        Y4, Y2, Y2
-	VPMAXSD      32(SI), Y2, Y2
-	VMOVDQU      Y2, 32(SI)
+	VPCMPGTD     Y3, Y0, Y0
+	VPAND        Y2, Y0, Y0
+	VPMAXSD      32(SI), Y0, Y0
+	VMOVDQU      Y0, 32(SI)
 	MOVL         $1, CX
-	VMOVD        CX, X4
-	VPBROADCASTD X4, Y4
-	VPSUBD       Y4, Y1, Y1
-	VPXOR        Y0, Y2, Y0
-	VPCMPGTD     Y1, Y0, Y0
-	VPOR         Y3, Y0, Y0
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VPSUBD       Y2, Y5, Y2
+	VPXOR        Y3, Y0, Y0
+	VPCMPGTD     Y2, Y0, Y0
+	VPOR         Y1, Y0, Y0
 	VMOVMSKPS    Y0, CX
 	TESTL        CX, CX
 	SETNE        laneJob_released+0(AX)
-	VMOVDQU      192(SI), Y0
-	VPBROADCASTD laneJob_highBits+0(AX), Y1
-	VPAND        Y1, Y0, Y0
-	VPTEST       Y0, Y0
-	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
 
 // func scanTwoNarrowAVX2(job *laneJob)
-// Requires: AVX, AVX2, CMOV, POPCNT
+// Requires: AVX, AVX2, POPCNT
 TEXT ·scanTwoNarrowAVX2(SB), NOSPLIT, $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         laneJob_nodes+0(AX), CX
@@ -940,59 +913,50 @@ TEXT ·scanTwoNarrowAVX2(SB), NOSPLIT, $0-8
 	VPADDD       Y0, Y1, Y0
 	VPADDD       (SI), Y0, Y1
 	VPADDD       32(SI), Y0, Y0
-	VPXOR        Y2, Y2, Y2
-	VMOVDQU      Y1, 64(SI)
-	VMOVDQU      Y0, 96(SI)
-	VMOVDQU      Y2, 192(SI)
-	VPBROADCASTD laneJob_release+0(AX), Y0
-	VMOVDQU      256(SI), Y1
-	VMOVDQU      320(SI), Y2
-	VPBROADCASTD laneJob_release+0(AX), Y3
-	VMOVDQU      288(SI), Y4
-	VMOVDQU      352(SI), Y5
+	VPBROADCASTD laneJob_release+0(AX), Y2
+	VMOVDQU      256(SI), Y3
+	VMOVDQU      320(SI), Y4
+	VPBROADCASTD laneJob_release+0(AX), Y5
+	VMOVDQU      288(SI), Y6
+	VMOVDQU      352(SI), Y7
 	MOVQ         laneJob_running+0(AX), DI
 	MOVQ         laneJob_running+8(AX), R8
 	LEAQ         (DI)(R8*4), R8
 	MOVQ         DI, R9
+	VPBROADCASTD laneJob_mark+0(AX), Y8
 	CMPQ         DI, R8
 	JAE          runningDone
 
 running:
 	MOVL         (DI), R10
-	VMOVDQU      (BX)(R10*2), Y6
-	VMOVDQU      64(SI), Y7
-	VPCMPGTD     Y6, Y7, Y7
-	VPBROADCASTD laneJob_mark+0(AX), Y8
-	VPAND        Y8, Y7, Y8
-	VPXOR        Y8, Y6, Y6
-	VMOVDQU      Y6, (BX)(R10*2)
-	VPMINSD      Y6, Y0, Y0
-	VPBROADCASTD node_demands+0(CX)(R10*1), Y8
-	VPAND        Y8, Y7, Y8
-	VPSUBD       Y8, Y1, Y1
-	VPBROADCASTD node_demands+4(CX)(R10*1), Y8
-	VPAND        Y8, Y7, Y7
-	VPSUBD       Y7, Y2, Y2
-	VMOVDQU      32(BX)(R10*2), Y7
-	VMOVDQU      96(SI), Y8
-	VPCMPGTD     Y7, Y8, Y8
-	VPBROADCASTD laneJob_mark+0(AX), Y9
-	VPAND        Y9, Y8, Y9
-	VPXOR        Y9, Y7, Y7
-	VMOVDQU      Y7, 32(BX)(R10*2)
-	VPMINSD      Y7, Y3, Y3
-	VPOR         Y7, Y6, Y6
-	VPBROADCASTD node_demands+0(CX)(R10*1), Y7
-	VPAND        Y7, Y8, Y7
-	VPSUBD       Y7, Y4, Y4
-	VPBROADCASTD node_demands+4(CX)(R10*1), Y7
-	VPAND        Y7, Y8, Y7
-	VPSUBD       Y7, Y5, Y5
-	VMOVMSKPS    Y6, R11
-	MOVL         R10, (R9)
-	TESTL        R11, R11
+	VMOVDQU      (BX)(R10*2), Y9
+	VPCMPGTD     Y9, Y1, Y10
+	VPAND        Y8, Y10, Y11
+	VPXOR        Y11, Y9, Y9
+	VMOVDQU      Y9, (BX)(R10*2)
+	VPMINSD      Y9, Y2, Y2
+	VPBROADCASTD node_demands+0(CX)(R10*1), Y11
+	VPAND        Y11, Y10, Y12
+	VPSUBD       Y12, Y3, Y3
+	VPBROADCASTD node_demands+4(CX)(R10*1), Y12
+	VPAND        Y12, Y10, Y10
+	VPSUBD       Y10, Y4, Y4
+	VMOVDQU      32(BX)(R10*2), Y10
+	VPCMPGTD     Y10, Y0, Y13
+	VPAND        Y8, Y13, Y14
+	VPXOR        Y14, Y10, Y10
+	VMOVDQU      Y10, 32(BX)(R10*2)
+	VPMINSD      Y10, Y5, Y5
+	VPOR         Y10, Y9, Y9
+	VPAND        Y11, Y13, Y10
+	VPSUBD       Y10, Y6, Y6
+	VPAND        Y12, Y13, Y10
+	VPSUBD       Y10, Y7, Y7
+	XORL         R11, R11
+	VMOVMSKPS    Y9, R12
+	TESTL        R12, R12
 	SETNE        R11
-	MOVBLZX      R11, R11
+	MOVL         R10, (R9)
 	MOVB         R11, node_running+0(CX)(R10*1)
 	LEAQ         (R9)(R11*4), R9
 	ADDQ         $0x04, DI
@@ -1000,302 +964,285 @@ running:
 	JB           running
 
 runningDone:
-	VMOVDQU Y0, 128(SI)
-	VMOVDQU Y3, 160(SI)
-	VMOVDQU Y1, 256(SI)
-	VMOVDQU Y4, 288(SI)
-	VMOVDQU Y2, 320(SI)
-	VMOVDQU Y5, 352(SI)
-	MOVQ    laneJob_waiting+0(AX), DI
-	MOVQ    laneJob_waiting+8(AX), R8
-	LEAQ    (DI)(R8*4), R8
-	MOVQ    R8, laneJob_waitingEnd+0(AX)
-	MOVQ    DI, R8
-	CMPQ    DI, laneJob_waitingEnd+0(AX)
-	JAE     waitingDone
+	MOVQ         laneJob_waiting+0(AX), DI
+	MOVQ         laneJob_waiting+8(AX), R8
+	LEAQ         (DI)(R8*4), R8
+	MOVQ         DI, R10
+	MOVQ         laneJob_choices+0(AX), R11
+	VPBROADCASTD laneJob_guards+0(AX), Y8
+	VPBROADCASTD laneJob_guards+4(AX), Y9
+	CMPQ         DI, R8
+	JAE          waitingDone
 
 waiting:
-	MOVL     (DI), R10
-	MOVL     R10, (R8)
-	ADDQ     $0x04, R8
+	MOVL     (DI), R12
 	ADDQ     $0x04, DI
-	CMPB     node_timed+0(CX)(R10*1), $0x00
+	MOVL     R12, (R10)
+	MOVL     R12, choice_node+0(R11)
+	XORL     R13, R13
+	CMPL     node_begun+0(CX)(R12*1), $0x10
+	SETNE    R13
+	LEAQ     (R10)(R13*4), R10
+	CMPB     node_timed+0(CX)(R12*1), $0x00
 	JEQ      untimed
-	VMOVDQU  (DX)(R10*2), Y0
-	VMOVDQU  64(SI), Y1
-	VPCMPGTD Y0, Y1, Y1
-	VPAND    Y0, Y1, Y1
-	VPXOR    Y1, Y0, Y0
-	VMOVDQU  128(SI), Y1
-	VPMINSD  Y0, Y1, Y1
-	VMOVDQU  Y1, 128(SI)
-	VMOVDQU  32(DX)(R10*2), Y0
-	VMOVDQU  96(SI), Y1
-	VPCMPGTD Y0, Y1, Y1
-	VPAND    Y0, Y1, Y1
-	VPXOR    Y1, Y0, Y0
-	VMOVDQU  160(SI), Y1
-	VPMINSD  Y0, Y1, Y1
-	VMOVDQU  Y1, 160(SI)
+	VMOVDQU  (DX)(R12*2), Y10
+	VPCMPGTD Y10, Y1, Y11
+	VPAND    Y10, Y11, Y11
+	VPXOR    Y11, Y10, Y10
+	VPMINSD  Y10, Y2, Y2
+	VMOVDQU  32(DX)(R12*2), Y10
+	VPCMPGTD Y10, Y0, Y11
+	VPAND    Y10, Y11, Y11
+	VPXOR    Y11, Y10, Y10
+	VPMINSD  Y10, Y5, Y5
 
 untimed:
-	VMOVDQU      64(SI), Y0
-	VPCMPGTD     (DX)(R10*2), Y0, Y0
-	VMOVDQU      96(SI), Y1
-	VPCMPGTD     32(DX)(R10*2), Y1, Y1
-	VPBROADCASTD node_demands+0(CX)(R10*1), Y2
-	VPBROADCASTD laneJob_guards+0(AX), Y3
-	VPXOR        Y4, Y4, Y4
-	VPADDD       256(SI), Y2, Y5
-	VPAND        Y3, Y5, Y5
-	VPCMPEQD     Y4, Y5, Y5
-	VPAND        Y5, Y0, Y0
-	VPADDD       288(SI), Y2, Y2
-	VPAND        Y3, Y2, Y2
-	VPCMPEQD     Y4, Y2, Y2
-	VPAND        Y2, Y1, Y1
-	VPBROADCASTD node_demands+4(CX)(R10*1), Y2
-	VPBROADCASTD laneJob_guards+4(AX), Y3
-	VPXOR        Y4, Y4, Y4
-	VPADDD       320(SI), Y2, Y5
-	VPAND        Y3, Y5, Y5
-	VPCMPEQD     Y4, Y5, Y5
-	VPAND        Y5, Y0, Y0
-	VPADDD       352(SI), Y2, Y2
-	VPAND        Y3, Y2, Y2
-	VPCMPEQD     Y4, Y2, Y2
-	VPAND        Y2, Y1, Y1
-	VPOR         Y0, Y1, Y2
-	VMOVMSKPS    Y2, R11
-	TESTL        R11, R11
-	JEQ          passed
-	LEAL         (R10), R11
-	MOVL         R11, (R9)
-	MOVBLZX      node_running+0(CX)(R10*1), R12
-	XORL         $0x01, R12
-	MOVB         $0x01, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R12*4), R9
-	MOVQ         laneJob_fresh+8(AX), R12
-	MOVQ         laneJob_fresh+0(AX), R13
-	MOVL         R11, (R13)(R12*4)
-	MOVL         node_begun+0(CX)(R10*1), R11
-	CMPL         R11, $0x01
-	ADCQ         $0x00, R12
-	MOVQ         R12, laneJob_fresh+8(AX)
-	VMOVMSKPS    Y0, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	VMOVMSKPS    Y1, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	MOVL         R11, node_begun+0(CX)(R10*1)
-	LEAQ         -4(R8), R12
-	CMPL         R11, $0x10
-	CMOVQEQ      R12, R8
-	VPBROADCASTD node_demands+0(CX)(R10*1), Y2
-	VMOVDQU      256(SI), Y3
-	VPAND        Y2, Y0, Y4
-	VPADDD       Y4, Y3, Y3
-	VMOVDQU      Y3, 256(SI)
-	VMOVDQU      288(SI), Y3
-	VPAND        Y2, Y1, Y2
-	VPADDD       Y2, Y3, Y3
-	VMOVDQU      Y3, 288(SI)
-	VPBROADCASTD node_demands+4(CX)(R10*1), Y2
-	VMOVDQU      320(SI), Y3
-	VPAND        Y2, Y0, Y4
-	VPADDD       Y4, Y3, Y3
-	VMOVDQU      Y3, 320(SI)
-	VMOVDQU      352(SI), Y3
-	VPAND        Y2, Y1, Y2
-	VPADDD       Y2, Y3, Y3
-	VMOVDQU      Y3, 352(SI)
-	VPBROADCASTD laneJob_mark+0(AX), Y2
-	VMOVDQU      (BX)(R10*2), Y3
-	VMOVDQU      (SI), Y4
-	VPAND        Y4, Y0, Y5
-	VPADDD       Y5, Y3, Y3
-	VPAND        Y3, Y0, Y5
-	VPAND        Y2, Y0, Y6
-	VPXOR        Y6, Y3, Y3
-	VMOVDQU      Y3, (BX)(R10*2)
-	VMOVDQU      128(SI), Y6
-	VPMINSD      Y3, Y6, Y6
-	VMOVDQU      Y6, 128(SI)
-	VMOVDQU      (DX)(R10*2), Y3
-	VPBLENDVB    Y0, Y4, Y3, Y3
-	VMOVDQU      Y3, (DX)(R10*2)
-	VMOVDQU      32(BX)(R10*2), Y3
-	VMOVDQU      32(SI), Y4
-	VPAND        Y4, Y1, Y6
-	VPADDD       Y6, Y3, Y3
-	VPAND        Y3, Y1, Y6
-	VPAND        Y2, Y1, Y7
-	VPXOR        Y7, Y3, Y3
-	VMOVDQU      Y3, 32(BX)(R10*2)
-	VMOVDQU      160(SI), Y7
-	VPMINSD      Y3, Y7, Y7
-	VMOVDQU      Y7, 160(SI)
-	VMOVDQU      32(DX)(R10*2), Y3
-	VPBLENDVB    Y1, Y4, Y3, Y3
-	VMOVDQU      Y3, 32(DX)(R10*2)
-	VPOR         Y5, Y6, Y3
-	VMOVDQU      192(SI), Y4
-	VPOR         Y3, Y4, Y4
-	VMOVDQU      Y4, 192(SI)
-	CMPB         node_instant+0(CX)(R10*1), $0x00
+	VPCMPGTD     (DX)(R12*2), Y1, Y10
+	VPCMPGTD     32(DX)(R12*2), Y0, Y11
+	VPBROADCASTD node_demands+0(CX)(R12*1), Y12
+	VPADDD       Y3, Y12, Y13
+	VPAND        Y8, Y13, Y13
+	VPXOR        Y14, Y14, Y14
+	VPCMPEQD     Y14, Y13, Y13
+	VPAND        Y13, Y10, Y10
+	VPBROADCASTD node_demands+4(CX)(R12*1), Y13
+	VPADDD       Y4, Y13, Y14
+	VPAND        Y9, Y14, Y14
+	VPXOR        Y15, Y15, Y15
+	VPCMPEQD     Y15, Y14, Y14
+	VPAND        Y14, Y10, Y10
+	VPAND        Y12, Y10, Y14
+	VPADDD       Y14, Y3, Y3
+	VPAND        Y13, Y10, Y14
+	VPADDD       Y14, Y4, Y4
+	VPADDD       Y6, Y12, Y14
+	VPAND        Y8, Y14, Y14
+	VPXOR        Y15, Y15, Y15
+	VPCMPEQD     Y15, Y14, Y14
+	VPAND        Y14, Y11, Y11
+	VPADDD       Y7, Y13, Y14
+	VPAND        Y9, Y14, Y14
+	VPXOR        Y15, Y15, Y15
+	VPCMPEQD     Y15, Y14, Y14
+	VPAND        Y14, Y11, Y11
+	VPAND        Y12, Y11, Y12
+	VPADDD       Y12, Y6, Y6
+	VPAND        Y13, Y11, Y12
+	VPADDD       Y12, Y7, Y7
+	CMPB         node_instant+0(CX)(R12*1), $0x00
 	JEQ          lasting
-	VMOVDQU      64(SI), Y3
-	VPBLENDVB    Y0, Y2, Y3, Y3
-	VMOVDQU      Y3, 64(SI)
-	VMOVDQU      128(SI), Y3
-	VPBLENDVB    Y0, Y2, Y3, Y3
-	VMOVDQU      Y3, 128(SI)
-	VMOVDQU      96(SI), Y3
-	VPBLENDVB    Y1, Y2, Y3, Y3
-	VMOVDQU      Y3, 96(SI)
-	VMOVDQU      160(SI), Y3
-	VPBLENDVB    Y1, Y2, Y3, Y3
-	VMOVDQU      Y3, 160(SI)
+	VPBROADCASTD laneJob_mark+0(AX), Y12
+	VPBLENDVB    Y10, Y12, Y1, Y1
+	VPBROADCASTD laneJob_mark+0(AX), Y12
+	VPBLENDVB    Y11, Y12, Y0, Y0
 
 lasting:
-	VPBROADCASTD laneJob_highBits+0(AX), Y2
-	MOVL         node_followers+0(CX)(R10*1), R11
-	MOVL         node_followers+4(CX)(R10*1), R12
-	ADDQ         laneJob_followers+0(AX), R11
+	XORL      R12, R12
+	VPACKSSDW Y11, Y10, Y10
+	VPXOR     Y11, Y11, Y11
+	VPACKSSWB Y11, Y10, Y10
+	VPMOVMSKB Y10, R13
+	MOVQ      R13, choice_lanes+0(R11)
+	TESTQ     R13, R13
+	SETNE     R12
+	ADDQ      R12, R12
+	LEAQ      (R11)(R12*8), R11
+	CMPQ      DI, R8
+	JB        waiting
+
+waitingDone:
+	SUBQ         laneJob_waiting+0(AX), R10
+	SHRQ         $0x02, R10
+	MOVQ         R10, laneJob_waiting+8(AX)
+	VMOVDQU      Y3, 256(SI)
+	VMOVDQU      Y6, 288(SI)
+	VMOVDQU      Y4, 320(SI)
+	VMOVDQU      Y7, 352(SI)
+	MOVQ         laneJob_choices+0(AX), DI
+	MOVQ         laneJob_fresh+0(AX), R8
+	VPXOR        Y3, Y3, Y3
+	VPBROADCASTD laneJob_mark+0(AX), Y4
+	VPBROADCASTD laneJob_highBits+0(AX), Y6
+	CMPQ         DI, R11
+	JAE          choiceDone
+
+choice:
+	MOVL         choice_node+0(DI), R10
+	MOVL         R10, (R9)
+	XORL         R12, R12
+	CMPB         node_running+0(CX)(R10*1), $0x01
+	SETNE        R12
+	MOVB         $0x01, node_running+0(CX)(R10*1)
+	LEAQ         (R9)(R12*4), R9
+	MOVL         R10, (R8)
+	XORL         R12, R12
+	CMPL         node_begun+0(CX)(R10*1), $0x00
+	SETNE        R12
+	XORL         $0x01, R12
+	LEAQ         (R8)(R12*4), R8
+	POPCNTQ      choice_lanes+0(DI), R12
+	ADDL         R12, node_begun+0(CX)(R10*1)
+	MOVQ         $0x0c0d0e0f1c1d1e1f, R12
+	VMOVQ        R12, X7
+	VPMOVZXBD    X7, Y7
+	VPBROADCASTD choice_lanes+0(DI), Y8
+	VPSRLD       $0x00, Y8, Y9
+	VPSLLVD      Y7, Y9, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VPSRLD       $0x04, Y8, Y8
+	VPSLLVD      Y7, Y8, Y8
+	VPSRAD       $0x1f, Y8, Y8
+	VMOVDQU      (BX)(R10*2), Y7
+	VPADDD       (SI), Y7, Y10
+	VPAND        Y10, Y9, Y10
+	VPOR         Y4, Y10, Y11
+	VPBLENDVB    Y9, Y11, Y7, Y7
+	VMOVDQU      Y7, (BX)(R10*2)
+	VPMINSD      Y7, Y2, Y2
+	VMOVDQU      (DX)(R10*2), Y7
+	VPBLENDVB    Y9, (SI), Y7, Y7
+	VMOVDQU      Y7, (DX)(R10*2)
+	VPOR         Y10, Y3, Y3
+	VMOVDQU      32(BX)(R10*2), Y7
+	VPADDD       32(SI), Y7, Y11
+	VPAND        Y11, Y8, Y11
+	VPOR         Y4, Y11, Y12
+	VPBLENDVB    Y8, Y12, Y7, Y7
+	VMOVDQU      Y7, 32(BX)(R10*2)
+	VPMINSD      Y7, Y5, Y5
+	VMOVDQU      32(DX)(R10*2), Y7
+	VPBLENDVB    Y8, 32(SI), Y7, Y7
+	VMOVDQU      Y7, 32(DX)(R10*2)
+	VPOR         Y11, Y3, Y3
+	MOVL         node_followers+0(CX)(R10*1), R12
+	MOVL         node_followers+4(CX)(R10*1), R13
 	ADDQ         laneJob_followers+0(AX), R12
-	CMPQ         R11, R12
+	ADDQ         laneJob_followers+0(AX), R13
+	CMPQ         R12, R13
 	JAE          followerDone
 
 follower:
-	MOVL    (R11), R13
-	VMOVDQU (DX)(R13*2), Y3
-	VPAND   Y3, Y2, Y4
-	VPOR    Y5, Y4, Y4
-	VPMAXSD Y4, Y3, Y3
-	VPAND   Y2, Y0, Y4
-	VPADDD  Y4, Y3, Y3
-	VMOVDQU Y3, (DX)(R13*2)
-	VMOVDQU 32(DX)(R13*2), Y3
-	VPAND   Y3, Y2, Y4
-	VPOR    Y6, Y4, Y4
-	VPMAXSD Y4, Y3, Y3
-	VPAND   Y2, Y1, Y4
-	VPADDD  Y4, Y3, Y3
-	VMOVDQU Y3, 32(DX)(R13*2)
-	ADDQ    $0x04, R11
-	CMPQ    R11, R12
+	MOVL    (R12), R14
+	VMOVDQU (DX)(R14*2), Y7
+	VPAND   Y6, Y7, Y12
+	VPOR    Y10, Y12, Y12
+	VPMAXSD Y12, Y7, Y7
+	VPAND   Y6, Y9, Y12
+	VPADDD  Y12, Y7, Y7
+	VMOVDQU Y7, (DX)(R14*2)
+	VMOVDQU 32(DX)(R14*2), Y7
+	VPAND   Y6, Y7, Y12
+	VPOR    Y11, Y12, Y12
+	VPMAXSD Y12, Y7, Y7
+	VPAND   Y6, Y8, Y12
+	VPADDD  Y12, Y7, Y7
+	VMOVDQU Y7, 32(DX)(R14*2)
+	ADDQ    $0x04, R12
+	CMPQ    R12, R13
 	JB      follower
 
 followerDone:
-	MOVL node_wires+0(CX)(R10*1), R11
+	MOVL node_wires+0(CX)(R10*1), R12
 	MOVL node_wires+4(CX)(R10*1), R10
-	ADDQ laneJob_wires+0(AX), R11
+	ADDQ laneJob_wires+0(AX), R12
 	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R11, R10
+	CMPQ R12, R10
 	JAE  wireDone
 
 wire:
-	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Y5, Y3
-	VPBROADCASTD wire_work+0(R11), Y4
-	VPAND        Y4, Y3, Y3
-	VPBROADCASTD wire_lag+0(R11), Y4
-	VPADDD       Y4, Y3, Y3
-	VPXOR        Y4, Y4, Y4
-	VPMAXSD      Y4, Y3, Y3
-	VPADDD       (SI), Y3, Y3
-	VPAND        Y3, Y0, Y3
-	VMOVDQU      192(SI), Y4
-	VPOR         Y3, Y4, Y4
-	VMOVDQU      Y4, 192(SI)
-	VMOVDQU      (DX)(R12*2), Y4
-	VPAND        Y4, Y2, Y7
-	VPOR         Y3, Y7, Y7
-	VPMAXSD      Y7, Y4, Y4
-	VPAND        Y2, Y0, Y3
-	VPADDD       Y3, Y4, Y4
-	VMOVDQU      Y4, (DX)(R12*2)
-	VPAND        Y4, Y0, Y3
-	VMOVDQU      128(SI), Y4
-	VPMINSD      Y3, Y4, Y4
-	VMOVDQU      Y4, 128(SI)
-	VPSUBD       32(SI), Y6, Y3
-	VPBROADCASTD wire_work+0(R11), Y4
-	VPAND        Y4, Y3, Y3
-	VPBROADCASTD wire_lag+0(R11), Y4
-	VPADDD       Y4, Y3, Y3
-	VPXOR        Y4, Y4, Y4
-	VPMAXSD      Y4, Y3, Y3
-	VPADDD       32(SI), Y3, Y3
-	VPAND        Y3, Y1, Y3
-	VMOVDQU      192(SI), Y4
-	VPOR         Y3, Y4, Y4
-	VMOVDQU      Y4, 192(SI)
-	VMOVDQU      32(DX)(R12*2), Y4
-	VPAND        Y4, Y2, Y7
-	VPOR         Y3, Y7, Y7
-	VPMAXSD      Y7, Y4, Y4
-	VPAND        Y2, Y1, Y3
-	VPADDD       Y3, Y4, Y4
-	VMOVDQU      Y4, 32(DX)(R12*2)
-	VPAND        Y4, Y1, Y3
-	VMOVDQU      160(SI), Y4
-	VPMINSD      Y3, Y4, Y4
-	VMOVDQU      Y4, 160(SI)
-	ADDQ         $wire__size, R11
-	CMPQ         R11, R10
+	MOVL         wire_to+0(R12), R13
+	VPSUBD       (SI), Y10, Y7
+	VPBROADCASTD wire_work+0(R12), Y12
+	VPAND        Y12, Y7, Y7
+	VPBROADCASTD wire_lag+0(R12), Y12
+	VPADDD       Y12, Y7, Y7
+	VPXOR        Y12, Y12, Y12
+	VPMAXSD      Y12, Y7, Y7
+	VPADDD       (SI), Y7, Y7
+	VPAND        Y7, Y9, Y7
+	VPOR         Y7, Y3, Y3
+	VMOVDQU      (DX)(R13*2), Y12
+	VPAND        Y6, Y12, Y13
+	VPOR         Y7, Y13, Y13
+	VPMAXSD      Y13, Y12, Y12
+	VPAND        Y6, Y9, Y7
+	VPADDD       Y7, Y12, Y12
+	VMOVDQU      Y12, (DX)(R13*2)
+	VPAND        Y12, Y9, Y7
+	VPMINSD      Y7, Y2, Y2
+	VPSUBD       32(SI), Y11, Y7
+	VPBROADCASTD wire_work+0(R12), Y12
+	VPAND        Y12, Y7, Y7
+	VPBROADCASTD wire_lag+0(R12), Y12
+	VPADDD       Y12, Y7, Y7
+	VPXOR        Y12, Y12, Y12
+	VPMAXSD      Y12, Y7, Y7
+	VPADDD       32(SI), Y7, Y7
+	VPAND        Y7, Y8, Y7
+	VPOR         Y7, Y3, Y3
+	VMOVDQU      32(DX)(R13*2), Y12
+	VPAND        Y6, Y12, Y13
+	VPOR         Y7, Y13, Y13
+	VPMAXSD      Y13, Y12, Y12
+	VPAND        Y6, Y8, Y7
+	VPADDD       Y7, Y12, Y12
+	VMOVDQU      Y12, 32(DX)(R13*2)
+	VPAND        Y12, Y8, Y7
+	VPMINSD      Y7, Y5, Y5
+	ADDQ         $wire__size, R12
+	CMPQ         R12, R10
 	JB           wire
 
 wireDone:
-passed:
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JB   waiting
+	ADDQ $0x10, DI
+	CMPQ DI, R11
+	JB   choice
 
-waitingDone:
-	SUBQ         laneJob_waiting+0(AX), R8
-	SHRQ         $0x02, R8
-	MOVQ         R8, laneJob_waiting+8(AX)
+choiceDone:
 	SUBQ         laneJob_running+0(AX), R9
 	SHRQ         $0x02, R9
 	MOVQ         R9, laneJob_running+8(AX)
-	VPBROADCASTD laneJob_mark+0(AX), Y0
-	VPBROADCASTD laneJob_release+0(AX), Y1
-	VPBROADCASTD laneJob_highBits+0(AX), Y2
-	VPSUBD       Y2, Y0, Y2
-	VMOVDQU      128(SI), Y3
-	VPCMPGTD     Y3, Y2, Y4
-	VPXOR        Y0, Y3, Y3
-	VPAND        Y3, Y4, Y3
-	VPMAXSD      (SI), Y3, Y3
-	VMOVDQU      Y3, (SI)
+	SUBQ         laneJob_fresh+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_fresh+8(AX)
+	VPBROADCASTD laneJob_highBits+0(AX), Y4
+	VPAND        Y4, Y3, Y3
+	VPTEST       Y3, Y3
+	SETNE        laneJob_overflow+0(AX)
+	VPBROADCASTD laneJob_mark+0(AX), Y3
+	VPBROADCASTD laneJob_release+0(AX), Y4
+	VPBROADCASTD laneJob_highBits+0(AX), Y6
+	VPSUBD       Y6, Y3, Y6
+	VPCMPGTD     Y2, Y6, Y7
+	VPXOR        Y3, Y2, Y2
+	VPAND        Y2, Y7, Y2
+	VPCMPGTD     Y3, Y1, Y1
+	VPAND        Y2, Y1, Y1
+	VPMAXSD      (SI), Y1, Y1
+	VMOVDQU      Y1, (SI)
 	MOVL         $1, CX
-	VMOVD        CX, X4
-	VPBROADCASTD X4, Y4
-	VPSUBD       Y4, Y1, Y4
-	VPXOR        Y0, Y3, Y3
-	VPCMPGTD     Y4, Y3, Y3
-	VMOVDQU      160(SI), Y4
-	VPCMPGTD     Y4, Y2, Y2
-	VPXOR        Y0, Y4, Y4
-	VPAND        Y4, Y2, Y2
-	VPMAXSD      32(SI), Y2, Y2
-	VMOVDQU      Y2, 32(SI)
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VPSUBD       Y2, Y4, Y2
+	VPXOR        Y3, Y1, Y1
+	VPCMPGTD     Y2, Y1, Y1
+	VPCMPGTD     Y5, Y6, Y2
+	VPXOR        Y3, Y5, Y5
+	VPAND        Y5, Y2, Y2
+	VPCMPGTD     Y3, Y0, Y0
+	VPAND        Y2, Y0, Y0
+	VPMAXSD      32(SI), Y0, Y0
+	VMOVDQU      Y0, 32(SI)
 	MOVL         $1, CX
-	VMOVD        CX, X4
-	VPBROADCASTD X4, Y4
-	VPSUBD       Y4, Y1, Y1
-	VPXOR        Y0, Y2, Y0
-	VPCMPGTD     Y1, Y0, Y0
-	VPOR         Y3, Y0, Y0
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VPSUBD       Y2, Y4, Y2
+	VPXOR        Y3, Y0, Y0
+	VPCMPGTD     Y2, Y0, Y0
+	VPOR         Y1, Y0, Y0
 	VMOVMSKPS    Y0, CX
 	TESTL        CX, CX
 	SETNE        laneJob_released+0(AX)
-	VMOVDQU      192(SI), Y0
-	VPBROADCASTD laneJob_highBits+0(AX), Y1
-	VPAND        Y1, Y0, Y0
-	VPTEST       Y0, Y0
-	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
 
@@ -1463,7 +1410,7 @@ wireDone:
 	RET
 
 // func scanManyWideAVX2(job *laneJob)
-// Requires: AVX, AVX2, CMOV, POPCNT
+// Requires: AVX, AVX2, POPCNT
 TEXT ·scanManyWideAVX2(SB), NOSPLIT, $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         laneJob_nodes+0(AX), CX
@@ -1479,12 +1426,10 @@ TEXT ·scanManyWideAVX2(SB), NOSPLIT, $0-8
 	VPADDD       32(SI), Y0, Y2
 	VPADDD       64(SI), Y0, Y3
 	VPADDD       96(SI), Y0, Y0
-	VPXOR        Y4, Y4, Y4
 	VMOVDQU      Y1, 128(SI)
 	VMOVDQU      Y2, 160(SI)
 	VMOVDQU      Y3, 192(SI)
 	VMOVDQU      Y0, 224(SI)
-	VMOVDQU      Y4, 384(SI)
 	VPBROADCASTD laneJob_release+0(AX), Y0
 	VPBROADCASTD laneJob_release+0(AX), Y1
 	VPBROADCASTD laneJob_release+0(AX), Y2
@@ -1493,78 +1438,76 @@ TEXT ·scanManyWideAVX2(SB), NOSPLIT, $0-8
 	MOVQ         laneJob_running+8(AX), R8
 	LEAQ         (DI)(R8*4), R8
 	MOVQ         DI, R9
+	VPBROADCASTD laneJob_mark+0(AX), Y4
+	VMOVDQU      Y4, 384(SI)
 	CMPQ         DI, R8
 	JAE          runningDone
 
 running:
-	MOVL         (DI), R10
-	VMOVDQU      (BX)(R10*4), Y4
-	VMOVDQU      128(SI), Y5
-	VPCMPGTD     Y4, Y5, Y5
-	VPBROADCASTD laneJob_mark+0(AX), Y6
-	VPAND        Y6, Y5, Y6
-	VPXOR        Y6, Y4, Y4
-	VMOVDQU      Y4, (BX)(R10*4)
-	VPMINSD      Y4, Y0, Y0
-	VMOVDQU      32(BX)(R10*4), Y6
-	VMOVDQU      160(SI), Y7
-	VPCMPGTD     Y6, Y7, Y7
-	VPBROADCASTD laneJob_mark+0(AX), Y8
-	VPAND        Y8, Y7, Y8
-	VPXOR        Y8, Y6, Y6
-	VMOVDQU      Y6, 32(BX)(R10*4)
-	VPMINSD      Y6, Y1, Y1
-	VPOR         Y6, Y4, Y4
-	VMOVDQU      64(BX)(R10*4), Y6
-	VMOVDQU      192(SI), Y8
-	VPCMPGTD     Y6, Y8, Y8
-	VPBROADCASTD laneJob_mark+0(AX), Y9
-	VPAND        Y9, Y8, Y9
-	VPXOR        Y9, Y6, Y6
-	VMOVDQU      Y6, 64(BX)(R10*4)
-	VPMINSD      Y6, Y2, Y2
-	VPOR         Y6, Y4, Y4
-	VMOVDQU      96(BX)(R10*4), Y6
-	VMOVDQU      224(SI), Y9
-	VPCMPGTD     Y6, Y9, Y9
-	VPBROADCASTD laneJob_mark+0(AX), Y10
-	VPAND        Y10, Y9, Y10
-	VPXOR        Y10, Y6, Y6
-	VMOVDQU      Y6, 96(BX)(R10*4)
-	VPMINSD      Y6, Y3, Y3
-	VPOR         Y6, Y4, Y4
-	VMOVMSKPS    Y4, R11
-	MOVL         node_demands+0(CX)(R10*1), R12
-	MOVL         node_demands+4(CX)(R10*1), R13
-	ADDQ         laneJob_shares+0(AX), R12
-	ADDQ         laneJob_shares+0(AX), R13
+	MOVL     (DI), R10
+	VMOVDQU  (BX)(R10*4), Y4
+	VMOVDQU  128(SI), Y5
+	VPCMPGTD Y4, Y5, Y5
+	VPAND    384(SI), Y5, Y6
+	VPXOR    Y6, Y4, Y4
+	VMOVDQU  Y4, (BX)(R10*4)
+	VPMINSD  Y4, Y0, Y0
+	VMOVDQU  32(BX)(R10*4), Y6
+	VMOVDQU  160(SI), Y7
+	VPCMPGTD Y6, Y7, Y7
+	VPAND    384(SI), Y7, Y8
+	VPXOR    Y8, Y6, Y6
+	VMOVDQU  Y6, 32(BX)(R10*4)
+	VPMINSD  Y6, Y1, Y1
+	VPOR     Y6, Y4, Y4
+	VMOVDQU  64(BX)(R10*4), Y6
+	VMOVDQU  192(SI), Y8
+	VPCMPGTD Y6, Y8, Y8
+	VPAND    384(SI), Y8, Y9
+	VPXOR    Y9, Y6, Y6
+	VMOVDQU  Y6, 64(BX)(R10*4)
+	VPMINSD  Y6, Y2, Y2
+	VPOR     Y6, Y4, Y4
+	VMOVDQU  96(BX)(R10*4), Y6
+	VMOVDQU  224(SI), Y9
+	VPCMPGTD Y6, Y9, Y9
+	VPAND    384(SI), Y9, Y10
+	VPXOR    Y10, Y6, Y6
+	VMOVDQU  Y6, 96(BX)(R10*4)
+	VPMINSD  Y6, Y3, Y3
+	VPOR     Y6, Y4, Y4
+	MOVL     node_demands+0(CX)(R10*1), R11
+	MOVL     node_demands+4(CX)(R10*1), R12
+	ADDQ     laneJob_shares+0(AX), R11
+	ADDQ     laneJob_shares+0(AX), R12
 
 giveBack:
-	MOVL         share_word+0(R12), R14
-	VPBROADCASTD share_demand+0(R12), Y4
-	VMOVDQU      512(SI)(R14*4), Y6
-	VPAND        Y4, Y5, Y10
-	VPSUBD       Y10, Y6, Y6
-	VMOVDQU      Y6, 512(SI)(R14*4)
-	VMOVDQU      544(SI)(R14*4), Y6
-	VPAND        Y4, Y7, Y10
-	VPSUBD       Y10, Y6, Y6
-	VMOVDQU      Y6, 544(SI)(R14*4)
-	VMOVDQU      576(SI)(R14*4), Y6
-	VPAND        Y4, Y8, Y10
-	VPSUBD       Y10, Y6, Y6
-	VMOVDQU      Y6, 576(SI)(R14*4)
-	VMOVDQU      608(SI)(R14*4), Y6
-	VPAND        Y4, Y9, Y4
-	VPSUBD       Y4, Y6, Y6
-	VMOVDQU      Y6, 608(SI)(R14*4)
-	ADDQ         $share__size, R12
-	CMPQ         R12, R13
+	MOVL         share_word+0(R11), R13
+	VPBROADCASTD share_demand+0(R11), Y6
+	VMOVDQU      512(SI)(R13*4), Y10
+	VPAND        Y6, Y5, Y11
+	VPSUBD       Y11, Y10, Y10
+	VMOVDQU      Y10, 512(SI)(R13*4)
+	VMOVDQU      544(SI)(R13*4), Y10
+	VPAND        Y6, Y7, Y11
+	VPSUBD       Y11, Y10, Y10
+	VMOVDQU      Y10, 544(SI)(R13*4)
+	VMOVDQU      576(SI)(R13*4), Y10
+	VPAND        Y6, Y8, Y11
+	VPSUBD       Y11, Y10, Y10
+	VMOVDQU      Y10, 576(SI)(R13*4)
+	VMOVDQU      608(SI)(R13*4), Y10
+	VPAND        Y6, Y9, Y6
+	VPSUBD       Y6, Y10, Y10
+	VMOVDQU      Y10, 608(SI)(R13*4)
+	ADDQ         $share__size, R11
+	CMPQ         R11, R12
 	JB           giveBack
-	MOVL         R10, (R9)
-	TESTL        R11, R11
+	XORL         R11, R11
+	VMOVMSKPS    Y4, R12
+	TESTL        R12, R12
 	SETNE        R11
-	MOVBLZX      R11, R11
+	MOVL         R10, (R9)
 	MOVB         R11, node_running+0(CX)(R10*1)
 	LEAQ         (R9)(R11*4), R9
 	ADDQ         $0x04, DI
@@ -1572,26 +1515,34 @@ giveBack:
 	JB           running
 
 runningDone:
-	VMOVDQU Y0, 256(SI)
-	VMOVDQU Y1, 288(SI)
-	VMOVDQU Y2, 320(SI)
-	VMOVDQU Y3, 352(SI)
-	MOVQ    laneJob_waiting+0(AX), DI
-	MOVQ    laneJob_waiting+8(AX), R8
-	LEAQ    (DI)(R8*4), R8
-	MOVQ    R8, laneJob_waitingEnd+0(AX)
-	MOVQ    DI, R8
-	CMPQ    DI, laneJob_waitingEnd+0(AX)
-	JAE     waitingDone
+	VMOVDQU      Y0, 256(SI)
+	VMOVDQU      Y1, 288(SI)
+	VMOVDQU      Y2, 320(SI)
+	VMOVDQU      Y3, 352(SI)
+	MOVQ         laneJob_waiting+0(AX), DI
+	MOVQ         laneJob_waiting+8(AX), R8
+	LEAQ         (DI)(R8*4), R8
+	MOVQ         DI, R10
+	MOVQ         laneJob_choices+0(AX), R11
+	VPBROADCASTD laneJob_guards+0(AX), Y0
+	VPBROADCASTD laneJob_guards+4(AX), Y1
+	VMOVDQU      Y0, 384(SI)
+	VMOVDQU      Y1, 416(SI)
+	CMPQ         DI, R8
+	JAE          waitingDone
 
 waiting:
-	MOVL     (DI), R10
-	MOVL     R10, (R8)
-	ADDQ     $0x04, R8
+	MOVL     (DI), R12
 	ADDQ     $0x04, DI
-	CMPB     node_timed+0(CX)(R10*1), $0x00
+	MOVL     R12, (R10)
+	MOVL     R12, choice_node+0(R11)
+	XORL     R13, R13
+	CMPL     node_begun+0(CX)(R12*1), $0x20
+	SETNE    R13
+	LEAQ     (R10)(R13*4), R10
+	CMPB     node_timed+0(CX)(R12*1), $0x00
 	JEQ      untimed
-	VMOVDQU  (DX)(R10*4), Y0
+	VMOVDQU  (DX)(R12*4), Y0
 	VMOVDQU  128(SI), Y1
 	VPCMPGTD Y0, Y1, Y1
 	VPAND    Y0, Y1, Y1
@@ -1599,7 +1550,7 @@ waiting:
 	VMOVDQU  256(SI), Y1
 	VPMINSD  Y0, Y1, Y1
 	VMOVDQU  Y1, 256(SI)
-	VMOVDQU  32(DX)(R10*4), Y0
+	VMOVDQU  32(DX)(R12*4), Y0
 	VMOVDQU  160(SI), Y1
 	VPCMPGTD Y0, Y1, Y1
 	VPAND    Y0, Y1, Y1
@@ -1607,7 +1558,7 @@ waiting:
 	VMOVDQU  288(SI), Y1
 	VPMINSD  Y0, Y1, Y1
 	VMOVDQU  Y1, 288(SI)
-	VMOVDQU  64(DX)(R10*4), Y0
+	VMOVDQU  64(DX)(R12*4), Y0
 	VMOVDQU  192(SI), Y1
 	VPCMPGTD Y0, Y1, Y1
 	VPAND    Y0, Y1, Y1
@@ -1615,7 +1566,7 @@ waiting:
 	VMOVDQU  320(SI), Y1
 	VPMINSD  Y0, Y1, Y1
 	VMOVDQU  Y1, 320(SI)
-	VMOVDQU  96(DX)(R10*4), Y0
+	VMOVDQU  96(DX)(R12*4), Y0
 	VMOVDQU  224(SI), Y1
 	VPCMPGTD Y0, Y1, Y1
 	VPAND    Y0, Y1, Y1
@@ -1626,355 +1577,366 @@ waiting:
 
 untimed:
 	VMOVDQU  128(SI), Y0
-	VPCMPGTD (DX)(R10*4), Y0, Y0
+	VPCMPGTD (DX)(R12*4), Y0, Y0
 	VMOVDQU  160(SI), Y1
-	VPCMPGTD 32(DX)(R10*4), Y1, Y1
+	VPCMPGTD 32(DX)(R12*4), Y1, Y1
 	VMOVDQU  192(SI), Y2
-	VPCMPGTD 64(DX)(R10*4), Y2, Y2
+	VPCMPGTD 64(DX)(R12*4), Y2, Y2
 	VMOVDQU  224(SI), Y3
-	VPCMPGTD 96(DX)(R10*4), Y3, Y3
-	MOVL     node_demands+0(CX)(R10*1), R11
-	MOVL     node_demands+4(CX)(R10*1), R12
-	ADDQ     laneJob_shares+0(AX), R11
-	ADDQ     laneJob_shares+0(AX), R12
+	VPCMPGTD 96(DX)(R12*4), Y3, Y3
+	MOVL     node_demands+0(CX)(R12*1), R13
+	MOVL     node_demands+4(CX)(R12*1), R14
+	ADDQ     laneJob_shares+0(AX), R13
+	ADDQ     laneJob_shares+0(AX), R14
 
 fits:
-	MOVL         share_word+0(R11), R13
-	VPBROADCASTD share_demand+0(R11), Y4
-	VPBROADCASTD share_guards+0(R11), Y5
-	VPXOR        Y6, Y6, Y6
-	VPADDD       512(SI)(R13*4), Y4, Y7
-	VPAND        Y5, Y7, Y7
-	VPCMPEQD     Y6, Y7, Y7
-	VPAND        Y7, Y0, Y0
-	VPADDD       544(SI)(R13*4), Y4, Y7
-	VPAND        Y5, Y7, Y7
-	VPCMPEQD     Y6, Y7, Y7
-	VPAND        Y7, Y1, Y1
-	VPADDD       576(SI)(R13*4), Y4, Y7
-	VPAND        Y5, Y7, Y7
-	VPCMPEQD     Y6, Y7, Y7
-	VPAND        Y7, Y2, Y2
-	VPADDD       608(SI)(R13*4), Y4, Y4
+	MOVL         share_word+0(R13), R15
+	VPBROADCASTD share_demand+0(R13), Y4
+	VPBROADCASTD share_guards+0(R13), Y5
+	VPADDD       512(SI)(R15*4), Y4, Y6
+	VPAND        Y5, Y6, Y6
+	VPXOR        Y7, Y7, Y7
+	VPCMPEQD     Y7, Y6, Y6
+	VPAND        Y6, Y0, Y0
+	VPADDD       544(SI)(R15*4), Y4, Y6
+	VPAND        Y5, Y6, Y6
+	VPXOR        Y7, Y7, Y7
+	VPCMPEQD     Y7, Y6, Y6
+	VPAND        Y6, Y1, Y1
+	VPADDD       576(SI)(R15*4), Y4, Y6
+	VPAND        Y5, Y6, Y6
+	VPXOR        Y7, Y7, Y7
+	VPCMPEQD     Y7, Y6, Y6
+	VPAND        Y6, Y2, Y2
+	VPADDD       608(SI)(R15*4), Y4, Y4
 	VPAND        Y5, Y4, Y4
-	VPCMPEQD     Y6, Y4, Y4
+	VPXOR        Y5, Y5, Y5
+	VPCMPEQD     Y5, Y4, Y4
 	VPAND        Y4, Y3, Y3
-	ADDQ         $share__size, R11
-	CMPQ         R11, R12
+	ADDQ         $share__size, R13
+	CMPQ         R13, R14
 	JB           fits
 	VPOR         Y0, Y1, Y4
 	VPOR         Y2, Y4, Y4
 	VPOR         Y3, Y4, Y4
-	VMOVMSKPS    Y4, R11
-	TESTL        R11, R11
+	VMOVMSKPS    Y4, R13
+	TESTL        R13, R13
 	JEQ          passed
-	LEAL         (R10), R11
-	MOVL         R11, (R9)
-	MOVBLZX      node_running+0(CX)(R10*1), R12
-	XORL         $0x01, R12
-	MOVB         $0x01, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R12*4), R9
-	MOVQ         laneJob_fresh+8(AX), R12
-	MOVQ         laneJob_fresh+0(AX), R13
-	MOVL         R11, (R13)(R12*4)
-	MOVL         node_begun+0(CX)(R10*1), R11
-	CMPL         R11, $0x01
-	ADCQ         $0x00, R12
-	MOVQ         R12, laneJob_fresh+8(AX)
-	VMOVMSKPS    Y0, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	VMOVMSKPS    Y1, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	VMOVMSKPS    Y2, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	VMOVMSKPS    Y3, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	MOVL         R11, node_begun+0(CX)(R10*1)
-	LEAQ         -4(R8), R12
-	CMPL         R11, $0x20
-	CMOVQEQ      R12, R8
-	MOVL         node_demands+0(CX)(R10*1), R11
-	MOVL         node_demands+4(CX)(R10*1), R12
-	ADDQ         laneJob_shares+0(AX), R11
-	ADDQ         laneJob_shares+0(AX), R12
+	MOVL         node_demands+0(CX)(R12*1), R13
+	MOVL         node_demands+4(CX)(R12*1), R14
+	ADDQ         laneJob_shares+0(AX), R13
+	ADDQ         laneJob_shares+0(AX), R14
 
 take:
-	MOVL         share_word+0(R11), R13
-	VPBROADCASTD share_demand+0(R11), Y4
-	VMOVDQU      512(SI)(R13*4), Y5
+	MOVL         share_word+0(R13), R15
+	VPBROADCASTD share_demand+0(R13), Y4
+	VMOVDQU      512(SI)(R15*4), Y5
 	VPAND        Y4, Y0, Y6
 	VPADDD       Y6, Y5, Y5
-	VMOVDQU      Y5, 512(SI)(R13*4)
-	VMOVDQU      544(SI)(R13*4), Y5
+	VMOVDQU      Y5, 512(SI)(R15*4)
+	VMOVDQU      544(SI)(R15*4), Y5
 	VPAND        Y4, Y1, Y6
 	VPADDD       Y6, Y5, Y5
-	VMOVDQU      Y5, 544(SI)(R13*4)
-	VMOVDQU      576(SI)(R13*4), Y5
+	VMOVDQU      Y5, 544(SI)(R15*4)
+	VMOVDQU      576(SI)(R15*4), Y5
 	VPAND        Y4, Y2, Y6
 	VPADDD       Y6, Y5, Y5
-	VMOVDQU      Y5, 576(SI)(R13*4)
-	VMOVDQU      608(SI)(R13*4), Y5
+	VMOVDQU      Y5, 576(SI)(R15*4)
+	VMOVDQU      608(SI)(R15*4), Y5
 	VPAND        Y4, Y3, Y4
 	VPADDD       Y4, Y5, Y5
-	VMOVDQU      Y5, 608(SI)(R13*4)
-	ADDQ         $share__size, R11
-	CMPQ         R11, R12
+	VMOVDQU      Y5, 608(SI)(R15*4)
+	ADDQ         $share__size, R13
+	CMPQ         R13, R14
 	JB           take
-	VPBROADCASTD laneJob_mark+0(AX), Y4
-	VMOVDQU      (BX)(R10*4), Y5
-	VMOVDQU      (SI), Y6
-	VPAND        Y6, Y0, Y7
-	VPADDD       Y7, Y5, Y5
-	VPAND        Y5, Y0, Y7
-	VPAND        Y4, Y0, Y8
-	VPXOR        Y8, Y5, Y5
-	VMOVDQU      Y5, (BX)(R10*4)
-	VMOVDQU      256(SI), Y8
-	VPMINSD      Y5, Y8, Y8
-	VMOVDQU      Y8, 256(SI)
-	VMOVDQU      (DX)(R10*4), Y5
-	VPBLENDVB    Y0, Y6, Y5, Y5
-	VMOVDQU      Y5, (DX)(R10*4)
-	VMOVDQU      32(BX)(R10*4), Y5
-	VMOVDQU      32(SI), Y6
-	VPAND        Y6, Y1, Y8
-	VPADDD       Y8, Y5, Y5
-	VPAND        Y5, Y1, Y8
-	VPAND        Y4, Y1, Y9
-	VPXOR        Y9, Y5, Y5
-	VMOVDQU      Y5, 32(BX)(R10*4)
-	VMOVDQU      288(SI), Y9
-	VPMINSD      Y5, Y9, Y9
-	VMOVDQU      Y9, 288(SI)
-	VMOVDQU      32(DX)(R10*4), Y5
-	VPBLENDVB    Y1, Y6, Y5, Y5
-	VMOVDQU      Y5, 32(DX)(R10*4)
-	VMOVDQU      64(BX)(R10*4), Y5
-	VMOVDQU      64(SI), Y6
-	VPAND        Y6, Y2, Y9
-	VPADDD       Y9, Y5, Y5
-	VPAND        Y5, Y2, Y9
-	VPAND        Y4, Y2, Y10
-	VPXOR        Y10, Y5, Y5
-	VMOVDQU      Y5, 64(BX)(R10*4)
-	VMOVDQU      320(SI), Y10
-	VPMINSD      Y5, Y10, Y10
-	VMOVDQU      Y10, 320(SI)
-	VMOVDQU      64(DX)(R10*4), Y5
-	VPBLENDVB    Y2, Y6, Y5, Y5
-	VMOVDQU      Y5, 64(DX)(R10*4)
-	VMOVDQU      96(BX)(R10*4), Y5
-	VMOVDQU      96(SI), Y6
-	VPAND        Y6, Y3, Y10
-	VPADDD       Y10, Y5, Y5
-	VPAND        Y5, Y3, Y10
-	VPAND        Y4, Y3, Y11
-	VPXOR        Y11, Y5, Y5
-	VMOVDQU      Y5, 96(BX)(R10*4)
-	VMOVDQU      352(SI), Y11
-	VPMINSD      Y5, Y11, Y11
-	VMOVDQU      Y11, 352(SI)
-	VMOVDQU      96(DX)(R10*4), Y5
-	VPBLENDVB    Y3, Y6, Y5, Y5
-	VMOVDQU      Y5, 96(DX)(R10*4)
-	VPOR         Y7, Y8, Y5
-	VPOR         Y9, Y5, Y5
-	VPOR         Y10, Y5, Y5
-	VMOVDQU      384(SI), Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, 384(SI)
-	CMPB         node_instant+0(CX)(R10*1), $0x00
+	CMPB         node_instant+0(CX)(R12*1), $0x00
 	JEQ          lasting
+	VPBROADCASTD laneJob_mark+0(AX), Y4
 	VMOVDQU      128(SI), Y5
 	VPBLENDVB    Y0, Y4, Y5, Y5
 	VMOVDQU      Y5, 128(SI)
-	VMOVDQU      256(SI), Y5
-	VPBLENDVB    Y0, Y4, Y5, Y5
-	VMOVDQU      Y5, 256(SI)
+	VPBROADCASTD laneJob_mark+0(AX), Y4
 	VMOVDQU      160(SI), Y5
 	VPBLENDVB    Y1, Y4, Y5, Y5
 	VMOVDQU      Y5, 160(SI)
-	VMOVDQU      288(SI), Y5
-	VPBLENDVB    Y1, Y4, Y5, Y5
-	VMOVDQU      Y5, 288(SI)
+	VPBROADCASTD laneJob_mark+0(AX), Y4
 	VMOVDQU      192(SI), Y5
 	VPBLENDVB    Y2, Y4, Y5, Y5
 	VMOVDQU      Y5, 192(SI)
-	VMOVDQU      320(SI), Y5
-	VPBLENDVB    Y2, Y4, Y5, Y5
-	VMOVDQU      Y5, 320(SI)
+	VPBROADCASTD laneJob_mark+0(AX), Y4
 	VMOVDQU      224(SI), Y5
 	VPBLENDVB    Y3, Y4, Y5, Y5
 	VMOVDQU      Y5, 224(SI)
-	VMOVDQU      352(SI), Y5
-	VPBLENDVB    Y3, Y4, Y5, Y5
-	VMOVDQU      Y5, 352(SI)
 
 lasting:
-	VPBROADCASTD laneJob_highBits+0(AX), Y4
-	MOVL         node_followers+0(CX)(R10*1), R11
-	MOVL         node_followers+4(CX)(R10*1), R12
-	ADDQ         laneJob_followers+0(AX), R11
-	ADDQ         laneJob_followers+0(AX), R12
-	CMPQ         R11, R12
-	JAE          followerDone
+	XORL      R12, R12
+	VPACKSSDW Y1, Y0, Y0
+	VPACKSSDW Y3, Y2, Y1
+	VPACKSSWB Y1, Y0, Y0
+	VPMOVMSKB Y0, R13
+	MOVQ      R13, choice_lanes+0(R11)
+	TESTQ     R13, R13
+	SETNE     R12
+	ADDQ      R12, R12
+	LEAQ      (R11)(R12*8), R11
 
-follower:
-	MOVL    (R11), R13
-	VMOVDQU (DX)(R13*4), Y5
-	VPAND   Y5, Y4, Y6
-	VPOR    Y7, Y6, Y6
-	VPMAXSD Y6, Y5, Y5
-	VPAND   Y4, Y0, Y6
-	VPADDD  Y6, Y5, Y5
-	VMOVDQU Y5, (DX)(R13*4)
-	VMOVDQU 32(DX)(R13*4), Y5
-	VPAND   Y5, Y4, Y6
-	VPOR    Y8, Y6, Y6
-	VPMAXSD Y6, Y5, Y5
-	VPAND   Y4, Y1, Y6
-	VPADDD  Y6, Y5, Y5
-	VMOVDQU Y5, 32(DX)(R13*4)
-	VMOVDQU 64(DX)(R13*4), Y5
-	VPAND   Y5, Y4, Y6
-	VPOR    Y9, Y6, Y6
-	VPMAXSD Y6, Y5, Y5
-	VPAND   Y4, Y2, Y6
-	VPADDD  Y6, Y5, Y5
-	VMOVDQU Y5, 64(DX)(R13*4)
-	VMOVDQU 96(DX)(R13*4), Y5
-	VPAND   Y5, Y4, Y6
-	VPOR    Y10, Y6, Y6
-	VPMAXSD Y6, Y5, Y5
-	VPAND   Y4, Y3, Y6
-	VPADDD  Y6, Y5, Y5
-	VMOVDQU Y5, 96(DX)(R13*4)
-	ADDQ    $0x04, R11
-	CMPQ    R11, R12
-	JB      follower
-
-followerDone:
-	MOVL node_wires+0(CX)(R10*1), R11
-	MOVL node_wires+4(CX)(R10*1), R10
-	ADDQ laneJob_wires+0(AX), R11
-	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R11, R10
-	JAE  wireDone
-
-wire:
-	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Y7, Y5
-	VPBROADCASTD wire_work+0(R11), Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD wire_lag+0(R11), Y6
-	VPADDD       Y6, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       (SI), Y5, Y5
-	VPAND        Y5, Y0, Y5
-	VMOVDQU      384(SI), Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, 384(SI)
-	VMOVDQU      (DX)(R12*4), Y6
-	VPAND        Y6, Y4, Y11
-	VPOR         Y5, Y11, Y11
-	VPMAXSD      Y11, Y6, Y6
-	VPAND        Y4, Y0, Y5
-	VPADDD       Y5, Y6, Y6
-	VMOVDQU      Y6, (DX)(R12*4)
-	VPAND        Y6, Y0, Y5
-	VMOVDQU      256(SI), Y6
-	VPMINSD      Y5, Y6, Y6
-	VMOVDQU      Y6, 256(SI)
-	VPSUBD       32(SI), Y8, Y5
-	VPBROADCASTD wire_work+0(R11), Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD wire_lag+0(R11), Y6
-	VPADDD       Y6, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       32(SI), Y5, Y5
-	VPAND        Y5, Y1, Y5
-	VMOVDQU      384(SI), Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, 384(SI)
-	VMOVDQU      32(DX)(R12*4), Y6
-	VPAND        Y6, Y4, Y11
-	VPOR         Y5, Y11, Y11
-	VPMAXSD      Y11, Y6, Y6
-	VPAND        Y4, Y1, Y5
-	VPADDD       Y5, Y6, Y6
-	VMOVDQU      Y6, 32(DX)(R12*4)
-	VPAND        Y6, Y1, Y5
-	VMOVDQU      288(SI), Y6
-	VPMINSD      Y5, Y6, Y6
-	VMOVDQU      Y6, 288(SI)
-	VPSUBD       64(SI), Y9, Y5
-	VPBROADCASTD wire_work+0(R11), Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD wire_lag+0(R11), Y6
-	VPADDD       Y6, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       64(SI), Y5, Y5
-	VPAND        Y5, Y2, Y5
-	VMOVDQU      384(SI), Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, 384(SI)
-	VMOVDQU      64(DX)(R12*4), Y6
-	VPAND        Y6, Y4, Y11
-	VPOR         Y5, Y11, Y11
-	VPMAXSD      Y11, Y6, Y6
-	VPAND        Y4, Y2, Y5
-	VPADDD       Y5, Y6, Y6
-	VMOVDQU      Y6, 64(DX)(R12*4)
-	VPAND        Y6, Y2, Y5
-	VMOVDQU      320(SI), Y6
-	VPMINSD      Y5, Y6, Y6
-	VMOVDQU      Y6, 320(SI)
-	VPSUBD       96(SI), Y10, Y5
-	VPBROADCASTD wire_work+0(R11), Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD wire_lag+0(R11), Y6
-	VPADDD       Y6, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       96(SI), Y5, Y5
-	VPAND        Y5, Y3, Y5
-	VMOVDQU      384(SI), Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, 384(SI)
-	VMOVDQU      96(DX)(R12*4), Y6
-	VPAND        Y6, Y4, Y11
-	VPOR         Y5, Y11, Y11
-	VPMAXSD      Y11, Y6, Y6
-	VPAND        Y4, Y3, Y5
-	VPADDD       Y5, Y6, Y6
-	VMOVDQU      Y6, 96(DX)(R12*4)
-	VPAND        Y6, Y3, Y5
-	VMOVDQU      352(SI), Y6
-	VPMINSD      Y5, Y6, Y6
-	VMOVDQU      Y6, 352(SI)
-	ADDQ         $wire__size, R11
-	CMPQ         R11, R10
-	JB           wire
-
-wireDone:
 passed:
-	CMPQ DI, laneJob_waitingEnd+0(AX)
+	CMPQ DI, R8
 	JB   waiting
 
 waitingDone:
-	SUBQ         laneJob_waiting+0(AX), R8
-	SHRQ         $0x02, R8
-	MOVQ         R8, laneJob_waiting+8(AX)
+	SUBQ         laneJob_waiting+0(AX), R10
+	SHRQ         $0x02, R10
+	MOVQ         R10, laneJob_waiting+8(AX)
+	MOVQ         laneJob_choices+0(AX), DI
+	MOVQ         laneJob_fresh+0(AX), R8
+	VPXOR        Y0, Y0, Y0
+	VPBROADCASTD laneJob_mark+0(AX), Y1
+	VPBROADCASTD laneJob_highBits+0(AX), Y2
+	VMOVDQU      Y1, 384(SI)
+	VMOVDQU      Y2, 416(SI)
+	CMPQ         DI, R11
+	JAE          choiceDone
+
+choice:
+	MOVL         choice_node+0(DI), R10
+	MOVL         R10, (R9)
+	XORL         R12, R12
+	CMPB         node_running+0(CX)(R10*1), $0x01
+	SETNE        R12
+	MOVB         $0x01, node_running+0(CX)(R10*1)
+	LEAQ         (R9)(R12*4), R9
+	MOVL         R10, (R8)
+	XORL         R12, R12
+	CMPL         node_begun+0(CX)(R10*1), $0x00
+	SETNE        R12
+	XORL         $0x01, R12
+	LEAQ         (R8)(R12*4), R8
+	POPCNTQ      choice_lanes+0(DI), R12
+	ADDL         R12, node_begun+0(CX)(R10*1)
+	MOVQ         $0x0c0d0e0f1c1d1e1f, R12
+	VMOVQ        R12, X1
+	VPMOVZXBD    X1, Y1
+	VPBROADCASTD choice_lanes+0(DI), Y2
+	VPSRLD       $0x00, Y2, Y3
+	VPSLLVD      Y1, Y3, Y3
+	VPSRAD       $0x1f, Y3, Y3
+	VPSRLD       $0x04, Y2, Y4
+	VPSLLVD      Y1, Y4, Y4
+	VPSRAD       $0x1f, Y4, Y4
+	VPSRLD       $0x08, Y2, Y5
+	VPSLLVD      Y1, Y5, Y5
+	VPSRAD       $0x1f, Y5, Y5
+	VPSRLD       $0x0c, Y2, Y2
+	VPSLLVD      Y1, Y2, Y2
+	VPSRAD       $0x1f, Y2, Y2
+	VMOVDQU      (BX)(R10*4), Y1
+	VPADDD       (SI), Y1, Y6
+	VPAND        Y6, Y3, Y6
+	VPOR         384(SI), Y6, Y7
+	VPBLENDVB    Y3, Y7, Y1, Y1
+	VMOVDQU      Y1, (BX)(R10*4)
+	VMOVDQU      256(SI), Y7
+	VPMINSD      Y1, Y7, Y7
+	VMOVDQU      Y7, 256(SI)
+	VMOVDQU      (DX)(R10*4), Y1
+	VPBLENDVB    Y3, (SI), Y1, Y1
+	VMOVDQU      Y1, (DX)(R10*4)
+	VPOR         Y6, Y0, Y0
+	VMOVDQU      32(BX)(R10*4), Y1
+	VPADDD       32(SI), Y1, Y7
+	VPAND        Y7, Y4, Y7
+	VPOR         384(SI), Y7, Y8
+	VPBLENDVB    Y4, Y8, Y1, Y1
+	VMOVDQU      Y1, 32(BX)(R10*4)
+	VMOVDQU      288(SI), Y8
+	VPMINSD      Y1, Y8, Y8
+	VMOVDQU      Y8, 288(SI)
+	VMOVDQU      32(DX)(R10*4), Y1
+	VPBLENDVB    Y4, 32(SI), Y1, Y1
+	VMOVDQU      Y1, 32(DX)(R10*4)
+	VPOR         Y7, Y0, Y0
+	VMOVDQU      64(BX)(R10*4), Y1
+	VPADDD       64(SI), Y1, Y8
+	VPAND        Y8, Y5, Y8
+	VPOR         384(SI), Y8, Y9
+	VPBLENDVB    Y5, Y9, Y1, Y1
+	VMOVDQU      Y1, 64(BX)(R10*4)
+	VMOVDQU      320(SI), Y9
+	VPMINSD      Y1, Y9, Y9
+	VMOVDQU      Y9, 320(SI)
+	VMOVDQU      64(DX)(R10*4), Y1
+	VPBLENDVB    Y5, 64(SI), Y1, Y1
+	VMOVDQU      Y1, 64(DX)(R10*4)
+	VPOR         Y8, Y0, Y0
+	VMOVDQU      96(BX)(R10*4), Y1
+	VPADDD       96(SI), Y1, Y9
+	VPAND        Y9, Y2, Y9
+	VPOR         384(SI), Y9, Y10
+	VPBLENDVB    Y2, Y10, Y1, Y1
+	VMOVDQU      Y1, 96(BX)(R10*4)
+	VMOVDQU      352(SI), Y10
+	VPMINSD      Y1, Y10, Y10
+	VMOVDQU      Y10, 352(SI)
+	VMOVDQU      96(DX)(R10*4), Y1
+	VPBLENDVB    Y2, 96(SI), Y1, Y1
+	VMOVDQU      Y1, 96(DX)(R10*4)
+	VPOR         Y9, Y0, Y0
+	MOVL         node_followers+0(CX)(R10*1), R12
+	MOVL         node_followers+4(CX)(R10*1), R13
+	ADDQ         laneJob_followers+0(AX), R12
+	ADDQ         laneJob_followers+0(AX), R13
+	CMPQ         R12, R13
+	JAE          followerDone
+
+follower:
+	MOVL    (R12), R14
+	VMOVDQU (DX)(R14*4), Y1
+	VPAND   416(SI), Y1, Y10
+	VPOR    Y6, Y10, Y10
+	VPMAXSD Y10, Y1, Y1
+	VPAND   416(SI), Y3, Y10
+	VPADDD  Y10, Y1, Y1
+	VMOVDQU Y1, (DX)(R14*4)
+	VMOVDQU 32(DX)(R14*4), Y1
+	VPAND   416(SI), Y1, Y10
+	VPOR    Y7, Y10, Y10
+	VPMAXSD Y10, Y1, Y1
+	VPAND   416(SI), Y4, Y10
+	VPADDD  Y10, Y1, Y1
+	VMOVDQU Y1, 32(DX)(R14*4)
+	VMOVDQU 64(DX)(R14*4), Y1
+	VPAND   416(SI), Y1, Y10
+	VPOR    Y8, Y10, Y10
+	VPMAXSD Y10, Y1, Y1
+	VPAND   416(SI), Y5, Y10
+	VPADDD  Y10, Y1, Y1
+	VMOVDQU Y1, 64(DX)(R14*4)
+	VMOVDQU 96(DX)(R14*4), Y1
+	VPAND   416(SI), Y1, Y10
+	VPOR    Y9, Y10, Y10
+	VPMAXSD Y10, Y1, Y1
+	VPAND   416(SI), Y2, Y10
+	VPADDD  Y10, Y1, Y1
+	VMOVDQU Y1, 96(DX)(R14*4)
+	ADDQ    $0x04, R12
+	CMPQ    R12, R13
+	JB      follower
+
+followerDone:
+	MOVL node_wires+0(CX)(R10*1), R12
+	MOVL node_wires+4(CX)(R10*1), R10
+	ADDQ laneJob_wires+0(AX), R12
+	ADDQ laneJob_wires+0(AX), R10
+	CMPQ R12, R10
+	JAE  wireDone
+
+wire:
+	MOVL         wire_to+0(R12), R13
+	VPSUBD       (SI), Y6, Y1
+	VPBROADCASTD wire_work+0(R12), Y10
+	VPAND        Y10, Y1, Y1
+	VPBROADCASTD wire_lag+0(R12), Y10
+	VPADDD       Y10, Y1, Y1
+	VPXOR        Y10, Y10, Y10
+	VPMAXSD      Y10, Y1, Y1
+	VPADDD       (SI), Y1, Y1
+	VPAND        Y1, Y3, Y1
+	VPOR         Y1, Y0, Y0
+	VMOVDQU      (DX)(R13*4), Y10
+	VPAND        416(SI), Y10, Y11
+	VPOR         Y1, Y11, Y11
+	VPMAXSD      Y11, Y10, Y10
+	VPAND        416(SI), Y3, Y1
+	VPADDD       Y1, Y10, Y10
+	VMOVDQU      Y10, (DX)(R13*4)
+	VPAND        Y10, Y3, Y1
+	VMOVDQU      256(SI), Y10
+	VPMINSD      Y1, Y10, Y10
+	VMOVDQU      Y10, 256(SI)
+	VPSUBD       32(SI), Y7, Y1
+	VPBROADCASTD wire_work+0(R12), Y10
+	VPAND        Y10, Y1, Y1
+	VPBROADCASTD wire_lag+0(R12), Y10
+	VPADDD       Y10, Y1, Y1
+	VPXOR        Y10, Y10, Y10
+	VPMAXSD      Y10, Y1, Y1
+	VPADDD       32(SI), Y1, Y1
+	VPAND        Y1, Y4, Y1
+	VPOR         Y1, Y0, Y0
+	VMOVDQU      32(DX)(R13*4), Y10
+	VPAND        416(SI), Y10, Y11
+	VPOR         Y1, Y11, Y11
+	VPMAXSD      Y11, Y10, Y10
+	VPAND        416(SI), Y4, Y1
+	VPADDD       Y1, Y10, Y10
+	VMOVDQU      Y10, 32(DX)(R13*4)
+	VPAND        Y10, Y4, Y1
+	VMOVDQU      288(SI), Y10
+	VPMINSD      Y1, Y10, Y10
+	VMOVDQU      Y10, 288(SI)
+	VPSUBD       64(SI), Y8, Y1
+	VPBROADCASTD wire_work+0(R12), Y10
+	VPAND        Y10, Y1, Y1
+	VPBROADCASTD wire_lag+0(R12), Y10
+	VPADDD       Y10, Y1, Y1
+	VPXOR        Y10, Y10, Y10
+	VPMAXSD      Y10, Y1, Y1
+	VPADDD       64(SI), Y1, Y1
+	VPAND        Y1, Y5, Y1
+	VPOR         Y1, Y0, Y0
+	VMOVDQU      64(DX)(R13*4), Y10
+	VPAND        416(SI), Y10, Y11
+	VPOR         Y1, Y11, Y11
+	VPMAXSD      Y11, Y10, Y10
+	VPAND        416(SI), Y5, Y1
+	VPADDD       Y1, Y10, Y10
+	VMOVDQU      Y10, 64(DX)(R13*4)
+	VPAND        Y10, Y5, Y1
+	VMOVDQU      320(SI), Y10
+	VPMINSD      Y1, Y10, Y10
+	VMOVDQU      Y10, 320(SI)
+	VPSUBD       96(SI), Y9, Y1
+	VPBROADCASTD wire_work+0(R12), Y10
+	VPAND        Y10, Y1, Y1
+	VPBROADCASTD wire_lag+0(R12), Y10
+	VPADDD       Y10, Y1, Y1
+	VPXOR        Y10, Y10, Y10
+	VPMAXSD      Y10, Y1, Y1
+	VPADDD       96(SI), Y1, Y1
+	VPAND        Y1, Y2, Y1
+	VPOR         Y1, Y0, Y0
+	VMOVDQU      96(DX)(R13*4), Y10
+	VPAND        416(SI), Y10, Y11
+	VPOR         Y1, Y11, Y11
+	VPMAXSD      Y11, Y10, Y10
+	VPAND        416(SI), Y2, Y1
+	VPADDD       Y1, Y10, Y10
+	VMOVDQU      Y10, 96(DX)(R13*4)
+	VPAND        Y10, Y2, Y1
+	VMOVDQU      352(SI), Y10
+	VPMINSD      Y1, Y10, Y10
+	VMOVDQU      Y10, 352(SI)
+	ADDQ         $wire__size, R12
+	CMPQ         R12, R10
+	JB           wire
+
+wireDone:
+	ADDQ $0x10, DI
+	CMPQ DI, R11
+	JB   choice
+
+choiceDone:
 	SUBQ         laneJob_running+0(AX), R9
 	SHRQ         $0x02, R9
 	MOVQ         R9, laneJob_running+8(AX)
+	SUBQ         laneJob_fresh+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_fresh+8(AX)
+	VPBROADCASTD laneJob_highBits+0(AX), Y1
+	VPAND        Y1, Y0, Y0
+	VPTEST       Y0, Y0
+	SETNE        laneJob_overflow+0(AX)
 	VPBROADCASTD laneJob_mark+0(AX), Y0
 	VPBROADCASTD laneJob_release+0(AX), Y1
 	VPBROADCASTD laneJob_highBits+0(AX), Y2
@@ -1982,6 +1944,9 @@ waitingDone:
 	VMOVDQU      256(SI), Y3
 	VPCMPGTD     Y3, Y2, Y4
 	VPXOR        Y0, Y3, Y3
+	VPAND        Y3, Y4, Y3
+	VMOVDQU      128(SI), Y4
+	VPCMPGTD     Y0, Y4, Y4
 	VPAND        Y3, Y4, Y3
 	VPMAXSD      (SI), Y3, Y3
 	VMOVDQU      Y3, (SI)
@@ -1995,6 +1960,9 @@ waitingDone:
 	VPCMPGTD     Y4, Y2, Y5
 	VPXOR        Y0, Y4, Y4
 	VPAND        Y4, Y5, Y4
+	VMOVDQU      160(SI), Y5
+	VPCMPGTD     Y0, Y5, Y5
+	VPAND        Y4, Y5, Y4
 	VPMAXSD      32(SI), Y4, Y4
 	VMOVDQU      Y4, 32(SI)
 	MOVL         $1, CX
@@ -2006,6 +1974,9 @@ waitingDone:
 	VMOVDQU      320(SI), Y5
 	VPCMPGTD     Y5, Y2, Y6
 	VPXOR        Y0, Y5, Y5
+	VPAND        Y5, Y6, Y5
+	VMOVDQU      192(SI), Y6
+	VPCMPGTD     Y0, Y6, Y6
 	VPAND        Y5, Y6, Y5
 	VPMAXSD      64(SI), Y5, Y5
 	VMOVDQU      Y5, 64(SI)
@@ -2019,6 +1990,9 @@ waitingDone:
 	VPCMPGTD     Y6, Y2, Y2
 	VPXOR        Y0, Y6, Y6
 	VPAND        Y6, Y2, Y2
+	VMOVDQU      224(SI), Y6
+	VPCMPGTD     Y0, Y6, Y6
+	VPAND        Y2, Y6, Y2
 	VPMAXSD      96(SI), Y2, Y2
 	VMOVDQU      Y2, 96(SI)
 	MOVL         $1, CX
@@ -2033,16 +2007,11 @@ waitingDone:
 	VMOVMSKPS    Y1, CX
 	TESTL        CX, CX
 	SETNE        laneJob_released+0(AX)
-	VMOVDQU      384(SI), Y0
-	VPBROADCASTD laneJob_highBits+0(AX), Y1
-	VPAND        Y1, Y0, Y0
-	VPTEST       Y0, Y0
-	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
 
 // func scanOneWideAVX2(job *laneJob)
-// Requires: AVX, AVX2, CMOV, POPCNT
+// Requires: AVX, AVX2, POPCNT
 TEXT ·scanOneWideAVX2(SB), NOSPLIT, $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         laneJob_nodes+0(AX), CX
@@ -2058,12 +2027,10 @@ TEXT ·scanOneWideAVX2(SB), NOSPLIT, $0-8
 	VPADDD       32(SI), Y0, Y2
 	VPADDD       64(SI), Y0, Y3
 	VPADDD       96(SI), Y0, Y0
-	VPXOR        Y4, Y4, Y4
 	VMOVDQU      Y1, 128(SI)
 	VMOVDQU      Y2, 160(SI)
 	VMOVDQU      Y3, 192(SI)
 	VMOVDQU      Y0, 224(SI)
-	VMOVDQU      Y4, 384(SI)
 	VPBROADCASTD laneJob_release+0(AX), Y0
 	VMOVDQU      512(SI), Y1
 	VPBROADCASTD laneJob_release+0(AX), Y2
@@ -2076,6 +2043,8 @@ TEXT ·scanOneWideAVX2(SB), NOSPLIT, $0-8
 	MOVQ         laneJob_running+8(AX), R8
 	LEAQ         (DI)(R8*4), R8
 	MOVQ         DI, R9
+	VPBROADCASTD laneJob_mark+0(AX), Y8
+	VMOVDQU      Y8, 384(SI)
 	CMPQ         DI, R8
 	JAE          runningDone
 
@@ -2084,8 +2053,7 @@ running:
 	VMOVDQU      (BX)(R10*4), Y8
 	VMOVDQU      128(SI), Y9
 	VPCMPGTD     Y8, Y9, Y9
-	VPBROADCASTD laneJob_mark+0(AX), Y10
-	VPAND        Y10, Y9, Y10
+	VPAND        384(SI), Y9, Y10
 	VPXOR        Y10, Y8, Y8
 	VMOVDQU      Y8, (BX)(R10*4)
 	VPMINSD      Y8, Y0, Y0
@@ -2093,46 +2061,40 @@ running:
 	VPAND        Y10, Y9, Y9
 	VPSUBD       Y9, Y1, Y1
 	VMOVDQU      32(BX)(R10*4), Y9
-	VMOVDQU      160(SI), Y10
-	VPCMPGTD     Y9, Y10, Y10
-	VPBROADCASTD laneJob_mark+0(AX), Y11
-	VPAND        Y11, Y10, Y11
-	VPXOR        Y11, Y9, Y9
+	VMOVDQU      160(SI), Y11
+	VPCMPGTD     Y9, Y11, Y11
+	VPAND        384(SI), Y11, Y12
+	VPXOR        Y12, Y9, Y9
 	VMOVDQU      Y9, 32(BX)(R10*4)
 	VPMINSD      Y9, Y2, Y2
 	VPOR         Y9, Y8, Y8
-	VPBROADCASTD node_demands+0(CX)(R10*1), Y9
-	VPAND        Y9, Y10, Y9
+	VPAND        Y10, Y11, Y9
 	VPSUBD       Y9, Y3, Y3
 	VMOVDQU      64(BX)(R10*4), Y9
-	VMOVDQU      192(SI), Y10
-	VPCMPGTD     Y9, Y10, Y10
-	VPBROADCASTD laneJob_mark+0(AX), Y11
-	VPAND        Y11, Y10, Y11
-	VPXOR        Y11, Y9, Y9
+	VMOVDQU      192(SI), Y11
+	VPCMPGTD     Y9, Y11, Y11
+	VPAND        384(SI), Y11, Y12
+	VPXOR        Y12, Y9, Y9
 	VMOVDQU      Y9, 64(BX)(R10*4)
 	VPMINSD      Y9, Y4, Y4
 	VPOR         Y9, Y8, Y8
-	VPBROADCASTD node_demands+0(CX)(R10*1), Y9
-	VPAND        Y9, Y10, Y9
+	VPAND        Y10, Y11, Y9
 	VPSUBD       Y9, Y5, Y5
 	VMOVDQU      96(BX)(R10*4), Y9
-	VMOVDQU      224(SI), Y10
-	VPCMPGTD     Y9, Y10, Y10
-	VPBROADCASTD laneJob_mark+0(AX), Y11
-	VPAND        Y11, Y10, Y11
-	VPXOR        Y11, Y9, Y9
+	VMOVDQU      224(SI), Y11
+	VPCMPGTD     Y9, Y11, Y11
+	VPAND        384(SI), Y11, Y12
+	VPXOR        Y12, Y9, Y9
 	VMOVDQU      Y9, 96(BX)(R10*4)
 	VPMINSD      Y9, Y6, Y6
 	VPOR         Y9, Y8, Y8
-	VPBROADCASTD node_demands+0(CX)(R10*1), Y9
-	VPAND        Y9, Y10, Y9
+	VPAND        Y10, Y11, Y9
 	VPSUBD       Y9, Y7, Y7
-	VMOVMSKPS    Y8, R11
-	MOVL         R10, (R9)
-	TESTL        R11, R11
+	XORL         R11, R11
+	VMOVMSKPS    Y8, R12
+	TESTL        R12, R12
 	SETNE        R11
-	MOVBLZX      R11, R11
+	MOVL         R10, (R9)
 	MOVB         R11, node_running+0(CX)(R10*1)
 	LEAQ         (R9)(R11*4), R9
 	ADDQ         $0x04, DI
@@ -2140,393 +2102,394 @@ running:
 	JB           running
 
 runningDone:
-	VMOVDQU Y0, 256(SI)
-	VMOVDQU Y2, 288(SI)
-	VMOVDQU Y4, 320(SI)
-	VMOVDQU Y6, 352(SI)
-	VMOVDQU Y1, 512(SI)
-	VMOVDQU Y3, 544(SI)
-	VMOVDQU Y5, 576(SI)
-	VMOVDQU Y7, 608(SI)
-	MOVQ    laneJob_waiting+0(AX), DI
-	MOVQ    laneJob_waiting+8(AX), R8
-	LEAQ    (DI)(R8*4), R8
-	MOVQ    R8, laneJob_waitingEnd+0(AX)
-	MOVQ    DI, R8
-	CMPQ    DI, laneJob_waitingEnd+0(AX)
-	JAE     waitingDone
+	VMOVDQU      Y0, 256(SI)
+	VMOVDQU      Y2, 288(SI)
+	VMOVDQU      Y4, 320(SI)
+	VMOVDQU      Y6, 352(SI)
+	MOVQ         laneJob_waiting+0(AX), DI
+	MOVQ         laneJob_waiting+8(AX), R8
+	LEAQ         (DI)(R8*4), R8
+	MOVQ         DI, R10
+	MOVQ         laneJob_choices+0(AX), R11
+	VPBROADCASTD laneJob_guards+0(AX), Y0
+	VPBROADCASTD laneJob_guards+4(AX), Y2
+	VMOVDQU      Y0, 384(SI)
+	VMOVDQU      Y2, 416(SI)
+	CMPQ         DI, R8
+	JAE          waitingDone
 
 waiting:
-	MOVL     (DI), R10
-	MOVL     R10, (R8)
-	ADDQ     $0x04, R8
+	MOVL     (DI), R12
 	ADDQ     $0x04, DI
-	CMPB     node_timed+0(CX)(R10*1), $0x00
+	MOVL     R12, (R10)
+	MOVL     R12, choice_node+0(R11)
+	XORL     R13, R13
+	CMPL     node_begun+0(CX)(R12*1), $0x20
+	SETNE    R13
+	LEAQ     (R10)(R13*4), R10
+	CMPB     node_timed+0(CX)(R12*1), $0x00
 	JEQ      untimed
-	VMOVDQU  (DX)(R10*4), Y0
-	VMOVDQU  128(SI), Y1
-	VPCMPGTD Y0, Y1, Y1
-	VPAND    Y0, Y1, Y1
-	VPXOR    Y1, Y0, Y0
-	VMOVDQU  256(SI), Y1
-	VPMINSD  Y0, Y1, Y1
-	VMOVDQU  Y1, 256(SI)
-	VMOVDQU  32(DX)(R10*4), Y0
-	VMOVDQU  160(SI), Y1
-	VPCMPGTD Y0, Y1, Y1
-	VPAND    Y0, Y1, Y1
-	VPXOR    Y1, Y0, Y0
-	VMOVDQU  288(SI), Y1
-	VPMINSD  Y0, Y1, Y1
-	VMOVDQU  Y1, 288(SI)
-	VMOVDQU  64(DX)(R10*4), Y0
-	VMOVDQU  192(SI), Y1
-	VPCMPGTD Y0, Y1, Y1
-	VPAND    Y0, Y1, Y1
-	VPXOR    Y1, Y0, Y0
-	VMOVDQU  320(SI), Y1
-	VPMINSD  Y0, Y1, Y1
-	VMOVDQU  Y1, 320(SI)
-	VMOVDQU  96(DX)(R10*4), Y0
-	VMOVDQU  224(SI), Y1
-	VPCMPGTD Y0, Y1, Y1
-	VPAND    Y0, Y1, Y1
-	VPXOR    Y1, Y0, Y0
-	VMOVDQU  352(SI), Y1
-	VPMINSD  Y0, Y1, Y1
-	VMOVDQU  Y1, 352(SI)
+	VMOVDQU  (DX)(R12*4), Y0
+	VMOVDQU  128(SI), Y2
+	VPCMPGTD Y0, Y2, Y2
+	VPAND    Y0, Y2, Y2
+	VPXOR    Y2, Y0, Y0
+	VMOVDQU  256(SI), Y2
+	VPMINSD  Y0, Y2, Y2
+	VMOVDQU  Y2, 256(SI)
+	VMOVDQU  32(DX)(R12*4), Y0
+	VMOVDQU  160(SI), Y2
+	VPCMPGTD Y0, Y2, Y2
+	VPAND    Y0, Y2, Y2
+	VPXOR    Y2, Y0, Y0
+	VMOVDQU  288(SI), Y2
+	VPMINSD  Y0, Y2, Y2
+	VMOVDQU  Y2, 288(SI)
+	VMOVDQU  64(DX)(R12*4), Y0
+	VMOVDQU  192(SI), Y2
+	VPCMPGTD Y0, Y2, Y2
+	VPAND    Y0, Y2, Y2
+	VPXOR    Y2, Y0, Y0
+	VMOVDQU  320(SI), Y2
+	VPMINSD  Y0, Y2, Y2
+	VMOVDQU  Y2, 320(SI)
+	VMOVDQU  96(DX)(R12*4), Y0
+	VMOVDQU  224(SI), Y2
+	VPCMPGTD Y0, Y2, Y2
+	VPAND    Y0, Y2, Y2
+	VPXOR    Y2, Y0, Y0
+	VMOVDQU  352(SI), Y2
+	VPMINSD  Y0, Y2, Y2
+	VMOVDQU  Y2, 352(SI)
 
 untimed:
 	VMOVDQU      128(SI), Y0
-	VPCMPGTD     (DX)(R10*4), Y0, Y0
-	VMOVDQU      160(SI), Y1
-	VPCMPGTD     32(DX)(R10*4), Y1, Y1
-	VMOVDQU      192(SI), Y2
-	VPCMPGTD     64(DX)(R10*4), Y2, Y2
-	VMOVDQU      224(SI), Y3
-	VPCMPGTD     96(DX)(R10*4), Y3, Y3
-	VPBROADCASTD node_demands+0(CX)(R10*1), Y4
-	VPBROADCASTD laneJob_guards+0(AX), Y5
-	VPXOR        Y6, Y6, Y6
-	VPADDD       512(SI), Y4, Y7
-	VPAND        Y5, Y7, Y7
-	VPCMPEQD     Y6, Y7, Y7
-	VPAND        Y7, Y0, Y0
-	VPADDD       544(SI), Y4, Y7
-	VPAND        Y5, Y7, Y7
-	VPCMPEQD     Y6, Y7, Y7
-	VPAND        Y7, Y1, Y1
-	VPADDD       576(SI), Y4, Y7
-	VPAND        Y5, Y7, Y7
-	VPCMPEQD     Y6, Y7, Y7
-	VPAND        Y7, Y2, Y2
-	VPADDD       608(SI), Y4, Y4
-	VPAND        Y5, Y4, Y4
-	VPCMPEQD     Y6, Y4, Y4
-	VPAND        Y4, Y3, Y3
-	VPOR         Y0, Y1, Y4
-	VPOR         Y2, Y4, Y4
-	VPOR         Y3, Y4, Y4
-	VMOVMSKPS    Y4, R11
-	TESTL        R11, R11
-	JEQ          passed
-	LEAL         (R10), R11
-	MOVL         R11, (R9)
-	MOVBLZX      node_running+0(CX)(R10*1), R12
-	XORL         $0x01, R12
-	MOVB         $0x01, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R12*4), R9
-	MOVQ         laneJob_fresh+8(AX), R12
-	MOVQ         laneJob_fresh+0(AX), R13
-	MOVL         R11, (R13)(R12*4)
-	MOVL         node_begun+0(CX)(R10*1), R11
-	CMPL         R11, $0x01
-	ADCQ         $0x00, R12
-	MOVQ         R12, laneJob_fresh+8(AX)
-	VMOVMSKPS    Y0, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	VMOVMSKPS    Y1, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	VMOVMSKPS    Y2, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	VMOVMSKPS    Y3, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	MOVL         R11, node_begun+0(CX)(R10*1)
-	LEAQ         -4(R8), R12
-	CMPL         R11, $0x20
-	CMOVQEQ      R12, R8
-	VPBROADCASTD node_demands+0(CX)(R10*1), Y4
-	VMOVDQU      512(SI), Y5
-	VPAND        Y4, Y0, Y6
-	VPADDD       Y6, Y5, Y5
-	VMOVDQU      Y5, 512(SI)
-	VMOVDQU      544(SI), Y5
-	VPAND        Y4, Y1, Y6
-	VPADDD       Y6, Y5, Y5
-	VMOVDQU      Y5, 544(SI)
-	VMOVDQU      576(SI), Y5
-	VPAND        Y4, Y2, Y6
-	VPADDD       Y6, Y5, Y5
-	VMOVDQU      Y5, 576(SI)
-	VMOVDQU      608(SI), Y5
-	VPAND        Y4, Y3, Y4
-	VPADDD       Y4, Y5, Y5
-	VMOVDQU      Y5, 608(SI)
-	VPBROADCASTD laneJob_mark+0(AX), Y4
-	VMOVDQU      (BX)(R10*4), Y5
-	VMOVDQU      (SI), Y6
-	VPAND        Y6, Y0, Y7
-	VPADDD       Y7, Y5, Y5
-	VPAND        Y5, Y0, Y7
-	VPAND        Y4, Y0, Y8
-	VPXOR        Y8, Y5, Y5
-	VMOVDQU      Y5, (BX)(R10*4)
-	VMOVDQU      256(SI), Y8
-	VPMINSD      Y5, Y8, Y8
-	VMOVDQU      Y8, 256(SI)
-	VMOVDQU      (DX)(R10*4), Y5
-	VPBLENDVB    Y0, Y6, Y5, Y5
-	VMOVDQU      Y5, (DX)(R10*4)
-	VMOVDQU      32(BX)(R10*4), Y5
-	VMOVDQU      32(SI), Y6
-	VPAND        Y6, Y1, Y8
-	VPADDD       Y8, Y5, Y5
-	VPAND        Y5, Y1, Y8
-	VPAND        Y4, Y1, Y9
-	VPXOR        Y9, Y5, Y5
-	VMOVDQU      Y5, 32(BX)(R10*4)
-	VMOVDQU      288(SI), Y9
-	VPMINSD      Y5, Y9, Y9
-	VMOVDQU      Y9, 288(SI)
-	VMOVDQU      32(DX)(R10*4), Y5
-	VPBLENDVB    Y1, Y6, Y5, Y5
-	VMOVDQU      Y5, 32(DX)(R10*4)
-	VMOVDQU      64(BX)(R10*4), Y5
-	VMOVDQU      64(SI), Y6
-	VPAND        Y6, Y2, Y9
+	VPCMPGTD     (DX)(R12*4), Y0, Y0
+	VMOVDQU      160(SI), Y2
+	VPCMPGTD     32(DX)(R12*4), Y2, Y2
+	VMOVDQU      192(SI), Y4
+	VPCMPGTD     64(DX)(R12*4), Y4, Y4
+	VMOVDQU      224(SI), Y6
+	VPCMPGTD     96(DX)(R12*4), Y6, Y6
+	VPBROADCASTD node_demands+0(CX)(R12*1), Y8
+	VPADDD       Y1, Y8, Y9
+	VPAND        384(SI), Y9, Y9
+	VPXOR        Y10, Y10, Y10
+	VPCMPEQD     Y10, Y9, Y9
+	VPAND        Y9, Y0, Y0
+	VPAND        Y8, Y0, Y9
+	VPADDD       Y9, Y1, Y1
+	VPADDD       Y3, Y8, Y9
+	VPAND        384(SI), Y9, Y9
+	VPXOR        Y10, Y10, Y10
+	VPCMPEQD     Y10, Y9, Y9
+	VPAND        Y9, Y2, Y2
+	VPAND        Y8, Y2, Y9
+	VPADDD       Y9, Y3, Y3
+	VPADDD       Y5, Y8, Y9
+	VPAND        384(SI), Y9, Y9
+	VPXOR        Y10, Y10, Y10
+	VPCMPEQD     Y10, Y9, Y9
+	VPAND        Y9, Y4, Y4
+	VPAND        Y8, Y4, Y9
 	VPADDD       Y9, Y5, Y5
-	VPAND        Y5, Y2, Y9
-	VPAND        Y4, Y2, Y10
-	VPXOR        Y10, Y5, Y5
-	VMOVDQU      Y5, 64(BX)(R10*4)
-	VMOVDQU      320(SI), Y10
-	VPMINSD      Y5, Y10, Y10
-	VMOVDQU      Y10, 320(SI)
-	VMOVDQU      64(DX)(R10*4), Y5
-	VPBLENDVB    Y2, Y6, Y5, Y5
-	VMOVDQU      Y5, 64(DX)(R10*4)
-	VMOVDQU      96(BX)(R10*4), Y5
-	VMOVDQU      96(SI), Y6
-	VPAND        Y6, Y3, Y10
-	VPADDD       Y10, Y5, Y5
-	VPAND        Y5, Y3, Y10
-	VPAND        Y4, Y3, Y11
-	VPXOR        Y11, Y5, Y5
-	VMOVDQU      Y5, 96(BX)(R10*4)
-	VMOVDQU      352(SI), Y11
-	VPMINSD      Y5, Y11, Y11
-	VMOVDQU      Y11, 352(SI)
-	VMOVDQU      96(DX)(R10*4), Y5
-	VPBLENDVB    Y3, Y6, Y5, Y5
-	VMOVDQU      Y5, 96(DX)(R10*4)
-	VPOR         Y7, Y8, Y5
-	VPOR         Y9, Y5, Y5
-	VPOR         Y10, Y5, Y5
-	VMOVDQU      384(SI), Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, 384(SI)
-	CMPB         node_instant+0(CX)(R10*1), $0x00
+	VPADDD       Y7, Y8, Y9
+	VPAND        384(SI), Y9, Y9
+	VPXOR        Y10, Y10, Y10
+	VPCMPEQD     Y10, Y9, Y9
+	VPAND        Y9, Y6, Y6
+	VPAND        Y8, Y6, Y8
+	VPADDD       Y8, Y7, Y7
+	CMPB         node_instant+0(CX)(R12*1), $0x00
 	JEQ          lasting
-	VMOVDQU      128(SI), Y5
-	VPBLENDVB    Y0, Y4, Y5, Y5
-	VMOVDQU      Y5, 128(SI)
-	VMOVDQU      256(SI), Y5
-	VPBLENDVB    Y0, Y4, Y5, Y5
-	VMOVDQU      Y5, 256(SI)
-	VMOVDQU      160(SI), Y5
-	VPBLENDVB    Y1, Y4, Y5, Y5
-	VMOVDQU      Y5, 160(SI)
-	VMOVDQU      288(SI), Y5
-	VPBLENDVB    Y1, Y4, Y5, Y5
-	VMOVDQU      Y5, 288(SI)
-	VMOVDQU      192(SI), Y5
-	VPBLENDVB    Y2, Y4, Y5, Y5
-	VMOVDQU      Y5, 192(SI)
-	VMOVDQU      320(SI), Y5
-	VPBLENDVB    Y2, Y4, Y5, Y5
-	VMOVDQU      Y5, 320(SI)
-	VMOVDQU      224(SI), Y5
-	VPBLENDVB    Y3, Y4, Y5, Y5
-	VMOVDQU      Y5, 224(SI)
-	VMOVDQU      352(SI), Y5
-	VPBLENDVB    Y3, Y4, Y5, Y5
-	VMOVDQU      Y5, 352(SI)
+	VPBROADCASTD laneJob_mark+0(AX), Y8
+	VMOVDQU      128(SI), Y9
+	VPBLENDVB    Y0, Y8, Y9, Y9
+	VMOVDQU      Y9, 128(SI)
+	VPBROADCASTD laneJob_mark+0(AX), Y8
+	VMOVDQU      160(SI), Y9
+	VPBLENDVB    Y2, Y8, Y9, Y9
+	VMOVDQU      Y9, 160(SI)
+	VPBROADCASTD laneJob_mark+0(AX), Y8
+	VMOVDQU      192(SI), Y9
+	VPBLENDVB    Y4, Y8, Y9, Y9
+	VMOVDQU      Y9, 192(SI)
+	VPBROADCASTD laneJob_mark+0(AX), Y8
+	VMOVDQU      224(SI), Y9
+	VPBLENDVB    Y6, Y8, Y9, Y9
+	VMOVDQU      Y9, 224(SI)
 
 lasting:
-	VPBROADCASTD laneJob_highBits+0(AX), Y4
-	MOVL         node_followers+0(CX)(R10*1), R11
-	MOVL         node_followers+4(CX)(R10*1), R12
-	ADDQ         laneJob_followers+0(AX), R11
+	XORL      R12, R12
+	VPACKSSDW Y2, Y0, Y0
+	VPACKSSDW Y6, Y4, Y2
+	VPACKSSWB Y2, Y0, Y0
+	VPMOVMSKB Y0, R13
+	MOVQ      R13, choice_lanes+0(R11)
+	TESTQ     R13, R13
+	SETNE     R12
+	ADDQ      R12, R12
+	LEAQ      (R11)(R12*8), R11
+	CMPQ      DI, R8
+	JB        waiting
+
+waitingDone:
+	SUBQ         laneJob_waiting+0(AX), R10
+	SHRQ         $0x02, R10
+	MOVQ         R10, laneJob_waiting+8(AX)
+	VMOVDQU      Y1, 512(SI)
+	VMOVDQU      Y3, 544(SI)
+	VMOVDQU      Y5, 576(SI)
+	VMOVDQU      Y7, 608(SI)
+	MOVQ         laneJob_choices+0(AX), DI
+	MOVQ         laneJob_fresh+0(AX), R8
+	VPXOR        Y0, Y0, Y0
+	VPBROADCASTD laneJob_mark+0(AX), Y1
+	VPBROADCASTD laneJob_highBits+0(AX), Y2
+	VMOVDQU      Y1, 384(SI)
+	VMOVDQU      Y2, 416(SI)
+	CMPQ         DI, R11
+	JAE          choiceDone
+
+choice:
+	MOVL         choice_node+0(DI), R10
+	MOVL         R10, (R9)
+	XORL         R12, R12
+	CMPB         node_running+0(CX)(R10*1), $0x01
+	SETNE        R12
+	MOVB         $0x01, node_running+0(CX)(R10*1)
+	LEAQ         (R9)(R12*4), R9
+	MOVL         R10, (R8)
+	XORL         R12, R12
+	CMPL         node_begun+0(CX)(R10*1), $0x00
+	SETNE        R12
+	XORL         $0x01, R12
+	LEAQ         (R8)(R12*4), R8
+	POPCNTQ      choice_lanes+0(DI), R12
+	ADDL         R12, node_begun+0(CX)(R10*1)
+	MOVQ         $0x0c0d0e0f1c1d1e1f, R12
+	VMOVQ        R12, X1
+	VPMOVZXBD    X1, Y1
+	VPBROADCASTD choice_lanes+0(DI), Y2
+	VPSRLD       $0x00, Y2, Y3
+	VPSLLVD      Y1, Y3, Y3
+	VPSRAD       $0x1f, Y3, Y3
+	VPSRLD       $0x04, Y2, Y4
+	VPSLLVD      Y1, Y4, Y4
+	VPSRAD       $0x1f, Y4, Y4
+	VPSRLD       $0x08, Y2, Y5
+	VPSLLVD      Y1, Y5, Y5
+	VPSRAD       $0x1f, Y5, Y5
+	VPSRLD       $0x0c, Y2, Y2
+	VPSLLVD      Y1, Y2, Y2
+	VPSRAD       $0x1f, Y2, Y2
+	VMOVDQU      (BX)(R10*4), Y1
+	VPADDD       (SI), Y1, Y6
+	VPAND        Y6, Y3, Y6
+	VPOR         384(SI), Y6, Y7
+	VPBLENDVB    Y3, Y7, Y1, Y1
+	VMOVDQU      Y1, (BX)(R10*4)
+	VMOVDQU      256(SI), Y7
+	VPMINSD      Y1, Y7, Y7
+	VMOVDQU      Y7, 256(SI)
+	VMOVDQU      (DX)(R10*4), Y1
+	VPBLENDVB    Y3, (SI), Y1, Y1
+	VMOVDQU      Y1, (DX)(R10*4)
+	VPOR         Y6, Y0, Y0
+	VMOVDQU      32(BX)(R10*4), Y1
+	VPADDD       32(SI), Y1, Y7
+	VPAND        Y7, Y4, Y7
+	VPOR         384(SI), Y7, Y8
+	VPBLENDVB    Y4, Y8, Y1, Y1
+	VMOVDQU      Y1, 32(BX)(R10*4)
+	VMOVDQU      288(SI), Y8
+	VPMINSD      Y1, Y8, Y8
+	VMOVDQU      Y8, 288(SI)
+	VMOVDQU      32(DX)(R10*4), Y1
+	VPBLENDVB    Y4, 32(SI), Y1, Y1
+	VMOVDQU      Y1, 32(DX)(R10*4)
+	VPOR         Y7, Y0, Y0
+	VMOVDQU      64(BX)(R10*4), Y1
+	VPADDD       64(SI), Y1, Y8
+	VPAND        Y8, Y5, Y8
+	VPOR         384(SI), Y8, Y9
+	VPBLENDVB    Y5, Y9, Y1, Y1
+	VMOVDQU      Y1, 64(BX)(R10*4)
+	VMOVDQU      320(SI), Y9
+	VPMINSD      Y1, Y9, Y9
+	VMOVDQU      Y9, 320(SI)
+	VMOVDQU      64(DX)(R10*4), Y1
+	VPBLENDVB    Y5, 64(SI), Y1, Y1
+	VMOVDQU      Y1, 64(DX)(R10*4)
+	VPOR         Y8, Y0, Y0
+	VMOVDQU      96(BX)(R10*4), Y1
+	VPADDD       96(SI), Y1, Y9
+	VPAND        Y9, Y2, Y9
+	VPOR         384(SI), Y9, Y10
+	VPBLENDVB    Y2, Y10, Y1, Y1
+	VMOVDQU      Y1, 96(BX)(R10*4)
+	VMOVDQU      352(SI), Y10
+	VPMINSD      Y1, Y10, Y10
+	VMOVDQU      Y10, 352(SI)
+	VMOVDQU      96(DX)(R10*4), Y1
+	VPBLENDVB    Y2, 96(SI), Y1, Y1
+	VMOVDQU      Y1, 96(DX)(R10*4)
+	VPOR         Y9, Y0, Y0
+	MOVL         node_followers+0(CX)(R10*1), R12
+	MOVL         node_followers+4(CX)(R10*1), R13
 	ADDQ         laneJob_followers+0(AX), R12
-	CMPQ         R11, R12
+	ADDQ         laneJob_followers+0(AX), R13
+	CMPQ         R12, R13
 	JAE          followerDone
 
 follower:
-	MOVL    (R11), R13
-	VMOVDQU (DX)(R13*4), Y5
-	VPAND   Y5, Y4, Y6
-	VPOR    Y7, Y6, Y6
-	VPMAXSD Y6, Y5, Y5
-	VPAND   Y4, Y0, Y6
-	VPADDD  Y6, Y5, Y5
-	VMOVDQU Y5, (DX)(R13*4)
-	VMOVDQU 32(DX)(R13*4), Y5
-	VPAND   Y5, Y4, Y6
-	VPOR    Y8, Y6, Y6
-	VPMAXSD Y6, Y5, Y5
-	VPAND   Y4, Y1, Y6
-	VPADDD  Y6, Y5, Y5
-	VMOVDQU Y5, 32(DX)(R13*4)
-	VMOVDQU 64(DX)(R13*4), Y5
-	VPAND   Y5, Y4, Y6
-	VPOR    Y9, Y6, Y6
-	VPMAXSD Y6, Y5, Y5
-	VPAND   Y4, Y2, Y6
-	VPADDD  Y6, Y5, Y5
-	VMOVDQU Y5, 64(DX)(R13*4)
-	VMOVDQU 96(DX)(R13*4), Y5
-	VPAND   Y5, Y4, Y6
-	VPOR    Y10, Y6, Y6
-	VPMAXSD Y6, Y5, Y5
-	VPAND   Y4, Y3, Y6
-	VPADDD  Y6, Y5, Y5
-	VMOVDQU Y5, 96(DX)(R13*4)
-	ADDQ    $0x04, R11
-	CMPQ    R11, R12
+	MOVL    (R12), R14
+	VMOVDQU (DX)(R14*4), Y1
+	VPAND   416(SI), Y1, Y10
+	VPOR    Y6, Y10, Y10
+	VPMAXSD Y10, Y1, Y1
+	VPAND   416(SI), Y3, Y10
+	VPADDD  Y10, Y1, Y1
+	VMOVDQU Y1, (DX)(R14*4)
+	VMOVDQU 32(DX)(R14*4), Y1
+	VPAND   416(SI), Y1, Y10
+	VPOR    Y7, Y10, Y10
+	VPMAXSD Y10, Y1, Y1
+	VPAND   416(SI), Y4, Y10
+	VPADDD  Y10, Y1, Y1
+	VMOVDQU Y1, 32(DX)(R14*4)
+	VMOVDQU 64(DX)(R14*4), Y1
+	VPAND   416(SI), Y1, Y10
+	VPOR    Y8, Y10, Y10
+	VPMAXSD Y10, Y1, Y1
+	VPAND   416(SI), Y5, Y10
+	VPADDD  Y10, Y1, Y1
+	VMOVDQU Y1, 64(DX)(R14*4)
+	VMOVDQU 96(DX)(R14*4), Y1
+	VPAND   416(SI), Y1, Y10
+	VPOR    Y9, Y10, Y10
+	VPMAXSD Y10, Y1, Y1
+	VPAND   416(SI), Y2, Y10
+	VPADDD  Y10, Y1, Y1
+	VMOVDQU Y1, 96(DX)(R14*4)
+	ADDQ    $0x04, R12
+	CMPQ    R12, R13
 	JB      follower
 
 followerDone:
-	MOVL node_wires+0(CX)(R10*1), R11
+	MOVL node_wires+0(CX)(R10*1), R12
 	MOVL node_wires+4(CX)(R10*1), R10
-	ADDQ laneJob_wires+0(AX), R11
+	ADDQ laneJob_wires+0(AX), R12
 	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R11, R10
+	CMPQ R12, R10
 	JAE  wireDone
 
 wire:
-	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Y7, Y5
-	VPBROADCASTD wire_work+0(R11), Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD wire_lag+0(R11), Y6
-	VPADDD       Y6, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       (SI), Y5, Y5
-	VPAND        Y5, Y0, Y5
-	VMOVDQU      384(SI), Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, 384(SI)
-	VMOVDQU      (DX)(R12*4), Y6
-	VPAND        Y6, Y4, Y11
-	VPOR         Y5, Y11, Y11
-	VPMAXSD      Y11, Y6, Y6
-	VPAND        Y4, Y0, Y5
-	VPADDD       Y5, Y6, Y6
-	VMOVDQU      Y6, (DX)(R12*4)
-	VPAND        Y6, Y0, Y5
-	VMOVDQU      256(SI), Y6
-	VPMINSD      Y5, Y6, Y6
-	VMOVDQU      Y6, 256(SI)
-	VPSUBD       32(SI), Y8, Y5
-	VPBROADCASTD wire_work+0(R11), Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD wire_lag+0(R11), Y6
-	VPADDD       Y6, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       32(SI), Y5, Y5
-	VPAND        Y5, Y1, Y5
-	VMOVDQU      384(SI), Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, 384(SI)
-	VMOVDQU      32(DX)(R12*4), Y6
-	VPAND        Y6, Y4, Y11
-	VPOR         Y5, Y11, Y11
-	VPMAXSD      Y11, Y6, Y6
-	VPAND        Y4, Y1, Y5
-	VPADDD       Y5, Y6, Y6
-	VMOVDQU      Y6, 32(DX)(R12*4)
-	VPAND        Y6, Y1, Y5
-	VMOVDQU      288(SI), Y6
-	VPMINSD      Y5, Y6, Y6
-	VMOVDQU      Y6, 288(SI)
-	VPSUBD       64(SI), Y9, Y5
-	VPBROADCASTD wire_work+0(R11), Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD wire_lag+0(R11), Y6
-	VPADDD       Y6, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       64(SI), Y5, Y5
-	VPAND        Y5, Y2, Y5
-	VMOVDQU      384(SI), Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, 384(SI)
-	VMOVDQU      64(DX)(R12*4), Y6
-	VPAND        Y6, Y4, Y11
-	VPOR         Y5, Y11, Y11
-	VPMAXSD      Y11, Y6, Y6
-	VPAND        Y4, Y2, Y5
-	VPADDD       Y5, Y6, Y6
-	VMOVDQU      Y6, 64(DX)(R12*4)
-	VPAND        Y6, Y2, Y5
-	VMOVDQU      320(SI), Y6
-	VPMINSD      Y5, Y6, Y6
-	VMOVDQU      Y6, 320(SI)
-	VPSUBD       96(SI), Y10, Y5
-	VPBROADCASTD wire_work+0(R11), Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD wire_lag+0(R11), Y6
-	VPADDD       Y6, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       96(SI), Y5, Y5
-	VPAND        Y5, Y3, Y5
-	VMOVDQU      384(SI), Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, 384(SI)
-	VMOVDQU      96(DX)(R12*4), Y6
-	VPAND        Y6, Y4, Y11
-	VPOR         Y5, Y11, Y11
-	VPMAXSD      Y11, Y6, Y6
-	VPAND        Y4, Y3, Y5
-	VPADDD       Y5, Y6, Y6
-	VMOVDQU      Y6, 96(DX)(R12*4)
-	VPAND        Y6, Y3, Y5
-	VMOVDQU      352(SI), Y6
-	VPMINSD      Y5, Y6, Y6
-	VMOVDQU      Y6, 352(SI)
-	ADDQ         $wire__size, R11
-	CMPQ         R11, R10
+	MOVL         wire_to+0(R12), R13
+	VPSUBD       (SI), Y6, Y1
+	VPBROADCASTD wire_work+0(R12), Y10
+	VPAND        Y10, Y1, Y1
+	VPBROADCASTD wire_lag+0(R12), Y10
+	VPADDD       Y10, Y1, Y1
+	VPXOR        Y10, Y10, Y10
+	VPMAXSD      Y10, Y1, Y1
+	VPADDD       (SI), Y1, Y1
+	VPAND        Y1, Y3, Y1
+	VPOR         Y1, Y0, Y0
+	VMOVDQU      (DX)(R13*4), Y10
+	VPAND        416(SI), Y10, Y11
+	VPOR         Y1, Y11, Y11
+	VPMAXSD      Y11, Y10, Y10
+	VPAND        416(SI), Y3, Y1
+	VPADDD       Y1, Y10, Y10
+	VMOVDQU      Y10, (DX)(R13*4)
+	VPAND        Y10, Y3, Y1
+	VMOVDQU      256(SI), Y10
+	VPMINSD      Y1, Y10, Y10
+	VMOVDQU      Y10, 256(SI)
+	VPSUBD       32(SI), Y7, Y1
+	VPBROADCASTD wire_work+0(R12), Y10
+	VPAND        Y10, Y1, Y1
+	VPBROADCASTD wire_lag+0(R12), Y10
+	VPADDD       Y10, Y1, Y1
+	VPXOR        Y10, Y10, Y10
+	VPMAXSD      Y10, Y1, Y1
+	VPADDD       32(SI), Y1, Y1
+	VPAND        Y1, Y4, Y1
+	VPOR         Y1, Y0, Y0
+	VMOVDQU      32(DX)(R13*4), Y10
+	VPAND        416(SI), Y10, Y11
+	VPOR         Y1, Y11, Y11
+	VPMAXSD      Y11, Y10, Y10
+	VPAND        416(SI), Y4, Y1
+	VPADDD       Y1, Y10, Y10
+	VMOVDQU      Y10, 32(DX)(R13*4)
+	VPAND        Y10, Y4, Y1
+	VMOVDQU      288(SI), Y10
+	VPMINSD      Y1, Y10, Y10
+	VMOVDQU      Y10, 288(SI)
+	VPSUBD       64(SI), Y8, Y1
+	VPBROADCASTD wire_work+0(R12), Y10
+	VPAND        Y10, Y1, Y1
+	VPBROADCASTD wire_lag+0(R12), Y10
+	VPADDD       Y10, Y1, Y1
+	VPXOR        Y10, Y10, Y10
+	VPMAXSD      Y10, Y1, Y1
+	VPADDD       64(SI), Y1, Y1
+	VPAND        Y1, Y5, Y1
+	VPOR         Y1, Y0, Y0
+	VMOVDQU      64(DX)(R13*4), Y10
+	VPAND        416(SI), Y10, Y11
+	VPOR         Y1, Y11, Y11
+	VPMAXSD      Y11, Y10, Y10
+	VPAND        416(SI), Y5, Y1
+	VPADDD       Y1, Y10, Y10
+	VMOVDQU      Y10, 64(DX)(R13*4)
+	VPAND        Y10, Y5, Y1
+	VMOVDQU      320(SI), Y10
+	VPMINSD      Y1, Y10, Y10
+	VMOVDQU      Y10, 320(SI)
+	VPSUBD       96(SI), Y9, Y1
+	VPBROADCASTD wire_work+0(R12), Y10
+	VPAND        Y10, Y1, Y1
+	VPBROADCASTD wire_lag+0(R12), Y10
+	VPADDD       Y10, Y1, Y1
+	VPXOR        Y10, Y10, Y10
+	VPMAXSD      Y10, Y1, Y1
+	VPADDD       96(SI), Y1, Y1
+	VPAND        Y1, Y2, Y1
+	VPOR         Y1, Y0, Y0
+	VMOVDQU      96(DX)(R13*4), Y10
+	VPAND        416(SI), Y10, Y11
+	VPOR         Y1, Y11, Y11
+	VPMAXSD      Y11, Y10, Y10
+	VPAND        416(SI), Y2, Y1
+	VPADDD       Y1, Y10, Y10
+	VMOVDQU      Y10, 96(DX)(R13*4)
+	VPAND        Y10, Y2, Y1
+	VMOVDQU      352(SI), Y10
+	VPMINSD      Y1, Y10, Y10
+	VMOVDQU      Y10, 352(SI)
+	ADDQ         $wire__size, R12
+	CMPQ         R12, R10
 	JB           wire
 
 wireDone:
-passed:
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JB   waiting
+	ADDQ $0x10, DI
+	CMPQ DI, R11
+	JB   choice
 
-waitingDone:
-	SUBQ         laneJob_waiting+0(AX), R8
-	SHRQ         $0x02, R8
-	MOVQ         R8, laneJob_waiting+8(AX)
+choiceDone:
 	SUBQ         laneJob_running+0(AX), R9
 	SHRQ         $0x02, R9
 	MOVQ         R9, laneJob_running+8(AX)
+	SUBQ         laneJob_fresh+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_fresh+8(AX)
+	VPBROADCASTD laneJob_highBits+0(AX), Y1
+	VPAND        Y1, Y0, Y0
+	VPTEST       Y0, Y0
+	SETNE        laneJob_overflow+0(AX)
 	VPBROADCASTD laneJob_mark+0(AX), Y0
 	VPBROADCASTD laneJob_release+0(AX), Y1
 	VPBROADCASTD laneJob_highBits+0(AX), Y2
@@ -2534,6 +2497,9 @@ waitingDone:
 	VMOVDQU      256(SI), Y3
 	VPCMPGTD     Y3, Y2, Y4
 	VPXOR        Y0, Y3, Y3
+	VPAND        Y3, Y4, Y3
+	VMOVDQU      128(SI), Y4
+	VPCMPGTD     Y0, Y4, Y4
 	VPAND        Y3, Y4, Y3
 	VPMAXSD      (SI), Y3, Y3
 	VMOVDQU      Y3, (SI)
@@ -2547,6 +2513,9 @@ waitingDone:
 	VPCMPGTD     Y4, Y2, Y5
 	VPXOR        Y0, Y4, Y4
 	VPAND        Y4, Y5, Y4
+	VMOVDQU      160(SI), Y5
+	VPCMPGTD     Y0, Y5, Y5
+	VPAND        Y4, Y5, Y4
 	VPMAXSD      32(SI), Y4, Y4
 	VMOVDQU      Y4, 32(SI)
 	MOVL         $1, CX
@@ -2558,6 +2527,9 @@ waitingDone:
 	VMOVDQU      320(SI), Y5
 	VPCMPGTD     Y5, Y2, Y6
 	VPXOR        Y0, Y5, Y5
+	VPAND        Y5, Y6, Y5
+	VMOVDQU      192(SI), Y6
+	VPCMPGTD     Y0, Y6, Y6
 	VPAND        Y5, Y6, Y5
 	VPMAXSD      64(SI), Y5, Y5
 	VMOVDQU      Y5, 64(SI)
@@ -2571,6 +2543,9 @@ waitingDone:
 	VPCMPGTD     Y6, Y2, Y2
 	VPXOR        Y0, Y6, Y6
 	VPAND        Y6, Y2, Y2
+	VMOVDQU      224(SI), Y6
+	VPCMPGTD     Y0, Y6, Y6
+	VPAND        Y2, Y6, Y2
 	VPMAXSD      96(SI), Y2, Y2
 	VMOVDQU      Y2, 96(SI)
 	MOVL         $1, CX
@@ -2585,16 +2560,11 @@ waitingDone:
 	VMOVMSKPS    Y1, CX
 	TESTL        CX, CX
 	SETNE        laneJob_released+0(AX)
-	VMOVDQU      384(SI), Y0
-	VPBROADCASTD laneJob_highBits+0(AX), Y1
-	VPAND        Y1, Y0, Y0
-	VPTEST       Y0, Y0
-	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
 
 // func scanTwoWideAVX2(job *laneJob)
-// Requires: AVX, AVX2, CMOV, POPCNT
+// Requires: AVX, AVX2, POPCNT
 TEXT ·scanTwoWideAVX2(SB), NOSPLIT, $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         laneJob_nodes+0(AX), CX
@@ -2610,12 +2580,10 @@ TEXT ·scanTwoWideAVX2(SB), NOSPLIT, $0-8
 	VPADDD       32(SI), Y0, Y2
 	VPADDD       64(SI), Y0, Y3
 	VPADDD       96(SI), Y0, Y0
-	VPXOR        Y4, Y4, Y4
 	VMOVDQU      Y1, 128(SI)
 	VMOVDQU      Y2, 160(SI)
 	VMOVDQU      Y3, 192(SI)
 	VMOVDQU      Y0, 224(SI)
-	VMOVDQU      Y4, 384(SI)
 	VPBROADCASTD laneJob_release+0(AX), Y0
 	VMOVDQU      512(SI), Y1
 	VMOVDQU      640(SI), Y2
@@ -2632,6 +2600,8 @@ TEXT ·scanTwoWideAVX2(SB), NOSPLIT, $0-8
 	MOVQ         laneJob_running+8(AX), R8
 	LEAQ         (DI)(R8*4), R8
 	MOVQ         DI, R9
+	VPBROADCASTD laneJob_mark+0(AX), Y12
+	VMOVDQU      Y12, 384(SI)
 	CMPQ         DI, R8
 	JAE          runningDone
 
@@ -2640,8 +2610,7 @@ running:
 	VMOVDQU      (BX)(R10*4), Y12
 	VMOVDQU      128(SI), Y13
 	VPCMPGTD     Y12, Y13, Y13
-	VPBROADCASTD laneJob_mark+0(AX), Y14
-	VPAND        Y14, Y13, Y14
+	VPAND        384(SI), Y13, Y14
 	VPXOR        Y14, Y12, Y12
 	VMOVDQU      Y12, (BX)(R10*4)
 	VPMINSD      Y12, Y0, Y0
@@ -2654,8 +2623,7 @@ running:
 	VMOVDQU      32(BX)(R10*4), Y13
 	VMOVDQU      160(SI), Y14
 	VPCMPGTD     Y13, Y14, Y14
-	VPBROADCASTD laneJob_mark+0(AX), Y15
-	VPAND        Y15, Y14, Y15
+	VPAND        384(SI), Y14, Y15
 	VPXOR        Y15, Y13, Y13
 	VMOVDQU      Y13, 32(BX)(R10*4)
 	VPMINSD      Y13, Y3, Y3
@@ -2669,8 +2637,7 @@ running:
 	VMOVDQU      64(BX)(R10*4), Y13
 	VMOVDQU      192(SI), Y14
 	VPCMPGTD     Y13, Y14, Y14
-	VPBROADCASTD laneJob_mark+0(AX), Y15
-	VPAND        Y15, Y14, Y15
+	VPAND        384(SI), Y14, Y15
 	VPXOR        Y15, Y13, Y13
 	VMOVDQU      Y13, 64(BX)(R10*4)
 	VPMINSD      Y13, Y6, Y6
@@ -2684,8 +2651,7 @@ running:
 	VMOVDQU      96(BX)(R10*4), Y13
 	VMOVDQU      224(SI), Y14
 	VPCMPGTD     Y13, Y14, Y14
-	VPBROADCASTD laneJob_mark+0(AX), Y15
-	VPAND        Y15, Y14, Y15
+	VPAND        384(SI), Y14, Y15
 	VPXOR        Y15, Y13, Y13
 	VMOVDQU      Y13, 96(BX)(R10*4)
 	VPMINSD      Y13, Y9, Y9
@@ -2696,11 +2662,11 @@ running:
 	VPBROADCASTD node_demands+4(CX)(R10*1), Y13
 	VPAND        Y13, Y14, Y13
 	VPSUBD       Y13, Y11, Y11
-	VMOVMSKPS    Y12, R11
-	MOVL         R10, (R9)
-	TESTL        R11, R11
+	XORL         R11, R11
+	VMOVMSKPS    Y12, R12
+	TESTL        R12, R12
 	SETNE        R11
-	MOVBLZX      R11, R11
+	MOVL         R10, (R9)
 	MOVB         R11, node_running+0(CX)(R10*1)
 	LEAQ         (R9)(R11*4), R9
 	ADDQ         $0x04, DI
@@ -2708,433 +2674,441 @@ running:
 	JB           running
 
 runningDone:
-	VMOVDQU Y0, 256(SI)
-	VMOVDQU Y3, 288(SI)
-	VMOVDQU Y6, 320(SI)
-	VMOVDQU Y9, 352(SI)
-	VMOVDQU Y1, 512(SI)
-	VMOVDQU Y4, 544(SI)
-	VMOVDQU Y7, 576(SI)
-	VMOVDQU Y10, 608(SI)
-	VMOVDQU Y2, 640(SI)
-	VMOVDQU Y5, 672(SI)
-	VMOVDQU Y8, 704(SI)
-	VMOVDQU Y11, 736(SI)
-	MOVQ    laneJob_waiting+0(AX), DI
-	MOVQ    laneJob_waiting+8(AX), R8
-	LEAQ    (DI)(R8*4), R8
-	MOVQ    R8, laneJob_waitingEnd+0(AX)
-	MOVQ    DI, R8
-	CMPQ    DI, laneJob_waitingEnd+0(AX)
-	JAE     waitingDone
+	VMOVDQU      Y0, 256(SI)
+	VMOVDQU      Y3, 288(SI)
+	VMOVDQU      Y6, 320(SI)
+	VMOVDQU      Y9, 352(SI)
+	MOVQ         laneJob_waiting+0(AX), DI
+	MOVQ         laneJob_waiting+8(AX), R8
+	LEAQ         (DI)(R8*4), R8
+	MOVQ         DI, R10
+	MOVQ         laneJob_choices+0(AX), R11
+	VPBROADCASTD laneJob_guards+0(AX), Y0
+	VPBROADCASTD laneJob_guards+4(AX), Y3
+	VMOVDQU      Y0, 384(SI)
+	VMOVDQU      Y3, 416(SI)
+	CMPQ         DI, R8
+	JAE          waitingDone
 
 waiting:
-	MOVL     (DI), R10
-	MOVL     R10, (R8)
-	ADDQ     $0x04, R8
+	MOVL     (DI), R12
 	ADDQ     $0x04, DI
-	CMPB     node_timed+0(CX)(R10*1), $0x00
+	MOVL     R12, (R10)
+	MOVL     R12, choice_node+0(R11)
+	XORL     R13, R13
+	CMPL     node_begun+0(CX)(R12*1), $0x20
+	SETNE    R13
+	LEAQ     (R10)(R13*4), R10
+	CMPB     node_timed+0(CX)(R12*1), $0x00
 	JEQ      untimed
-	VMOVDQU  (DX)(R10*4), Y0
-	VMOVDQU  128(SI), Y1
-	VPCMPGTD Y0, Y1, Y1
-	VPAND    Y0, Y1, Y1
-	VPXOR    Y1, Y0, Y0
-	VMOVDQU  256(SI), Y1
-	VPMINSD  Y0, Y1, Y1
-	VMOVDQU  Y1, 256(SI)
-	VMOVDQU  32(DX)(R10*4), Y0
-	VMOVDQU  160(SI), Y1
-	VPCMPGTD Y0, Y1, Y1
-	VPAND    Y0, Y1, Y1
-	VPXOR    Y1, Y0, Y0
-	VMOVDQU  288(SI), Y1
-	VPMINSD  Y0, Y1, Y1
-	VMOVDQU  Y1, 288(SI)
-	VMOVDQU  64(DX)(R10*4), Y0
-	VMOVDQU  192(SI), Y1
-	VPCMPGTD Y0, Y1, Y1
-	VPAND    Y0, Y1, Y1
-	VPXOR    Y1, Y0, Y0
-	VMOVDQU  320(SI), Y1
-	VPMINSD  Y0, Y1, Y1
-	VMOVDQU  Y1, 320(SI)
-	VMOVDQU  96(DX)(R10*4), Y0
-	VMOVDQU  224(SI), Y1
-	VPCMPGTD Y0, Y1, Y1
-	VPAND    Y0, Y1, Y1
-	VPXOR    Y1, Y0, Y0
-	VMOVDQU  352(SI), Y1
-	VPMINSD  Y0, Y1, Y1
-	VMOVDQU  Y1, 352(SI)
+	VMOVDQU  (DX)(R12*4), Y0
+	VMOVDQU  128(SI), Y3
+	VPCMPGTD Y0, Y3, Y3
+	VPAND    Y0, Y3, Y3
+	VPXOR    Y3, Y0, Y0
+	VMOVDQU  256(SI), Y3
+	VPMINSD  Y0, Y3, Y3
+	VMOVDQU  Y3, 256(SI)
+	VMOVDQU  32(DX)(R12*4), Y0
+	VMOVDQU  160(SI), Y3
+	VPCMPGTD Y0, Y3, Y3
+	VPAND    Y0, Y3, Y3
+	VPXOR    Y3, Y0, Y0
+	VMOVDQU  288(SI), Y3
+	VPMINSD  Y0, Y3, Y3
+	VMOVDQU  Y3, 288(SI)
+	VMOVDQU  64(DX)(R12*4), Y0
+	VMOVDQU  192(SI), Y3
+	VPCMPGTD Y0, Y3, Y3
+	VPAND    Y0, Y3, Y3
+	VPXOR    Y3, Y0, Y0
+	VMOVDQU  320(SI), Y3
+	VPMINSD  Y0, Y3, Y3
+	VMOVDQU  Y3, 320(SI)
+	VMOVDQU  96(DX)(R12*4), Y0
+	VMOVDQU  224(SI), Y3
+	VPCMPGTD Y0, Y3, Y3
+	VPAND    Y0, Y3, Y3
+	VPXOR    Y3, Y0, Y0
+	VMOVDQU  352(SI), Y3
+	VPMINSD  Y0, Y3, Y3
+	VMOVDQU  Y3, 352(SI)
 
 untimed:
 	VMOVDQU      128(SI), Y0
-	VPCMPGTD     (DX)(R10*4), Y0, Y0
-	VMOVDQU      160(SI), Y1
-	VPCMPGTD     32(DX)(R10*4), Y1, Y1
-	VMOVDQU      192(SI), Y2
-	VPCMPGTD     64(DX)(R10*4), Y2, Y2
-	VMOVDQU      224(SI), Y3
-	VPCMPGTD     96(DX)(R10*4), Y3, Y3
-	VPBROADCASTD node_demands+0(CX)(R10*1), Y4
-	VPBROADCASTD laneJob_guards+0(AX), Y5
-	VPXOR        Y6, Y6, Y6
-	VPADDD       512(SI), Y4, Y7
-	VPAND        Y5, Y7, Y7
-	VPCMPEQD     Y6, Y7, Y7
-	VPAND        Y7, Y0, Y0
-	VPADDD       544(SI), Y4, Y7
-	VPAND        Y5, Y7, Y7
-	VPCMPEQD     Y6, Y7, Y7
-	VPAND        Y7, Y1, Y1
-	VPADDD       576(SI), Y4, Y7
-	VPAND        Y5, Y7, Y7
-	VPCMPEQD     Y6, Y7, Y7
-	VPAND        Y7, Y2, Y2
-	VPADDD       608(SI), Y4, Y4
-	VPAND        Y5, Y4, Y4
-	VPCMPEQD     Y6, Y4, Y4
-	VPAND        Y4, Y3, Y3
-	VPBROADCASTD node_demands+4(CX)(R10*1), Y4
-	VPBROADCASTD laneJob_guards+4(AX), Y5
-	VPXOR        Y6, Y6, Y6
-	VPADDD       640(SI), Y4, Y7
-	VPAND        Y5, Y7, Y7
-	VPCMPEQD     Y6, Y7, Y7
-	VPAND        Y7, Y0, Y0
-	VPADDD       672(SI), Y4, Y7
-	VPAND        Y5, Y7, Y7
-	VPCMPEQD     Y6, Y7, Y7
-	VPAND        Y7, Y1, Y1
-	VPADDD       704(SI), Y4, Y7
-	VPAND        Y5, Y7, Y7
-	VPCMPEQD     Y6, Y7, Y7
-	VPAND        Y7, Y2, Y2
-	VPADDD       736(SI), Y4, Y4
-	VPAND        Y5, Y4, Y4
-	VPCMPEQD     Y6, Y4, Y4
-	VPAND        Y4, Y3, Y3
-	VPOR         Y0, Y1, Y4
-	VPOR         Y2, Y4, Y4
-	VPOR         Y3, Y4, Y4
-	VMOVMSKPS    Y4, R11
-	TESTL        R11, R11
-	JEQ          passed
-	LEAL         (R10), R11
-	MOVL         R11, (R9)
-	MOVBLZX      node_running+0(CX)(R10*1), R12
-	XORL         $0x01, R12
-	MOVB         $0x01, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R12*4), R9
-	MOVQ         laneJob_fresh+8(AX), R12
-	MOVQ         laneJob_fresh+0(AX), R13
-	MOVL         R11, (R13)(R12*4)
-	MOVL         node_begun+0(CX)(R10*1), R11
-	CMPL         R11, $0x01
-	ADCQ         $0x00, R12
-	MOVQ         R12, laneJob_fresh+8(AX)
-	VMOVMSKPS    Y0, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	VMOVMSKPS    Y1, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	VMOVMSKPS    Y2, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	VMOVMSKPS    Y3, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	MOVL         R11, node_begun+0(CX)(R10*1)
-	LEAQ         -4(R8), R12
-	CMPL         R11, $0x20
-	CMOVQEQ      R12, R8
-	VPBROADCASTD node_demands+0(CX)(R10*1), Y4
-	VMOVDQU      512(SI), Y5
-	VPAND        Y4, Y0, Y6
-	VPADDD       Y6, Y5, Y5
-	VMOVDQU      Y5, 512(SI)
-	VMOVDQU      544(SI), Y5
-	VPAND        Y4, Y1, Y6
-	VPADDD       Y6, Y5, Y5
-	VMOVDQU      Y5, 544(SI)
-	VMOVDQU      576(SI), Y5
-	VPAND        Y4, Y2, Y6
-	VPADDD       Y6, Y5, Y5
-	VMOVDQU      Y5, 576(SI)
-	VMOVDQU      608(SI), Y5
-	VPAND        Y4, Y3, Y4
-	VPADDD       Y4, Y5, Y5
-	VMOVDQU      Y5, 608(SI)
-	VPBROADCASTD node_demands+4(CX)(R10*1), Y4
-	VMOVDQU      640(SI), Y5
-	VPAND        Y4, Y0, Y6
-	VPADDD       Y6, Y5, Y5
-	VMOVDQU      Y5, 640(SI)
-	VMOVDQU      672(SI), Y5
-	VPAND        Y4, Y1, Y6
-	VPADDD       Y6, Y5, Y5
-	VMOVDQU      Y5, 672(SI)
-	VMOVDQU      704(SI), Y5
-	VPAND        Y4, Y2, Y6
-	VPADDD       Y6, Y5, Y5
-	VMOVDQU      Y5, 704(SI)
-	VMOVDQU      736(SI), Y5
-	VPAND        Y4, Y3, Y4
-	VPADDD       Y4, Y5, Y5
-	VMOVDQU      Y5, 736(SI)
-	VPBROADCASTD laneJob_mark+0(AX), Y4
-	VMOVDQU      (BX)(R10*4), Y5
-	VMOVDQU      (SI), Y6
-	VPAND        Y6, Y0, Y7
-	VPADDD       Y7, Y5, Y5
-	VPAND        Y5, Y0, Y7
-	VPAND        Y4, Y0, Y8
-	VPXOR        Y8, Y5, Y5
-	VMOVDQU      Y5, (BX)(R10*4)
-	VMOVDQU      256(SI), Y8
-	VPMINSD      Y5, Y8, Y8
-	VMOVDQU      Y8, 256(SI)
-	VMOVDQU      (DX)(R10*4), Y5
-	VPBLENDVB    Y0, Y6, Y5, Y5
-	VMOVDQU      Y5, (DX)(R10*4)
-	VMOVDQU      32(BX)(R10*4), Y5
-	VMOVDQU      32(SI), Y6
-	VPAND        Y6, Y1, Y8
-	VPADDD       Y8, Y5, Y5
-	VPAND        Y5, Y1, Y8
-	VPAND        Y4, Y1, Y9
-	VPXOR        Y9, Y5, Y5
-	VMOVDQU      Y5, 32(BX)(R10*4)
-	VMOVDQU      288(SI), Y9
-	VPMINSD      Y5, Y9, Y9
-	VMOVDQU      Y9, 288(SI)
-	VMOVDQU      32(DX)(R10*4), Y5
-	VPBLENDVB    Y1, Y6, Y5, Y5
-	VMOVDQU      Y5, 32(DX)(R10*4)
-	VMOVDQU      64(BX)(R10*4), Y5
-	VMOVDQU      64(SI), Y6
-	VPAND        Y6, Y2, Y9
-	VPADDD       Y9, Y5, Y5
-	VPAND        Y5, Y2, Y9
-	VPAND        Y4, Y2, Y10
-	VPXOR        Y10, Y5, Y5
-	VMOVDQU      Y5, 64(BX)(R10*4)
-	VMOVDQU      320(SI), Y10
-	VPMINSD      Y5, Y10, Y10
-	VMOVDQU      Y10, 320(SI)
-	VMOVDQU      64(DX)(R10*4), Y5
-	VPBLENDVB    Y2, Y6, Y5, Y5
-	VMOVDQU      Y5, 64(DX)(R10*4)
-	VMOVDQU      96(BX)(R10*4), Y5
-	VMOVDQU      96(SI), Y6
-	VPAND        Y6, Y3, Y10
-	VPADDD       Y10, Y5, Y5
-	VPAND        Y5, Y3, Y10
-	VPAND        Y4, Y3, Y11
-	VPXOR        Y11, Y5, Y5
-	VMOVDQU      Y5, 96(BX)(R10*4)
-	VMOVDQU      352(SI), Y11
-	VPMINSD      Y5, Y11, Y11
-	VMOVDQU      Y11, 352(SI)
-	VMOVDQU      96(DX)(R10*4), Y5
-	VPBLENDVB    Y3, Y6, Y5, Y5
-	VMOVDQU      Y5, 96(DX)(R10*4)
-	VPOR         Y7, Y8, Y5
-	VPOR         Y9, Y5, Y5
-	VPOR         Y10, Y5, Y5
-	VMOVDQU      384(SI), Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, 384(SI)
-	CMPB         node_instant+0(CX)(R10*1), $0x00
+	VPCMPGTD     (DX)(R12*4), Y0, Y0
+	VMOVDQU      160(SI), Y3
+	VPCMPGTD     32(DX)(R12*4), Y3, Y3
+	VMOVDQU      192(SI), Y6
+	VPCMPGTD     64(DX)(R12*4), Y6, Y6
+	VMOVDQU      224(SI), Y9
+	VPCMPGTD     96(DX)(R12*4), Y9, Y9
+	VPBROADCASTD node_demands+0(CX)(R12*1), Y12
+	VPADDD       Y1, Y12, Y12
+	VPAND        384(SI), Y12, Y12
+	VPXOR        Y13, Y13, Y13
+	VPCMPEQD     Y13, Y12, Y12
+	VPAND        Y12, Y0, Y0
+	VPBROADCASTD node_demands+4(CX)(R12*1), Y12
+	VPADDD       Y2, Y12, Y12
+	VPAND        416(SI), Y12, Y12
+	VPXOR        Y13, Y13, Y13
+	VPCMPEQD     Y13, Y12, Y12
+	VPAND        Y12, Y0, Y0
+	VPBROADCASTD node_demands+0(CX)(R12*1), Y12
+	VPAND        Y12, Y0, Y12
+	VPADDD       Y12, Y1, Y1
+	VPBROADCASTD node_demands+4(CX)(R12*1), Y12
+	VPAND        Y12, Y0, Y12
+	VPADDD       Y12, Y2, Y2
+	VPBROADCASTD node_demands+0(CX)(R12*1), Y12
+	VPADDD       Y4, Y12, Y12
+	VPAND        384(SI), Y12, Y12
+	VPXOR        Y13, Y13, Y13
+	VPCMPEQD     Y13, Y12, Y12
+	VPAND        Y12, Y3, Y3
+	VPBROADCASTD node_demands+4(CX)(R12*1), Y12
+	VPADDD       Y5, Y12, Y12
+	VPAND        416(SI), Y12, Y12
+	VPXOR        Y13, Y13, Y13
+	VPCMPEQD     Y13, Y12, Y12
+	VPAND        Y12, Y3, Y3
+	VPBROADCASTD node_demands+0(CX)(R12*1), Y12
+	VPAND        Y12, Y3, Y12
+	VPADDD       Y12, Y4, Y4
+	VPBROADCASTD node_demands+4(CX)(R12*1), Y12
+	VPAND        Y12, Y3, Y12
+	VPADDD       Y12, Y5, Y5
+	VPBROADCASTD node_demands+0(CX)(R12*1), Y12
+	VPADDD       Y7, Y12, Y12
+	VPAND        384(SI), Y12, Y12
+	VPXOR        Y13, Y13, Y13
+	VPCMPEQD     Y13, Y12, Y12
+	VPAND        Y12, Y6, Y6
+	VPBROADCASTD node_demands+4(CX)(R12*1), Y12
+	VPADDD       Y8, Y12, Y12
+	VPAND        416(SI), Y12, Y12
+	VPXOR        Y13, Y13, Y13
+	VPCMPEQD     Y13, Y12, Y12
+	VPAND        Y12, Y6, Y6
+	VPBROADCASTD node_demands+0(CX)(R12*1), Y12
+	VPAND        Y12, Y6, Y12
+	VPADDD       Y12, Y7, Y7
+	VPBROADCASTD node_demands+4(CX)(R12*1), Y12
+	VPAND        Y12, Y6, Y12
+	VPADDD       Y12, Y8, Y8
+	VPBROADCASTD node_demands+0(CX)(R12*1), Y12
+	VPADDD       Y10, Y12, Y12
+	VPAND        384(SI), Y12, Y12
+	VPXOR        Y13, Y13, Y13
+	VPCMPEQD     Y13, Y12, Y12
+	VPAND        Y12, Y9, Y9
+	VPBROADCASTD node_demands+4(CX)(R12*1), Y12
+	VPADDD       Y11, Y12, Y12
+	VPAND        416(SI), Y12, Y12
+	VPXOR        Y13, Y13, Y13
+	VPCMPEQD     Y13, Y12, Y12
+	VPAND        Y12, Y9, Y9
+	VPBROADCASTD node_demands+0(CX)(R12*1), Y12
+	VPAND        Y12, Y9, Y12
+	VPADDD       Y12, Y10, Y10
+	VPBROADCASTD node_demands+4(CX)(R12*1), Y12
+	VPAND        Y12, Y9, Y12
+	VPADDD       Y12, Y11, Y11
+	CMPB         node_instant+0(CX)(R12*1), $0x00
 	JEQ          lasting
-	VMOVDQU      128(SI), Y5
-	VPBLENDVB    Y0, Y4, Y5, Y5
-	VMOVDQU      Y5, 128(SI)
-	VMOVDQU      256(SI), Y5
-	VPBLENDVB    Y0, Y4, Y5, Y5
-	VMOVDQU      Y5, 256(SI)
-	VMOVDQU      160(SI), Y5
-	VPBLENDVB    Y1, Y4, Y5, Y5
-	VMOVDQU      Y5, 160(SI)
-	VMOVDQU      288(SI), Y5
-	VPBLENDVB    Y1, Y4, Y5, Y5
-	VMOVDQU      Y5, 288(SI)
-	VMOVDQU      192(SI), Y5
-	VPBLENDVB    Y2, Y4, Y5, Y5
-	VMOVDQU      Y5, 192(SI)
-	VMOVDQU      320(SI), Y5
-	VPBLENDVB    Y2, Y4, Y5, Y5
-	VMOVDQU      Y5, 320(SI)
-	VMOVDQU      224(SI), Y5
-	VPBLENDVB    Y3, Y4, Y5, Y5
-	VMOVDQU      Y5, 224(SI)
-	VMOVDQU      352(SI), Y5
-	VPBLENDVB    Y3, Y4, Y5, Y5
-	VMOVDQU      Y5, 352(SI)
+	VPBROADCASTD laneJob_mark+0(AX), Y12
+	VMOVDQU      128(SI), Y13
+	VPBLENDVB    Y0, Y12, Y13, Y13
+	VMOVDQU      Y13, 128(SI)
+	VPBROADCASTD laneJob_mark+0(AX), Y12
+	VMOVDQU      160(SI), Y13
+	VPBLENDVB    Y3, Y12, Y13, Y13
+	VMOVDQU      Y13, 160(SI)
+	VPBROADCASTD laneJob_mark+0(AX), Y12
+	VMOVDQU      192(SI), Y13
+	VPBLENDVB    Y6, Y12, Y13, Y13
+	VMOVDQU      Y13, 192(SI)
+	VPBROADCASTD laneJob_mark+0(AX), Y12
+	VMOVDQU      224(SI), Y13
+	VPBLENDVB    Y9, Y12, Y13, Y13
+	VMOVDQU      Y13, 224(SI)
 
 lasting:
-	VPBROADCASTD laneJob_highBits+0(AX), Y4
-	MOVL         node_followers+0(CX)(R10*1), R11
-	MOVL         node_followers+4(CX)(R10*1), R12
-	ADDQ         laneJob_followers+0(AX), R11
+	XORL      R12, R12
+	VPACKSSDW Y3, Y0, Y0
+	VPACKSSDW Y9, Y6, Y3
+	VPACKSSWB Y3, Y0, Y0
+	VPMOVMSKB Y0, R13
+	MOVQ      R13, choice_lanes+0(R11)
+	TESTQ     R13, R13
+	SETNE     R12
+	ADDQ      R12, R12
+	LEAQ      (R11)(R12*8), R11
+	CMPQ      DI, R8
+	JB        waiting
+
+waitingDone:
+	SUBQ         laneJob_waiting+0(AX), R10
+	SHRQ         $0x02, R10
+	MOVQ         R10, laneJob_waiting+8(AX)
+	VMOVDQU      Y1, 512(SI)
+	VMOVDQU      Y4, 544(SI)
+	VMOVDQU      Y7, 576(SI)
+	VMOVDQU      Y10, 608(SI)
+	VMOVDQU      Y2, 640(SI)
+	VMOVDQU      Y5, 672(SI)
+	VMOVDQU      Y8, 704(SI)
+	VMOVDQU      Y11, 736(SI)
+	MOVQ         laneJob_choices+0(AX), DI
+	MOVQ         laneJob_fresh+0(AX), R8
+	VPXOR        Y0, Y0, Y0
+	VPBROADCASTD laneJob_mark+0(AX), Y1
+	VPBROADCASTD laneJob_highBits+0(AX), Y2
+	VMOVDQU      Y1, 384(SI)
+	VMOVDQU      Y2, 416(SI)
+	CMPQ         DI, R11
+	JAE          choiceDone
+
+choice:
+	MOVL         choice_node+0(DI), R10
+	MOVL         R10, (R9)
+	XORL         R12, R12
+	CMPB         node_running+0(CX)(R10*1), $0x01
+	SETNE        R12
+	MOVB         $0x01, node_running+0(CX)(R10*1)
+	LEAQ         (R9)(R12*4), R9
+	MOVL         R10, (R8)
+	XORL         R12, R12
+	CMPL         node_begun+0(CX)(R10*1), $0x00
+	SETNE        R12
+	XORL         $0x01, R12
+	LEAQ         (R8)(R12*4), R8
+	POPCNTQ      choice_lanes+0(DI), R12
+	ADDL         R12, node_begun+0(CX)(R10*1)
+	MOVQ         $0x0c0d0e0f1c1d1e1f, R12
+	VMOVQ        R12, X1
+	VPMOVZXBD    X1, Y1
+	VPBROADCASTD choice_lanes+0(DI), Y2
+	VPSRLD       $0x00, Y2, Y3
+	VPSLLVD      Y1, Y3, Y3
+	VPSRAD       $0x1f, Y3, Y3
+	VPSRLD       $0x04, Y2, Y4
+	VPSLLVD      Y1, Y4, Y4
+	VPSRAD       $0x1f, Y4, Y4
+	VPSRLD       $0x08, Y2, Y5
+	VPSLLVD      Y1, Y5, Y5
+	VPSRAD       $0x1f, Y5, Y5
+	VPSRLD       $0x0c, Y2, Y2
+	VPSLLVD      Y1, Y2, Y2
+	VPSRAD       $0x1f, Y2, Y2
+	VMOVDQU      (BX)(R10*4), Y1
+	VPADDD       (SI), Y1, Y6
+	VPAND        Y6, Y3, Y6
+	VPOR         384(SI), Y6, Y7
+	VPBLENDVB    Y3, Y7, Y1, Y1
+	VMOVDQU      Y1, (BX)(R10*4)
+	VMOVDQU      256(SI), Y7
+	VPMINSD      Y1, Y7, Y7
+	VMOVDQU      Y7, 256(SI)
+	VMOVDQU      (DX)(R10*4), Y1
+	VPBLENDVB    Y3, (SI), Y1, Y1
+	VMOVDQU      Y1, (DX)(R10*4)
+	VPOR         Y6, Y0, Y0
+	VMOVDQU      32(BX)(R10*4), Y1
+	VPADDD       32(SI), Y1, Y7
+	VPAND        Y7, Y4, Y7
+	VPOR         384(SI), Y7, Y8
+	VPBLENDVB    Y4, Y8, Y1, Y1
+	VMOVDQU      Y1, 32(BX)(R10*4)
+	VMOVDQU      288(SI), Y8
+	VPMINSD      Y1, Y8, Y8
+	VMOVDQU      Y8, 288(SI)
+	VMOVDQU      32(DX)(R10*4), Y1
+	VPBLENDVB    Y4, 32(SI), Y1, Y1
+	VMOVDQU      Y1, 32(DX)(R10*4)
+	VPOR         Y7, Y0, Y0
+	VMOVDQU      64(BX)(R10*4), Y1
+	VPADDD       64(SI), Y1, Y8
+	VPAND        Y8, Y5, Y8
+	VPOR         384(SI), Y8, Y9
+	VPBLENDVB    Y5, Y9, Y1, Y1
+	VMOVDQU      Y1, 64(BX)(R10*4)
+	VMOVDQU      320(SI), Y9
+	VPMINSD      Y1, Y9, Y9
+	VMOVDQU      Y9, 320(SI)
+	VMOVDQU      64(DX)(R10*4), Y1
+	VPBLENDVB    Y5, 64(SI), Y1, Y1
+	VMOVDQU      Y1, 64(DX)(R10*4)
+	VPOR         Y8, Y0, Y0
+	VMOVDQU      96(BX)(R10*4), Y1
+	VPADDD       96(SI), Y1, Y9
+	VPAND        Y9, Y2, Y9
+	VPOR         384(SI), Y9, Y10
+	VPBLENDVB    Y2, Y10, Y1, Y1
+	VMOVDQU      Y1, 96(BX)(R10*4)
+	VMOVDQU      352(SI), Y10
+	VPMINSD      Y1, Y10, Y10
+	VMOVDQU      Y10, 352(SI)
+	VMOVDQU      96(DX)(R10*4), Y1
+	VPBLENDVB    Y2, 96(SI), Y1, Y1
+	VMOVDQU      Y1, 96(DX)(R10*4)
+	VPOR         Y9, Y0, Y0
+	MOVL         node_followers+0(CX)(R10*1), R12
+	MOVL         node_followers+4(CX)(R10*1), R13
 	ADDQ         laneJob_followers+0(AX), R12
-	CMPQ         R11, R12
+	ADDQ         laneJob_followers+0(AX), R13
+	CMPQ         R12, R13
 	JAE          followerDone
 
 follower:
-	MOVL    (R11), R13
-	VMOVDQU (DX)(R13*4), Y5
-	VPAND   Y5, Y4, Y6
-	VPOR    Y7, Y6, Y6
-	VPMAXSD Y6, Y5, Y5
-	VPAND   Y4, Y0, Y6
-	VPADDD  Y6, Y5, Y5
-	VMOVDQU Y5, (DX)(R13*4)
-	VMOVDQU 32(DX)(R13*4), Y5
-	VPAND   Y5, Y4, Y6
-	VPOR    Y8, Y6, Y6
-	VPMAXSD Y6, Y5, Y5
-	VPAND   Y4, Y1, Y6
-	VPADDD  Y6, Y5, Y5
-	VMOVDQU Y5, 32(DX)(R13*4)
-	VMOVDQU 64(DX)(R13*4), Y5
-	VPAND   Y5, Y4, Y6
-	VPOR    Y9, Y6, Y6
-	VPMAXSD Y6, Y5, Y5
-	VPAND   Y4, Y2, Y6
-	VPADDD  Y6, Y5, Y5
-	VMOVDQU Y5, 64(DX)(R13*4)
-	VMOVDQU 96(DX)(R13*4), Y5
-	VPAND   Y5, Y4, Y6
-	VPOR    Y10, Y6, Y6
-	VPMAXSD Y6, Y5, Y5
-	VPAND   Y4, Y3, Y6
-	VPADDD  Y6, Y5, Y5
-	VMOVDQU Y5, 96(DX)(R13*4)
-	ADDQ    $0x04, R11
-	CMPQ    R11, R12
+	MOVL    (R12), R14
+	VMOVDQU (DX)(R14*4), Y1
+	VPAND   416(SI), Y1, Y10
+	VPOR    Y6, Y10, Y10
+	VPMAXSD Y10, Y1, Y1
+	VPAND   416(SI), Y3, Y10
+	VPADDD  Y10, Y1, Y1
+	VMOVDQU Y1, (DX)(R14*4)
+	VMOVDQU 32(DX)(R14*4), Y1
+	VPAND   416(SI), Y1, Y10
+	VPOR    Y7, Y10, Y10
+	VPMAXSD Y10, Y1, Y1
+	VPAND   416(SI), Y4, Y10
+	VPADDD  Y10, Y1, Y1
+	VMOVDQU Y1, 32(DX)(R14*4)
+	VMOVDQU 64(DX)(R14*4), Y1
+	VPAND   416(SI), Y1, Y10
+	VPOR    Y8, Y10, Y10
+	VPMAXSD Y10, Y1, Y1
+	VPAND   416(SI), Y5, Y10
+	VPADDD  Y10, Y1, Y1
+	VMOVDQU Y1, 64(DX)(R14*4)
+	VMOVDQU 96(DX)(R14*4), Y1
+	VPAND   416(SI), Y1, Y10
+	VPOR    Y9, Y10, Y10
+	VPMAXSD Y10, Y1, Y1
+	VPAND   416(SI), Y2, Y10
+	VPADDD  Y10, Y1, Y1
+	VMOVDQU Y1, 96(DX)(R14*4)
+	ADDQ    $0x04, R12
+	CMPQ    R12, R13
 	JB      follower
 
 followerDone:
-	MOVL node_wires+0(CX)(R10*1), R11
+	MOVL node_wires+0(CX)(R10*1), R12
 	MOVL node_wires+4(CX)(R10*1), R10
-	ADDQ laneJob_wires+0(AX), R11
+	ADDQ laneJob_wires+0(AX), R12
 	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R11, R10
+	CMPQ R12, R10
 	JAE  wireDone
 
 wire:
-	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Y7, Y5
-	VPBROADCASTD wire_work+0(R11), Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD wire_lag+0(R11), Y6
-	VPADDD       Y6, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       (SI), Y5, Y5
-	VPAND        Y5, Y0, Y5
-	VMOVDQU      384(SI), Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, 384(SI)
-	VMOVDQU      (DX)(R12*4), Y6
-	VPAND        Y6, Y4, Y11
-	VPOR         Y5, Y11, Y11
-	VPMAXSD      Y11, Y6, Y6
-	VPAND        Y4, Y0, Y5
-	VPADDD       Y5, Y6, Y6
-	VMOVDQU      Y6, (DX)(R12*4)
-	VPAND        Y6, Y0, Y5
-	VMOVDQU      256(SI), Y6
-	VPMINSD      Y5, Y6, Y6
-	VMOVDQU      Y6, 256(SI)
-	VPSUBD       32(SI), Y8, Y5
-	VPBROADCASTD wire_work+0(R11), Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD wire_lag+0(R11), Y6
-	VPADDD       Y6, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       32(SI), Y5, Y5
-	VPAND        Y5, Y1, Y5
-	VMOVDQU      384(SI), Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, 384(SI)
-	VMOVDQU      32(DX)(R12*4), Y6
-	VPAND        Y6, Y4, Y11
-	VPOR         Y5, Y11, Y11
-	VPMAXSD      Y11, Y6, Y6
-	VPAND        Y4, Y1, Y5
-	VPADDD       Y5, Y6, Y6
-	VMOVDQU      Y6, 32(DX)(R12*4)
-	VPAND        Y6, Y1, Y5
-	VMOVDQU      288(SI), Y6
-	VPMINSD      Y5, Y6, Y6
-	VMOVDQU      Y6, 288(SI)
-	VPSUBD       64(SI), Y9, Y5
-	VPBROADCASTD wire_work+0(R11), Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD wire_lag+0(R11), Y6
-	VPADDD       Y6, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       64(SI), Y5, Y5
-	VPAND        Y5, Y2, Y5
-	VMOVDQU      384(SI), Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, 384(SI)
-	VMOVDQU      64(DX)(R12*4), Y6
-	VPAND        Y6, Y4, Y11
-	VPOR         Y5, Y11, Y11
-	VPMAXSD      Y11, Y6, Y6
-	VPAND        Y4, Y2, Y5
-	VPADDD       Y5, Y6, Y6
-	VMOVDQU      Y6, 64(DX)(R12*4)
-	VPAND        Y6, Y2, Y5
-	VMOVDQU      320(SI), Y6
-	VPMINSD      Y5, Y6, Y6
-	VMOVDQU      Y6, 320(SI)
-	VPSUBD       96(SI), Y10, Y5
-	VPBROADCASTD wire_work+0(R11), Y6
-	VPAND        Y6, Y5, Y5
-	VPBROADCASTD wire_lag+0(R11), Y6
-	VPADDD       Y6, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       96(SI), Y5, Y5
-	VPAND        Y5, Y3, Y5
-	VMOVDQU      384(SI), Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, 384(SI)
-	VMOVDQU      96(DX)(R12*4), Y6
-	VPAND        Y6, Y4, Y11
-	VPOR         Y5, Y11, Y11
-	VPMAXSD      Y11, Y6, Y6
-	VPAND        Y4, Y3, Y5
-	VPADDD       Y5, Y6, Y6
-	VMOVDQU      Y6, 96(DX)(R12*4)
-	VPAND        Y6, Y3, Y5
-	VMOVDQU      352(SI), Y6
-	VPMINSD      Y5, Y6, Y6
-	VMOVDQU      Y6, 352(SI)
-	ADDQ         $wire__size, R11
-	CMPQ         R11, R10
+	MOVL         wire_to+0(R12), R13
+	VPSUBD       (SI), Y6, Y1
+	VPBROADCASTD wire_work+0(R12), Y10
+	VPAND        Y10, Y1, Y1
+	VPBROADCASTD wire_lag+0(R12), Y10
+	VPADDD       Y10, Y1, Y1
+	VPXOR        Y10, Y10, Y10
+	VPMAXSD      Y10, Y1, Y1
+	VPADDD       (SI), Y1, Y1
+	VPAND        Y1, Y3, Y1
+	VPOR         Y1, Y0, Y0
+	VMOVDQU      (DX)(R13*4), Y10
+	VPAND        416(SI), Y10, Y11
+	VPOR         Y1, Y11, Y11
+	VPMAXSD      Y11, Y10, Y10
+	VPAND        416(SI), Y3, Y1
+	VPADDD       Y1, Y10, Y10
+	VMOVDQU      Y10, (DX)(R13*4)
+	VPAND        Y10, Y3, Y1
+	VMOVDQU      256(SI), Y10
+	VPMINSD      Y1, Y10, Y10
+	VMOVDQU      Y10, 256(SI)
+	VPSUBD       32(SI), Y7, Y1
+	VPBROADCASTD wire_work+0(R12), Y10
+	VPAND        Y10, Y1, Y1
+	VPBROADCASTD wire_lag+0(R12), Y10
+	VPADDD       Y10, Y1, Y1
+	VPXOR        Y10, Y10, Y10
+	VPMAXSD      Y10, Y1, Y1
+	VPADDD       32(SI), Y1, Y1
+	VPAND        Y1, Y4, Y1
+	VPOR         Y1, Y0, Y0
+	VMOVDQU      32(DX)(R13*4), Y10
+	VPAND        416(SI), Y10, Y11
+	VPOR         Y1, Y11, Y11
+	VPMAXSD      Y11, Y10, Y10
+	VPAND        416(SI), Y4, Y1
+	VPADDD       Y1, Y10, Y10
+	VMOVDQU      Y10, 32(DX)(R13*4)
+	VPAND        Y10, Y4, Y1
+	VMOVDQU      288(SI), Y10
+	VPMINSD      Y1, Y10, Y10
+	VMOVDQU      Y10, 288(SI)
+	VPSUBD       64(SI), Y8, Y1
+	VPBROADCASTD wire_work+0(R12), Y10
+	VPAND        Y10, Y1, Y1
+	VPBROADCASTD wire_lag+0(R12), Y10
+	VPADDD       Y10, Y1, Y1
+	VPXOR        Y10, Y10, Y10
+	VPMAXSD      Y10, Y1, Y1
+	VPADDD       64(SI), Y1, Y1
+	VPAND        Y1, Y5, Y1
+	VPOR         Y1, Y0, Y0
+	VMOVDQU      64(DX)(R13*4), Y10
+	VPAND        416(SI), Y10, Y11
+	VPOR         Y1, Y11, Y11
+	VPMAXSD      Y11, Y10, Y10
+	VPAND        416(SI), Y5, Y1
+	VPADDD       Y1, Y10, Y10
+	VMOVDQU      Y10, 64(DX)(R13*4)
+	VPAND        Y10, Y5, Y1
+	VMOVDQU      320(SI), Y10
+	VPMINSD      Y1, Y10, Y10
+	VMOVDQU      Y10, 320(SI)
+	VPSUBD       96(SI), Y9, Y1
+	VPBROADCASTD wire_work+0(R12), Y10
+	VPAND        Y10, Y1, Y1
+	VPBROADCASTD wire_lag+0(R12), Y10
+	VPADDD       Y10, Y1, Y1
+	VPXOR        Y10, Y10, Y10
+	VPMAXSD      Y10, Y1, Y1
+	VPADDD       96(SI), Y1, Y1
+	VPAND        Y1, Y2, Y1
+	VPOR         Y1, Y0, Y0
+	VMOVDQU      96(DX)(R13*4), Y10
+	VPAND        416(SI), Y10, Y11
+	VPOR         Y1, Y11, Y11
+	VPMAXSD      Y11, Y10, Y10
+	VPAND        416(SI), Y2, Y1
+	VPADDD       Y1, Y10, Y10
+	VMOVDQU      Y10, 96(DX)(R13*4)
+	VPAND        Y10, Y2, Y1
+	VMOVDQU      352(SI), Y10
+	VPMINSD      Y1, Y10, Y10
+	VMOVDQU      Y10, 352(SI)
+	ADDQ         $wire__size, R12
+	CMPQ         R12, R10
 	JB           wire
 
 wireDone:
-passed:
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JB   waiting
+	ADDQ $0x10, DI
+	CMPQ DI, R11
+	JB   choice
 
-waitingDone:
-	SUBQ         laneJob_waiting+0(AX), R8
-	SHRQ         $0x02, R8
-	MOVQ         R8, laneJob_waiting+8(AX)
+choiceDone:
 	SUBQ         laneJob_running+0(AX), R9
 	SHRQ         $0x02, R9
 	MOVQ         R9, laneJob_running+8(AX)
+	SUBQ         laneJob_fresh+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_fresh+8(AX)
+	VPBROADCASTD laneJob_highBits+0(AX), Y1
+	VPAND        Y1, Y0, Y0
+	VPTEST       Y0, Y0
+	SETNE        laneJob_overflow+0(AX)
 	VPBROADCASTD laneJob_mark+0(AX), Y0
 	VPBROADCASTD laneJob_release+0(AX), Y1
 	VPBROADCASTD laneJob_highBits+0(AX), Y2
@@ -3142,6 +3116,9 @@ waitingDone:
 	VMOVDQU      256(SI), Y3
 	VPCMPGTD     Y3, Y2, Y4
 	VPXOR        Y0, Y3, Y3
+	VPAND        Y3, Y4, Y3
+	VMOVDQU      128(SI), Y4
+	VPCMPGTD     Y0, Y4, Y4
 	VPAND        Y3, Y4, Y3
 	VPMAXSD      (SI), Y3, Y3
 	VMOVDQU      Y3, (SI)
@@ -3155,6 +3132,9 @@ waitingDone:
 	VPCMPGTD     Y4, Y2, Y5
 	VPXOR        Y0, Y4, Y4
 	VPAND        Y4, Y5, Y4
+	VMOVDQU      160(SI), Y5
+	VPCMPGTD     Y0, Y5, Y5
+	VPAND        Y4, Y5, Y4
 	VPMAXSD      32(SI), Y4, Y4
 	VMOVDQU      Y4, 32(SI)
 	MOVL         $1, CX
@@ -3166,6 +3146,9 @@ waitingDone:
 	VMOVDQU      320(SI), Y5
 	VPCMPGTD     Y5, Y2, Y6
 	VPXOR        Y0, Y5, Y5
+	VPAND        Y5, Y6, Y5
+	VMOVDQU      192(SI), Y6
+	VPCMPGTD     Y0, Y6, Y6
 	VPAND        Y5, Y6, Y5
 	VPMAXSD      64(SI), Y5, Y5
 	VMOVDQU      Y5, 64(SI)
@@ -3179,6 +3162,9 @@ waitingDone:
 	VPCMPGTD     Y6, Y2, Y2
 	VPXOR        Y0, Y6, Y6
 	VPAND        Y6, Y2, Y2
+	VMOVDQU      224(SI), Y6
+	VPCMPGTD     Y0, Y6, Y6
+	VPAND        Y2, Y6, Y2
 	VPMAXSD      96(SI), Y2, Y2
 	VMOVDQU      Y2, 96(SI)
 	MOVL         $1, CX
@@ -3193,11 +3179,6 @@ waitingDone:
 	VMOVMSKPS    Y1, CX
 	TESTL        CX, CX
 	SETNE        laneJob_released+0(AX)
-	VMOVDQU      384(SI), Y0
-	VPBROADCASTD laneJob_highBits+0(AX), Y1
-	VPAND        Y1, Y0, Y0
-	VPTEST       Y0, Y0
-	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
 
@@ -3377,7 +3358,7 @@ wireDone:
 	RET
 
 // func scanManyNarrowAVX512(job *laneJob)
-// Requires: AVX, AVX512DQ, AVX512F, CMOV, POPCNT
+// Requires: AVX, AVX512DQ, AVX512F, POPCNT
 TEXT ·scanManyNarrowAVX512(SB), NOSPLIT, $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         laneJob_nodes+0(AX), CX
@@ -3390,43 +3371,41 @@ TEXT ·scanManyNarrowAVX512(SB), NOSPLIT, $0-8
 	VPBROADCASTD X1, Z1
 	VPADDD       Z0, Z1, Z0
 	VPADDD       (SI), Z0, Z0
-	VPXORD       Z2, Z2, Z2
 	VPBROADCASTD laneJob_release+0(AX), Z1
 	MOVQ         laneJob_running+0(AX), DI
 	MOVQ         laneJob_running+8(AX), R8
 	LEAQ         (DI)(R8*4), R8
 	MOVQ         DI, R9
+	VPBROADCASTD laneJob_mark+0(AX), Z4
 	CMPQ         DI, R8
 	JAE          runningDone
 
 running:
-	MOVL         (DI), R10
-	VMOVDQU32    (BX)(R10*2), Z4
-	VPCMPGTD     Z4, Z0, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z5
-	VPXORD       Z5, Z4, K1, Z4
-	VMOVDQU32    Z4, (BX)(R10*2)
-	VPMINSD      Z4, Z1, Z1
-	VPMOVD2M     Z4, K2
-	KMOVW        K2, R11
-	MOVL         node_demands+0(CX)(R10*1), R12
-	MOVL         node_demands+4(CX)(R10*1), R13
-	ADDQ         laneJob_shares+0(AX), R12
-	ADDQ         laneJob_shares+0(AX), R13
+	MOVL      (DI), R10
+	VMOVDQU32 (BX)(R10*2), Z5
+	VPCMPGTD  Z5, Z0, K1
+	VPXORD    Z4, Z5, K1, Z5
+	VMOVDQU32 Z5, (BX)(R10*2)
+	VPMINSD   Z5, Z1, Z1
+	MOVL      node_demands+0(CX)(R10*1), R11
+	MOVL      node_demands+4(CX)(R10*1), R12
+	ADDQ      laneJob_shares+0(AX), R11
+	ADDQ      laneJob_shares+0(AX), R12
 
 giveBack:
-	MOVL         share_word+0(R12), R14
-	VPBROADCASTD share_demand+0(R12), Z4
-	VMOVDQU32    256(SI)(R14*2), Z5
-	VPSUBD       Z4, Z5, K1, Z5
-	VMOVDQU32    Z5, 256(SI)(R14*2)
-	ADDQ         $share__size, R12
-	CMPQ         R12, R13
+	MOVL         share_word+0(R11), R13
+	VPBROADCASTD share_demand+0(R11), Z6
+	VMOVDQU32    256(SI)(R13*2), Z7
+	VPSUBD       Z6, Z7, K1, Z7
+	VMOVDQU32    Z7, 256(SI)(R13*2)
+	ADDQ         $share__size, R11
+	CMPQ         R11, R12
 	JB           giveBack
-	MOVL         R10, (R9)
-	TESTL        R11, R11
+	XORL         R11, R11
+	VPMOVD2M     Z5, K1
+	KORTESTW     K1, K1
 	SETNE        R11
-	MOVBLZX      R11, R11
+	MOVL         R10, (R9)
 	MOVB         R11, node_running+0(CX)(R10*1)
 	LEAQ         (R9)(R11*4), R9
 	ADDQ         $0x04, DI
@@ -3434,187 +3413,213 @@ giveBack:
 	JB           running
 
 runningDone:
-	MOVQ laneJob_waiting+0(AX), DI
-	MOVQ laneJob_waiting+8(AX), R8
-	LEAQ (DI)(R8*4), R8
-	MOVQ R8, laneJob_waitingEnd+0(AX)
-	MOVQ DI, R8
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JAE  waitingDone
+	MOVQ         laneJob_waiting+0(AX), DI
+	MOVQ         laneJob_waiting+8(AX), R8
+	LEAQ         (DI)(R8*4), R8
+	MOVQ         DI, R10
+	MOVQ         laneJob_choices+0(AX), R11
+	VPBROADCASTD laneJob_guards+0(AX), Z4
+	VPBROADCASTD laneJob_guards+4(AX), Z4
+	CMPQ         DI, R8
+	JAE          waitingDone
 
 waiting:
-	MOVL      (DI), R10
-	MOVL      R10, (R8)
-	ADDQ      $0x04, R8
+	MOVL      (DI), R12
 	ADDQ      $0x04, DI
-	CMPB      node_timed+0(CX)(R10*1), $0x00
+	MOVL      R12, (R10)
+	MOVL      R12, choice_node+0(R11)
+	XORL      R13, R13
+	CMPL      node_begun+0(CX)(R12*1), $0x10
+	SETNE     R13
+	LEAQ      (R10)(R13*4), R10
+	CMPB      node_timed+0(CX)(R12*1), $0x00
 	JEQ       untimed
-	VMOVDQU32 (DX)(R10*2), Z4
+	VMOVDQU32 (DX)(R12*2), Z4
 	VPCMPGTD  Z4, Z0, K1
 	VPXORD    Z4, Z4, K1, Z4
 	VPMINSD   Z4, Z1, Z1
 
 untimed:
-	VPCMPGTD (DX)(R10*2), Z0, K1
-	MOVL     node_demands+0(CX)(R10*1), R11
-	MOVL     node_demands+4(CX)(R10*1), R12
-	ADDQ     laneJob_shares+0(AX), R11
-	ADDQ     laneJob_shares+0(AX), R12
+	VPCMPGTD (DX)(R12*2), Z0, K1
+	MOVL     node_demands+0(CX)(R12*1), R13
+	MOVL     node_demands+4(CX)(R12*1), R14
+	ADDQ     laneJob_shares+0(AX), R13
+	ADDQ     laneJob_shares+0(AX), R14
 
 fits:
-	MOVL         share_word+0(R11), R13
-	VPBROADCASTD share_demand+0(R11), Z4
-	VPBROADCASTD share_guards+0(R11), Z5
-	VPADDD       256(SI)(R13*2), Z4, Z4
+	MOVL         share_word+0(R13), R15
+	VPBROADCASTD share_demand+0(R13), Z4
+	VPBROADCASTD share_guards+0(R13), Z5
+	VPADDD       256(SI)(R15*2), Z4, Z4
 	VPTESTNMD    Z5, Z4, K1, K1
-	ADDQ         $share__size, R11
-	CMPQ         R11, R12
+	ADDQ         $share__size, R13
+	CMPQ         R13, R14
 	JB           fits
 	KORTESTW     K1, K1
 	JEQ          passed
-	LEAL         (R10), R11
-	MOVL         R11, (R9)
-	MOVBLZX      node_running+0(CX)(R10*1), R12
-	XORL         $0x01, R12
-	MOVB         $0x01, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R12*4), R9
-	MOVQ         laneJob_fresh+8(AX), R12
-	MOVQ         laneJob_fresh+0(AX), R13
-	MOVL         R11, (R13)(R12*4)
-	MOVL         node_begun+0(CX)(R10*1), R11
-	CMPL         R11, $0x01
-	ADCQ         $0x00, R12
-	MOVQ         R12, laneJob_fresh+8(AX)
-	KMOVW        K1, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	MOVL         R11, node_begun+0(CX)(R10*1)
-	LEAQ         -4(R8), R12
-	CMPL         R11, $0x10
-	CMOVQEQ      R12, R8
-	MOVL         node_demands+0(CX)(R10*1), R11
-	MOVL         node_demands+4(CX)(R10*1), R12
-	ADDQ         laneJob_shares+0(AX), R11
-	ADDQ         laneJob_shares+0(AX), R12
+	MOVL         node_demands+0(CX)(R12*1), R13
+	MOVL         node_demands+4(CX)(R12*1), R14
+	ADDQ         laneJob_shares+0(AX), R13
+	ADDQ         laneJob_shares+0(AX), R14
 
 take:
-	MOVL         share_word+0(R11), R13
-	VPBROADCASTD share_demand+0(R11), Z4
-	VMOVDQU32    256(SI)(R13*2), Z5
+	MOVL         share_word+0(R13), R15
+	VPBROADCASTD share_demand+0(R13), Z4
+	VMOVDQU32    256(SI)(R15*2), Z5
 	VPADDD       Z4, Z5, K1, Z5
-	VMOVDQU32    Z5, 256(SI)(R13*2)
-	ADDQ         $share__size, R11
-	CMPQ         R11, R12
+	VMOVDQU32    Z5, 256(SI)(R15*2)
+	ADDQ         $share__size, R13
+	CMPQ         R13, R14
 	JB           take
-	VPBROADCASTD laneJob_mark+0(AX), Z4
-	VMOVDQU32    (BX)(R10*2), Z5
-	VMOVDQU32    (SI), Z6
-	VPADDD       Z6, Z5, K1, Z5
-	VMOVDQU32.Z  Z5, K1, Z7
-	VPXORD       Z4, Z5, K1, Z5
-	VMOVDQU32    Z5, (BX)(R10*2)
-	VPMINSD      Z5, Z1, Z1
-	VMOVDQU32    (DX)(R10*2), Z5
-	VMOVDQU32    Z6, K1, Z5
-	VMOVDQU32    Z5, (DX)(R10*2)
-	VPORD        Z7, Z2, Z2
-	CMPB         node_instant+0(CX)(R10*1), $0x00
+	CMPB         node_instant+0(CX)(R12*1), $0x00
 	JEQ          lasting
+	VPBROADCASTD laneJob_mark+0(AX), Z4
 	VMOVDQU32    Z4, K1, Z0
-	VMOVDQU32    Z4, K1, Z1
 
 lasting:
-	VPBROADCASTD laneJob_highBits+0(AX), Z4
-	MOVL         node_followers+0(CX)(R10*1), R11
-	MOVL         node_followers+4(CX)(R10*1), R12
-	ADDQ         laneJob_followers+0(AX), R11
-	ADDQ         laneJob_followers+0(AX), R12
-	CMPQ         R11, R12
-	JAE          followerDone
+	XORL  R12, R12
+	KMOVW K1, R13
+	MOVQ  R13, choice_lanes+0(R11)
+	TESTQ R13, R13
+	SETNE R12
+	ADDQ  R12, R12
+	LEAQ  (R11)(R12*8), R11
 
-follower:
-	MOVL       (R11), R13
-	VMOVDQU32  (DX)(R13*2), Z5
-	VMOVDQA32  Z5, Z6
-	VPTERNLOGD $0xea, Z7, Z4, Z6
-	VPMAXSD    Z6, Z5, Z5
-	VPADDD     Z4, Z5, K1, Z5
-	VMOVDQU32  Z5, (DX)(R13*2)
-	ADDQ       $0x04, R11
-	CMPQ       R11, R12
-	JB         follower
-
-followerDone:
-	MOVL node_wires+0(CX)(R10*1), R11
-	MOVL node_wires+4(CX)(R10*1), R10
-	ADDQ laneJob_wires+0(AX), R11
-	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R11, R10
-	JAE  wireDone
-
-wire:
-	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Z7, Z5
-	VPBROADCASTD wire_work+0(R11), Z6
-	VPANDD       Z6, Z5, Z5
-	VPBROADCASTD wire_lag+0(R11), Z6
-	VPADDD       Z6, Z5, Z5
-	VPXORD       Z3, Z3, Z3
-	VPMAXSD      Z3, Z5, Z5
-	VPADDD       (SI), Z5, Z5
-	VMOVDQU32.Z  Z5, K1, Z5
-	VPORD        Z5, Z2, Z2
-	VMOVDQU32    (DX)(R12*2), Z6
-	VMOVDQA32    Z6, Z8
-	VPTERNLOGD   $0xea, Z5, Z4, Z8
-	VPMAXSD      Z8, Z6, Z6
-	VPADDD       Z4, Z6, K1, Z6
-	VMOVDQU32    Z6, (DX)(R12*2)
-	VMOVDQU32.Z  Z6, K1, Z5
-	VPMINSD      Z5, Z1, Z1
-	ADDQ         $wire__size, R11
-	CMPQ         R11, R10
-	JB           wire
-
-wireDone:
 passed:
-	CMPQ DI, laneJob_waitingEnd+0(AX)
+	CMPQ DI, R8
 	JB   waiting
 
 waitingDone:
-	SUBQ         laneJob_waiting+0(AX), R8
-	SHRQ         $0x02, R8
-	MOVQ         R8, laneJob_waiting+8(AX)
+	SUBQ         laneJob_waiting+0(AX), R10
+	SHRQ         $0x02, R10
+	MOVQ         R10, laneJob_waiting+8(AX)
+	MOVQ         laneJob_choices+0(AX), DI
+	MOVQ         laneJob_fresh+0(AX), R8
+	VPXORD       Z2, Z2, Z2
+	VPBROADCASTD laneJob_mark+0(AX), Z4
+	VPBROADCASTD laneJob_highBits+0(AX), Z5
+	VMOVDQU32    (SI), Z6
+	CMPQ         DI, R11
+	JAE          choiceDone
+
+choice:
+	MOVL      choice_node+0(DI), R10
+	MOVL      R10, (R9)
+	XORL      R12, R12
+	CMPB      node_running+0(CX)(R10*1), $0x01
+	SETNE     R12
+	MOVB      $0x01, node_running+0(CX)(R10*1)
+	LEAQ      (R9)(R12*4), R9
+	MOVL      R10, (R8)
+	XORL      R12, R12
+	CMPL      node_begun+0(CX)(R10*1), $0x00
+	SETNE     R12
+	XORL      $0x01, R12
+	LEAQ      (R8)(R12*4), R8
+	POPCNTQ   choice_lanes+0(DI), R12
+	ADDL      R12, node_begun+0(CX)(R10*1)
+	KMOVW     choice_lanes+0(DI), K1
+	VMOVDQU32 (BX)(R10*2), Z7
+	VPADDD.Z  Z6, Z7, K1, Z8
+	VPORD     Z4, Z8, Z9
+	VMOVDQU32 Z9, K1, Z7
+	VMOVDQU32 Z7, (BX)(R10*2)
+	VPMINSD   Z7, Z1, Z1
+	VMOVDQU32 (DX)(R10*2), Z7
+	VMOVDQU32 Z6, K1, Z7
+	VMOVDQU32 Z7, (DX)(R10*2)
+	VPORD     Z8, Z2, Z2
+	MOVL      node_followers+0(CX)(R10*1), R12
+	MOVL      node_followers+4(CX)(R10*1), R13
+	ADDQ      laneJob_followers+0(AX), R12
+	ADDQ      laneJob_followers+0(AX), R13
+	CMPQ      R12, R13
+	JAE       followerDone
+
+follower:
+	MOVL       (R12), R14
+	VMOVDQU32  (DX)(R14*2), Z7
+	VMOVDQA32  Z7, Z9
+	VPTERNLOGD $0xec, Z5, Z8, Z9
+	VPMAXSD    Z9, Z7, Z7
+	VPADDD     Z5, Z7, K1, Z7
+	VMOVDQU32  Z7, (DX)(R14*2)
+	ADDQ       $0x04, R12
+	CMPQ       R12, R13
+	JB         follower
+
+followerDone:
+	MOVL node_wires+0(CX)(R10*1), R12
+	MOVL node_wires+4(CX)(R10*1), R10
+	ADDQ laneJob_wires+0(AX), R12
+	ADDQ laneJob_wires+0(AX), R10
+	CMPQ R12, R10
+	JAE  wireDone
+
+wire:
+	MOVL         wire_to+0(R12), R13
+	VPSUBD       Z6, Z8, Z7
+	VPBROADCASTD wire_work+0(R12), Z9
+	VPANDD       Z9, Z7, Z7
+	VPBROADCASTD wire_lag+0(R12), Z9
+	VPADDD       Z9, Z7, Z7
+	VPXORD       Z3, Z3, Z3
+	VPMAXSD      Z3, Z7, Z7
+	VPADDD.Z     Z6, Z7, K1, Z7
+	VPORD        Z7, Z2, Z2
+	VMOVDQU32    (DX)(R13*2), Z9
+	VMOVDQA32    Z9, Z10
+	VPTERNLOGD   $0xec, Z5, Z7, Z10
+	VPMAXSD      Z10, Z9, Z9
+	VPADDD       Z5, Z9, K1, Z9
+	VMOVDQU32    Z9, (DX)(R13*2)
+	VMOVDQU32.Z  Z9, K1, Z7
+	VPMINSD      Z7, Z1, Z1
+	ADDQ         $wire__size, R12
+	CMPQ         R12, R10
+	JB           wire
+
+wireDone:
+	ADDQ $0x10, DI
+	CMPQ DI, R11
+	JB   choice
+
+choiceDone:
 	SUBQ         laneJob_running+0(AX), R9
 	SHRQ         $0x02, R9
 	MOVQ         R9, laneJob_running+8(AX)
-	VPBROADCASTD laneJob_mark+0(AX), Z0
-	VPBROADCASTD laneJob_release+0(AX), Z3
-	VPBROADCASTD laneJob_highBits+0(AX), Z4
-	VPSUBD       Z4, Z0, Z4
-	VPCMPGTD     Z1, Z4, K1
-	VPXORD       Z0, Z1, Z1
-	VMOVDQU32.Z  Z1, K1, Z1
-	VPMAXSD      (SI), Z1, Z1
-	VMOVDQU32    Z1, (SI)
-	MOVL         $1, CX
-	VMOVD        CX, X4
-	VPBROADCASTD X4, Z4
-	VPSUBD       Z4, Z3, Z3
-	VPXORD       Z0, Z1, Z0
-	VPCMPGTD     Z3, Z0, K1
-	KORTESTW     K1, K1
-	SETNE        laneJob_released+0(AX)
-	VPBROADCASTD laneJob_highBits+0(AX), Z0
-	VPANDD       Z0, Z2, Z0
-	VPTESTMD     Z0, Z0, K1
+	SUBQ         laneJob_fresh+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_fresh+8(AX)
+	VPBROADCASTD laneJob_highBits+0(AX), Z3
+	VPANDD       Z3, Z2, Z2
+	VPTESTMD     Z2, Z2, K1
 	KORTESTW     K1, K1
 	SETNE        laneJob_overflow+0(AX)
+	VPBROADCASTD laneJob_mark+0(AX), Z2
+	VPBROADCASTD laneJob_release+0(AX), Z3
+	VPBROADCASTD laneJob_highBits+0(AX), Z4
+	VPSUBD       Z4, Z2, Z4
+	VPCMPGTD     Z1, Z4, K1
+	VPXORD       Z2, Z1, Z1
+	VMOVDQU32.Z  Z1, K1, Z1
+	VPCMPGTD     Z2, Z0, K1
+	VMOVDQU32.Z  Z1, K1, Z0
+	VPMAXSD      (SI), Z0, Z0
+	VMOVDQU32    Z0, (SI)
+	MOVL         $1, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	VPSUBD       Z1, Z3, Z1
+	VPXORD       Z2, Z0, Z0
+	VPCMPGTD     Z1, Z0, K1
+	KORTESTW     K1, K1
+	SETNE        laneJob_released+0(AX)
 	VZEROUPPER
 	RET
 
 // func scanOneNarrowAVX512(job *laneJob)
-// Requires: AVX, AVX512DQ, AVX512F, CMOV, POPCNT
+// Requires: AVX, AVX512DQ, AVX512F, POPCNT
 TEXT ·scanOneNarrowAVX512(SB), NOSPLIT, $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         laneJob_nodes+0(AX), CX
@@ -3627,32 +3632,30 @@ TEXT ·scanOneNarrowAVX512(SB), NOSPLIT, $0-8
 	VPBROADCASTD X1, Z1
 	VPADDD       Z0, Z1, Z0
 	VPADDD       (SI), Z0, Z0
-	VPXORD       Z2, Z2, Z2
 	VPBROADCASTD laneJob_release+0(AX), Z1
 	VMOVDQU32    256(SI), Z4
 	MOVQ         laneJob_running+0(AX), DI
 	MOVQ         laneJob_running+8(AX), R8
 	LEAQ         (DI)(R8*4), R8
 	MOVQ         DI, R9
+	VPBROADCASTD laneJob_mark+0(AX), Z5
 	CMPQ         DI, R8
 	JAE          runningDone
 
 running:
 	MOVL         (DI), R10
-	VMOVDQU32    (BX)(R10*2), Z5
-	VPCMPGTD     Z5, Z0, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z6
-	VPXORD       Z6, Z5, K1, Z5
-	VMOVDQU32    Z5, (BX)(R10*2)
-	VPMINSD      Z5, Z1, Z1
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z6
-	VPSUBD       Z6, Z4, K1, Z4
-	VPMOVD2M     Z5, K1
-	KMOVW        K1, R11
-	MOVL         R10, (R9)
-	TESTL        R11, R11
+	VMOVDQU32    (BX)(R10*2), Z6
+	VPCMPGTD     Z6, Z0, K1
+	VPXORD       Z5, Z6, K1, Z6
+	VMOVDQU32    Z6, (BX)(R10*2)
+	VPMINSD      Z6, Z1, Z1
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z7
+	VPSUBD       Z7, Z4, K1, Z4
+	XORL         R11, R11
+	VPMOVD2M     Z6, K1
+	KORTESTW     K1, K1
 	SETNE        R11
-	MOVBLZX      R11, R11
+	MOVL         R10, (R9)
 	MOVB         R11, node_running+0(CX)(R10*1)
 	LEAQ         (R9)(R11*4), R9
 	ADDQ         $0x04, DI
@@ -3660,166 +3663,186 @@ running:
 	JB           running
 
 runningDone:
-	MOVQ laneJob_waiting+0(AX), DI
-	MOVQ laneJob_waiting+8(AX), R8
-	LEAQ (DI)(R8*4), R8
-	MOVQ R8, laneJob_waitingEnd+0(AX)
-	MOVQ DI, R8
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JAE  waitingDone
+	MOVQ         laneJob_waiting+0(AX), DI
+	MOVQ         laneJob_waiting+8(AX), R8
+	LEAQ         (DI)(R8*4), R8
+	MOVQ         DI, R10
+	MOVQ         laneJob_choices+0(AX), R11
+	VPBROADCASTD laneJob_guards+0(AX), Z5
+	VPBROADCASTD laneJob_guards+4(AX), Z6
+	CMPQ         DI, R8
+	JAE          waitingDone
 
 waiting:
-	MOVL      (DI), R10
-	MOVL      R10, (R8)
-	ADDQ      $0x04, R8
+	MOVL      (DI), R12
 	ADDQ      $0x04, DI
-	CMPB      node_timed+0(CX)(R10*1), $0x00
+	MOVL      R12, (R10)
+	MOVL      R12, choice_node+0(R11)
+	XORL      R13, R13
+	CMPL      node_begun+0(CX)(R12*1), $0x10
+	SETNE     R13
+	LEAQ      (R10)(R13*4), R10
+	CMPB      node_timed+0(CX)(R12*1), $0x00
 	JEQ       untimed
-	VMOVDQU32 (DX)(R10*2), Z5
-	VPCMPGTD  Z5, Z0, K1
-	VPXORD    Z5, Z5, K1, Z5
-	VPMINSD   Z5, Z1, Z1
+	VMOVDQU32 (DX)(R12*2), Z6
+	VPCMPGTD  Z6, Z0, K1
+	VPXORD    Z6, Z6, K1, Z6
+	VPMINSD   Z6, Z1, Z1
 
 untimed:
-	VPCMPGTD     (DX)(R10*2), Z0, K1
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z5
-	VPBROADCASTD laneJob_guards+0(AX), Z6
-	VPADDD       Z4, Z5, Z5
-	VPTESTNMD    Z6, Z5, K1, K1
-	KORTESTW     K1, K1
-	JEQ          passed
-	LEAL         (R10), R11
-	MOVL         R11, (R9)
-	MOVBLZX      node_running+0(CX)(R10*1), R12
-	XORL         $0x01, R12
-	MOVB         $0x01, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R12*4), R9
-	MOVQ         laneJob_fresh+8(AX), R12
-	MOVQ         laneJob_fresh+0(AX), R13
-	MOVL         R11, (R13)(R12*4)
-	MOVL         node_begun+0(CX)(R10*1), R11
-	CMPL         R11, $0x01
-	ADCQ         $0x00, R12
-	MOVQ         R12, laneJob_fresh+8(AX)
-	KMOVW        K1, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	MOVL         R11, node_begun+0(CX)(R10*1)
-	LEAQ         -4(R8), R12
-	CMPL         R11, $0x10
-	CMOVQEQ      R12, R8
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z5
-	VPADDD       Z5, Z4, K1, Z4
-	VPBROADCASTD laneJob_mark+0(AX), Z5
-	VMOVDQU32    (BX)(R10*2), Z6
-	VMOVDQU32    (SI), Z7
-	VPADDD       Z7, Z6, K1, Z6
-	VMOVDQU32.Z  Z6, K1, Z8
-	VPXORD       Z5, Z6, K1, Z6
-	VMOVDQU32    Z6, (BX)(R10*2)
-	VPMINSD      Z6, Z1, Z1
-	VMOVDQU32    (DX)(R10*2), Z6
-	VMOVDQU32    Z7, K1, Z6
-	VMOVDQU32    Z6, (DX)(R10*2)
-	VPORD        Z8, Z2, Z2
-	CMPB         node_instant+0(CX)(R10*1), $0x00
+	VPCMPGTD     (DX)(R12*2), Z0, K1
+	VPBROADCASTD node_demands+0(CX)(R12*1), Z6
+	VPADDD       Z4, Z6, Z7
+	VPTESTNMD    Z5, Z7, K1, K1
+	VPADDD       Z6, Z4, K1, Z4
+	CMPB         node_instant+0(CX)(R12*1), $0x00
 	JEQ          lasting
-	VMOVDQU32    Z5, K1, Z0
-	VMOVDQU32    Z5, K1, Z1
+	VPBROADCASTD laneJob_mark+0(AX), Z6
+	VMOVDQU32    Z6, K1, Z0
 
 lasting:
+	XORL  R12, R12
+	KMOVW K1, R13
+	MOVQ  R13, choice_lanes+0(R11)
+	TESTQ R13, R13
+	SETNE R12
+	ADDQ  R12, R12
+	LEAQ  (R11)(R12*8), R11
+	CMPQ  DI, R8
+	JB    waiting
+
+waitingDone:
+	SUBQ         laneJob_waiting+0(AX), R10
+	SHRQ         $0x02, R10
+	MOVQ         R10, laneJob_waiting+8(AX)
+	VMOVDQU32    Z4, 256(SI)
+	MOVQ         laneJob_choices+0(AX), DI
+	MOVQ         laneJob_fresh+0(AX), R8
+	VPXORD       Z2, Z2, Z2
+	VPBROADCASTD laneJob_mark+0(AX), Z4
 	VPBROADCASTD laneJob_highBits+0(AX), Z5
-	MOVL         node_followers+0(CX)(R10*1), R11
-	MOVL         node_followers+4(CX)(R10*1), R12
-	ADDQ         laneJob_followers+0(AX), R11
-	ADDQ         laneJob_followers+0(AX), R12
-	CMPQ         R11, R12
-	JAE          followerDone
+	VMOVDQU32    (SI), Z6
+	CMPQ         DI, R11
+	JAE          choiceDone
+
+choice:
+	MOVL      choice_node+0(DI), R10
+	MOVL      R10, (R9)
+	XORL      R12, R12
+	CMPB      node_running+0(CX)(R10*1), $0x01
+	SETNE     R12
+	MOVB      $0x01, node_running+0(CX)(R10*1)
+	LEAQ      (R9)(R12*4), R9
+	MOVL      R10, (R8)
+	XORL      R12, R12
+	CMPL      node_begun+0(CX)(R10*1), $0x00
+	SETNE     R12
+	XORL      $0x01, R12
+	LEAQ      (R8)(R12*4), R8
+	POPCNTQ   choice_lanes+0(DI), R12
+	ADDL      R12, node_begun+0(CX)(R10*1)
+	KMOVW     choice_lanes+0(DI), K1
+	VMOVDQU32 (BX)(R10*2), Z7
+	VPADDD.Z  Z6, Z7, K1, Z8
+	VPORD     Z4, Z8, Z9
+	VMOVDQU32 Z9, K1, Z7
+	VMOVDQU32 Z7, (BX)(R10*2)
+	VPMINSD   Z7, Z1, Z1
+	VMOVDQU32 (DX)(R10*2), Z7
+	VMOVDQU32 Z6, K1, Z7
+	VMOVDQU32 Z7, (DX)(R10*2)
+	VPORD     Z8, Z2, Z2
+	MOVL      node_followers+0(CX)(R10*1), R12
+	MOVL      node_followers+4(CX)(R10*1), R13
+	ADDQ      laneJob_followers+0(AX), R12
+	ADDQ      laneJob_followers+0(AX), R13
+	CMPQ      R12, R13
+	JAE       followerDone
 
 follower:
-	MOVL       (R11), R13
-	VMOVDQU32  (DX)(R13*2), Z6
-	VMOVDQA32  Z6, Z7
-	VPTERNLOGD $0xea, Z8, Z5, Z7
-	VPMAXSD    Z7, Z6, Z6
-	VPADDD     Z5, Z6, K1, Z6
-	VMOVDQU32  Z6, (DX)(R13*2)
-	ADDQ       $0x04, R11
-	CMPQ       R11, R12
+	MOVL       (R12), R14
+	VMOVDQU32  (DX)(R14*2), Z7
+	VMOVDQA32  Z7, Z9
+	VPTERNLOGD $0xec, Z5, Z8, Z9
+	VPMAXSD    Z9, Z7, Z7
+	VPADDD     Z5, Z7, K1, Z7
+	VMOVDQU32  Z7, (DX)(R14*2)
+	ADDQ       $0x04, R12
+	CMPQ       R12, R13
 	JB         follower
 
 followerDone:
-	MOVL node_wires+0(CX)(R10*1), R11
+	MOVL node_wires+0(CX)(R10*1), R12
 	MOVL node_wires+4(CX)(R10*1), R10
-	ADDQ laneJob_wires+0(AX), R11
+	ADDQ laneJob_wires+0(AX), R12
 	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R11, R10
+	CMPQ R12, R10
 	JAE  wireDone
 
 wire:
-	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Z8, Z6
-	VPBROADCASTD wire_work+0(R11), Z7
-	VPANDD       Z7, Z6, Z6
-	VPBROADCASTD wire_lag+0(R11), Z7
-	VPADDD       Z7, Z6, Z6
+	MOVL         wire_to+0(R12), R13
+	VPSUBD       Z6, Z8, Z7
+	VPBROADCASTD wire_work+0(R12), Z9
+	VPANDD       Z9, Z7, Z7
+	VPBROADCASTD wire_lag+0(R12), Z9
+	VPADDD       Z9, Z7, Z7
 	VPXORD       Z3, Z3, Z3
-	VPMAXSD      Z3, Z6, Z6
-	VPADDD       (SI), Z6, Z6
-	VMOVDQU32.Z  Z6, K1, Z6
-	VPORD        Z6, Z2, Z2
-	VMOVDQU32    (DX)(R12*2), Z7
-	VMOVDQA32    Z7, Z9
-	VPTERNLOGD   $0xea, Z6, Z5, Z9
-	VPMAXSD      Z9, Z7, Z7
-	VPADDD       Z5, Z7, K1, Z7
-	VMOVDQU32    Z7, (DX)(R12*2)
-	VMOVDQU32.Z  Z7, K1, Z6
-	VPMINSD      Z6, Z1, Z1
-	ADDQ         $wire__size, R11
-	CMPQ         R11, R10
+	VPMAXSD      Z3, Z7, Z7
+	VPADDD.Z     Z6, Z7, K1, Z7
+	VPORD        Z7, Z2, Z2
+	VMOVDQU32    (DX)(R13*2), Z9
+	VMOVDQA32    Z9, Z10
+	VPTERNLOGD   $0xec, Z5, Z7, Z10
+	VPMAXSD      Z10, Z9, Z9
+	VPADDD       Z5, Z9, K1, Z9
+	VMOVDQU32    Z9, (DX)(R13*2)
+	VMOVDQU32.Z  Z9, K1, Z7
+	VPMINSD      Z7, Z1, Z1
+	ADDQ         $wire__size, R12
+	CMPQ         R12, R10
 	JB           wire
 
 wireDone:
-passed:
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JB   waiting
+	ADDQ $0x10, DI
+	CMPQ DI, R11
+	JB   choice
 
-waitingDone:
-	SUBQ         laneJob_waiting+0(AX), R8
-	SHRQ         $0x02, R8
-	MOVQ         R8, laneJob_waiting+8(AX)
+choiceDone:
 	SUBQ         laneJob_running+0(AX), R9
 	SHRQ         $0x02, R9
 	MOVQ         R9, laneJob_running+8(AX)
-	VMOVDQU32    Z4, 256(SI)
-	VPBROADCASTD laneJob_mark+0(AX), Z0
-	VPBROADCASTD laneJob_release+0(AX), Z3
-	VPBROADCASTD laneJob_highBits+0(AX), Z4
-	VPSUBD       Z4, Z0, Z4
-	VPCMPGTD     Z1, Z4, K1
-	VPXORD       Z0, Z1, Z1
-	VMOVDQU32.Z  Z1, K1, Z1
-	VPMAXSD      (SI), Z1, Z1
-	VMOVDQU32    Z1, (SI)
-	MOVL         $1, CX
-	VMOVD        CX, X4
-	VPBROADCASTD X4, Z4
-	VPSUBD       Z4, Z3, Z3
-	VPXORD       Z0, Z1, Z0
-	VPCMPGTD     Z3, Z0, K1
-	KORTESTW     K1, K1
-	SETNE        laneJob_released+0(AX)
-	VPBROADCASTD laneJob_highBits+0(AX), Z0
-	VPANDD       Z0, Z2, Z0
-	VPTESTMD     Z0, Z0, K1
+	SUBQ         laneJob_fresh+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_fresh+8(AX)
+	VPBROADCASTD laneJob_highBits+0(AX), Z3
+	VPANDD       Z3, Z2, Z2
+	VPTESTMD     Z2, Z2, K1
 	KORTESTW     K1, K1
 	SETNE        laneJob_overflow+0(AX)
+	VPBROADCASTD laneJob_mark+0(AX), Z2
+	VPBROADCASTD laneJob_release+0(AX), Z3
+	VPBROADCASTD laneJob_highBits+0(AX), Z4
+	VPSUBD       Z4, Z2, Z4
+	VPCMPGTD     Z1, Z4, K1
+	VPXORD       Z2, Z1, Z1
+	VMOVDQU32.Z  Z1, K1, Z1
+	VPCMPGTD     Z2, Z0, K1
+	VMOVDQU32.Z  Z1, K1, Z0
+	VPMAXSD      (SI), Z0, Z0
+	VMOVDQU32    Z0, (SI)
+	MOVL         $1, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	VPSUBD       Z1, Z3, Z1
+	VPXORD       Z2, Z0, Z0
+	VPCMPGTD     Z1, Z0, K1
+	KORTESTW     K1, K1
+	SETNE        laneJob_released+0(AX)
 	VZEROUPPER
 	RET
 
 // func scanTwoNarrowAVX512(job *laneJob)
-// Requires: AVX, AVX512DQ, AVX512F, CMOV, POPCNT
+// Requires: AVX, AVX512DQ, AVX512F, POPCNT
 TEXT ·scanTwoNarrowAVX512(SB), NOSPLIT, $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         laneJob_nodes+0(AX), CX
@@ -3832,7 +3855,6 @@ TEXT ·scanTwoNarrowAVX512(SB), NOSPLIT, $0-8
 	VPBROADCASTD X1, Z1
 	VPADDD       Z0, Z1, Z0
 	VPADDD       (SI), Z0, Z0
-	VPXORD       Z2, Z2, Z2
 	VPBROADCASTD laneJob_release+0(AX), Z1
 	VMOVDQU32    256(SI), Z4
 	VMOVDQU32    320(SI), Z5
@@ -3840,27 +3862,26 @@ TEXT ·scanTwoNarrowAVX512(SB), NOSPLIT, $0-8
 	MOVQ         laneJob_running+8(AX), R8
 	LEAQ         (DI)(R8*4), R8
 	MOVQ         DI, R9
+	VPBROADCASTD laneJob_mark+0(AX), Z6
 	CMPQ         DI, R8
 	JAE          runningDone
 
 running:
 	MOVL         (DI), R10
-	VMOVDQU32    (BX)(R10*2), Z6
-	VPCMPGTD     Z6, Z0, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z7
-	VPXORD       Z7, Z6, K1, Z6
-	VMOVDQU32    Z6, (BX)(R10*2)
-	VPMINSD      Z6, Z1, Z1
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z7
-	VPSUBD       Z7, Z4, K1, Z4
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z7
-	VPSUBD       Z7, Z5, K1, Z5
-	VPMOVD2M     Z6, K1
-	KMOVW        K1, R11
-	MOVL         R10, (R9)
-	TESTL        R11, R11
+	VMOVDQU32    (BX)(R10*2), Z7
+	VPCMPGTD     Z7, Z0, K1
+	VPXORD       Z6, Z7, K1, Z7
+	VMOVDQU32    Z7, (BX)(R10*2)
+	VPMINSD      Z7, Z1, Z1
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z8
+	VPSUBD       Z8, Z4, K1, Z4
+	VPBROADCASTD node_demands+4(CX)(R10*1), Z8
+	VPSUBD       Z8, Z5, K1, Z5
+	XORL         R11, R11
+	VPMOVD2M     Z7, K1
+	KORTESTW     K1, K1
 	SETNE        R11
-	MOVBLZX      R11, R11
+	MOVL         R10, (R9)
 	MOVB         R11, node_running+0(CX)(R10*1)
 	LEAQ         (R9)(R11*4), R9
 	ADDQ         $0x04, DI
@@ -3868,168 +3889,186 @@ running:
 	JB           running
 
 runningDone:
-	MOVQ laneJob_waiting+0(AX), DI
-	MOVQ laneJob_waiting+8(AX), R8
-	LEAQ (DI)(R8*4), R8
-	MOVQ R8, laneJob_waitingEnd+0(AX)
-	MOVQ DI, R8
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JAE  waitingDone
+	MOVQ         laneJob_waiting+0(AX), DI
+	MOVQ         laneJob_waiting+8(AX), R8
+	LEAQ         (DI)(R8*4), R8
+	MOVQ         DI, R10
+	MOVQ         laneJob_choices+0(AX), R11
+	VPBROADCASTD laneJob_guards+0(AX), Z6
+	VPBROADCASTD laneJob_guards+4(AX), Z7
+	CMPQ         DI, R8
+	JAE          waitingDone
 
 waiting:
-	MOVL      (DI), R10
-	MOVL      R10, (R8)
-	ADDQ      $0x04, R8
+	MOVL      (DI), R12
 	ADDQ      $0x04, DI
-	CMPB      node_timed+0(CX)(R10*1), $0x00
+	MOVL      R12, (R10)
+	MOVL      R12, choice_node+0(R11)
+	XORL      R13, R13
+	CMPL      node_begun+0(CX)(R12*1), $0x10
+	SETNE     R13
+	LEAQ      (R10)(R13*4), R10
+	CMPB      node_timed+0(CX)(R12*1), $0x00
 	JEQ       untimed
-	VMOVDQU32 (DX)(R10*2), Z6
-	VPCMPGTD  Z6, Z0, K1
-	VPXORD    Z6, Z6, K1, Z6
-	VPMINSD   Z6, Z1, Z1
+	VMOVDQU32 (DX)(R12*2), Z8
+	VPCMPGTD  Z8, Z0, K1
+	VPXORD    Z8, Z8, K1, Z8
+	VPMINSD   Z8, Z1, Z1
 
 untimed:
-	VPCMPGTD     (DX)(R10*2), Z0, K1
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z6
-	VPBROADCASTD laneJob_guards+0(AX), Z7
-	VPADDD       Z4, Z6, Z6
-	VPTESTNMD    Z7, Z6, K1, K1
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z6
-	VPBROADCASTD laneJob_guards+4(AX), Z7
-	VPADDD       Z5, Z6, Z6
-	VPTESTNMD    Z7, Z6, K1, K1
-	KORTESTW     K1, K1
-	JEQ          passed
-	LEAL         (R10), R11
-	MOVL         R11, (R9)
-	MOVBLZX      node_running+0(CX)(R10*1), R12
-	XORL         $0x01, R12
-	MOVB         $0x01, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R12*4), R9
-	MOVQ         laneJob_fresh+8(AX), R12
-	MOVQ         laneJob_fresh+0(AX), R13
-	MOVL         R11, (R13)(R12*4)
-	MOVL         node_begun+0(CX)(R10*1), R11
-	CMPL         R11, $0x01
-	ADCQ         $0x00, R12
-	MOVQ         R12, laneJob_fresh+8(AX)
-	KMOVW        K1, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	MOVL         R11, node_begun+0(CX)(R10*1)
-	LEAQ         -4(R8), R12
-	CMPL         R11, $0x10
-	CMOVQEQ      R12, R8
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z6
-	VPADDD       Z6, Z4, K1, Z4
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z6
-	VPADDD       Z6, Z5, K1, Z5
-	VPBROADCASTD laneJob_mark+0(AX), Z6
-	VMOVDQU32    (BX)(R10*2), Z7
-	VMOVDQU32    (SI), Z8
-	VPADDD       Z8, Z7, K1, Z7
-	VMOVDQU32.Z  Z7, K1, Z9
-	VPXORD       Z6, Z7, K1, Z7
-	VMOVDQU32    Z7, (BX)(R10*2)
-	VPMINSD      Z7, Z1, Z1
-	VMOVDQU32    (DX)(R10*2), Z7
-	VMOVDQU32    Z8, K1, Z7
-	VMOVDQU32    Z7, (DX)(R10*2)
-	VPORD        Z9, Z2, Z2
-	CMPB         node_instant+0(CX)(R10*1), $0x00
+	VPCMPGTD     (DX)(R12*2), Z0, K1
+	VPBROADCASTD node_demands+0(CX)(R12*1), Z8
+	VPADDD       Z4, Z8, Z9
+	VPTESTNMD    Z6, Z9, K1, K1
+	VPBROADCASTD node_demands+4(CX)(R12*1), Z9
+	VPADDD       Z5, Z9, Z10
+	VPTESTNMD    Z7, Z10, K1, K1
+	VPADDD       Z8, Z4, K1, Z4
+	VPADDD       Z9, Z5, K1, Z5
+	CMPB         node_instant+0(CX)(R12*1), $0x00
 	JEQ          lasting
-	VMOVDQU32    Z6, K1, Z0
-	VMOVDQU32    Z6, K1, Z1
+	VPBROADCASTD laneJob_mark+0(AX), Z8
+	VMOVDQU32    Z8, K1, Z0
 
 lasting:
-	VPBROADCASTD laneJob_highBits+0(AX), Z6
-	MOVL         node_followers+0(CX)(R10*1), R11
-	MOVL         node_followers+4(CX)(R10*1), R12
-	ADDQ         laneJob_followers+0(AX), R11
-	ADDQ         laneJob_followers+0(AX), R12
-	CMPQ         R11, R12
-	JAE          followerDone
+	XORL  R12, R12
+	KMOVW K1, R13
+	MOVQ  R13, choice_lanes+0(R11)
+	TESTQ R13, R13
+	SETNE R12
+	ADDQ  R12, R12
+	LEAQ  (R11)(R12*8), R11
+	CMPQ  DI, R8
+	JB    waiting
+
+waitingDone:
+	SUBQ         laneJob_waiting+0(AX), R10
+	SHRQ         $0x02, R10
+	MOVQ         R10, laneJob_waiting+8(AX)
+	VMOVDQU32    Z4, 256(SI)
+	VMOVDQU32    Z5, 320(SI)
+	MOVQ         laneJob_choices+0(AX), DI
+	MOVQ         laneJob_fresh+0(AX), R8
+	VPXORD       Z2, Z2, Z2
+	VPBROADCASTD laneJob_mark+0(AX), Z4
+	VPBROADCASTD laneJob_highBits+0(AX), Z5
+	VMOVDQU32    (SI), Z6
+	CMPQ         DI, R11
+	JAE          choiceDone
+
+choice:
+	MOVL      choice_node+0(DI), R10
+	MOVL      R10, (R9)
+	XORL      R12, R12
+	CMPB      node_running+0(CX)(R10*1), $0x01
+	SETNE     R12
+	MOVB      $0x01, node_running+0(CX)(R10*1)
+	LEAQ      (R9)(R12*4), R9
+	MOVL      R10, (R8)
+	XORL      R12, R12
+	CMPL      node_begun+0(CX)(R10*1), $0x00
+	SETNE     R12
+	XORL      $0x01, R12
+	LEAQ      (R8)(R12*4), R8
+	POPCNTQ   choice_lanes+0(DI), R12
+	ADDL      R12, node_begun+0(CX)(R10*1)
+	KMOVW     choice_lanes+0(DI), K1
+	VMOVDQU32 (BX)(R10*2), Z7
+	VPADDD.Z  Z6, Z7, K1, Z8
+	VPORD     Z4, Z8, Z9
+	VMOVDQU32 Z9, K1, Z7
+	VMOVDQU32 Z7, (BX)(R10*2)
+	VPMINSD   Z7, Z1, Z1
+	VMOVDQU32 (DX)(R10*2), Z7
+	VMOVDQU32 Z6, K1, Z7
+	VMOVDQU32 Z7, (DX)(R10*2)
+	VPORD     Z8, Z2, Z2
+	MOVL      node_followers+0(CX)(R10*1), R12
+	MOVL      node_followers+4(CX)(R10*1), R13
+	ADDQ      laneJob_followers+0(AX), R12
+	ADDQ      laneJob_followers+0(AX), R13
+	CMPQ      R12, R13
+	JAE       followerDone
 
 follower:
-	MOVL       (R11), R13
-	VMOVDQU32  (DX)(R13*2), Z7
-	VMOVDQA32  Z7, Z8
-	VPTERNLOGD $0xea, Z9, Z6, Z8
-	VPMAXSD    Z8, Z7, Z7
-	VPADDD     Z6, Z7, K1, Z7
-	VMOVDQU32  Z7, (DX)(R13*2)
-	ADDQ       $0x04, R11
-	CMPQ       R11, R12
+	MOVL       (R12), R14
+	VMOVDQU32  (DX)(R14*2), Z7
+	VMOVDQA32  Z7, Z9
+	VPTERNLOGD $0xec, Z5, Z8, Z9
+	VPMAXSD    Z9, Z7, Z7
+	VPADDD     Z5, Z7, K1, Z7
+	VMOVDQU32  Z7, (DX)(R14*2)
+	ADDQ       $0x04, R12
+	CMPQ       R12, R13
 	JB         follower
 
 followerDone:
-	MOVL node_wires+0(CX)(R10*1), R11
+	MOVL node_wires+0(CX)(R10*1), R12
 	MOVL node_wires+4(CX)(R10*1), R10
-	ADDQ laneJob_wires+0(AX), R11
+	ADDQ laneJob_wires+0(AX), R12
 	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R11, R10
+	CMPQ R12, R10
 	JAE  wireDone
 
 wire:
-	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Z9, Z7
-	VPBROADCASTD wire_work+0(R11), Z8
-	VPANDD       Z8, Z7, Z7
-	VPBROADCASTD wire_lag+0(R11), Z8
-	VPADDD       Z8, Z7, Z7
+	MOVL         wire_to+0(R12), R13
+	VPSUBD       Z6, Z8, Z7
+	VPBROADCASTD wire_work+0(R12), Z9
+	VPANDD       Z9, Z7, Z7
+	VPBROADCASTD wire_lag+0(R12), Z9
+	VPADDD       Z9, Z7, Z7
 	VPXORD       Z3, Z3, Z3
 	VPMAXSD      Z3, Z7, Z7
-	VPADDD       (SI), Z7, Z7
-	VMOVDQU32.Z  Z7, K1, Z7
+	VPADDD.Z     Z6, Z7, K1, Z7
 	VPORD        Z7, Z2, Z2
-	VMOVDQU32    (DX)(R12*2), Z8
-	VMOVDQA32    Z8, Z10
-	VPTERNLOGD   $0xea, Z7, Z6, Z10
-	VPMAXSD      Z10, Z8, Z8
-	VPADDD       Z6, Z8, K1, Z8
-	VMOVDQU32    Z8, (DX)(R12*2)
-	VMOVDQU32.Z  Z8, K1, Z7
+	VMOVDQU32    (DX)(R13*2), Z9
+	VMOVDQA32    Z9, Z10
+	VPTERNLOGD   $0xec, Z5, Z7, Z10
+	VPMAXSD      Z10, Z9, Z9
+	VPADDD       Z5, Z9, K1, Z9
+	VMOVDQU32    Z9, (DX)(R13*2)
+	VMOVDQU32.Z  Z9, K1, Z7
 	VPMINSD      Z7, Z1, Z1
-	ADDQ         $wire__size, R11
-	CMPQ         R11, R10
+	ADDQ         $wire__size, R12
+	CMPQ         R12, R10
 	JB           wire
 
 wireDone:
-passed:
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JB   waiting
+	ADDQ $0x10, DI
+	CMPQ DI, R11
+	JB   choice
 
-waitingDone:
-	SUBQ         laneJob_waiting+0(AX), R8
-	SHRQ         $0x02, R8
-	MOVQ         R8, laneJob_waiting+8(AX)
+choiceDone:
 	SUBQ         laneJob_running+0(AX), R9
 	SHRQ         $0x02, R9
 	MOVQ         R9, laneJob_running+8(AX)
-	VMOVDQU32    Z4, 256(SI)
-	VMOVDQU32    Z5, 320(SI)
-	VPBROADCASTD laneJob_mark+0(AX), Z0
-	VPBROADCASTD laneJob_release+0(AX), Z3
-	VPBROADCASTD laneJob_highBits+0(AX), Z4
-	VPSUBD       Z4, Z0, Z4
-	VPCMPGTD     Z1, Z4, K1
-	VPXORD       Z0, Z1, Z1
-	VMOVDQU32.Z  Z1, K1, Z1
-	VPMAXSD      (SI), Z1, Z1
-	VMOVDQU32    Z1, (SI)
-	MOVL         $1, CX
-	VMOVD        CX, X4
-	VPBROADCASTD X4, Z4
-	VPSUBD       Z4, Z3, Z3
-	VPXORD       Z0, Z1, Z0
-	VPCMPGTD     Z3, Z0, K1
-	KORTESTW     K1, K1
-	SETNE        laneJob_released+0(AX)
-	VPBROADCASTD laneJob_highBits+0(AX), Z0
-	VPANDD       Z0, Z2, Z0
-	VPTESTMD     Z0, Z0, K1
+	SUBQ         laneJob_fresh+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_fresh+8(AX)
+	VPBROADCASTD laneJob_highBits+0(AX), Z3
+	VPANDD       Z3, Z2, Z2
+	VPTESTMD     Z2, Z2, K1
 	KORTESTW     K1, K1
 	SETNE        laneJob_overflow+0(AX)
+	VPBROADCASTD laneJob_mark+0(AX), Z2
+	VPBROADCASTD laneJob_release+0(AX), Z3
+	VPBROADCASTD laneJob_highBits+0(AX), Z4
+	VPSUBD       Z4, Z2, Z4
+	VPCMPGTD     Z1, Z4, K1
+	VPXORD       Z2, Z1, Z1
+	VMOVDQU32.Z  Z1, K1, Z1
+	VPCMPGTD     Z2, Z0, K1
+	VMOVDQU32.Z  Z1, K1, Z0
+	VPMAXSD      (SI), Z0, Z0
+	VMOVDQU32    Z0, (SI)
+	MOVL         $1, CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	VPSUBD       Z1, Z3, Z1
+	VPXORD       Z2, Z0, Z0
+	VPCMPGTD     Z1, Z0, K1
+	KORTESTW     K1, K1
+	SETNE        laneJob_released+0(AX)
 	VZEROUPPER
 	RET
 
@@ -4198,7 +4237,7 @@ wireDone:
 	RET
 
 // func scanManyWideAVX512(job *laneJob)
-// Requires: AVX, AVX512DQ, AVX512F, CMOV, POPCNT
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, POPCNT
 TEXT ·scanManyWideAVX512(SB), NOSPLIT, $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         laneJob_nodes+0(AX), CX
@@ -4214,7 +4253,6 @@ TEXT ·scanManyWideAVX512(SB), NOSPLIT, $0-8
 	VPADDD       64(SI), Z0, Z7
 	VPADDD       128(SI), Z0, Z8
 	VPADDD       192(SI), Z0, Z0
-	VPXORD       Z2, Z2, Z2
 	VPBROADCASTD laneJob_release+0(AX), Z9
 	VPBROADCASTD laneJob_release+0(AX), Z10
 	VPBROADCASTD laneJob_release+0(AX), Z11
@@ -4223,67 +4261,63 @@ TEXT ·scanManyWideAVX512(SB), NOSPLIT, $0-8
 	MOVQ         laneJob_running+8(AX), R8
 	LEAQ         (DI)(R8*4), R8
 	MOVQ         DI, R9
+	VPBROADCASTD laneJob_mark+0(AX), Z13
 	CMPQ         DI, R8
 	JAE          runningDone
 
 running:
-	MOVL         (DI), R10
-	VMOVDQU32    (BX)(R10*8), Z13
-	VPCMPGTD     Z13, Z1, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z14
-	VPXORD       Z14, Z13, K1, Z13
-	VMOVDQU32    Z13, (BX)(R10*8)
-	VPMINSD      Z13, Z9, Z9
-	VMOVDQU32    64(BX)(R10*8), Z14
-	VPCMPGTD     Z14, Z7, K2
-	VPBROADCASTD laneJob_mark+0(AX), Z15
-	VPXORD       Z15, Z14, K2, Z14
-	VMOVDQU32    Z14, 64(BX)(R10*8)
-	VPMINSD      Z14, Z10, Z10
-	VPORD        Z14, Z13, Z13
-	VMOVDQU32    128(BX)(R10*8), Z14
-	VPCMPGTD     Z14, Z8, K3
-	VPBROADCASTD laneJob_mark+0(AX), Z15
-	VPXORD       Z15, Z14, K3, Z14
-	VMOVDQU32    Z14, 128(BX)(R10*8)
-	VPMINSD      Z14, Z11, Z11
-	VPORD        Z14, Z13, Z13
-	VMOVDQU32    192(BX)(R10*8), Z14
-	VPCMPGTD     Z14, Z0, K4
-	VPBROADCASTD laneJob_mark+0(AX), Z15
-	VPXORD       Z15, Z14, K4, Z14
-	VMOVDQU32    Z14, 192(BX)(R10*8)
-	VPMINSD      Z14, Z12, Z12
-	VPORD        Z14, Z13, Z13
-	VPMOVD2M     Z13, K5
-	KMOVW        K5, R11
-	MOVL         node_demands+0(CX)(R10*1), R12
-	MOVL         node_demands+4(CX)(R10*1), R13
-	ADDQ         laneJob_shares+0(AX), R12
-	ADDQ         laneJob_shares+0(AX), R13
+	MOVL      (DI), R10
+	VMOVDQU32 (BX)(R10*8), Z14
+	VPCMPGTD  Z14, Z1, K1
+	VPXORD    Z13, Z14, K1, Z14
+	VMOVDQU32 Z14, (BX)(R10*8)
+	VPMINSD   Z14, Z9, Z9
+	VMOVDQU32 64(BX)(R10*8), Z15
+	VPCMPGTD  Z15, Z7, K2
+	VPXORD    Z13, Z15, K2, Z15
+	VMOVDQU32 Z15, 64(BX)(R10*8)
+	VPMINSD   Z15, Z10, Z10
+	VPORD     Z15, Z14, Z14
+	VMOVDQU32 128(BX)(R10*8), Z15
+	VPCMPGTD  Z15, Z8, K3
+	VPXORD    Z13, Z15, K3, Z15
+	VMOVDQU32 Z15, 128(BX)(R10*8)
+	VPMINSD   Z15, Z11, Z11
+	VPORD     Z15, Z14, Z14
+	VMOVDQU32 192(BX)(R10*8), Z15
+	VPCMPGTD  Z15, Z0, K4
+	VPXORD    Z13, Z15, K4, Z15
+	VMOVDQU32 Z15, 192(BX)(R10*8)
+	VPMINSD   Z15, Z12, Z12
+	VPORD     Z15, Z14, Z14
+	MOVL      node_demands+0(CX)(R10*1), R11
+	MOVL      node_demands+4(CX)(R10*1), R12
+	ADDQ      laneJob_shares+0(AX), R11
+	ADDQ      laneJob_shares+0(AX), R12
 
 giveBack:
-	MOVL         share_word+0(R12), R14
-	VPBROADCASTD share_demand+0(R12), Z13
-	VMOVDQU32    1024(SI)(R14*8), Z14
-	VPSUBD       Z13, Z14, K1, Z14
-	VMOVDQU32    Z14, 1024(SI)(R14*8)
-	VMOVDQU32    1088(SI)(R14*8), Z14
-	VPSUBD       Z13, Z14, K2, Z14
-	VMOVDQU32    Z14, 1088(SI)(R14*8)
-	VMOVDQU32    1152(SI)(R14*8), Z14
-	VPSUBD       Z13, Z14, K3, Z14
-	VMOVDQU32    Z14, 1152(SI)(R14*8)
-	VMOVDQU32    1216(SI)(R14*8), Z14
-	VPSUBD       Z13, Z14, K4, Z14
-	VMOVDQU32    Z14, 1216(SI)(R14*8)
-	ADDQ         $share__size, R12
-	CMPQ         R12, R13
+	MOVL         share_word+0(R11), R13
+	VPBROADCASTD share_demand+0(R11), Z15
+	VMOVDQU32    1024(SI)(R13*8), Z16
+	VPSUBD       Z15, Z16, K1, Z16
+	VMOVDQU32    Z16, 1024(SI)(R13*8)
+	VMOVDQU32    1088(SI)(R13*8), Z16
+	VPSUBD       Z15, Z16, K2, Z16
+	VMOVDQU32    Z16, 1088(SI)(R13*8)
+	VMOVDQU32    1152(SI)(R13*8), Z16
+	VPSUBD       Z15, Z16, K3, Z16
+	VMOVDQU32    Z16, 1152(SI)(R13*8)
+	VMOVDQU32    1216(SI)(R13*8), Z16
+	VPSUBD       Z15, Z16, K4, Z16
+	VMOVDQU32    Z16, 1216(SI)(R13*8)
+	ADDQ         $share__size, R11
+	CMPQ         R11, R12
 	JB           giveBack
-	MOVL         R10, (R9)
-	TESTL        R11, R11
+	XORL         R11, R11
+	VPMOVD2M     Z14, K1
+	KORTESTW     K1, K1
 	SETNE        R11
-	MOVBLZX      R11, R11
+	MOVL         R10, (R9)
 	MOVB         R11, node_running+0(CX)(R10*1)
 	LEAQ         (R9)(R11*4), R9
 	ADDQ         $0x04, DI
@@ -4291,374 +4325,400 @@ giveBack:
 	JB           running
 
 runningDone:
-	MOVQ laneJob_waiting+0(AX), DI
-	MOVQ laneJob_waiting+8(AX), R8
-	LEAQ (DI)(R8*4), R8
-	MOVQ R8, laneJob_waitingEnd+0(AX)
-	MOVQ DI, R8
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JAE  waitingDone
+	MOVQ         laneJob_waiting+0(AX), DI
+	MOVQ         laneJob_waiting+8(AX), R8
+	LEAQ         (DI)(R8*4), R8
+	MOVQ         DI, R10
+	MOVQ         laneJob_choices+0(AX), R11
+	VPBROADCASTD laneJob_guards+0(AX), Z13
+	VPBROADCASTD laneJob_guards+4(AX), Z13
+	CMPQ         DI, R8
+	JAE          waitingDone
 
 waiting:
-	MOVL      (DI), R10
-	MOVL      R10, (R8)
-	ADDQ      $0x04, R8
+	MOVL      (DI), R12
 	ADDQ      $0x04, DI
-	CMPB      node_timed+0(CX)(R10*1), $0x00
+	MOVL      R12, (R10)
+	MOVL      R12, choice_node+0(R11)
+	XORL      R13, R13
+	CMPL      node_begun+0(CX)(R12*1), $0x40
+	SETNE     R13
+	LEAQ      (R10)(R13*4), R10
+	CMPB      node_timed+0(CX)(R12*1), $0x00
 	JEQ       untimed
-	VMOVDQU32 (DX)(R10*8), Z13
+	VMOVDQU32 (DX)(R12*8), Z13
 	VPCMPGTD  Z13, Z1, K1
 	VPXORD    Z13, Z13, K1, Z13
 	VPMINSD   Z13, Z9, Z9
-	VMOVDQU32 64(DX)(R10*8), Z13
+	VMOVDQU32 64(DX)(R12*8), Z13
 	VPCMPGTD  Z13, Z7, K1
 	VPXORD    Z13, Z13, K1, Z13
 	VPMINSD   Z13, Z10, Z10
-	VMOVDQU32 128(DX)(R10*8), Z13
+	VMOVDQU32 128(DX)(R12*8), Z13
 	VPCMPGTD  Z13, Z8, K1
 	VPXORD    Z13, Z13, K1, Z13
 	VPMINSD   Z13, Z11, Z11
-	VMOVDQU32 192(DX)(R10*8), Z13
+	VMOVDQU32 192(DX)(R12*8), Z13
 	VPCMPGTD  Z13, Z0, K1
 	VPXORD    Z13, Z13, K1, Z13
 	VPMINSD   Z13, Z12, Z12
 
 untimed:
-	VPCMPGTD (DX)(R10*8), Z1, K1
-	VPCMPGTD 64(DX)(R10*8), Z7, K2
-	VPCMPGTD 128(DX)(R10*8), Z8, K3
-	VPCMPGTD 192(DX)(R10*8), Z0, K4
-	MOVL     node_demands+0(CX)(R10*1), R11
-	MOVL     node_demands+4(CX)(R10*1), R12
-	ADDQ     laneJob_shares+0(AX), R11
-	ADDQ     laneJob_shares+0(AX), R12
+	VPCMPGTD (DX)(R12*8), Z1, K1
+	VPCMPGTD 64(DX)(R12*8), Z7, K2
+	VPCMPGTD 128(DX)(R12*8), Z8, K3
+	VPCMPGTD 192(DX)(R12*8), Z0, K4
+	MOVL     node_demands+0(CX)(R12*1), R13
+	MOVL     node_demands+4(CX)(R12*1), R14
+	ADDQ     laneJob_shares+0(AX), R13
+	ADDQ     laneJob_shares+0(AX), R14
 
 fits:
-	MOVL         share_word+0(R11), R13
-	VPBROADCASTD share_demand+0(R11), Z13
-	VPBROADCASTD share_guards+0(R11), Z14
-	VPADDD       1024(SI)(R13*8), Z13, Z15
+	MOVL         share_word+0(R13), R15
+	VPBROADCASTD share_demand+0(R13), Z13
+	VPBROADCASTD share_guards+0(R13), Z14
+	VPADDD       1024(SI)(R15*8), Z13, Z15
 	VPTESTNMD    Z14, Z15, K1, K1
-	VPADDD       1088(SI)(R13*8), Z13, Z15
+	VPADDD       1088(SI)(R15*8), Z13, Z15
 	VPTESTNMD    Z14, Z15, K2, K2
-	VPADDD       1152(SI)(R13*8), Z13, Z15
+	VPADDD       1152(SI)(R15*8), Z13, Z15
 	VPTESTNMD    Z14, Z15, K3, K3
-	VPADDD       1216(SI)(R13*8), Z13, Z13
+	VPADDD       1216(SI)(R15*8), Z13, Z13
 	VPTESTNMD    Z14, Z13, K4, K4
-	ADDQ         $share__size, R11
-	CMPQ         R11, R12
+	ADDQ         $share__size, R13
+	CMPQ         R13, R14
 	JB           fits
 	KORW         K1, K2, K5
 	KORW         K3, K4, K6
 	KORTESTW     K5, K6
 	JEQ          passed
-	LEAL         (R10), R11
-	MOVL         R11, (R9)
-	MOVBLZX      node_running+0(CX)(R10*1), R12
-	XORL         $0x01, R12
-	MOVB         $0x01, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R12*4), R9
-	MOVQ         laneJob_fresh+8(AX), R12
-	MOVQ         laneJob_fresh+0(AX), R13
-	MOVL         R11, (R13)(R12*4)
-	MOVL         node_begun+0(CX)(R10*1), R11
-	CMPL         R11, $0x01
-	ADCQ         $0x00, R12
-	MOVQ         R12, laneJob_fresh+8(AX)
-	KMOVW        K1, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	KMOVW        K2, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	KMOVW        K3, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	KMOVW        K4, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	MOVL         R11, node_begun+0(CX)(R10*1)
-	LEAQ         -4(R8), R12
-	CMPL         R11, $0x40
-	CMOVQEQ      R12, R8
-	MOVL         node_demands+0(CX)(R10*1), R11
-	MOVL         node_demands+4(CX)(R10*1), R12
-	ADDQ         laneJob_shares+0(AX), R11
-	ADDQ         laneJob_shares+0(AX), R12
+	MOVL         node_demands+0(CX)(R12*1), R13
+	MOVL         node_demands+4(CX)(R12*1), R14
+	ADDQ         laneJob_shares+0(AX), R13
+	ADDQ         laneJob_shares+0(AX), R14
 
 take:
-	MOVL         share_word+0(R11), R13
-	VPBROADCASTD share_demand+0(R11), Z13
-	VMOVDQU32    1024(SI)(R13*8), Z14
+	MOVL         share_word+0(R13), R15
+	VPBROADCASTD share_demand+0(R13), Z13
+	VMOVDQU32    1024(SI)(R15*8), Z14
 	VPADDD       Z13, Z14, K1, Z14
-	VMOVDQU32    Z14, 1024(SI)(R13*8)
-	VMOVDQU32    1088(SI)(R13*8), Z14
+	VMOVDQU32    Z14, 1024(SI)(R15*8)
+	VMOVDQU32    1088(SI)(R15*8), Z14
 	VPADDD       Z13, Z14, K2, Z14
-	VMOVDQU32    Z14, 1088(SI)(R13*8)
-	VMOVDQU32    1152(SI)(R13*8), Z14
+	VMOVDQU32    Z14, 1088(SI)(R15*8)
+	VMOVDQU32    1152(SI)(R15*8), Z14
 	VPADDD       Z13, Z14, K3, Z14
-	VMOVDQU32    Z14, 1152(SI)(R13*8)
-	VMOVDQU32    1216(SI)(R13*8), Z14
+	VMOVDQU32    Z14, 1152(SI)(R15*8)
+	VMOVDQU32    1216(SI)(R15*8), Z14
 	VPADDD       Z13, Z14, K4, Z14
-	VMOVDQU32    Z14, 1216(SI)(R13*8)
-	ADDQ         $share__size, R11
-	CMPQ         R11, R12
+	VMOVDQU32    Z14, 1216(SI)(R15*8)
+	ADDQ         $share__size, R13
+	CMPQ         R13, R14
 	JB           take
-	VPBROADCASTD laneJob_mark+0(AX), Z13
-	VMOVDQU32    (BX)(R10*8), Z14
-	VMOVDQU32    (SI), Z15
-	VPADDD       Z15, Z14, K1, Z14
-	VMOVDQU32.Z  Z14, K1, Z16
-	VPXORD       Z13, Z14, K1, Z14
-	VMOVDQU32    Z14, (BX)(R10*8)
-	VPMINSD      Z14, Z9, Z9
-	VMOVDQU32    (DX)(R10*8), Z14
-	VMOVDQU32    Z15, K1, Z14
-	VMOVDQU32    Z14, (DX)(R10*8)
-	VMOVDQU32    64(BX)(R10*8), Z14
-	VMOVDQU32    64(SI), Z15
-	VPADDD       Z15, Z14, K2, Z14
-	VMOVDQU32.Z  Z14, K2, Z17
-	VPXORD       Z13, Z14, K2, Z14
-	VMOVDQU32    Z14, 64(BX)(R10*8)
-	VPMINSD      Z14, Z10, Z10
-	VMOVDQU32    64(DX)(R10*8), Z14
-	VMOVDQU32    Z15, K2, Z14
-	VMOVDQU32    Z14, 64(DX)(R10*8)
-	VMOVDQU32    128(BX)(R10*8), Z14
-	VMOVDQU32    128(SI), Z15
-	VPADDD       Z15, Z14, K3, Z14
-	VMOVDQU32.Z  Z14, K3, Z18
-	VPXORD       Z13, Z14, K3, Z14
-	VMOVDQU32    Z14, 128(BX)(R10*8)
-	VPMINSD      Z14, Z11, Z11
-	VMOVDQU32    128(DX)(R10*8), Z14
-	VMOVDQU32    Z15, K3, Z14
-	VMOVDQU32    Z14, 128(DX)(R10*8)
-	VMOVDQU32    192(BX)(R10*8), Z14
-	VMOVDQU32    192(SI), Z15
-	VPADDD       Z15, Z14, K4, Z14
-	VMOVDQU32.Z  Z14, K4, Z19
-	VPXORD       Z13, Z14, K4, Z14
-	VMOVDQU32    Z14, 192(BX)(R10*8)
-	VPMINSD      Z14, Z12, Z12
-	VMOVDQU32    192(DX)(R10*8), Z14
-	VMOVDQU32    Z15, K4, Z14
-	VMOVDQU32    Z14, 192(DX)(R10*8)
-	VPORD        Z16, Z17, Z14
-	VPORD        Z18, Z14, Z14
-	VPORD        Z19, Z14, Z14
-	VPORD        Z14, Z2, Z2
-	CMPB         node_instant+0(CX)(R10*1), $0x00
+	CMPB         node_instant+0(CX)(R12*1), $0x00
 	JEQ          lasting
+	VPBROADCASTD laneJob_mark+0(AX), Z13
 	VMOVDQU32    Z13, K1, Z1
-	VMOVDQU32    Z13, K1, Z9
+	VPBROADCASTD laneJob_mark+0(AX), Z13
 	VMOVDQU32    Z13, K2, Z7
-	VMOVDQU32    Z13, K2, Z10
+	VPBROADCASTD laneJob_mark+0(AX), Z13
 	VMOVDQU32    Z13, K3, Z8
-	VMOVDQU32    Z13, K3, Z11
+	VPBROADCASTD laneJob_mark+0(AX), Z13
 	VMOVDQU32    Z13, K4, Z0
-	VMOVDQU32    Z13, K4, Z12
 
 lasting:
-	VPBROADCASTD laneJob_highBits+0(AX), Z13
-	MOVL         node_followers+0(CX)(R10*1), R11
-	MOVL         node_followers+4(CX)(R10*1), R12
-	ADDQ         laneJob_followers+0(AX), R11
-	ADDQ         laneJob_followers+0(AX), R12
-	CMPQ         R11, R12
-	JAE          followerDone
+	XORL     R12, R12
+	KUNPCKWD K1, K2, K1
+	KUNPCKWD K3, K4, K2
+	KUNPCKDQ K1, K2, K1
+	KMOVQ    K1, R13
+	MOVQ     R13, choice_lanes+0(R11)
+	TESTQ    R13, R13
+	SETNE    R12
+	ADDQ     R12, R12
+	LEAQ     (R11)(R12*8), R11
 
-follower:
-	MOVL       (R11), R13
-	VMOVDQU32  (DX)(R13*8), Z14
-	VMOVDQA32  Z14, Z15
-	VPTERNLOGD $0xea, Z16, Z13, Z15
-	VPMAXSD    Z15, Z14, Z14
-	VPADDD     Z13, Z14, K1, Z14
-	VMOVDQU32  Z14, (DX)(R13*8)
-	VMOVDQU32  64(DX)(R13*8), Z14
-	VMOVDQA32  Z14, Z15
-	VPTERNLOGD $0xea, Z17, Z13, Z15
-	VPMAXSD    Z15, Z14, Z14
-	VPADDD     Z13, Z14, K2, Z14
-	VMOVDQU32  Z14, 64(DX)(R13*8)
-	VMOVDQU32  128(DX)(R13*8), Z14
-	VMOVDQA32  Z14, Z15
-	VPTERNLOGD $0xea, Z18, Z13, Z15
-	VPMAXSD    Z15, Z14, Z14
-	VPADDD     Z13, Z14, K3, Z14
-	VMOVDQU32  Z14, 128(DX)(R13*8)
-	VMOVDQU32  192(DX)(R13*8), Z14
-	VMOVDQA32  Z14, Z15
-	VPTERNLOGD $0xea, Z19, Z13, Z15
-	VPMAXSD    Z15, Z14, Z14
-	VPADDD     Z13, Z14, K4, Z14
-	VMOVDQU32  Z14, 192(DX)(R13*8)
-	ADDQ       $0x04, R11
-	CMPQ       R11, R12
-	JB         follower
-
-followerDone:
-	MOVL node_wires+0(CX)(R10*1), R11
-	MOVL node_wires+4(CX)(R10*1), R10
-	ADDQ laneJob_wires+0(AX), R11
-	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R11, R10
-	JAE  wireDone
-
-wire:
-	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Z16, Z14
-	VPBROADCASTD wire_work+0(R11), Z15
-	VPANDD       Z15, Z14, Z14
-	VPBROADCASTD wire_lag+0(R11), Z15
-	VPADDD       Z15, Z14, Z14
-	VPXORD       Z3, Z3, Z3
-	VPMAXSD      Z3, Z14, Z14
-	VPADDD       (SI), Z14, Z14
-	VMOVDQU32.Z  Z14, K1, Z14
-	VPORD        Z14, Z2, Z2
-	VMOVDQU32    (DX)(R12*8), Z15
-	VMOVDQA32    Z15, Z20
-	VPTERNLOGD   $0xea, Z14, Z13, Z20
-	VPMAXSD      Z20, Z15, Z15
-	VPADDD       Z13, Z15, K1, Z15
-	VMOVDQU32    Z15, (DX)(R12*8)
-	VMOVDQU32.Z  Z15, K1, Z14
-	VPMINSD      Z14, Z9, Z9
-	VPSUBD       64(SI), Z17, Z14
-	VPBROADCASTD wire_work+0(R11), Z15
-	VPANDD       Z15, Z14, Z14
-	VPBROADCASTD wire_lag+0(R11), Z15
-	VPADDD       Z15, Z14, Z14
-	VPXORD       Z4, Z4, Z4
-	VPMAXSD      Z4, Z14, Z14
-	VPADDD       64(SI), Z14, Z14
-	VMOVDQU32.Z  Z14, K2, Z14
-	VPORD        Z14, Z2, Z2
-	VMOVDQU32    64(DX)(R12*8), Z15
-	VMOVDQA32    Z15, Z20
-	VPTERNLOGD   $0xea, Z14, Z13, Z20
-	VPMAXSD      Z20, Z15, Z15
-	VPADDD       Z13, Z15, K2, Z15
-	VMOVDQU32    Z15, 64(DX)(R12*8)
-	VMOVDQU32.Z  Z15, K2, Z14
-	VPMINSD      Z14, Z10, Z10
-	VPSUBD       128(SI), Z18, Z14
-	VPBROADCASTD wire_work+0(R11), Z15
-	VPANDD       Z15, Z14, Z14
-	VPBROADCASTD wire_lag+0(R11), Z15
-	VPADDD       Z15, Z14, Z14
-	VPXORD       Z5, Z5, Z5
-	VPMAXSD      Z5, Z14, Z14
-	VPADDD       128(SI), Z14, Z14
-	VMOVDQU32.Z  Z14, K3, Z14
-	VPORD        Z14, Z2, Z2
-	VMOVDQU32    128(DX)(R12*8), Z15
-	VMOVDQA32    Z15, Z20
-	VPTERNLOGD   $0xea, Z14, Z13, Z20
-	VPMAXSD      Z20, Z15, Z15
-	VPADDD       Z13, Z15, K3, Z15
-	VMOVDQU32    Z15, 128(DX)(R12*8)
-	VMOVDQU32.Z  Z15, K3, Z14
-	VPMINSD      Z14, Z11, Z11
-	VPSUBD       192(SI), Z19, Z14
-	VPBROADCASTD wire_work+0(R11), Z15
-	VPANDD       Z15, Z14, Z14
-	VPBROADCASTD wire_lag+0(R11), Z15
-	VPADDD       Z15, Z14, Z14
-	VPXORD       Z6, Z6, Z6
-	VPMAXSD      Z6, Z14, Z14
-	VPADDD       192(SI), Z14, Z14
-	VMOVDQU32.Z  Z14, K4, Z14
-	VPORD        Z14, Z2, Z2
-	VMOVDQU32    192(DX)(R12*8), Z15
-	VMOVDQA32    Z15, Z20
-	VPTERNLOGD   $0xea, Z14, Z13, Z20
-	VPMAXSD      Z20, Z15, Z15
-	VPADDD       Z13, Z15, K4, Z15
-	VMOVDQU32    Z15, 192(DX)(R12*8)
-	VMOVDQU32.Z  Z15, K4, Z14
-	VPMINSD      Z14, Z12, Z12
-	ADDQ         $wire__size, R11
-	CMPQ         R11, R10
-	JB           wire
-
-wireDone:
 passed:
-	CMPQ DI, laneJob_waitingEnd+0(AX)
+	CMPQ DI, R8
 	JB   waiting
 
 waitingDone:
-	SUBQ         laneJob_waiting+0(AX), R8
-	SHRQ         $0x02, R8
-	MOVQ         R8, laneJob_waiting+8(AX)
+	SUBQ         laneJob_waiting+0(AX), R10
+	SHRQ         $0x02, R10
+	MOVQ         R10, laneJob_waiting+8(AX)
+	MOVQ         laneJob_choices+0(AX), DI
+	MOVQ         laneJob_fresh+0(AX), R8
+	VPXORD       Z2, Z2, Z2
+	VPBROADCASTD laneJob_mark+0(AX), Z13
+	VPBROADCASTD laneJob_highBits+0(AX), Z14
+	VMOVDQU32    (SI), Z15
+	VMOVDQU32    64(SI), Z16
+	VMOVDQU32    128(SI), Z17
+	VMOVDQU32    192(SI), Z18
+	CMPQ         DI, R11
+	JAE          choiceDone
+
+choice:
+	MOVL      choice_node+0(DI), R10
+	MOVL      R10, (R9)
+	XORL      R12, R12
+	CMPB      node_running+0(CX)(R10*1), $0x01
+	SETNE     R12
+	MOVB      $0x01, node_running+0(CX)(R10*1)
+	LEAQ      (R9)(R12*4), R9
+	MOVL      R10, (R8)
+	XORL      R12, R12
+	CMPL      node_begun+0(CX)(R10*1), $0x00
+	SETNE     R12
+	XORL      $0x01, R12
+	LEAQ      (R8)(R12*4), R8
+	POPCNTQ   choice_lanes+0(DI), R12
+	ADDL      R12, node_begun+0(CX)(R10*1)
+	KMOVW     choice_lanes+0(DI), K1
+	KMOVW     choice_lanes+2(DI), K2
+	KMOVW     choice_lanes+4(DI), K3
+	KMOVW     choice_lanes+6(DI), K4
+	VMOVDQU32 (BX)(R10*8), Z19
+	VPADDD.Z  Z15, Z19, K1, Z20
+	VPORD     Z13, Z20, Z21
+	VMOVDQU32 Z21, K1, Z19
+	VMOVDQU32 Z19, (BX)(R10*8)
+	VPMINSD   Z19, Z9, Z9
+	VMOVDQU32 (DX)(R10*8), Z19
+	VMOVDQU32 Z15, K1, Z19
+	VMOVDQU32 Z19, (DX)(R10*8)
+	VPORD     Z20, Z2, Z2
+	VMOVDQU32 64(BX)(R10*8), Z19
+	VPADDD.Z  Z16, Z19, K2, Z21
+	VPORD     Z13, Z21, Z22
+	VMOVDQU32 Z22, K2, Z19
+	VMOVDQU32 Z19, 64(BX)(R10*8)
+	VPMINSD   Z19, Z10, Z10
+	VMOVDQU32 64(DX)(R10*8), Z19
+	VMOVDQU32 Z16, K2, Z19
+	VMOVDQU32 Z19, 64(DX)(R10*8)
+	VPORD     Z21, Z2, Z2
+	VMOVDQU32 128(BX)(R10*8), Z19
+	VPADDD.Z  Z17, Z19, K3, Z22
+	VPORD     Z13, Z22, Z23
+	VMOVDQU32 Z23, K3, Z19
+	VMOVDQU32 Z19, 128(BX)(R10*8)
+	VPMINSD   Z19, Z11, Z11
+	VMOVDQU32 128(DX)(R10*8), Z19
+	VMOVDQU32 Z17, K3, Z19
+	VMOVDQU32 Z19, 128(DX)(R10*8)
+	VPORD     Z22, Z2, Z2
+	VMOVDQU32 192(BX)(R10*8), Z19
+	VPADDD.Z  Z18, Z19, K4, Z23
+	VPORD     Z13, Z23, Z24
+	VMOVDQU32 Z24, K4, Z19
+	VMOVDQU32 Z19, 192(BX)(R10*8)
+	VPMINSD   Z19, Z12, Z12
+	VMOVDQU32 192(DX)(R10*8), Z19
+	VMOVDQU32 Z18, K4, Z19
+	VMOVDQU32 Z19, 192(DX)(R10*8)
+	VPORD     Z23, Z2, Z2
+	MOVL      node_followers+0(CX)(R10*1), R12
+	MOVL      node_followers+4(CX)(R10*1), R13
+	ADDQ      laneJob_followers+0(AX), R12
+	ADDQ      laneJob_followers+0(AX), R13
+	CMPQ      R12, R13
+	JAE       followerDone
+
+follower:
+	MOVL       (R12), R14
+	VMOVDQU32  (DX)(R14*8), Z19
+	VMOVDQA32  Z19, Z24
+	VPTERNLOGD $0xec, Z14, Z20, Z24
+	VPMAXSD    Z24, Z19, Z19
+	VPADDD     Z14, Z19, K1, Z19
+	VMOVDQU32  Z19, (DX)(R14*8)
+	VMOVDQU32  64(DX)(R14*8), Z19
+	VMOVDQA32  Z19, Z24
+	VPTERNLOGD $0xec, Z14, Z21, Z24
+	VPMAXSD    Z24, Z19, Z19
+	VPADDD     Z14, Z19, K2, Z19
+	VMOVDQU32  Z19, 64(DX)(R14*8)
+	VMOVDQU32  128(DX)(R14*8), Z19
+	VMOVDQA32  Z19, Z24
+	VPTERNLOGD $0xec, Z14, Z22, Z24
+	VPMAXSD    Z24, Z19, Z19
+	VPADDD     Z14, Z19, K3, Z19
+	VMOVDQU32  Z19, 128(DX)(R14*8)
+	VMOVDQU32  192(DX)(R14*8), Z19
+	VMOVDQA32  Z19, Z24
+	VPTERNLOGD $0xec, Z14, Z23, Z24
+	VPMAXSD    Z24, Z19, Z19
+	VPADDD     Z14, Z19, K4, Z19
+	VMOVDQU32  Z19, 192(DX)(R14*8)
+	ADDQ       $0x04, R12
+	CMPQ       R12, R13
+	JB         follower
+
+followerDone:
+	MOVL node_wires+0(CX)(R10*1), R12
+	MOVL node_wires+4(CX)(R10*1), R10
+	ADDQ laneJob_wires+0(AX), R12
+	ADDQ laneJob_wires+0(AX), R10
+	CMPQ R12, R10
+	JAE  wireDone
+
+wire:
+	MOVL         wire_to+0(R12), R13
+	VPSUBD       Z15, Z20, Z19
+	VPBROADCASTD wire_work+0(R12), Z24
+	VPANDD       Z24, Z19, Z19
+	VPBROADCASTD wire_lag+0(R12), Z24
+	VPADDD       Z24, Z19, Z19
+	VPXORD       Z3, Z3, Z3
+	VPMAXSD      Z3, Z19, Z19
+	VPADDD.Z     Z15, Z19, K1, Z19
+	VPORD        Z19, Z2, Z2
+	VMOVDQU32    (DX)(R13*8), Z24
+	VMOVDQA32    Z24, Z25
+	VPTERNLOGD   $0xec, Z14, Z19, Z25
+	VPMAXSD      Z25, Z24, Z24
+	VPADDD       Z14, Z24, K1, Z24
+	VMOVDQU32    Z24, (DX)(R13*8)
+	VMOVDQU32.Z  Z24, K1, Z19
+	VPMINSD      Z19, Z9, Z9
+	VPSUBD       Z16, Z21, Z19
+	VPBROADCASTD wire_work+0(R12), Z24
+	VPANDD       Z24, Z19, Z19
+	VPBROADCASTD wire_lag+0(R12), Z24
+	VPADDD       Z24, Z19, Z19
+	VPXORD       Z4, Z4, Z4
+	VPMAXSD      Z4, Z19, Z19
+	VPADDD.Z     Z16, Z19, K2, Z19
+	VPORD        Z19, Z2, Z2
+	VMOVDQU32    64(DX)(R13*8), Z24
+	VMOVDQA32    Z24, Z25
+	VPTERNLOGD   $0xec, Z14, Z19, Z25
+	VPMAXSD      Z25, Z24, Z24
+	VPADDD       Z14, Z24, K2, Z24
+	VMOVDQU32    Z24, 64(DX)(R13*8)
+	VMOVDQU32.Z  Z24, K2, Z19
+	VPMINSD      Z19, Z10, Z10
+	VPSUBD       Z17, Z22, Z19
+	VPBROADCASTD wire_work+0(R12), Z24
+	VPANDD       Z24, Z19, Z19
+	VPBROADCASTD wire_lag+0(R12), Z24
+	VPADDD       Z24, Z19, Z19
+	VPXORD       Z5, Z5, Z5
+	VPMAXSD      Z5, Z19, Z19
+	VPADDD.Z     Z17, Z19, K3, Z19
+	VPORD        Z19, Z2, Z2
+	VMOVDQU32    128(DX)(R13*8), Z24
+	VMOVDQA32    Z24, Z25
+	VPTERNLOGD   $0xec, Z14, Z19, Z25
+	VPMAXSD      Z25, Z24, Z24
+	VPADDD       Z14, Z24, K3, Z24
+	VMOVDQU32    Z24, 128(DX)(R13*8)
+	VMOVDQU32.Z  Z24, K3, Z19
+	VPMINSD      Z19, Z11, Z11
+	VPSUBD       Z18, Z23, Z19
+	VPBROADCASTD wire_work+0(R12), Z24
+	VPANDD       Z24, Z19, Z19
+	VPBROADCASTD wire_lag+0(R12), Z24
+	VPADDD       Z24, Z19, Z19
+	VPXORD       Z6, Z6, Z6
+	VPMAXSD      Z6, Z19, Z19
+	VPADDD.Z     Z18, Z19, K4, Z19
+	VPORD        Z19, Z2, Z2
+	VMOVDQU32    192(DX)(R13*8), Z24
+	VMOVDQA32    Z24, Z25
+	VPTERNLOGD   $0xec, Z14, Z19, Z25
+	VPMAXSD      Z25, Z24, Z24
+	VPADDD       Z14, Z24, K4, Z24
+	VMOVDQU32    Z24, 192(DX)(R13*8)
+	VMOVDQU32.Z  Z24, K4, Z19
+	VPMINSD      Z19, Z12, Z12
+	ADDQ         $wire__size, R12
+	CMPQ         R12, R10
+	JB           wire
+
+wireDone:
+	ADDQ $0x10, DI
+	CMPQ DI, R11
+	JB   choice
+
+choiceDone:
 	SUBQ         laneJob_running+0(AX), R9
 	SHRQ         $0x02, R9
 	MOVQ         R9, laneJob_running+8(AX)
-	VPBROADCASTD laneJob_mark+0(AX), Z0
-	VPBROADCASTD laneJob_release+0(AX), Z1
+	SUBQ         laneJob_fresh+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_fresh+8(AX)
 	VPBROADCASTD laneJob_highBits+0(AX), Z3
-	VPSUBD       Z3, Z0, Z3
-	VPCMPGTD     Z9, Z3, K1
-	VPXORD       Z0, Z9, Z4
-	VMOVDQU32.Z  Z4, K1, Z4
-	VPMAXSD      (SI), Z4, Z4
-	VMOVDQU32    Z4, (SI)
+	VPANDD       Z3, Z2, Z2
+	VPTESTMD     Z2, Z2, K1
+	KORTESTW     K1, K1
+	SETNE        laneJob_overflow+0(AX)
+	VPBROADCASTD laneJob_mark+0(AX), Z2
+	VPBROADCASTD laneJob_release+0(AX), Z3
+	VPBROADCASTD laneJob_highBits+0(AX), Z4
+	VPSUBD       Z4, Z2, Z4
+	VPCMPGTD     Z9, Z4, K1
+	VPXORD       Z2, Z9, Z5
+	VMOVDQU32.Z  Z5, K1, Z5
+	VPCMPGTD     Z2, Z1, K1
+	VMOVDQU32.Z  Z5, K1, Z1
+	VPMAXSD      (SI), Z1, Z1
+	VMOVDQU32    Z1, (SI)
 	MOVL         $1, CX
 	VMOVD        CX, X5
 	VPBROADCASTD X5, Z5
-	VPSUBD       Z5, Z1, Z5
-	VPXORD       Z0, Z4, Z4
-	VPCMPGTD     Z5, Z4, K1
-	VPCMPGTD     Z10, Z3, K2
-	VPXORD       Z0, Z10, Z4
-	VMOVDQU32.Z  Z4, K2, Z4
-	VPMAXSD      64(SI), Z4, Z4
-	VMOVDQU32    Z4, 64(SI)
+	VPSUBD       Z5, Z3, Z5
+	VPXORD       Z2, Z1, Z1
+	VPCMPGTD     Z5, Z1, K1
+	VPCMPGTD     Z10, Z4, K2
+	VPXORD       Z2, Z10, Z1
+	VMOVDQU32.Z  Z1, K2, Z1
+	VPCMPGTD     Z2, Z7, K2
+	VMOVDQU32.Z  Z1, K2, Z1
+	VPMAXSD      64(SI), Z1, Z1
+	VMOVDQU32    Z1, 64(SI)
 	MOVL         $1, CX
 	VMOVD        CX, X5
 	VPBROADCASTD X5, Z5
-	VPSUBD       Z5, Z1, Z5
-	VPXORD       Z0, Z4, Z4
-	VPCMPGTD     Z5, Z4, K2
-	VPCMPGTD     Z11, Z3, K3
-	VPXORD       Z0, Z11, Z4
-	VMOVDQU32.Z  Z4, K3, Z4
-	VPMAXSD      128(SI), Z4, Z4
-	VMOVDQU32    Z4, 128(SI)
+	VPSUBD       Z5, Z3, Z5
+	VPXORD       Z2, Z1, Z1
+	VPCMPGTD     Z5, Z1, K2
+	VPCMPGTD     Z11, Z4, K3
+	VPXORD       Z2, Z11, Z1
+	VMOVDQU32.Z  Z1, K3, Z1
+	VPCMPGTD     Z2, Z8, K3
+	VMOVDQU32.Z  Z1, K3, Z1
+	VPMAXSD      128(SI), Z1, Z1
+	VMOVDQU32    Z1, 128(SI)
 	MOVL         $1, CX
 	VMOVD        CX, X5
 	VPBROADCASTD X5, Z5
-	VPSUBD       Z5, Z1, Z5
-	VPXORD       Z0, Z4, Z4
-	VPCMPGTD     Z5, Z4, K3
-	VPCMPGTD     Z12, Z3, K4
-	VPXORD       Z0, Z12, Z3
-	VMOVDQU32.Z  Z3, K4, Z3
-	VPMAXSD      192(SI), Z3, Z3
-	VMOVDQU32    Z3, 192(SI)
+	VPSUBD       Z5, Z3, Z5
+	VPXORD       Z2, Z1, Z1
+	VPCMPGTD     Z5, Z1, K3
+	VPCMPGTD     Z12, Z4, K4
+	VPXORD       Z2, Z12, Z1
+	VMOVDQU32.Z  Z1, K4, Z1
+	VPCMPGTD     Z2, Z0, K4
+	VMOVDQU32.Z  Z1, K4, Z0
+	VPMAXSD      192(SI), Z0, Z0
+	VMOVDQU32    Z0, 192(SI)
 	MOVL         $1, CX
-	VMOVD        CX, X4
-	VPBROADCASTD X4, Z4
-	VPSUBD       Z4, Z1, Z1
-	VPXORD       Z0, Z3, Z0
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	VPSUBD       Z1, Z3, Z1
+	VPXORD       Z2, Z0, Z0
 	VPCMPGTD     Z1, Z0, K4
 	KORW         K1, K2, K1
 	KORW         K3, K4, K2
 	KORTESTW     K1, K2
 	SETNE        laneJob_released+0(AX)
-	VPBROADCASTD laneJob_highBits+0(AX), Z0
-	VPANDD       Z0, Z2, Z0
-	VPTESTMD     Z0, Z0, K1
-	KORTESTW     K1, K1
-	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
 
 // func scanOneWideAVX512(job *laneJob)
-// Requires: AVX, AVX512DQ, AVX512F, CMOV, POPCNT
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, POPCNT
 TEXT ·scanOneWideAVX512(SB), NOSPLIT, $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         laneJob_nodes+0(AX), CX
@@ -4674,7 +4734,6 @@ TEXT ·scanOneWideAVX512(SB), NOSPLIT, $0-8
 	VPADDD       64(SI), Z0, Z7
 	VPADDD       128(SI), Z0, Z8
 	VPADDD       192(SI), Z0, Z0
-	VPXORD       Z2, Z2, Z2
 	VPBROADCASTD laneJob_release+0(AX), Z9
 	VMOVDQU32    1024(SI), Z10
 	VPBROADCASTD laneJob_release+0(AX), Z11
@@ -4687,52 +4746,45 @@ TEXT ·scanOneWideAVX512(SB), NOSPLIT, $0-8
 	MOVQ         laneJob_running+8(AX), R8
 	LEAQ         (DI)(R8*4), R8
 	MOVQ         DI, R9
+	VPBROADCASTD laneJob_mark+0(AX), Z17
 	CMPQ         DI, R8
 	JAE          runningDone
 
 running:
 	MOVL         (DI), R10
-	VMOVDQU32    (BX)(R10*8), Z17
-	VPCMPGTD     Z17, Z1, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z18
-	VPXORD       Z18, Z17, K1, Z17
-	VMOVDQU32    Z17, (BX)(R10*8)
-	VPMINSD      Z17, Z9, Z9
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z18
-	VPSUBD       Z18, Z10, K1, Z10
-	VMOVDQU32    64(BX)(R10*8), Z18
-	VPCMPGTD     Z18, Z7, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z19
-	VPXORD       Z19, Z18, K1, Z18
-	VMOVDQU32    Z18, 64(BX)(R10*8)
-	VPMINSD      Z18, Z11, Z11
-	VPORD        Z18, Z17, Z17
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z18
-	VPSUBD       Z18, Z12, K1, Z12
-	VMOVDQU32    128(BX)(R10*8), Z18
-	VPCMPGTD     Z18, Z8, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z19
-	VPXORD       Z19, Z18, K1, Z18
-	VMOVDQU32    Z18, 128(BX)(R10*8)
-	VPMINSD      Z18, Z13, Z13
-	VPORD        Z18, Z17, Z17
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z18
-	VPSUBD       Z18, Z14, K1, Z14
-	VMOVDQU32    192(BX)(R10*8), Z18
-	VPCMPGTD     Z18, Z0, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z19
-	VPXORD       Z19, Z18, K1, Z18
-	VMOVDQU32    Z18, 192(BX)(R10*8)
-	VPMINSD      Z18, Z15, Z15
-	VPORD        Z18, Z17, Z17
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z18
-	VPSUBD       Z18, Z16, K1, Z16
-	VPMOVD2M     Z17, K1
-	KMOVW        K1, R11
-	MOVL         R10, (R9)
-	TESTL        R11, R11
+	VMOVDQU32    (BX)(R10*8), Z18
+	VPCMPGTD     Z18, Z1, K1
+	VPXORD       Z17, Z18, K1, Z18
+	VMOVDQU32    Z18, (BX)(R10*8)
+	VPMINSD      Z18, Z9, Z9
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z19
+	VPSUBD       Z19, Z10, K1, Z10
+	VMOVDQU32    64(BX)(R10*8), Z20
+	VPCMPGTD     Z20, Z7, K1
+	VPXORD       Z17, Z20, K1, Z20
+	VMOVDQU32    Z20, 64(BX)(R10*8)
+	VPMINSD      Z20, Z11, Z11
+	VPORD        Z20, Z18, Z18
+	VPSUBD       Z19, Z12, K1, Z12
+	VMOVDQU32    128(BX)(R10*8), Z20
+	VPCMPGTD     Z20, Z8, K1
+	VPXORD       Z17, Z20, K1, Z20
+	VMOVDQU32    Z20, 128(BX)(R10*8)
+	VPMINSD      Z20, Z13, Z13
+	VPORD        Z20, Z18, Z18
+	VPSUBD       Z19, Z14, K1, Z14
+	VMOVDQU32    192(BX)(R10*8), Z20
+	VPCMPGTD     Z20, Z0, K1
+	VPXORD       Z17, Z20, K1, Z20
+	VMOVDQU32    Z20, 192(BX)(R10*8)
+	VPMINSD      Z20, Z15, Z15
+	VPORD        Z20, Z18, Z18
+	VPSUBD       Z19, Z16, K1, Z16
+	XORL         R11, R11
+	VPMOVD2M     Z18, K1
+	KORTESTW     K1, K1
 	SETNE        R11
-	MOVBLZX      R11, R11
+	MOVL         R10, (R9)
 	MOVB         R11, node_running+0(CX)(R10*1)
 	LEAQ         (R9)(R11*4), R9
 	ADDQ         $0x04, DI
@@ -4740,350 +4792,368 @@ running:
 	JB           running
 
 runningDone:
-	MOVQ laneJob_waiting+0(AX), DI
-	MOVQ laneJob_waiting+8(AX), R8
-	LEAQ (DI)(R8*4), R8
-	MOVQ R8, laneJob_waitingEnd+0(AX)
-	MOVQ DI, R8
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JAE  waitingDone
+	MOVQ         laneJob_waiting+0(AX), DI
+	MOVQ         laneJob_waiting+8(AX), R8
+	LEAQ         (DI)(R8*4), R8
+	MOVQ         DI, R10
+	MOVQ         laneJob_choices+0(AX), R11
+	VPBROADCASTD laneJob_guards+0(AX), Z17
+	VPBROADCASTD laneJob_guards+4(AX), Z18
+	CMPQ         DI, R8
+	JAE          waitingDone
 
 waiting:
-	MOVL      (DI), R10
-	MOVL      R10, (R8)
-	ADDQ      $0x04, R8
+	MOVL      (DI), R12
 	ADDQ      $0x04, DI
-	CMPB      node_timed+0(CX)(R10*1), $0x00
+	MOVL      R12, (R10)
+	MOVL      R12, choice_node+0(R11)
+	XORL      R13, R13
+	CMPL      node_begun+0(CX)(R12*1), $0x40
+	SETNE     R13
+	LEAQ      (R10)(R13*4), R10
+	CMPB      node_timed+0(CX)(R12*1), $0x00
 	JEQ       untimed
-	VMOVDQU32 (DX)(R10*8), Z17
-	VPCMPGTD  Z17, Z1, K1
-	VPXORD    Z17, Z17, K1, Z17
-	VPMINSD   Z17, Z9, Z9
-	VMOVDQU32 64(DX)(R10*8), Z17
-	VPCMPGTD  Z17, Z7, K1
-	VPXORD    Z17, Z17, K1, Z17
-	VPMINSD   Z17, Z11, Z11
-	VMOVDQU32 128(DX)(R10*8), Z17
-	VPCMPGTD  Z17, Z8, K1
-	VPXORD    Z17, Z17, K1, Z17
-	VPMINSD   Z17, Z13, Z13
-	VMOVDQU32 192(DX)(R10*8), Z17
-	VPCMPGTD  Z17, Z0, K1
-	VPXORD    Z17, Z17, K1, Z17
-	VPMINSD   Z17, Z15, Z15
+	VMOVDQU32 (DX)(R12*8), Z18
+	VPCMPGTD  Z18, Z1, K1
+	VPXORD    Z18, Z18, K1, Z18
+	VPMINSD   Z18, Z9, Z9
+	VMOVDQU32 64(DX)(R12*8), Z18
+	VPCMPGTD  Z18, Z7, K1
+	VPXORD    Z18, Z18, K1, Z18
+	VPMINSD   Z18, Z11, Z11
+	VMOVDQU32 128(DX)(R12*8), Z18
+	VPCMPGTD  Z18, Z8, K1
+	VPXORD    Z18, Z18, K1, Z18
+	VPMINSD   Z18, Z13, Z13
+	VMOVDQU32 192(DX)(R12*8), Z18
+	VPCMPGTD  Z18, Z0, K1
+	VPXORD    Z18, Z18, K1, Z18
+	VPMINSD   Z18, Z15, Z15
 
 untimed:
-	VPCMPGTD     (DX)(R10*8), Z1, K1
-	VPCMPGTD     64(DX)(R10*8), Z7, K2
-	VPCMPGTD     128(DX)(R10*8), Z8, K3
-	VPCMPGTD     192(DX)(R10*8), Z0, K4
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z17
-	VPBROADCASTD laneJob_guards+0(AX), Z18
-	VPADDD       Z10, Z17, Z19
-	VPTESTNMD    Z18, Z19, K1, K1
-	VPADDD       Z12, Z17, Z19
-	VPTESTNMD    Z18, Z19, K2, K2
-	VPADDD       Z14, Z17, Z19
-	VPTESTNMD    Z18, Z19, K3, K3
-	VPADDD       Z16, Z17, Z17
-	VPTESTNMD    Z18, Z17, K4, K4
-	KORW         K1, K2, K5
-	KORW         K3, K4, K6
-	KORTESTW     K5, K6
-	JEQ          passed
-	LEAL         (R10), R11
-	MOVL         R11, (R9)
-	MOVBLZX      node_running+0(CX)(R10*1), R12
-	XORL         $0x01, R12
-	MOVB         $0x01, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R12*4), R9
-	MOVQ         laneJob_fresh+8(AX), R12
-	MOVQ         laneJob_fresh+0(AX), R13
-	MOVL         R11, (R13)(R12*4)
-	MOVL         node_begun+0(CX)(R10*1), R11
-	CMPL         R11, $0x01
-	ADCQ         $0x00, R12
-	MOVQ         R12, laneJob_fresh+8(AX)
-	KMOVW        K1, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	KMOVW        K2, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	KMOVW        K3, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	KMOVW        K4, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	MOVL         R11, node_begun+0(CX)(R10*1)
-	LEAQ         -4(R8), R12
-	CMPL         R11, $0x40
-	CMOVQEQ      R12, R8
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z17
-	VPADDD       Z17, Z10, K1, Z10
-	VPADDD       Z17, Z12, K2, Z12
-	VPADDD       Z17, Z14, K3, Z14
-	VPADDD       Z17, Z16, K4, Z16
-	VPBROADCASTD laneJob_mark+0(AX), Z17
-	VMOVDQU32    (BX)(R10*8), Z18
-	VMOVDQU32    (SI), Z19
-	VPADDD       Z19, Z18, K1, Z18
-	VMOVDQU32.Z  Z18, K1, Z20
-	VPXORD       Z17, Z18, K1, Z18
-	VMOVDQU32    Z18, (BX)(R10*8)
-	VPMINSD      Z18, Z9, Z9
-	VMOVDQU32    (DX)(R10*8), Z18
-	VMOVDQU32    Z19, K1, Z18
-	VMOVDQU32    Z18, (DX)(R10*8)
-	VMOVDQU32    64(BX)(R10*8), Z18
-	VMOVDQU32    64(SI), Z19
-	VPADDD       Z19, Z18, K2, Z18
-	VMOVDQU32.Z  Z18, K2, Z21
-	VPXORD       Z17, Z18, K2, Z18
-	VMOVDQU32    Z18, 64(BX)(R10*8)
-	VPMINSD      Z18, Z11, Z11
-	VMOVDQU32    64(DX)(R10*8), Z18
-	VMOVDQU32    Z19, K2, Z18
-	VMOVDQU32    Z18, 64(DX)(R10*8)
-	VMOVDQU32    128(BX)(R10*8), Z18
-	VMOVDQU32    128(SI), Z19
-	VPADDD       Z19, Z18, K3, Z18
-	VMOVDQU32.Z  Z18, K3, Z22
-	VPXORD       Z17, Z18, K3, Z18
-	VMOVDQU32    Z18, 128(BX)(R10*8)
-	VPMINSD      Z18, Z13, Z13
-	VMOVDQU32    128(DX)(R10*8), Z18
-	VMOVDQU32    Z19, K3, Z18
-	VMOVDQU32    Z18, 128(DX)(R10*8)
-	VMOVDQU32    192(BX)(R10*8), Z18
-	VMOVDQU32    192(SI), Z19
-	VPADDD       Z19, Z18, K4, Z18
-	VMOVDQU32.Z  Z18, K4, Z23
-	VPXORD       Z17, Z18, K4, Z18
-	VMOVDQU32    Z18, 192(BX)(R10*8)
-	VPMINSD      Z18, Z15, Z15
-	VMOVDQU32    192(DX)(R10*8), Z18
-	VMOVDQU32    Z19, K4, Z18
-	VMOVDQU32    Z18, 192(DX)(R10*8)
-	VPORD        Z20, Z21, Z18
-	VPORD        Z22, Z18, Z18
-	VPORD        Z23, Z18, Z18
-	VPORD        Z18, Z2, Z2
-	CMPB         node_instant+0(CX)(R10*1), $0x00
+	VPCMPGTD     (DX)(R12*8), Z1, K1
+	VPCMPGTD     64(DX)(R12*8), Z7, K2
+	VPCMPGTD     128(DX)(R12*8), Z8, K3
+	VPCMPGTD     192(DX)(R12*8), Z0, K4
+	VPBROADCASTD node_demands+0(CX)(R12*1), Z18
+	VPADDD       Z10, Z18, Z19
+	VPTESTNMD    Z17, Z19, K1, K1
+	VPADDD       Z18, Z10, K1, Z10
+	VPADDD       Z12, Z18, Z19
+	VPTESTNMD    Z17, Z19, K2, K2
+	VPADDD       Z18, Z12, K2, Z12
+	VPADDD       Z14, Z18, Z19
+	VPTESTNMD    Z17, Z19, K3, K3
+	VPADDD       Z18, Z14, K3, Z14
+	VPADDD       Z16, Z18, Z19
+	VPTESTNMD    Z17, Z19, K4, K4
+	VPADDD       Z18, Z16, K4, Z16
+	CMPB         node_instant+0(CX)(R12*1), $0x00
 	JEQ          lasting
-	VMOVDQU32    Z17, K1, Z1
-	VMOVDQU32    Z17, K1, Z9
-	VMOVDQU32    Z17, K2, Z7
-	VMOVDQU32    Z17, K2, Z11
-	VMOVDQU32    Z17, K3, Z8
-	VMOVDQU32    Z17, K3, Z13
-	VMOVDQU32    Z17, K4, Z0
-	VMOVDQU32    Z17, K4, Z15
+	VPBROADCASTD laneJob_mark+0(AX), Z18
+	VMOVDQU32    Z18, K1, Z1
+	VPBROADCASTD laneJob_mark+0(AX), Z18
+	VMOVDQU32    Z18, K2, Z7
+	VPBROADCASTD laneJob_mark+0(AX), Z18
+	VMOVDQU32    Z18, K3, Z8
+	VPBROADCASTD laneJob_mark+0(AX), Z18
+	VMOVDQU32    Z18, K4, Z0
 
 lasting:
-	VPBROADCASTD laneJob_highBits+0(AX), Z17
-	MOVL         node_followers+0(CX)(R10*1), R11
-	MOVL         node_followers+4(CX)(R10*1), R12
-	ADDQ         laneJob_followers+0(AX), R11
-	ADDQ         laneJob_followers+0(AX), R12
-	CMPQ         R11, R12
-	JAE          followerDone
-
-follower:
-	MOVL       (R11), R13
-	VMOVDQU32  (DX)(R13*8), Z18
-	VMOVDQA32  Z18, Z19
-	VPTERNLOGD $0xea, Z20, Z17, Z19
-	VPMAXSD    Z19, Z18, Z18
-	VPADDD     Z17, Z18, K1, Z18
-	VMOVDQU32  Z18, (DX)(R13*8)
-	VMOVDQU32  64(DX)(R13*8), Z18
-	VMOVDQA32  Z18, Z19
-	VPTERNLOGD $0xea, Z21, Z17, Z19
-	VPMAXSD    Z19, Z18, Z18
-	VPADDD     Z17, Z18, K2, Z18
-	VMOVDQU32  Z18, 64(DX)(R13*8)
-	VMOVDQU32  128(DX)(R13*8), Z18
-	VMOVDQA32  Z18, Z19
-	VPTERNLOGD $0xea, Z22, Z17, Z19
-	VPMAXSD    Z19, Z18, Z18
-	VPADDD     Z17, Z18, K3, Z18
-	VMOVDQU32  Z18, 128(DX)(R13*8)
-	VMOVDQU32  192(DX)(R13*8), Z18
-	VMOVDQA32  Z18, Z19
-	VPTERNLOGD $0xea, Z23, Z17, Z19
-	VPMAXSD    Z19, Z18, Z18
-	VPADDD     Z17, Z18, K4, Z18
-	VMOVDQU32  Z18, 192(DX)(R13*8)
-	ADDQ       $0x04, R11
-	CMPQ       R11, R12
-	JB         follower
-
-followerDone:
-	MOVL node_wires+0(CX)(R10*1), R11
-	MOVL node_wires+4(CX)(R10*1), R10
-	ADDQ laneJob_wires+0(AX), R11
-	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R11, R10
-	JAE  wireDone
-
-wire:
-	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Z20, Z18
-	VPBROADCASTD wire_work+0(R11), Z19
-	VPANDD       Z19, Z18, Z18
-	VPBROADCASTD wire_lag+0(R11), Z19
-	VPADDD       Z19, Z18, Z18
-	VPXORD       Z3, Z3, Z3
-	VPMAXSD      Z3, Z18, Z18
-	VPADDD       (SI), Z18, Z18
-	VMOVDQU32.Z  Z18, K1, Z18
-	VPORD        Z18, Z2, Z2
-	VMOVDQU32    (DX)(R12*8), Z19
-	VMOVDQA32    Z19, Z24
-	VPTERNLOGD   $0xea, Z18, Z17, Z24
-	VPMAXSD      Z24, Z19, Z19
-	VPADDD       Z17, Z19, K1, Z19
-	VMOVDQU32    Z19, (DX)(R12*8)
-	VMOVDQU32.Z  Z19, K1, Z18
-	VPMINSD      Z18, Z9, Z9
-	VPSUBD       64(SI), Z21, Z18
-	VPBROADCASTD wire_work+0(R11), Z19
-	VPANDD       Z19, Z18, Z18
-	VPBROADCASTD wire_lag+0(R11), Z19
-	VPADDD       Z19, Z18, Z18
-	VPXORD       Z4, Z4, Z4
-	VPMAXSD      Z4, Z18, Z18
-	VPADDD       64(SI), Z18, Z18
-	VMOVDQU32.Z  Z18, K2, Z18
-	VPORD        Z18, Z2, Z2
-	VMOVDQU32    64(DX)(R12*8), Z19
-	VMOVDQA32    Z19, Z24
-	VPTERNLOGD   $0xea, Z18, Z17, Z24
-	VPMAXSD      Z24, Z19, Z19
-	VPADDD       Z17, Z19, K2, Z19
-	VMOVDQU32    Z19, 64(DX)(R12*8)
-	VMOVDQU32.Z  Z19, K2, Z18
-	VPMINSD      Z18, Z11, Z11
-	VPSUBD       128(SI), Z22, Z18
-	VPBROADCASTD wire_work+0(R11), Z19
-	VPANDD       Z19, Z18, Z18
-	VPBROADCASTD wire_lag+0(R11), Z19
-	VPADDD       Z19, Z18, Z18
-	VPXORD       Z5, Z5, Z5
-	VPMAXSD      Z5, Z18, Z18
-	VPADDD       128(SI), Z18, Z18
-	VMOVDQU32.Z  Z18, K3, Z18
-	VPORD        Z18, Z2, Z2
-	VMOVDQU32    128(DX)(R12*8), Z19
-	VMOVDQA32    Z19, Z24
-	VPTERNLOGD   $0xea, Z18, Z17, Z24
-	VPMAXSD      Z24, Z19, Z19
-	VPADDD       Z17, Z19, K3, Z19
-	VMOVDQU32    Z19, 128(DX)(R12*8)
-	VMOVDQU32.Z  Z19, K3, Z18
-	VPMINSD      Z18, Z13, Z13
-	VPSUBD       192(SI), Z23, Z18
-	VPBROADCASTD wire_work+0(R11), Z19
-	VPANDD       Z19, Z18, Z18
-	VPBROADCASTD wire_lag+0(R11), Z19
-	VPADDD       Z19, Z18, Z18
-	VPXORD       Z6, Z6, Z6
-	VPMAXSD      Z6, Z18, Z18
-	VPADDD       192(SI), Z18, Z18
-	VMOVDQU32.Z  Z18, K4, Z18
-	VPORD        Z18, Z2, Z2
-	VMOVDQU32    192(DX)(R12*8), Z19
-	VMOVDQA32    Z19, Z24
-	VPTERNLOGD   $0xea, Z18, Z17, Z24
-	VPMAXSD      Z24, Z19, Z19
-	VPADDD       Z17, Z19, K4, Z19
-	VMOVDQU32    Z19, 192(DX)(R12*8)
-	VMOVDQU32.Z  Z19, K4, Z18
-	VPMINSD      Z18, Z15, Z15
-	ADDQ         $wire__size, R11
-	CMPQ         R11, R10
-	JB           wire
-
-wireDone:
-passed:
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JB   waiting
+	XORL     R12, R12
+	KUNPCKWD K1, K2, K1
+	KUNPCKWD K3, K4, K2
+	KUNPCKDQ K1, K2, K1
+	KMOVQ    K1, R13
+	MOVQ     R13, choice_lanes+0(R11)
+	TESTQ    R13, R13
+	SETNE    R12
+	ADDQ     R12, R12
+	LEAQ     (R11)(R12*8), R11
+	CMPQ     DI, R8
+	JB       waiting
 
 waitingDone:
-	SUBQ         laneJob_waiting+0(AX), R8
-	SHRQ         $0x02, R8
-	MOVQ         R8, laneJob_waiting+8(AX)
-	SUBQ         laneJob_running+0(AX), R9
-	SHRQ         $0x02, R9
-	MOVQ         R9, laneJob_running+8(AX)
+	SUBQ         laneJob_waiting+0(AX), R10
+	SHRQ         $0x02, R10
+	MOVQ         R10, laneJob_waiting+8(AX)
 	VMOVDQU32    Z10, 1024(SI)
 	VMOVDQU32    Z12, 1088(SI)
 	VMOVDQU32    Z14, 1152(SI)
 	VMOVDQU32    Z16, 1216(SI)
-	VPBROADCASTD laneJob_mark+0(AX), Z0
-	VPBROADCASTD laneJob_release+0(AX), Z1
+	MOVQ         laneJob_choices+0(AX), DI
+	MOVQ         laneJob_fresh+0(AX), R8
+	VPXORD       Z2, Z2, Z2
+	VPBROADCASTD laneJob_mark+0(AX), Z10
+	VPBROADCASTD laneJob_highBits+0(AX), Z12
+	VMOVDQU32    (SI), Z14
+	VMOVDQU32    64(SI), Z16
+	VMOVDQU32    128(SI), Z17
+	VMOVDQU32    192(SI), Z18
+	CMPQ         DI, R11
+	JAE          choiceDone
+
+choice:
+	MOVL      choice_node+0(DI), R10
+	MOVL      R10, (R9)
+	XORL      R12, R12
+	CMPB      node_running+0(CX)(R10*1), $0x01
+	SETNE     R12
+	MOVB      $0x01, node_running+0(CX)(R10*1)
+	LEAQ      (R9)(R12*4), R9
+	MOVL      R10, (R8)
+	XORL      R12, R12
+	CMPL      node_begun+0(CX)(R10*1), $0x00
+	SETNE     R12
+	XORL      $0x01, R12
+	LEAQ      (R8)(R12*4), R8
+	POPCNTQ   choice_lanes+0(DI), R12
+	ADDL      R12, node_begun+0(CX)(R10*1)
+	KMOVW     choice_lanes+0(DI), K1
+	KMOVW     choice_lanes+2(DI), K2
+	KMOVW     choice_lanes+4(DI), K3
+	KMOVW     choice_lanes+6(DI), K4
+	VMOVDQU32 (BX)(R10*8), Z19
+	VPADDD.Z  Z14, Z19, K1, Z20
+	VPORD     Z10, Z20, Z21
+	VMOVDQU32 Z21, K1, Z19
+	VMOVDQU32 Z19, (BX)(R10*8)
+	VPMINSD   Z19, Z9, Z9
+	VMOVDQU32 (DX)(R10*8), Z19
+	VMOVDQU32 Z14, K1, Z19
+	VMOVDQU32 Z19, (DX)(R10*8)
+	VPORD     Z20, Z2, Z2
+	VMOVDQU32 64(BX)(R10*8), Z19
+	VPADDD.Z  Z16, Z19, K2, Z21
+	VPORD     Z10, Z21, Z22
+	VMOVDQU32 Z22, K2, Z19
+	VMOVDQU32 Z19, 64(BX)(R10*8)
+	VPMINSD   Z19, Z11, Z11
+	VMOVDQU32 64(DX)(R10*8), Z19
+	VMOVDQU32 Z16, K2, Z19
+	VMOVDQU32 Z19, 64(DX)(R10*8)
+	VPORD     Z21, Z2, Z2
+	VMOVDQU32 128(BX)(R10*8), Z19
+	VPADDD.Z  Z17, Z19, K3, Z22
+	VPORD     Z10, Z22, Z23
+	VMOVDQU32 Z23, K3, Z19
+	VMOVDQU32 Z19, 128(BX)(R10*8)
+	VPMINSD   Z19, Z13, Z13
+	VMOVDQU32 128(DX)(R10*8), Z19
+	VMOVDQU32 Z17, K3, Z19
+	VMOVDQU32 Z19, 128(DX)(R10*8)
+	VPORD     Z22, Z2, Z2
+	VMOVDQU32 192(BX)(R10*8), Z19
+	VPADDD.Z  Z18, Z19, K4, Z23
+	VPORD     Z10, Z23, Z24
+	VMOVDQU32 Z24, K4, Z19
+	VMOVDQU32 Z19, 192(BX)(R10*8)
+	VPMINSD   Z19, Z15, Z15
+	VMOVDQU32 192(DX)(R10*8), Z19
+	VMOVDQU32 Z18, K4, Z19
+	VMOVDQU32 Z19, 192(DX)(R10*8)
+	VPORD     Z23, Z2, Z2
+	MOVL      node_followers+0(CX)(R10*1), R12
+	MOVL      node_followers+4(CX)(R10*1), R13
+	ADDQ      laneJob_followers+0(AX), R12
+	ADDQ      laneJob_followers+0(AX), R13
+	CMPQ      R12, R13
+	JAE       followerDone
+
+follower:
+	MOVL       (R12), R14
+	VMOVDQU32  (DX)(R14*8), Z19
+	VMOVDQA32  Z19, Z24
+	VPTERNLOGD $0xec, Z12, Z20, Z24
+	VPMAXSD    Z24, Z19, Z19
+	VPADDD     Z12, Z19, K1, Z19
+	VMOVDQU32  Z19, (DX)(R14*8)
+	VMOVDQU32  64(DX)(R14*8), Z19
+	VMOVDQA32  Z19, Z24
+	VPTERNLOGD $0xec, Z12, Z21, Z24
+	VPMAXSD    Z24, Z19, Z19
+	VPADDD     Z12, Z19, K2, Z19
+	VMOVDQU32  Z19, 64(DX)(R14*8)
+	VMOVDQU32  128(DX)(R14*8), Z19
+	VMOVDQA32  Z19, Z24
+	VPTERNLOGD $0xec, Z12, Z22, Z24
+	VPMAXSD    Z24, Z19, Z19
+	VPADDD     Z12, Z19, K3, Z19
+	VMOVDQU32  Z19, 128(DX)(R14*8)
+	VMOVDQU32  192(DX)(R14*8), Z19
+	VMOVDQA32  Z19, Z24
+	VPTERNLOGD $0xec, Z12, Z23, Z24
+	VPMAXSD    Z24, Z19, Z19
+	VPADDD     Z12, Z19, K4, Z19
+	VMOVDQU32  Z19, 192(DX)(R14*8)
+	ADDQ       $0x04, R12
+	CMPQ       R12, R13
+	JB         follower
+
+followerDone:
+	MOVL node_wires+0(CX)(R10*1), R12
+	MOVL node_wires+4(CX)(R10*1), R10
+	ADDQ laneJob_wires+0(AX), R12
+	ADDQ laneJob_wires+0(AX), R10
+	CMPQ R12, R10
+	JAE  wireDone
+
+wire:
+	MOVL         wire_to+0(R12), R13
+	VPSUBD       Z14, Z20, Z19
+	VPBROADCASTD wire_work+0(R12), Z24
+	VPANDD       Z24, Z19, Z19
+	VPBROADCASTD wire_lag+0(R12), Z24
+	VPADDD       Z24, Z19, Z19
+	VPXORD       Z3, Z3, Z3
+	VPMAXSD      Z3, Z19, Z19
+	VPADDD.Z     Z14, Z19, K1, Z19
+	VPORD        Z19, Z2, Z2
+	VMOVDQU32    (DX)(R13*8), Z24
+	VMOVDQA32    Z24, Z25
+	VPTERNLOGD   $0xec, Z12, Z19, Z25
+	VPMAXSD      Z25, Z24, Z24
+	VPADDD       Z12, Z24, K1, Z24
+	VMOVDQU32    Z24, (DX)(R13*8)
+	VMOVDQU32.Z  Z24, K1, Z19
+	VPMINSD      Z19, Z9, Z9
+	VPSUBD       Z16, Z21, Z19
+	VPBROADCASTD wire_work+0(R12), Z24
+	VPANDD       Z24, Z19, Z19
+	VPBROADCASTD wire_lag+0(R12), Z24
+	VPADDD       Z24, Z19, Z19
+	VPXORD       Z4, Z4, Z4
+	VPMAXSD      Z4, Z19, Z19
+	VPADDD.Z     Z16, Z19, K2, Z19
+	VPORD        Z19, Z2, Z2
+	VMOVDQU32    64(DX)(R13*8), Z24
+	VMOVDQA32    Z24, Z25
+	VPTERNLOGD   $0xec, Z12, Z19, Z25
+	VPMAXSD      Z25, Z24, Z24
+	VPADDD       Z12, Z24, K2, Z24
+	VMOVDQU32    Z24, 64(DX)(R13*8)
+	VMOVDQU32.Z  Z24, K2, Z19
+	VPMINSD      Z19, Z11, Z11
+	VPSUBD       Z17, Z22, Z19
+	VPBROADCASTD wire_work+0(R12), Z24
+	VPANDD       Z24, Z19, Z19
+	VPBROADCASTD wire_lag+0(R12), Z24
+	VPADDD       Z24, Z19, Z19
+	VPXORD       Z5, Z5, Z5
+	VPMAXSD      Z5, Z19, Z19
+	VPADDD.Z     Z17, Z19, K3, Z19
+	VPORD        Z19, Z2, Z2
+	VMOVDQU32    128(DX)(R13*8), Z24
+	VMOVDQA32    Z24, Z25
+	VPTERNLOGD   $0xec, Z12, Z19, Z25
+	VPMAXSD      Z25, Z24, Z24
+	VPADDD       Z12, Z24, K3, Z24
+	VMOVDQU32    Z24, 128(DX)(R13*8)
+	VMOVDQU32.Z  Z24, K3, Z19
+	VPMINSD      Z19, Z13, Z13
+	VPSUBD       Z18, Z23, Z19
+	VPBROADCASTD wire_work+0(R12), Z24
+	VPANDD       Z24, Z19, Z19
+	VPBROADCASTD wire_lag+0(R12), Z24
+	VPADDD       Z24, Z19, Z19
+	VPXORD       Z6, Z6, Z6
+	VPMAXSD      Z6, Z19, Z19
+	VPADDD.Z     Z18, Z19, K4, Z19
+	VPORD        Z19, Z2, Z2
+	VMOVDQU32    192(DX)(R13*8), Z24
+	VMOVDQA32    Z24, Z25
+	VPTERNLOGD   $0xec, Z12, Z19, Z25
+	VPMAXSD      Z25, Z24, Z24
+	VPADDD       Z12, Z24, K4, Z24
+	VMOVDQU32    Z24, 192(DX)(R13*8)
+	VMOVDQU32.Z  Z24, K4, Z19
+	VPMINSD      Z19, Z15, Z15
+	ADDQ         $wire__size, R12
+	CMPQ         R12, R10
+	JB           wire
+
+wireDone:
+	ADDQ $0x10, DI
+	CMPQ DI, R11
+	JB   choice
+
+choiceDone:
+	SUBQ         laneJob_running+0(AX), R9
+	SHRQ         $0x02, R9
+	MOVQ         R9, laneJob_running+8(AX)
+	SUBQ         laneJob_fresh+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_fresh+8(AX)
 	VPBROADCASTD laneJob_highBits+0(AX), Z3
-	VPSUBD       Z3, Z0, Z3
-	VPCMPGTD     Z9, Z3, K1
-	VPXORD       Z0, Z9, Z4
-	VMOVDQU32.Z  Z4, K1, Z4
-	VPMAXSD      (SI), Z4, Z4
-	VMOVDQU32    Z4, (SI)
+	VPANDD       Z3, Z2, Z2
+	VPTESTMD     Z2, Z2, K1
+	KORTESTW     K1, K1
+	SETNE        laneJob_overflow+0(AX)
+	VPBROADCASTD laneJob_mark+0(AX), Z2
+	VPBROADCASTD laneJob_release+0(AX), Z3
+	VPBROADCASTD laneJob_highBits+0(AX), Z4
+	VPSUBD       Z4, Z2, Z4
+	VPCMPGTD     Z9, Z4, K1
+	VPXORD       Z2, Z9, Z5
+	VMOVDQU32.Z  Z5, K1, Z5
+	VPCMPGTD     Z2, Z1, K1
+	VMOVDQU32.Z  Z5, K1, Z1
+	VPMAXSD      (SI), Z1, Z1
+	VMOVDQU32    Z1, (SI)
 	MOVL         $1, CX
 	VMOVD        CX, X5
 	VPBROADCASTD X5, Z5
-	VPSUBD       Z5, Z1, Z5
-	VPXORD       Z0, Z4, Z4
-	VPCMPGTD     Z5, Z4, K1
-	VPCMPGTD     Z11, Z3, K2
-	VPXORD       Z0, Z11, Z4
-	VMOVDQU32.Z  Z4, K2, Z4
-	VPMAXSD      64(SI), Z4, Z4
-	VMOVDQU32    Z4, 64(SI)
+	VPSUBD       Z5, Z3, Z5
+	VPXORD       Z2, Z1, Z1
+	VPCMPGTD     Z5, Z1, K1
+	VPCMPGTD     Z11, Z4, K2
+	VPXORD       Z2, Z11, Z1
+	VMOVDQU32.Z  Z1, K2, Z1
+	VPCMPGTD     Z2, Z7, K2
+	VMOVDQU32.Z  Z1, K2, Z1
+	VPMAXSD      64(SI), Z1, Z1
+	VMOVDQU32    Z1, 64(SI)
 	MOVL         $1, CX
 	VMOVD        CX, X5
 	VPBROADCASTD X5, Z5
-	VPSUBD       Z5, Z1, Z5
-	VPXORD       Z0, Z4, Z4
-	VPCMPGTD     Z5, Z4, K2
-	VPCMPGTD     Z13, Z3, K3
-	VPXORD       Z0, Z13, Z4
-	VMOVDQU32.Z  Z4, K3, Z4
-	VPMAXSD      128(SI), Z4, Z4
-	VMOVDQU32    Z4, 128(SI)
+	VPSUBD       Z5, Z3, Z5
+	VPXORD       Z2, Z1, Z1
+	VPCMPGTD     Z5, Z1, K2
+	VPCMPGTD     Z13, Z4, K3
+	VPXORD       Z2, Z13, Z1
+	VMOVDQU32.Z  Z1, K3, Z1
+	VPCMPGTD     Z2, Z8, K3
+	VMOVDQU32.Z  Z1, K3, Z1
+	VPMAXSD      128(SI), Z1, Z1
+	VMOVDQU32    Z1, 128(SI)
 	MOVL         $1, CX
 	VMOVD        CX, X5
 	VPBROADCASTD X5, Z5
-	VPSUBD       Z5, Z1, Z5
-	VPXORD       Z0, Z4, Z4
-	VPCMPGTD     Z5, Z4, K3
-	VPCMPGTD     Z15, Z3, K4
-	VPXORD       Z0, Z15, Z3
-	VMOVDQU32.Z  Z3, K4, Z3
-	VPMAXSD      192(SI), Z3, Z3
-	VMOVDQU32    Z3, 192(SI)
+	VPSUBD       Z5, Z3, Z5
+	VPXORD       Z2, Z1, Z1
+	VPCMPGTD     Z5, Z1, K3
+	VPCMPGTD     Z15, Z4, K4
+	VPXORD       Z2, Z15, Z1
+	VMOVDQU32.Z  Z1, K4, Z1
+	VPCMPGTD     Z2, Z0, K4
+	VMOVDQU32.Z  Z1, K4, Z0
+	VPMAXSD      192(SI), Z0, Z0
+	VMOVDQU32    Z0, 192(SI)
 	MOVL         $1, CX
-	VMOVD        CX, X4
-	VPBROADCASTD X4, Z4
-	VPSUBD       Z4, Z1, Z1
-	VPXORD       Z0, Z3, Z0
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	VPSUBD       Z1, Z3, Z1
+	VPXORD       Z2, Z0, Z0
 	VPCMPGTD     Z1, Z0, K4
 	KORW         K1, K2, K1
 	KORW         K3, K4, K2
 	KORTESTW     K1, K2
 	SETNE        laneJob_released+0(AX)
-	VPBROADCASTD laneJob_highBits+0(AX), Z0
-	VPANDD       Z0, Z2, Z0
-	VPTESTMD     Z0, Z0, K1
-	KORTESTW     K1, K1
-	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET
 
 // func scanTwoWideAVX512(job *laneJob)
-// Requires: AVX, AVX512DQ, AVX512F, CMOV, POPCNT
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, POPCNT
 TEXT ·scanTwoWideAVX512(SB), NOSPLIT, $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         laneJob_nodes+0(AX), CX
@@ -5099,7 +5169,6 @@ TEXT ·scanTwoWideAVX512(SB), NOSPLIT, $0-8
 	VPADDD       64(SI), Z0, Z7
 	VPADDD       128(SI), Z0, Z8
 	VPADDD       192(SI), Z0, Z0
-	VPXORD       Z2, Z2, Z2
 	VPBROADCASTD laneJob_release+0(AX), Z9
 	VMOVDQU32    1024(SI), Z10
 	VMOVDQU32    1280(SI), Z11
@@ -5116,60 +5185,50 @@ TEXT ·scanTwoWideAVX512(SB), NOSPLIT, $0-8
 	MOVQ         laneJob_running+8(AX), R8
 	LEAQ         (DI)(R8*4), R8
 	MOVQ         DI, R9
+	VPBROADCASTD laneJob_mark+0(AX), Z21
 	CMPQ         DI, R8
 	JAE          runningDone
 
 running:
 	MOVL         (DI), R10
-	VMOVDQU32    (BX)(R10*8), Z21
-	VPCMPGTD     Z21, Z1, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z22
-	VPXORD       Z22, Z21, K1, Z21
-	VMOVDQU32    Z21, (BX)(R10*8)
-	VPMINSD      Z21, Z9, Z9
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z22
-	VPSUBD       Z22, Z10, K1, Z10
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z22
-	VPSUBD       Z22, Z11, K1, Z11
-	VMOVDQU32    64(BX)(R10*8), Z22
-	VPCMPGTD     Z22, Z7, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z23
-	VPXORD       Z23, Z22, K1, Z22
-	VMOVDQU32    Z22, 64(BX)(R10*8)
-	VPMINSD      Z22, Z12, Z12
-	VPORD        Z22, Z21, Z21
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z22
-	VPSUBD       Z22, Z13, K1, Z13
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z22
-	VPSUBD       Z22, Z14, K1, Z14
-	VMOVDQU32    128(BX)(R10*8), Z22
-	VPCMPGTD     Z22, Z8, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z23
-	VPXORD       Z23, Z22, K1, Z22
-	VMOVDQU32    Z22, 128(BX)(R10*8)
-	VPMINSD      Z22, Z15, Z15
-	VPORD        Z22, Z21, Z21
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z22
-	VPSUBD       Z22, Z16, K1, Z16
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z22
-	VPSUBD       Z22, Z17, K1, Z17
-	VMOVDQU32    192(BX)(R10*8), Z22
-	VPCMPGTD     Z22, Z0, K1
-	VPBROADCASTD laneJob_mark+0(AX), Z23
-	VPXORD       Z23, Z22, K1, Z22
-	VMOVDQU32    Z22, 192(BX)(R10*8)
-	VPMINSD      Z22, Z18, Z18
-	VPORD        Z22, Z21, Z21
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z22
-	VPSUBD       Z22, Z19, K1, Z19
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z22
-	VPSUBD       Z22, Z20, K1, Z20
-	VPMOVD2M     Z21, K1
-	KMOVW        K1, R11
-	MOVL         R10, (R9)
-	TESTL        R11, R11
+	VMOVDQU32    (BX)(R10*8), Z22
+	VPCMPGTD     Z22, Z1, K1
+	VPXORD       Z21, Z22, K1, Z22
+	VMOVDQU32    Z22, (BX)(R10*8)
+	VPMINSD      Z22, Z9, Z9
+	VPBROADCASTD node_demands+0(CX)(R10*1), Z23
+	VPSUBD       Z23, Z10, K1, Z10
+	VPBROADCASTD node_demands+4(CX)(R10*1), Z24
+	VPSUBD       Z24, Z11, K1, Z11
+	VMOVDQU32    64(BX)(R10*8), Z25
+	VPCMPGTD     Z25, Z7, K1
+	VPXORD       Z21, Z25, K1, Z25
+	VMOVDQU32    Z25, 64(BX)(R10*8)
+	VPMINSD      Z25, Z12, Z12
+	VPORD        Z25, Z22, Z22
+	VPSUBD       Z23, Z13, K1, Z13
+	VPSUBD       Z24, Z14, K1, Z14
+	VMOVDQU32    128(BX)(R10*8), Z25
+	VPCMPGTD     Z25, Z8, K1
+	VPXORD       Z21, Z25, K1, Z25
+	VMOVDQU32    Z25, 128(BX)(R10*8)
+	VPMINSD      Z25, Z15, Z15
+	VPORD        Z25, Z22, Z22
+	VPSUBD       Z23, Z16, K1, Z16
+	VPSUBD       Z24, Z17, K1, Z17
+	VMOVDQU32    192(BX)(R10*8), Z25
+	VPCMPGTD     Z25, Z0, K1
+	VPXORD       Z21, Z25, K1, Z25
+	VMOVDQU32    Z25, 192(BX)(R10*8)
+	VPMINSD      Z25, Z18, Z18
+	VPORD        Z25, Z22, Z22
+	VPSUBD       Z23, Z19, K1, Z19
+	VPSUBD       Z24, Z20, K1, Z20
+	XORL         R11, R11
+	VPMOVD2M     Z22, K1
+	KORTESTW     K1, K1
 	SETNE        R11
-	MOVBLZX      R11, R11
+	MOVL         R10, (R9)
 	MOVB         R11, node_running+0(CX)(R10*1)
 	LEAQ         (R9)(R11*4), R9
 	ADDQ         $0x04, DI
@@ -5177,299 +5236,104 @@ running:
 	JB           running
 
 runningDone:
-	MOVQ laneJob_waiting+0(AX), DI
-	MOVQ laneJob_waiting+8(AX), R8
-	LEAQ (DI)(R8*4), R8
-	MOVQ R8, laneJob_waitingEnd+0(AX)
-	MOVQ DI, R8
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JAE  waitingDone
+	MOVQ         laneJob_waiting+0(AX), DI
+	MOVQ         laneJob_waiting+8(AX), R8
+	LEAQ         (DI)(R8*4), R8
+	MOVQ         DI, R10
+	MOVQ         laneJob_choices+0(AX), R11
+	VPBROADCASTD laneJob_guards+0(AX), Z21
+	VPBROADCASTD laneJob_guards+4(AX), Z22
+	CMPQ         DI, R8
+	JAE          waitingDone
 
 waiting:
-	MOVL      (DI), R10
-	MOVL      R10, (R8)
-	ADDQ      $0x04, R8
+	MOVL      (DI), R12
 	ADDQ      $0x04, DI
-	CMPB      node_timed+0(CX)(R10*1), $0x00
+	MOVL      R12, (R10)
+	MOVL      R12, choice_node+0(R11)
+	XORL      R13, R13
+	CMPL      node_begun+0(CX)(R12*1), $0x40
+	SETNE     R13
+	LEAQ      (R10)(R13*4), R10
+	CMPB      node_timed+0(CX)(R12*1), $0x00
 	JEQ       untimed
-	VMOVDQU32 (DX)(R10*8), Z21
-	VPCMPGTD  Z21, Z1, K1
-	VPXORD    Z21, Z21, K1, Z21
-	VPMINSD   Z21, Z9, Z9
-	VMOVDQU32 64(DX)(R10*8), Z21
-	VPCMPGTD  Z21, Z7, K1
-	VPXORD    Z21, Z21, K1, Z21
-	VPMINSD   Z21, Z12, Z12
-	VMOVDQU32 128(DX)(R10*8), Z21
-	VPCMPGTD  Z21, Z8, K1
-	VPXORD    Z21, Z21, K1, Z21
-	VPMINSD   Z21, Z15, Z15
-	VMOVDQU32 192(DX)(R10*8), Z21
-	VPCMPGTD  Z21, Z0, K1
-	VPXORD    Z21, Z21, K1, Z21
-	VPMINSD   Z21, Z18, Z18
+	VMOVDQU32 (DX)(R12*8), Z23
+	VPCMPGTD  Z23, Z1, K1
+	VPXORD    Z23, Z23, K1, Z23
+	VPMINSD   Z23, Z9, Z9
+	VMOVDQU32 64(DX)(R12*8), Z23
+	VPCMPGTD  Z23, Z7, K1
+	VPXORD    Z23, Z23, K1, Z23
+	VPMINSD   Z23, Z12, Z12
+	VMOVDQU32 128(DX)(R12*8), Z23
+	VPCMPGTD  Z23, Z8, K1
+	VPXORD    Z23, Z23, K1, Z23
+	VPMINSD   Z23, Z15, Z15
+	VMOVDQU32 192(DX)(R12*8), Z23
+	VPCMPGTD  Z23, Z0, K1
+	VPXORD    Z23, Z23, K1, Z23
+	VPMINSD   Z23, Z18, Z18
 
 untimed:
-	VPCMPGTD     (DX)(R10*8), Z1, K1
-	VPCMPGTD     64(DX)(R10*8), Z7, K2
-	VPCMPGTD     128(DX)(R10*8), Z8, K3
-	VPCMPGTD     192(DX)(R10*8), Z0, K4
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z21
-	VPBROADCASTD laneJob_guards+0(AX), Z22
-	VPADDD       Z10, Z21, Z23
-	VPTESTNMD    Z22, Z23, K1, K1
-	VPADDD       Z13, Z21, Z23
-	VPTESTNMD    Z22, Z23, K2, K2
-	VPADDD       Z16, Z21, Z23
-	VPTESTNMD    Z22, Z23, K3, K3
-	VPADDD       Z19, Z21, Z21
-	VPTESTNMD    Z22, Z21, K4, K4
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z21
-	VPBROADCASTD laneJob_guards+4(AX), Z22
-	VPADDD       Z11, Z21, Z23
-	VPTESTNMD    Z22, Z23, K1, K1
-	VPADDD       Z14, Z21, Z23
-	VPTESTNMD    Z22, Z23, K2, K2
-	VPADDD       Z17, Z21, Z23
-	VPTESTNMD    Z22, Z23, K3, K3
-	VPADDD       Z20, Z21, Z21
-	VPTESTNMD    Z22, Z21, K4, K4
-	KORW         K1, K2, K5
-	KORW         K3, K4, K6
-	KORTESTW     K5, K6
-	JEQ          passed
-	LEAL         (R10), R11
-	MOVL         R11, (R9)
-	MOVBLZX      node_running+0(CX)(R10*1), R12
-	XORL         $0x01, R12
-	MOVB         $0x01, node_running+0(CX)(R10*1)
-	LEAQ         (R9)(R12*4), R9
-	MOVQ         laneJob_fresh+8(AX), R12
-	MOVQ         laneJob_fresh+0(AX), R13
-	MOVL         R11, (R13)(R12*4)
-	MOVL         node_begun+0(CX)(R10*1), R11
-	CMPL         R11, $0x01
-	ADCQ         $0x00, R12
-	MOVQ         R12, laneJob_fresh+8(AX)
-	KMOVW        K1, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	KMOVW        K2, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	KMOVW        K3, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	KMOVW        K4, R12
-	POPCNTL      R12, R12
-	ADDL         R12, R11
-	MOVL         R11, node_begun+0(CX)(R10*1)
-	LEAQ         -4(R8), R12
-	CMPL         R11, $0x40
-	CMOVQEQ      R12, R8
-	VPBROADCASTD node_demands+0(CX)(R10*1), Z21
-	VPADDD       Z21, Z10, K1, Z10
-	VPADDD       Z21, Z13, K2, Z13
-	VPADDD       Z21, Z16, K3, Z16
-	VPADDD       Z21, Z19, K4, Z19
-	VPBROADCASTD node_demands+4(CX)(R10*1), Z21
-	VPADDD       Z21, Z11, K1, Z11
-	VPADDD       Z21, Z14, K2, Z14
-	VPADDD       Z21, Z17, K3, Z17
-	VPADDD       Z21, Z20, K4, Z20
-	VPBROADCASTD laneJob_mark+0(AX), Z21
-	VMOVDQU32    (BX)(R10*8), Z22
-	VMOVDQU32    (SI), Z23
-	VPADDD       Z23, Z22, K1, Z22
-	VMOVDQU32.Z  Z22, K1, Z24
-	VPXORD       Z21, Z22, K1, Z22
-	VMOVDQU32    Z22, (BX)(R10*8)
-	VPMINSD      Z22, Z9, Z9
-	VMOVDQU32    (DX)(R10*8), Z22
-	VMOVDQU32    Z23, K1, Z22
-	VMOVDQU32    Z22, (DX)(R10*8)
-	VMOVDQU32    64(BX)(R10*8), Z22
-	VMOVDQU32    64(SI), Z23
-	VPADDD       Z23, Z22, K2, Z22
-	VMOVDQU32.Z  Z22, K2, Z25
-	VPXORD       Z21, Z22, K2, Z22
-	VMOVDQU32    Z22, 64(BX)(R10*8)
-	VPMINSD      Z22, Z12, Z12
-	VMOVDQU32    64(DX)(R10*8), Z22
-	VMOVDQU32    Z23, K2, Z22
-	VMOVDQU32    Z22, 64(DX)(R10*8)
-	VMOVDQU32    128(BX)(R10*8), Z22
-	VMOVDQU32    128(SI), Z23
-	VPADDD       Z23, Z22, K3, Z22
-	VMOVDQU32.Z  Z22, K3, Z26
-	VPXORD       Z21, Z22, K3, Z22
-	VMOVDQU32    Z22, 128(BX)(R10*8)
-	VPMINSD      Z22, Z15, Z15
-	VMOVDQU32    128(DX)(R10*8), Z22
-	VMOVDQU32    Z23, K3, Z22
-	VMOVDQU32    Z22, 128(DX)(R10*8)
-	VMOVDQU32    192(BX)(R10*8), Z22
-	VMOVDQU32    192(SI), Z23
-	VPADDD       Z23, Z22, K4, Z22
-	VMOVDQU32.Z  Z22, K4, Z27
-	VPXORD       Z21, Z22, K4, Z22
-	VMOVDQU32    Z22, 192(BX)(R10*8)
-	VPMINSD      Z22, Z18, Z18
-	VMOVDQU32    192(DX)(R10*8), Z22
-	VMOVDQU32    Z23, K4, Z22
-	VMOVDQU32    Z22, 192(DX)(R10*8)
-	VPORD        Z24, Z25, Z22
-	VPORD        Z26, Z22, Z22
-	VPORD        Z27, Z22, Z22
-	VPORD        Z22, Z2, Z2
-	CMPB         node_instant+0(CX)(R10*1), $0x00
+	VPCMPGTD     (DX)(R12*8), Z1, K1
+	VPCMPGTD     64(DX)(R12*8), Z7, K2
+	VPCMPGTD     128(DX)(R12*8), Z8, K3
+	VPCMPGTD     192(DX)(R12*8), Z0, K4
+	VPBROADCASTD node_demands+0(CX)(R12*1), Z23
+	VPADDD       Z10, Z23, Z24
+	VPTESTNMD    Z21, Z24, K1, K1
+	VPBROADCASTD node_demands+4(CX)(R12*1), Z24
+	VPADDD       Z11, Z24, Z25
+	VPTESTNMD    Z22, Z25, K1, K1
+	VPADDD       Z23, Z10, K1, Z10
+	VPADDD       Z24, Z11, K1, Z11
+	VPADDD       Z13, Z23, Z25
+	VPTESTNMD    Z21, Z25, K2, K2
+	VPADDD       Z14, Z24, Z25
+	VPTESTNMD    Z22, Z25, K2, K2
+	VPADDD       Z23, Z13, K2, Z13
+	VPADDD       Z24, Z14, K2, Z14
+	VPADDD       Z16, Z23, Z25
+	VPTESTNMD    Z21, Z25, K3, K3
+	VPADDD       Z17, Z24, Z25
+	VPTESTNMD    Z22, Z25, K3, K3
+	VPADDD       Z23, Z16, K3, Z16
+	VPADDD       Z24, Z17, K3, Z17
+	VPADDD       Z19, Z23, Z25
+	VPTESTNMD    Z21, Z25, K4, K4
+	VPADDD       Z20, Z24, Z25
+	VPTESTNMD    Z22, Z25, K4, K4
+	VPADDD       Z23, Z19, K4, Z19
+	VPADDD       Z24, Z20, K4, Z20
+	CMPB         node_instant+0(CX)(R12*1), $0x00
 	JEQ          lasting
-	VMOVDQU32    Z21, K1, Z1
-	VMOVDQU32    Z21, K1, Z9
-	VMOVDQU32    Z21, K2, Z7
-	VMOVDQU32    Z21, K2, Z12
-	VMOVDQU32    Z21, K3, Z8
-	VMOVDQU32    Z21, K3, Z15
-	VMOVDQU32    Z21, K4, Z0
-	VMOVDQU32    Z21, K4, Z18
+	VPBROADCASTD laneJob_mark+0(AX), Z23
+	VMOVDQU32    Z23, K1, Z1
+	VPBROADCASTD laneJob_mark+0(AX), Z23
+	VMOVDQU32    Z23, K2, Z7
+	VPBROADCASTD laneJob_mark+0(AX), Z23
+	VMOVDQU32    Z23, K3, Z8
+	VPBROADCASTD laneJob_mark+0(AX), Z23
+	VMOVDQU32    Z23, K4, Z0
 
 lasting:
-	VPBROADCASTD laneJob_highBits+0(AX), Z21
-	MOVL         node_followers+0(CX)(R10*1), R11
-	MOVL         node_followers+4(CX)(R10*1), R12
-	ADDQ         laneJob_followers+0(AX), R11
-	ADDQ         laneJob_followers+0(AX), R12
-	CMPQ         R11, R12
-	JAE          followerDone
-
-follower:
-	MOVL       (R11), R13
-	VMOVDQU32  (DX)(R13*8), Z22
-	VMOVDQA32  Z22, Z23
-	VPTERNLOGD $0xea, Z24, Z21, Z23
-	VPMAXSD    Z23, Z22, Z22
-	VPADDD     Z21, Z22, K1, Z22
-	VMOVDQU32  Z22, (DX)(R13*8)
-	VMOVDQU32  64(DX)(R13*8), Z22
-	VMOVDQA32  Z22, Z23
-	VPTERNLOGD $0xea, Z25, Z21, Z23
-	VPMAXSD    Z23, Z22, Z22
-	VPADDD     Z21, Z22, K2, Z22
-	VMOVDQU32  Z22, 64(DX)(R13*8)
-	VMOVDQU32  128(DX)(R13*8), Z22
-	VMOVDQA32  Z22, Z23
-	VPTERNLOGD $0xea, Z26, Z21, Z23
-	VPMAXSD    Z23, Z22, Z22
-	VPADDD     Z21, Z22, K3, Z22
-	VMOVDQU32  Z22, 128(DX)(R13*8)
-	VMOVDQU32  192(DX)(R13*8), Z22
-	VMOVDQA32  Z22, Z23
-	VPTERNLOGD $0xea, Z27, Z21, Z23
-	VPMAXSD    Z23, Z22, Z22
-	VPADDD     Z21, Z22, K4, Z22
-	VMOVDQU32  Z22, 192(DX)(R13*8)
-	ADDQ       $0x04, R11
-	CMPQ       R11, R12
-	JB         follower
-
-followerDone:
-	MOVL node_wires+0(CX)(R10*1), R11
-	MOVL node_wires+4(CX)(R10*1), R10
-	ADDQ laneJob_wires+0(AX), R11
-	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R11, R10
-	JAE  wireDone
-
-wire:
-	MOVL         wire_to+0(R11), R12
-	VPSUBD       (SI), Z24, Z22
-	VPBROADCASTD wire_work+0(R11), Z23
-	VPANDD       Z23, Z22, Z22
-	VPBROADCASTD wire_lag+0(R11), Z23
-	VPADDD       Z23, Z22, Z22
-	VPXORD       Z3, Z3, Z3
-	VPMAXSD      Z3, Z22, Z22
-	VPADDD       (SI), Z22, Z22
-	VMOVDQU32.Z  Z22, K1, Z22
-	VPORD        Z22, Z2, Z2
-	VMOVDQU32    (DX)(R12*8), Z23
-	VMOVDQA32    Z23, Z28
-	VPTERNLOGD   $0xea, Z22, Z21, Z28
-	VPMAXSD      Z28, Z23, Z23
-	VPADDD       Z21, Z23, K1, Z23
-	VMOVDQU32    Z23, (DX)(R12*8)
-	VMOVDQU32.Z  Z23, K1, Z22
-	VPMINSD      Z22, Z9, Z9
-	VPSUBD       64(SI), Z25, Z22
-	VPBROADCASTD wire_work+0(R11), Z23
-	VPANDD       Z23, Z22, Z22
-	VPBROADCASTD wire_lag+0(R11), Z23
-	VPADDD       Z23, Z22, Z22
-	VPXORD       Z4, Z4, Z4
-	VPMAXSD      Z4, Z22, Z22
-	VPADDD       64(SI), Z22, Z22
-	VMOVDQU32.Z  Z22, K2, Z22
-	VPORD        Z22, Z2, Z2
-	VMOVDQU32    64(DX)(R12*8), Z23
-	VMOVDQA32    Z23, Z28
-	VPTERNLOGD   $0xea, Z22, Z21, Z28
-	VPMAXSD      Z28, Z23, Z23
-	VPADDD       Z21, Z23, K2, Z23
-	VMOVDQU32    Z23, 64(DX)(R12*8)
-	VMOVDQU32.Z  Z23, K2, Z22
-	VPMINSD      Z22, Z12, Z12
-	VPSUBD       128(SI), Z26, Z22
-	VPBROADCASTD wire_work+0(R11), Z23
-	VPANDD       Z23, Z22, Z22
-	VPBROADCASTD wire_lag+0(R11), Z23
-	VPADDD       Z23, Z22, Z22
-	VPXORD       Z5, Z5, Z5
-	VPMAXSD      Z5, Z22, Z22
-	VPADDD       128(SI), Z22, Z22
-	VMOVDQU32.Z  Z22, K3, Z22
-	VPORD        Z22, Z2, Z2
-	VMOVDQU32    128(DX)(R12*8), Z23
-	VMOVDQA32    Z23, Z28
-	VPTERNLOGD   $0xea, Z22, Z21, Z28
-	VPMAXSD      Z28, Z23, Z23
-	VPADDD       Z21, Z23, K3, Z23
-	VMOVDQU32    Z23, 128(DX)(R12*8)
-	VMOVDQU32.Z  Z23, K3, Z22
-	VPMINSD      Z22, Z15, Z15
-	VPSUBD       192(SI), Z27, Z22
-	VPBROADCASTD wire_work+0(R11), Z23
-	VPANDD       Z23, Z22, Z22
-	VPBROADCASTD wire_lag+0(R11), Z23
-	VPADDD       Z23, Z22, Z22
-	VPXORD       Z6, Z6, Z6
-	VPMAXSD      Z6, Z22, Z22
-	VPADDD       192(SI), Z22, Z22
-	VMOVDQU32.Z  Z22, K4, Z22
-	VPORD        Z22, Z2, Z2
-	VMOVDQU32    192(DX)(R12*8), Z23
-	VMOVDQA32    Z23, Z28
-	VPTERNLOGD   $0xea, Z22, Z21, Z28
-	VPMAXSD      Z28, Z23, Z23
-	VPADDD       Z21, Z23, K4, Z23
-	VMOVDQU32    Z23, 192(DX)(R12*8)
-	VMOVDQU32.Z  Z23, K4, Z22
-	VPMINSD      Z22, Z18, Z18
-	ADDQ         $wire__size, R11
-	CMPQ         R11, R10
-	JB           wire
-
-wireDone:
-passed:
-	CMPQ DI, laneJob_waitingEnd+0(AX)
-	JB   waiting
+	XORL     R12, R12
+	KUNPCKWD K1, K2, K1
+	KUNPCKWD K3, K4, K2
+	KUNPCKDQ K1, K2, K1
+	KMOVQ    K1, R13
+	MOVQ     R13, choice_lanes+0(R11)
+	TESTQ    R13, R13
+	SETNE    R12
+	ADDQ     R12, R12
+	LEAQ     (R11)(R12*8), R11
+	CMPQ     DI, R8
+	JB       waiting
 
 waitingDone:
-	SUBQ         laneJob_waiting+0(AX), R8
-	SHRQ         $0x02, R8
-	MOVQ         R8, laneJob_waiting+8(AX)
-	SUBQ         laneJob_running+0(AX), R9
-	SHRQ         $0x02, R9
-	MOVQ         R9, laneJob_running+8(AX)
+	SUBQ         laneJob_waiting+0(AX), R10
+	SHRQ         $0x02, R10
+	MOVQ         R10, laneJob_waiting+8(AX)
 	VMOVDQU32    Z10, 1024(SI)
 	VMOVDQU32    Z13, 1088(SI)
 	VMOVDQU32    Z16, 1152(SI)
@@ -5478,62 +5342,273 @@ waitingDone:
 	VMOVDQU32    Z14, 1344(SI)
 	VMOVDQU32    Z17, 1408(SI)
 	VMOVDQU32    Z20, 1472(SI)
-	VPBROADCASTD laneJob_mark+0(AX), Z0
-	VPBROADCASTD laneJob_release+0(AX), Z1
+	MOVQ         laneJob_choices+0(AX), DI
+	MOVQ         laneJob_fresh+0(AX), R8
+	VPXORD       Z2, Z2, Z2
+	VPBROADCASTD laneJob_mark+0(AX), Z10
+	VPBROADCASTD laneJob_highBits+0(AX), Z11
+	VMOVDQU32    (SI), Z13
+	VMOVDQU32    64(SI), Z14
+	VMOVDQU32    128(SI), Z16
+	VMOVDQU32    192(SI), Z17
+	CMPQ         DI, R11
+	JAE          choiceDone
+
+choice:
+	MOVL      choice_node+0(DI), R10
+	MOVL      R10, (R9)
+	XORL      R12, R12
+	CMPB      node_running+0(CX)(R10*1), $0x01
+	SETNE     R12
+	MOVB      $0x01, node_running+0(CX)(R10*1)
+	LEAQ      (R9)(R12*4), R9
+	MOVL      R10, (R8)
+	XORL      R12, R12
+	CMPL      node_begun+0(CX)(R10*1), $0x00
+	SETNE     R12
+	XORL      $0x01, R12
+	LEAQ      (R8)(R12*4), R8
+	POPCNTQ   choice_lanes+0(DI), R12
+	ADDL      R12, node_begun+0(CX)(R10*1)
+	KMOVW     choice_lanes+0(DI), K1
+	KMOVW     choice_lanes+2(DI), K2
+	KMOVW     choice_lanes+4(DI), K3
+	KMOVW     choice_lanes+6(DI), K4
+	VMOVDQU32 (BX)(R10*8), Z19
+	VPADDD.Z  Z13, Z19, K1, Z20
+	VPORD     Z10, Z20, Z21
+	VMOVDQU32 Z21, K1, Z19
+	VMOVDQU32 Z19, (BX)(R10*8)
+	VPMINSD   Z19, Z9, Z9
+	VMOVDQU32 (DX)(R10*8), Z19
+	VMOVDQU32 Z13, K1, Z19
+	VMOVDQU32 Z19, (DX)(R10*8)
+	VPORD     Z20, Z2, Z2
+	VMOVDQU32 64(BX)(R10*8), Z19
+	VPADDD.Z  Z14, Z19, K2, Z21
+	VPORD     Z10, Z21, Z22
+	VMOVDQU32 Z22, K2, Z19
+	VMOVDQU32 Z19, 64(BX)(R10*8)
+	VPMINSD   Z19, Z12, Z12
+	VMOVDQU32 64(DX)(R10*8), Z19
+	VMOVDQU32 Z14, K2, Z19
+	VMOVDQU32 Z19, 64(DX)(R10*8)
+	VPORD     Z21, Z2, Z2
+	VMOVDQU32 128(BX)(R10*8), Z19
+	VPADDD.Z  Z16, Z19, K3, Z22
+	VPORD     Z10, Z22, Z23
+	VMOVDQU32 Z23, K3, Z19
+	VMOVDQU32 Z19, 128(BX)(R10*8)
+	VPMINSD   Z19, Z15, Z15
+	VMOVDQU32 128(DX)(R10*8), Z19
+	VMOVDQU32 Z16, K3, Z19
+	VMOVDQU32 Z19, 128(DX)(R10*8)
+	VPORD     Z22, Z2, Z2
+	VMOVDQU32 192(BX)(R10*8), Z19
+	VPADDD.Z  Z17, Z19, K4, Z23
+	VPORD     Z10, Z23, Z24
+	VMOVDQU32 Z24, K4, Z19
+	VMOVDQU32 Z19, 192(BX)(R10*8)
+	VPMINSD   Z19, Z18, Z18
+	VMOVDQU32 192(DX)(R10*8), Z19
+	VMOVDQU32 Z17, K4, Z19
+	VMOVDQU32 Z19, 192(DX)(R10*8)
+	VPORD     Z23, Z2, Z2
+	MOVL      node_followers+0(CX)(R10*1), R12
+	MOVL      node_followers+4(CX)(R10*1), R13
+	ADDQ      laneJob_followers+0(AX), R12
+	ADDQ      laneJob_followers+0(AX), R13
+	CMPQ      R12, R13
+	JAE       followerDone
+
+follower:
+	MOVL       (R12), R14
+	VMOVDQU32  (DX)(R14*8), Z19
+	VMOVDQA32  Z19, Z24
+	VPTERNLOGD $0xec, Z11, Z20, Z24
+	VPMAXSD    Z24, Z19, Z19
+	VPADDD     Z11, Z19, K1, Z19
+	VMOVDQU32  Z19, (DX)(R14*8)
+	VMOVDQU32  64(DX)(R14*8), Z19
+	VMOVDQA32  Z19, Z24
+	VPTERNLOGD $0xec, Z11, Z21, Z24
+	VPMAXSD    Z24, Z19, Z19
+	VPADDD     Z11, Z19, K2, Z19
+	VMOVDQU32  Z19, 64(DX)(R14*8)
+	VMOVDQU32  128(DX)(R14*8), Z19
+	VMOVDQA32  Z19, Z24
+	VPTERNLOGD $0xec, Z11, Z22, Z24
+	VPMAXSD    Z24, Z19, Z19
+	VPADDD     Z11, Z19, K3, Z19
+	VMOVDQU32  Z19, 128(DX)(R14*8)
+	VMOVDQU32  192(DX)(R14*8), Z19
+	VMOVDQA32  Z19, Z24
+	VPTERNLOGD $0xec, Z11, Z23, Z24
+	VPMAXSD    Z24, Z19, Z19
+	VPADDD     Z11, Z19, K4, Z19
+	VMOVDQU32  Z19, 192(DX)(R14*8)
+	ADDQ       $0x04, R12
+	CMPQ       R12, R13
+	JB         follower
+
+followerDone:
+	MOVL node_wires+0(CX)(R10*1), R12
+	MOVL node_wires+4(CX)(R10*1), R10
+	ADDQ laneJob_wires+0(AX), R12
+	ADDQ laneJob_wires+0(AX), R10
+	CMPQ R12, R10
+	JAE  wireDone
+
+wire:
+	MOVL         wire_to+0(R12), R13
+	VPSUBD       Z13, Z20, Z19
+	VPBROADCASTD wire_work+0(R12), Z24
+	VPANDD       Z24, Z19, Z19
+	VPBROADCASTD wire_lag+0(R12), Z24
+	VPADDD       Z24, Z19, Z19
+	VPXORD       Z3, Z3, Z3
+	VPMAXSD      Z3, Z19, Z19
+	VPADDD.Z     Z13, Z19, K1, Z19
+	VPORD        Z19, Z2, Z2
+	VMOVDQU32    (DX)(R13*8), Z24
+	VMOVDQA32    Z24, Z25
+	VPTERNLOGD   $0xec, Z11, Z19, Z25
+	VPMAXSD      Z25, Z24, Z24
+	VPADDD       Z11, Z24, K1, Z24
+	VMOVDQU32    Z24, (DX)(R13*8)
+	VMOVDQU32.Z  Z24, K1, Z19
+	VPMINSD      Z19, Z9, Z9
+	VPSUBD       Z14, Z21, Z19
+	VPBROADCASTD wire_work+0(R12), Z24
+	VPANDD       Z24, Z19, Z19
+	VPBROADCASTD wire_lag+0(R12), Z24
+	VPADDD       Z24, Z19, Z19
+	VPXORD       Z4, Z4, Z4
+	VPMAXSD      Z4, Z19, Z19
+	VPADDD.Z     Z14, Z19, K2, Z19
+	VPORD        Z19, Z2, Z2
+	VMOVDQU32    64(DX)(R13*8), Z24
+	VMOVDQA32    Z24, Z25
+	VPTERNLOGD   $0xec, Z11, Z19, Z25
+	VPMAXSD      Z25, Z24, Z24
+	VPADDD       Z11, Z24, K2, Z24
+	VMOVDQU32    Z24, 64(DX)(R13*8)
+	VMOVDQU32.Z  Z24, K2, Z19
+	VPMINSD      Z19, Z12, Z12
+	VPSUBD       Z16, Z22, Z19
+	VPBROADCASTD wire_work+0(R12), Z24
+	VPANDD       Z24, Z19, Z19
+	VPBROADCASTD wire_lag+0(R12), Z24
+	VPADDD       Z24, Z19, Z19
+	VPXORD       Z5, Z5, Z5
+	VPMAXSD      Z5, Z19, Z19
+	VPADDD.Z     Z16, Z19, K3, Z19
+	VPORD        Z19, Z2, Z2
+	VMOVDQU32    128(DX)(R13*8), Z24
+	VMOVDQA32    Z24, Z25
+	VPTERNLOGD   $0xec, Z11, Z19, Z25
+	VPMAXSD      Z25, Z24, Z24
+	VPADDD       Z11, Z24, K3, Z24
+	VMOVDQU32    Z24, 128(DX)(R13*8)
+	VMOVDQU32.Z  Z24, K3, Z19
+	VPMINSD      Z19, Z15, Z15
+	VPSUBD       Z17, Z23, Z19
+	VPBROADCASTD wire_work+0(R12), Z24
+	VPANDD       Z24, Z19, Z19
+	VPBROADCASTD wire_lag+0(R12), Z24
+	VPADDD       Z24, Z19, Z19
+	VPXORD       Z6, Z6, Z6
+	VPMAXSD      Z6, Z19, Z19
+	VPADDD.Z     Z17, Z19, K4, Z19
+	VPORD        Z19, Z2, Z2
+	VMOVDQU32    192(DX)(R13*8), Z24
+	VMOVDQA32    Z24, Z25
+	VPTERNLOGD   $0xec, Z11, Z19, Z25
+	VPMAXSD      Z25, Z24, Z24
+	VPADDD       Z11, Z24, K4, Z24
+	VMOVDQU32    Z24, 192(DX)(R13*8)
+	VMOVDQU32.Z  Z24, K4, Z19
+	VPMINSD      Z19, Z18, Z18
+	ADDQ         $wire__size, R12
+	CMPQ         R12, R10
+	JB           wire
+
+wireDone:
+	ADDQ $0x10, DI
+	CMPQ DI, R11
+	JB   choice
+
+choiceDone:
+	SUBQ         laneJob_running+0(AX), R9
+	SHRQ         $0x02, R9
+	MOVQ         R9, laneJob_running+8(AX)
+	SUBQ         laneJob_fresh+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_fresh+8(AX)
 	VPBROADCASTD laneJob_highBits+0(AX), Z3
-	VPSUBD       Z3, Z0, Z3
-	VPCMPGTD     Z9, Z3, K1
-	VPXORD       Z0, Z9, Z4
-	VMOVDQU32.Z  Z4, K1, Z4
-	VPMAXSD      (SI), Z4, Z4
-	VMOVDQU32    Z4, (SI)
+	VPANDD       Z3, Z2, Z2
+	VPTESTMD     Z2, Z2, K1
+	KORTESTW     K1, K1
+	SETNE        laneJob_overflow+0(AX)
+	VPBROADCASTD laneJob_mark+0(AX), Z2
+	VPBROADCASTD laneJob_release+0(AX), Z3
+	VPBROADCASTD laneJob_highBits+0(AX), Z4
+	VPSUBD       Z4, Z2, Z4
+	VPCMPGTD     Z9, Z4, K1
+	VPXORD       Z2, Z9, Z5
+	VMOVDQU32.Z  Z5, K1, Z5
+	VPCMPGTD     Z2, Z1, K1
+	VMOVDQU32.Z  Z5, K1, Z1
+	VPMAXSD      (SI), Z1, Z1
+	VMOVDQU32    Z1, (SI)
 	MOVL         $1, CX
 	VMOVD        CX, X5
 	VPBROADCASTD X5, Z5
-	VPSUBD       Z5, Z1, Z5
-	VPXORD       Z0, Z4, Z4
-	VPCMPGTD     Z5, Z4, K1
-	VPCMPGTD     Z12, Z3, K2
-	VPXORD       Z0, Z12, Z4
-	VMOVDQU32.Z  Z4, K2, Z4
-	VPMAXSD      64(SI), Z4, Z4
-	VMOVDQU32    Z4, 64(SI)
+	VPSUBD       Z5, Z3, Z5
+	VPXORD       Z2, Z1, Z1
+	VPCMPGTD     Z5, Z1, K1
+	VPCMPGTD     Z12, Z4, K2
+	VPXORD       Z2, Z12, Z1
+	VMOVDQU32.Z  Z1, K2, Z1
+	VPCMPGTD     Z2, Z7, K2
+	VMOVDQU32.Z  Z1, K2, Z1
+	VPMAXSD      64(SI), Z1, Z1
+	VMOVDQU32    Z1, 64(SI)
 	MOVL         $1, CX
 	VMOVD        CX, X5
 	VPBROADCASTD X5, Z5
-	VPSUBD       Z5, Z1, Z5
-	VPXORD       Z0, Z4, Z4
-	VPCMPGTD     Z5, Z4, K2
-	VPCMPGTD     Z15, Z3, K3
-	VPXORD       Z0, Z15, Z4
-	VMOVDQU32.Z  Z4, K3, Z4
-	VPMAXSD      128(SI), Z4, Z4
-	VMOVDQU32    Z4, 128(SI)
+	VPSUBD       Z5, Z3, Z5
+	VPXORD       Z2, Z1, Z1
+	VPCMPGTD     Z5, Z1, K2
+	VPCMPGTD     Z15, Z4, K3
+	VPXORD       Z2, Z15, Z1
+	VMOVDQU32.Z  Z1, K3, Z1
+	VPCMPGTD     Z2, Z8, K3
+	VMOVDQU32.Z  Z1, K3, Z1
+	VPMAXSD      128(SI), Z1, Z1
+	VMOVDQU32    Z1, 128(SI)
 	MOVL         $1, CX
 	VMOVD        CX, X5
 	VPBROADCASTD X5, Z5
-	VPSUBD       Z5, Z1, Z5
-	VPXORD       Z0, Z4, Z4
-	VPCMPGTD     Z5, Z4, K3
-	VPCMPGTD     Z18, Z3, K4
-	VPXORD       Z0, Z18, Z3
-	VMOVDQU32.Z  Z3, K4, Z3
-	VPMAXSD      192(SI), Z3, Z3
-	VMOVDQU32    Z3, 192(SI)
+	VPSUBD       Z5, Z3, Z5
+	VPXORD       Z2, Z1, Z1
+	VPCMPGTD     Z5, Z1, K3
+	VPCMPGTD     Z18, Z4, K4
+	VPXORD       Z2, Z18, Z1
+	VMOVDQU32.Z  Z1, K4, Z1
+	VPCMPGTD     Z2, Z0, K4
+	VMOVDQU32.Z  Z1, K4, Z0
+	VPMAXSD      192(SI), Z0, Z0
+	VMOVDQU32    Z0, 192(SI)
 	MOVL         $1, CX
-	VMOVD        CX, X4
-	VPBROADCASTD X4, Z4
-	VPSUBD       Z4, Z1, Z1
-	VPXORD       Z0, Z3, Z0
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Z1
+	VPSUBD       Z1, Z3, Z1
+	VPXORD       Z2, Z0, Z0
 	VPCMPGTD     Z1, Z0, K4
 	KORW         K1, K2, K1
 	KORW         K3, K4, K2
 	KORTESTW     K1, K2
 	SETNE        laneJob_released+0(AX)
-	VPBROADCASTD laneJob_highBits+0(AX), Z0
-	VPANDD       Z0, Z2, Z0
-	VPTESTMD     Z0, Z0, K1
-	KORTESTW     K1, K1
-	SETNE        laneJob_overflow+0(AX)
 	VZEROUPPER
 	RET

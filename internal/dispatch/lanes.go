@@ -46,11 +46,11 @@ type laneJob struct {
 	guards  [2]uint32
 	// state has a row for the lanes' times, three for the kernel's own use, and one for each word of
 	// resources.
-	state      []int32
-	release    int32 // of the next root that is not yet waiting, marked; or 0
-	released   bool  // some lane has come to it
-	mark       int32
-	waitingEnd uintptr // for the kernel's own use
+	state    []int32
+	release  int32 // of the next root that is not yet waiting, marked; or 0
+	released bool  // some lane has come to it
+	mark     int32
+	choices  []choice // for the kernel's own use
 }
 
 // choose returns how many of the wanted replications the next batch takes: 0 to pass them on.

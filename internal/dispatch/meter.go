@@ -17,12 +17,17 @@ const (
 )
 
 // parity returns the cost for each node at which the scan of count replications is only as fast as
-// the general engine. Its factors are measured.
-func parity(k *kernels, count int) int {
+// the general engine. The factors come from BenchmarkRun. Resources too many for registers slow
+// the general engine more than they do the scan.
+func (s *scan) parity(k *kernels, count int) int {
+	perLane := 11
 	if k.width == sample.Group {
-		return 32 * count
+		perLane = 17
 	}
-	return 14 * count
+	if len(s.packing.words) > 2 {
+		perLane += perLane / 2
+	}
+	return perLane * count
 }
 
 func (s *scan) recordOf(k *kernels) *record { return &s.records[flag(k.width > sample.Group)] }
@@ -31,7 +36,8 @@ func (s *scan) recordOf(k *kernels) *record { return &s.records[flag(k.width > s
 func (s *scan) promising(k *kernels, count int) bool {
 	r := s.recordOf(k)
 	r.rest--
-	return max(r.cost, passCost) <= parity(k, count) || r.rest < 0 && passCost <= parity(k, count)
+	parity := s.parity(k, count)
+	return parity > 2*passCost && (r.cost <= parity || r.rest < 0)
 }
 
 // A meter watches one scan.
@@ -41,10 +47,10 @@ type meter struct {
 	spent, begun  int
 }
 
-func (r *record) begin(k *kernels, count, nodes int) meter {
+func (r *record) begin(parity, nodes int) meter {
 	r.rest = restBatches
 	// The lists are longest in the middle of a run, so it may fall some way behind.
-	return meter{record: r, parity: parity(k, count), grace: 16 + nodes/8}
+	return meter{record: r, parity: parity, grace: 16 + nodes/8}
 }
 
 // note counts a pass, and reports whether to go on.

@@ -31,6 +31,13 @@ type scan struct {
 	records [2]record // of narrow and of wide rows
 }
 
+// A choice is a node, and a bit for each lane in which a pass starts it.
+type choice struct {
+	lanes uint64
+	node  nodeID
+	_     uint32
+}
+
 const (
 	mark     = math.MinInt32
 	usedRows = 4
@@ -43,10 +50,11 @@ func (s *scan) prepare(plan *loaded, c *circuit, job *laneJob) bool {
 	if !job.holds(plan) || !s.packing.pack(plan, job) {
 		return false
 	}
+	s.markTimers()
 	s.rank = zeroed(s.rank, len(c.nodes)) // joints come first
 	for i := range c.nodes {
 		n := &c.nodes[i]
-		n.timed, n.instant = c.wired[i] || job.initial[i] > 0 || plan.scatter.inUse(), true
+		n.instant = true
 		if i < len(plan.rank) {
 			s.rank[i], n.instant = 1+plan.rank[i], c.hasty[i] || plan.traits[i].mayBeZero
 		}
@@ -55,7 +63,25 @@ func (s *scan) prepare(plan *loaded, c *circuit, job *laneJob) bool {
 	// The kernel writes one entry past the end of a list before it knows whether that is needed.
 	room := len(c.nodes) + 1
 	job.waiting, job.running, job.fresh, s.freed = sized(job.waiting, room), sized(job.running, room), sized(job.fresh, room), sized(s.freed, room)
+	job.choices = sized(job.choices, room)
 	return true
+}
+
+// markTimers finds the nodes that can become ready when no work ends. A release does not count if a
+// predecessor's is as late, as when both have that of their project.
+func (s *scan) markTimers() {
+	c, releases := s.circuit, s.job.initial
+	for i := range c.nodes {
+		c.nodes[i].timed = releases[i] > 0
+	}
+	for _, a := range c.arcs {
+		n := &c.nodes[a.to]
+		n.timed = n.timed && releases[a.to] > releases[a.from]
+	}
+	for i := range c.nodes {
+		n := &c.nodes[i]
+		n.timed = n.timed || c.wired[i] || s.plan.scatter.inUse()
+	}
 }
 
 // run takes count lanes to the end. It gives up if times overflow, or if it falls behind what the
@@ -63,12 +89,11 @@ func (s *scan) prepare(plan *loaded, c *circuit, job *laneJob) bool {
 func (s *scan) run(k *kernels, count int) bool {
 	job, pass, roots := s.job, k.scan[s.packing.form()], s.plan.roots
 	s.begin()
-	meter := s.recordOf(k).begin(k, count, len(job.nodes))
+	meter := s.recordOf(k).begin(s.parity(k, count), len(job.nodes))
 	for job.released = true; len(roots)+len(job.waiting)+len(job.running) > 0; {
 		if job.released {
 			roots = s.admitRoots(roots)
 		}
-		job.fresh = job.fresh[:0]
 		pass(job)
 		if job.overflow || !meter.note(len(job.waiting)+len(job.running), len(job.fresh)) {
 			return false

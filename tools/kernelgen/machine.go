@@ -87,6 +87,9 @@ func (m machine) withConstant(name string, emit func(constant op)) {
 	}
 }
 
+func as32(r register) register { return r.(reg.GP).As32() }
+func as8(r register) register  { return r.(reg.GP).As8() }
+
 func label(name string) op { return operand.LabelRef(name) }
 
 func (m machine) load64(from op) register {
@@ -198,13 +201,13 @@ func (m machine) or(operands ...op)  { m.either(m.VPORD, m.VPOR, operands) }
 func (m machine) xor(operands ...op) { m.either(m.VPXORD, m.VPXOR, operands) }
 
 // andOr returns x&y | z.
-func (m machine) andOr(x, y, z register) register {
+func (m machine) andOr(x register, y op, z register) register {
 	r := m.vector()
 	if m.avx512 {
 		m.VMOVDQA32(x, r)
-		m.VPTERNLOGD(operand.U8(0xea), z, y, r)
+		m.VPTERNLOGD(operand.U8(0xec), y, z, r)
 	} else {
-		m.and(x, y, r)
+		m.and(y, x, r)
 		m.or(z, r, r)
 	}
 	return r
@@ -250,14 +253,90 @@ func (m machine) set(k mask, x op, home op) {
 	})
 }
 
-// signs returns a bit for each lane that is negative.
-func (m machine) signs(x register) reg.GPVirtual {
+// sumOnly returns x + y in the masked lanes, and 0 in the others.
+func (m machine) sumOnly(k mask, x op, y register) register {
+	if !m.avx512 {
+		return m.only(k, m.fresh(m.VPADDD, x, y))
+	}
+	r := m.vector()
+	m.VPADDD_Z(x, y, k, r)
+	return r
+}
+
+// whereClear narrows a mask to the lanes in which x has none of the given bits. It overwrites x.
+func (m machine) whereClear(k mask, x register, bits op) {
+	if m.avx512 {
+		m.VPTESTNMD(bits, x, k, k)
+		return
+	}
+	m.and(bits, x, x)
+	m.VPCMPEQD(m.zero(), x, x)
+	m.and(x, k, k)
+}
+
+// testSigns sets the zero flag if no lane is negative.
+func (m machine) testSigns(x register) {
 	if m.avx512 {
 		k := m.K()
 		m.VPMOVD2M(x, k)
 		x = k
 	}
-	return m.bits(x)
+	m.testAny([]mask{x})
+}
+
+// storeMasks writes 64 bits, with one for each masked lane, and tests them as testAny does. With AVX2
+// they are in an order that only loadMasks needs to know.
+func (m machine) storeMasks(ks []mask, to memory) {
+	all := m.GP64()
+	switch {
+	case m.avx512 && len(ks) == 1:
+		all = m.bits(ks[0])
+	case m.avx512:
+		low, high := m.K(), m.K()
+		m.KUNPCKWD(ks[0], ks[1], low)
+		m.KUNPCKWD(ks[2], ks[3], high)
+		m.KUNPCKDQ(low, high, low)
+		m.KMOVQ(low, all)
+	default:
+		low, high := m.vector(), m.vector()
+		m.VPACKSSDW(ks[1], ks[0], low)
+		if len(ks) == 4 {
+			m.VPACKSSDW(ks[3], ks[2], high)
+		} else {
+			m.xor(high, high, high)
+		}
+		m.VPACKSSWB(high, low, low)
+		m.VPMOVMSKB(low, all.As32())
+	}
+	m.MOVQ(all, to)
+	m.TESTQ(all, all)
+}
+
+// loadMasks reads what storeMasks wrote.
+func (m machine) loadMasks(from memory, count int) (ks []mask) {
+	if m.avx512 {
+		for v := range count {
+			k := m.K()
+			m.KMOVW(from.Offset(2*v), k)
+			ks = append(ks, k)
+		}
+		return ks
+	}
+	// Packing put lane j of vector v at bit 4v + j%4 + 16(j/4). Shift that bit into the sign, and spread it.
+	const shifts = 0x0c0d0e0f_1c1d1e1f
+	word, low, first := m.GP64(), m.XMM(), m.vector()
+	m.MOVQ(operand.U64(shifts), word)
+	m.VMOVQ(word, low)
+	m.VPMOVZXBD(low, first)
+	all := m.broadcast(from)
+	for v := range count {
+		k := m.vector()
+		m.VPSRLD(operand.U8(4*v), all, k)
+		m.VPSLLVD(first, k, k)
+		m.VPSRAD(operand.U8(31), k, k)
+		ks = append(ks, k)
+	}
+	return ks
 }
 
 // bits returns a bit for each masked lane.

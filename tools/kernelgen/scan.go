@@ -7,23 +7,22 @@ const (
 	nowRow = iota
 	limitRow
 	nextRow
-	seenRow
+	spareRow
 	usedRows
 )
 
 // A scanner emits one pass of the scan, which internal/dispatch/scan.go describes.
 type scanner struct {
 	rower
-	words int // of packed resources, held in the nodes; or 0, for a list of claims for each node
+	words int // of packed resources, held in the nodes; or 0, for a list of shares for each node
 	state register
 
 	// Each of these is a vector in a register, or in the state where registers run short.
-	limit []op   // one tick after now, marked; the least value in a lane that has stopped
+	limit []op   // one tick after now, marked; the mark alone in a lane that has stopped
 	next  []op   // the earliest event seen so far, marked
 	used  [][]op // by word
-	seen  op     // the union of the times that were computed
 
-	runningEnd register
+	runningEnd, choicesEnd register
 }
 
 func scan(r rower, words int) {
@@ -32,15 +31,20 @@ func scan(r rower, words int) {
 	s.state = s.load64(s.own("state"))
 	s.begin()
 	s.giveBack()
-	if !s.avx512 {
+	if s.crowded() {
 		s.spill(s.next, nextRow)
-		s.spillUsed()
 	}
-	s.startWhatFits()
-	s.spillUsed()
+	s.choose()
+	for w, used := range s.used {
+		s.spill(used, usedRows+w)
+	}
+	s.startChosen()
 	s.advance()
 	s.leave()
 }
+
+// crowded reports whether the registers are too few for all that a pass keeps.
+func (s *scanner) crowded() bool { return !s.avx512 && s.vectors > 2 }
 
 func (s *scanner) row(row, v int) memory {
 	return memory{Base: s.state, Disp: row*s.rowBytes() + v*s.vectorBytes()}
@@ -51,17 +55,17 @@ func (s *scanner) mark() register { return s.broadcast(s.own("mark")) }
 // spill moves vectors into a row of the state, where they live from then on.
 func (s *scanner) spill(vectors []op, row int) {
 	for v, x := range vectors {
-		if !operand.IsMem(x) {
-			vectors[v] = s.row(row, v)
-			s.move(x, vectors[v])
-		}
+		vectors[v] = s.row(row, v)
+		s.move(x, vectors[v])
 	}
 }
 
-func (s *scanner) spillUsed() {
-	for w, used := range s.used {
-		s.spill(used, usedRows+w)
+// keep finds a home for vectors that a loop only reads. It is good until the next call.
+func (s *scanner) keep(vectors ...op) []op {
+	if s.crowded() {
+		s.spill(vectors, spareRow)
 	}
+	return vectors
 }
 
 func (s *scanner) begin() {
@@ -69,12 +73,10 @@ func (s *scanner) begin() {
 	for v := range s.vectors {
 		s.limit = append(s.limit, s.fresh(s.VPADDD, s.row(nowRow, v), offset))
 	}
-	seen := []op{s.zero()}
-	if !s.avx512 {
+	if s.crowded() {
 		s.spill(s.limit, limitRow)
-		s.spill(seen, seenRow)
 	}
-	s.seen, s.used = seen[0], make([][]op, s.words)
+	s.used = make([][]op, s.words)
 	for v := range s.vectors {
 		s.next = append(s.next, s.broadcast(s.own("release")))
 		for w := range s.used {
@@ -83,101 +85,125 @@ func (s *scanner) begin() {
 	}
 }
 
-// eachWord emits body for each word of resources that the node may use. Its arguments broadcast the
-// node's demand and the word's guard bits, and give a vector of the word.
-func (s *scanner) eachWord(name string, node register, body func(demand, guards func() register, used func(v int) op)) {
-	from := func(x memory) func() register { return func() register { return s.broadcast(x) } }
-	for w, used := range s.used {
-		body(from(s.of(node, "demands").Offset(4*w)), from(s.own("guards").Offset(4*w)), func(v int) op { return used[v] })
+// demands returns a function that gives the node's demand on a word, loading it only once where a
+// register can be spared.
+func (s *scanner) demands(node register) func(word int) register {
+	loaded := map[int]register{}
+	return func(word int) register {
+		if loaded[word] == nil || s.crowded() && s.words > 1 {
+			loaded[word] = s.broadcast(s.of(node, "demands").Offset(4 * word))
+		}
+		return loaded[word]
 	}
-	if s.words > 0 {
-		return
-	}
-	at, end := s.part(s.of(node, "demands"), "shares")
-	s.repeat(name, at, end, func() {
-		word := s.load32(field(at, "share_word"))
-		body(from(field(at, "share_demand")), from(field(at, "share_guards")), func(v int) op {
-			return s.cell(s.state, word, v).Offset(usedRows * s.rowBytes())
-		})
-		s.withConstant("share__size", func(c op) { s.ADDQ(c, at) })
+}
+
+// eachShare emits a loop over the node's shares. Its body is given a vector of the share's word.
+func (s *scanner) eachShare(name string, node register, body func(share register, used func(v int) memory)) {
+	share, end := s.part(s.of(node, "demands"), "shares")
+	s.repeat(name, share, end, func() {
+		word := s.load32(field(share, "share_word"))
+		body(share, func(v int) memory { return s.cell(s.state, word, v).Offset(usedRows * s.rowBytes()) })
+		s.withConstant("share__size", func(c op) { s.ADDQ(c, share) })
 	})
 }
 
-// book adds the node's demands to the masked lanes, or subtracts them.
-func (s *scanner) book(name string, node register, lanes []mask, instruction func(...op)) {
-	s.eachWord(name, node, func(demand, _ func() register, used func(int) op) {
-		d := demand()
+// bookShares adds the node's shares to the masked lanes, or subtracts them.
+func (s *scanner) bookShares(name string, node register, lanes []mask, instruction func(...op)) {
+	s.eachShare(name, node, func(share register, used func(int) memory) {
+		demand := s.broadcast(field(share, "share_demand"))
 		for v, k := range lanes {
-			s.update(used(v), func(r register) { s.where(k, instruction, d, r) })
+			s.update(used(v), func(r register) { s.where(k, instruction, demand, r) })
 		}
 	})
+}
+
+// outcome returns 1 if the last test cleared the zero flag, and else 0. The lists advance by it, since
+// a branch would be mispredicted.
+func (s *scanner) outcome(test func()) register {
+	one := s.GP64()
+	s.XORL(one.As32(), one.As32())
+	test()
+	s.SETNE(one.As8())
+	return one
 }
 
 // giveBack ends the work that is due, and drops from the running list what runs in no lane.
 func (s *scanner) giveBack() {
 	entry, end := s.bounds(s.own("running"))
 	s.runningEnd = s.load64(entry)
+	mark := s.keep(s.mark())[0]
 	s.while("running", entry, end, func() {
 		node := s.load32(memory{Base: entry})
-		var remaining register
+		demand := s.demands(node)
+		var all register
 		ended := s.each(func(v int) register {
 			until := s.fetch(s.cell(s.until, node, v))
 			k := s.less(until, s.fetch(s.limit[v]))
-			s.where(k, s.xor, s.mark(), until)
+			s.where(k, s.xor, mark, until)
 			s.move(until, s.cell(s.until, node, v))
-			s.VPMINSD(until, s.next[v], s.next[v])
+			s.lower(v, until)
 			if v == 0 {
-				remaining = until
+				all = until
 			} else {
-				s.or(until, remaining, remaining)
+				s.or(until, all, all)
 			}
 			for w, used := range s.used {
-				s.where(k, s.VPSUBD, s.broadcast(s.of(node, "demands").Offset(4*w)), used[v].(register))
+				s.where(k, s.VPSUBD, demand(w), used[v].(register))
 			}
 			return k
 		})
-		stays := s.signs(remaining)
 		if s.words == 0 {
-			s.book("giveBack", node, ended, s.VPSUBD)
+			s.bookShares("giveBack", node, ended, s.VPSUBD)
 		}
-		s.MOVL(node.As32(), memory{Base: s.runningEnd})
-		s.TESTL(stays.As32(), stays.As32())
-		s.SETNE(stays.As8())
-		s.MOVBLZX(stays.As8(), stays.As32())
-		s.MOVB(stays.As8(), s.of(node, "running"))
+		stays := s.outcome(func() { s.testSigns(all) })
+		s.MOVL(as32(node), memory{Base: s.runningEnd})
+		s.MOVB(as8(stays), s.of(node, "running"))
 		s.LEAQ(memory{Base: s.runningEnd, Index: stays, Scale: 4}, s.runningEnd)
 		s.ADDQ(operand.U8(4), entry)
 	})
 }
 
-// setLength cuts or extends one of the job's lists to the given address.
-func (s *scanner) setLength(list string, end register) {
-	s.SUBQ(s.own(list), end)
-	s.SHRQ(operand.U8(2), end)
-	s.MOVQ(end, lengthOf(s.own(list)))
+func (s *scanner) lower(v int, event register) {
+	s.update(s.next[v], func(next register) { s.VPMINSD(event, next, next) })
 }
 
-// startWhatFits goes through the waiting list by priority, and drops from it what has started in
-// every lane.
-func (s *scanner) startWhatFits() {
+// choiceBytes is the size of dispatch.choice.
+const choiceBytes = 16
+
+// choose goes through the waiting list by priority, takes resources where a node is ready and fits,
+// and lists those choices. It drops the nodes that have started in every lane.
+func (s *scanner) choose() {
 	entry, end := s.bounds(s.own("waiting"))
-	s.MOVQ(end, s.own("waitingEnd"))
 	kept := s.load64(entry)
-	s.while("waiting", entry, s.own("waitingEnd"), func() {
+	s.choicesEnd = s.load64(s.own("choices"))
+	guards := s.keep(s.broadcast(s.own("guards")), s.broadcast(s.own("guards").Offset(4)))
+	s.while("waiting", entry, end, func() {
 		node := s.load32(memory{Base: entry})
-		s.MOVL(node.As32(), memory{Base: kept})
-		s.ADDQ(operand.U8(4), kept)
 		s.ADDQ(operand.U8(4), entry)
+		s.MOVL(as32(node), memory{Base: kept})
+		s.MOVL(as32(node), field(s.choicesEnd, "choice_node"))
+		stays := s.outcome(func() { s.CMPL(s.of(node, "begun"), operand.U8(s.rowBytes()/4)) })
+		s.LEAQ(memory{Base: kept, Index: stays, Scale: 4}, kept)
 		s.watchTimer(node)
-		lanes := s.startable(node)
-		s.testAny(lanes)
-		s.JEQ(label("passed"))
-		s.list(node, lanes, kept)
-		s.start(node, lanes)
+
+		lanes := s.each(func(v int) register { return s.less(s.cell(s.at, node, v), s.fetch(s.limit[v])) })
+		if s.words == 0 {
+			s.takeShares(node, lanes)
+		} else {
+			s.takeWords(node, lanes, guards)
+		}
+		s.CMPB(s.of(node, "instant"), operand.U8(0))
+		s.JEQ(label("lasting"))
+		for v, k := range lanes {
+			s.set(k, s.mark(), s.limit[v])
+		}
+		s.Label("lasting")
+		chosen := s.outcome(func() { s.storeMasks(lanes, field(s.choicesEnd, "choice_lanes")) })
+		s.ADDQ(chosen, chosen)
+		s.LEAQ(memory{Base: s.choicesEnd, Index: chosen, Scale: choiceBytes / 2}, s.choicesEnd)
 		s.Label("passed")
 	})
 	s.setLength("waiting", kept)
-	s.setLength("running", s.runningEnd)
 }
 
 // watchTimer counts among the events the time at which the node becomes ready, where that need not
@@ -193,93 +219,94 @@ func (s *scanner) watchTimer(node register) {
 	s.Label("untimed")
 }
 
-func (s *scanner) lower(v int, event register) {
-	s.update(s.next[v], func(next register) { s.VPMINSD(event, next, next) })
+// takeWords narrows the lanes to those in which the node fits, and takes its demands there.
+func (s *scanner) takeWords(node register, lanes []mask, guards []op) {
+	demand := s.demands(node)
+	for v, k := range lanes {
+		for w, used := range s.used {
+			s.whereClear(k, s.fresh(s.VPADDD, used[v], demand(w)), guards[w])
+		}
+		for w, used := range s.used {
+			s.where(k, s.VPADDD, demand(w), used[v].(register))
+		}
+	}
 }
 
-// startable returns the lanes in which the node is ready and fits.
-func (s *scanner) startable(node register) []mask {
-	lanes := s.each(func(v int) register { return s.less(s.cell(s.at, node, v), s.fetch(s.limit[v])) })
-	s.eachWord("fits", node, func(demand, guards func() register, used func(int) op) {
-		d, g := demand(), guards()
-		var zero register
-		if !s.avx512 {
-			zero = s.zero()
-		}
+// takeShares is takeWords for resources in memory, where taking is costly enough to branch around.
+func (s *scanner) takeShares(node register, lanes []mask) {
+	s.eachShare("fits", node, func(share register, used func(int) memory) {
+		demand, guards := s.broadcast(field(share, "share_demand")), s.broadcast(field(share, "share_guards"))
 		for v, k := range lanes {
-			sum := s.fresh(s.VPADDD, used(v), d)
-			if s.avx512 {
-				s.VPTESTNMD(g, sum, k, k)
-			} else {
-				s.and(g, sum, sum)
-				s.VPCMPEQD(zero, sum, sum)
-				s.and(sum, k, k)
-			}
+			s.whereClear(k, s.fresh(s.VPADDD, used(v), demand), guards)
 		}
 	})
-	return lanes
+	s.testAny(lanes)
+	s.JEQ(label("passed"))
+	s.bookShares("take", node, lanes, s.VPADDD)
 }
 
-// list moves a node that starts in some lanes among the lists, without a branch: each entry is
-// written, and counted only if it belongs there.
-func (s *scanner) list(node register, lanes []mask, kept register) {
-	listed := s.GP32()
-	s.LEAL(memory{Base: node}, listed)
-	s.MOVL(listed, memory{Base: s.runningEnd})
-	absent := s.GP64()
-	s.MOVBLZX(s.of(node, "running"), absent.As32())
-	s.XORL(operand.U8(1), absent.As32())
+// setLength cuts or extends one of the job's lists to the given address.
+func (s *scanner) setLength(list string, end register) {
+	s.SUBQ(s.own(list), end)
+	s.SHRQ(operand.U8(2), end)
+	s.MOVQ(end, lengthOf(s.own(list)))
+}
+
+// startChosen carries out the choices.
+func (s *scanner) startChosen() {
+	choice, freshEnd := s.load64(s.own("choices")), s.load64(s.own("fresh"))
+	seen, constants := s.zero(), s.keep(s.mark(), s.broadcast(s.own("highBits")))
+	now := make([]op, s.vectors)
+	for v := range now {
+		if now[v] = s.row(nowRow, v); s.avx512 {
+			now[v] = s.fetch(now[v])
+		}
+	}
+	s.while("choice", choice, s.choicesEnd, func() {
+		node := s.load32(field(choice, "choice_node"))
+		s.list(node, choice, freshEnd)
+		lanes := s.loadMasks(field(choice, "choice_lanes"), s.vectors)
+		s.start(node, lanes, now, constants[0], constants[1], seen)
+		s.ADDQ(operand.U8(choiceBytes), choice)
+	})
+	s.setLength("running", s.runningEnd)
+	s.setLength("fresh", freshEnd)
+	s.reportOverflow(seen)
+}
+
+// list adds a chosen node to the running and the fresh list. Each entry is written, and counted only
+// if it belongs there.
+func (s *scanner) list(node, choice, freshEnd register) {
+	s.MOVL(as32(node), memory{Base: s.runningEnd})
+	absent := s.outcome(func() { s.CMPB(s.of(node, "running"), operand.U8(1)) })
 	s.MOVB(operand.U8(1), s.of(node, "running"))
 	s.LEAQ(memory{Base: s.runningEnd, Index: absent, Scale: 4}, s.runningEnd)
 
-	fresh := s.load64(lengthOf(s.own("fresh")))
-	s.MOVL(listed, memory{Base: s.load64(s.own("fresh")), Index: fresh, Scale: 4})
-	begun := s.load32(s.of(node, "begun"))
-	s.CMPL(begun.As32(), operand.U8(1))
-	s.ADCQ(operand.U8(0), fresh)
-	s.MOVQ(fresh, lengthOf(s.own("fresh")))
+	s.MOVL(as32(node), memory{Base: freshEnd})
+	known := s.outcome(func() { s.CMPL(s.of(node, "begun"), operand.U8(0)) })
+	s.XORL(operand.U8(1), as32(known))
+	s.LEAQ(memory{Base: freshEnd, Index: known, Scale: 4}, freshEnd)
 
-	for _, k := range lanes {
-		bits := s.bits(k).As32()
-		s.POPCNTL(bits, bits)
-		s.ADDL(bits, begun.As32())
-	}
-	s.MOVL(begun.As32(), s.of(node, "begun"))
-	dropped := s.GP64()
-	s.LEAQ(memory{Base: kept, Disp: -4}, dropped)
-	s.CMPL(begun.As32(), operand.U8(s.rowBytes()/4))
-	s.CMOVQEQ(dropped, kept)
+	count := s.GP64()
+	s.POPCNTQ(field(choice, "choice_lanes"), count)
+	s.ADDL(count.As32(), s.of(node, "begun"))
 }
 
-func (s *scanner) start(node register, lanes []mask) {
-	s.book("take", node, lanes, s.VPADDD)
-	mark := s.mark()
+func (s *scanner) start(node register, lanes []mask, now []op, mark, high op, seen register) {
 	ends := s.each(func(v int) register { // 0 in the other lanes
-		until, now := s.fetch(s.cell(s.until, node, v)), s.fetch(s.row(nowRow, v))
-		s.where(lanes[v], s.VPADDD, now, until)
-		end := s.only(lanes[v], until)
-		s.where(lanes[v], s.xor, mark, until)
+		until := s.fetch(s.cell(s.until, node, v))
+		end := s.sumOnly(lanes[v], now[v], until)
+		s.set(lanes[v], s.fresh(s.or, mark, end), until)
 		s.move(until, s.cell(s.until, node, v))
 		s.lower(v, until)
-		s.set(lanes[v], now, s.cell(s.at, node, v))
+		s.set(lanes[v], now[v], s.cell(s.at, node, v))
+		s.or(end, seen, seen)
 		return end
 	})
-	s.see(s.union(ends))
-
-	s.CMPB(s.of(node, "instant"), operand.U8(0))
-	s.JEQ(label("lasting"))
-	for v, k := range lanes {
-		s.set(k, mark, s.limit[v])
-		s.set(k, mark, s.next[v])
-	}
-	s.Label("lasting")
-
-	// The high bits are also −1 in the count of unmet links.
-	high := s.broadcast(s.own("highBits"))
 	meet := func(to register, v int, due register) register {
 		at := s.fetch(s.cell(s.at, to, v))
 		s.VPMAXSD(s.andOr(at, high, due), at, at)
-		s.where(lanes[v], s.VPADDD, high, at)
+		s.where(lanes[v], s.VPADDD, high, at) // the high bits are also −1 in the count of unmet links
 		s.move(at, s.cell(s.at, to, v))
 		return at
 	}
@@ -290,31 +317,26 @@ func (s *scanner) start(node register, lanes []mask) {
 	})
 	s.eachWire(node, func(to register, wait func(register) register) {
 		for v, end := range ends {
-			due := wait(s.fresh(s.VPSUBD, s.row(nowRow, v), end))
-			due = s.only(lanes[v], s.fresh(s.VPADDD, s.row(nowRow, v), due))
-			s.see(due)
+			due := s.sumOnly(lanes[v], now[v], wait(s.fresh(s.VPSUBD, now[v], end)))
+			s.or(due, seen, seen)
 			s.lower(v, s.only(lanes[v], meet(to, v, due)))
 		}
 	})
 }
 
-func (s *scanner) see(times register) {
-	s.update(s.seen, func(seen register) { s.or(times, seen, seen) })
-}
-
-// advance moves each lane to its next event, if it has one, and reports whether any has come to the
-// release.
+// advance moves each lane to its next event, unless it has none or has stopped, and reports whether
+// any has come to the release.
 func (s *scanner) advance() {
 	mark, release := s.mark(), s.broadcast(s.own("release"))
 	beyond := s.fresh(s.VPSUBD, s.broadcast(s.own("highBits")), mark) // the least marked value that is no time
 	released := s.each(func(v int) register {
 		next := s.fetch(s.next[v])
 		event := s.only(s.less(next, beyond), s.fresh(s.xor, mark, next))
+		event = s.only(s.less(mark, s.fetch(s.limit[v])), event)
 		now := s.fresh(s.VPMAXSD, s.row(nowRow, v), event)
 		s.move(now, s.row(nowRow, v))
 		return s.less(s.fresh(s.VPSUBD, s.constant("1"), release), s.fresh(s.xor, mark, now))
 	})
 	s.testAny(released)
 	s.report("released")
-	s.reportOverflow(s.fetch(s.seen))
 }
