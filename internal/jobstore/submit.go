@@ -22,9 +22,9 @@ type Submission struct {
 }
 
 // Submit stores a job, or returns the one that its RequestID already names.
-func (s *Store) Submit(ctx context.Context, job Submission) (r *Record, isNew bool, err error) {
+func (s *Store) Submit(ctx context.Context, job Submission) (_ *Record, isNew bool, _ error) {
 	now, hash := time.Now().UTC(), sha256.Sum256(job.Request)
-	r = &Record{
+	r := &Record{
 		Format: Format, ID: newID(now), RequestID: job.RequestID, Name: job.Name, Task: job.Task,
 		Hash: hash[:], State: pb.Job_QUEUED, Created: now,
 	}
