@@ -42,6 +42,7 @@ func Apply(p *pb.Portfolio, o *pb.Options) (*pb.Portfolio, error) {
 		if a == nil || a.GetActualFinishDate() != "" {
 			continue
 		}
+		given := a.GetDuration()
 		a = shallowCopy(a)
 		if o.GetSpread() != nil {
 			spread(a, o.GetSpread())
@@ -49,9 +50,21 @@ func Apply(p *pb.Portfolio, o *pb.Options) (*pb.Portfolio, error) {
 		if o.GetCrews() != nil && a.GetActualStartDate() == "" {
 			varyCrew(a, o.GetCrews(), steps)
 		}
+		if a.GetDuration() != given {
+			KeepStoredDuration(a, given)
+		}
 		q.Activities[i] = a
 	}
 	return q, nil
+}
+
+// KeepStoredDuration records the duration that an imported activity had before it was changed, so
+// that check goes on comparing the planning tool's dates with ours on that tool's own figures.
+func KeepStoredDuration(a *pb.Activity, before *pb.Distribution) {
+	if stored := a.GetStored(); stored != nil && stored.Duration == nil && before != nil {
+		a.Stored = shallowCopy(stored)
+		a.Stored.Duration = new(model.LawOf(before).Mean())
+	}
 }
 
 // Warnings returns what a user should know about a valid portfolio, once adjusted: that it has no

@@ -88,9 +88,8 @@ func Read(sources []Source, o ReadOptions) (*pb.Portfolio, error) {
 }
 
 // addOtherFaults validates what could be read, so that the user gets all faults at once. It leaves
-// out those that may only follow from the ones found, and those that an option could mend.
+// out those of the same items, which may only follow from the ones found.
 func addOtherFaults(d *draft.Draft) {
-	const mendable = "nothing is random"
 	faulty := map[string]bool{}
 	for _, f := range d.Faults.Faults {
 		origin, inner, _ := strings.Cut(f.Place, ": ")
@@ -108,7 +107,7 @@ func addOtherFaults(d *draft.Draft) {
 	}
 	for _, f := range list.Faults {
 		origin, _ := d.OriginOf(f.Place)
-		if origin.Line > 0 && (!faulty[origin.String()] || strings.Contains(f.Cause, "cycle")) && !strings.Contains(f.Cause, mendable) {
+		if origin.Line > 0 && (!faulty[origin.String()] || strings.Contains(f.Cause, "cycle")) {
 			d.Faults.Add(origin.String()+": "+f.Place, "%s", f.Cause)
 		}
 	}

@@ -162,3 +162,24 @@ func BenchmarkRead(b *testing.B) {
 		}
 	}
 }
+
+func TestFilesShownInTheManual(t *testing.T) {
+	const schedule = "start_date: 2027-01-04\nresources: [{id: masons}]\nactivities: [{id: A1020, duration: {min: 1, max: 1}, demands: {masons: 3}}]"
+	blocks := func(page, language string) (contents []string) {
+		manual, _ := os.ReadFile(filepath.Join(fixture.Root(t), "docs", page))
+		for _, rest := range strings.Split(string(manual), "```"+language)[1:] {
+			content, _, _ := strings.Cut(rest, "```")
+			contents = append(contents, content)
+		}
+		if len(contents) == 0 {
+			t.Errorf("%s shows no %s", page, language)
+		}
+		return contents
+	}
+	for _, content := range append(blocks("portfolio.md", "yaml"), blocks("spreadsheets.md", "csv")...) {
+		mustRead(t, content)
+	}
+	for _, overlay := range blocks("spreadsheets.md", "yaml") {
+		laid(t, schedule, overlay)
+	}
+}

@@ -40,6 +40,7 @@ var spellings = []struct{ name, file string }{
 	{"three points in a cell", "id;task;predecessor 1;predecessor 2;duration;resources\nA;Dig;;;(1.5, 2, 4);crew:2\nB;Pour;A SS+1.5;;1/2/3 wks;crew:3, crane\nC;Cure;A;B;3d?;\n"},
 	{"a column for each resource", "id, name, preds, a, m, b, demand: crew, demand: crane\nA, Dig, , 1.5, 2, 4, 2, 0\nB, Pour, A SS+1.5, 5, 10, 15, 3, 1\nC, Cure, \"A, B\", 3, 3, 3, ,\n"},
 	{"successors", "id,name,successors,to,tm,tp,resources\nA,Dig,B SS+1.5; C,1.5,2,4,crew:2\nB,Pour,C,5,10,15,crew:3; crane\nC,Cure,,3,3,3,\n"},
+	{"columns for type and lag", "id,name,dependencies,dependency type,lag (h),min,likely,max,resources\nA,Dig,,,,1.5,2,4,crew:2\nB,Pour,A,Start-to-Start,12,5,10,15,crew:3; crane\nC,Cure,A;B,FS,0,3,3,3,\n"},
 	{"full-width characters", "编号,任务名称,紧前工作,乐观时间（天）,最可能时间（天）,悲观时间（天）,资源\nA,Dig,无,１.５,２,４,crew：２\nB,Pour,ＡSS+1.5,5,10,1.5E+01,crew:3、crane\nC,Cure,A，B,3.0,3,3,\n"},
 }
 
@@ -88,6 +89,8 @@ func TestAmbiguityIsSettled(t *testing.T) {
 		{"id,duration\nA,\"1,234.5\"\n", ReadOptions{}, 1234.5},
 		{"id;duration\nA;1\u00a0234,5\n", ReadOptions{}, 1234.5},
 		{"id,Duration (weeks)\nA,3\n", ReadOptions{}, 3},
+		{"id,Duration (min)\nA,2h\n", ReadOptions{}, 120},
+		{"id,duration,after\n1,3,\n1.5,4,1\n", ReadOptions{}, 3},
 		{"id,Duration (weeks)\nA,3\n\nsetting,value\nstart date,2027-01-04\n", ReadOptions{}, 15},
 		{"wat,hoelang,duration\nA,2,9\n", ReadOptions{Columns: map[string]string{"id": "Wat", "duration": "HoeLang"}}, 2},
 		{"id,duration,release\nA,2,v1.2\n", ReadOptions{Columns: map[string]string{"release": ""}}, 2},

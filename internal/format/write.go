@@ -6,11 +6,13 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/tstar/tstar/internal/adjust"
 	"github.com/tstar/tstar/internal/fault"
 	"github.com/tstar/tstar/internal/format/grid"
 	"github.com/tstar/tstar/internal/format/mspdi"
 	"github.com/tstar/tstar/internal/format/sheet"
 	"github.com/tstar/tstar/internal/format/tree"
+	"github.com/tstar/tstar/internal/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -47,9 +49,9 @@ func WritePortfolio(w io.Writer, ext string, p *pb.Portfolio) error {
 func WriteResult(w io.Writer, ext string, p *pb.Portfolio, result *pb.Result) error {
 	switch formatOf(ext) {
 	case "csv":
-		return grid.WriteCSV(w, []grid.Table{sheet.ResultTable(p, result)})
+		return grid.WriteCSV(w, []grid.Table{sheet.ResultTable(asPlanned(p, result), result)})
 	case "xlsx":
-		return grid.WriteXLSX(w, sheet.ResultTables(p, result))
+		return grid.WriteXLSX(w, sheet.ResultTables(asPlanned(p, result), result))
 	case "xml":
 		if p == nil {
 			return fault.New("", "MS Project XML needs the portfolio as well as the result")
@@ -57,6 +59,16 @@ func WriteResult(w io.Writer, ext string, p *pb.Portfolio, result *pb.Result) er
 		return mspdi.Write(w, p, result)
 	}
 	return writeTree(w, ext, result)
+}
+
+// asPlanned returns the portfolio with the crews from which the result's plan chose.
+func asPlanned(p *pb.Portfolio, result *pb.Result) *pb.Portfolio {
+	o := &pb.Options{Crews: result.GetQuestion().GetOptions().GetCrews()}
+	if p == nil || validate.Options(pb.Question_PLAN, o) != nil {
+		return p
+	}
+	planned, _ := adjust.Apply(p, o) // it fails only without a portfolio, or on a deadline
+	return planned
 }
 
 func writeTree(w io.Writer, ext string, m proto.Message) error {

@@ -9,6 +9,7 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
+	"github.com/tstar/tstar/internal/adjust"
 	"github.com/tstar/tstar/internal/format/draft"
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/sample"
@@ -153,6 +154,11 @@ func (s *settler) editedFields(a, row *pb.Activity, origin draft.Origin, known *
 	if len(row.GetPredecessors()) > 0 && !sameLinks(a.GetPredecessors(), row.GetPredecessors(), known) {
 		s.tally.Add("activities whose links differ in the spreadsheet; the schedule's own were kept", a.GetId())
 	}
+	if release := draft.FieldsOf(a, "release", "release_date"); !origin.Exported {
+		fields |= origin.Given & release
+	} else if row.GetRelease() != a.GetRelease() || row.GetReleaseDate() != a.GetReleaseDate() {
+		s.tally.Add("activities whose release differs in the workbook; the schedule's own was kept", a.GetId())
+	}
 	if origin.Exported && a.GetActualStartDate() != "" && row.GetActualStartDate() == "" {
 		s.tally.Add("activities that began after the workbook was written; what remains of them in the schedule was kept", a.GetId())
 		return fields & draft.FieldsOf(a, "project")
@@ -191,10 +197,8 @@ func (s *settler) layActivity(i int, change *pb.Activity, fields draft.Fields) {
 		s.tally.Add("activities under way, which keep their crews", a.GetId())
 		without("rate", "modes")
 	}
-	// check goes on comparing dates on the duration that the planning tool had.
-	if stored := a.GetStored(); stored != nil && stored.Duration == nil && a.GetDuration() != nil &&
-		(has("rate") || has("modes") || has("duration") && !proto.Equal(a.GetDuration(), change.GetDuration())) {
-		stored.Duration = new(model.LawOf(a.GetDuration()).Mean())
+	if has("rate") || has("modes") || has("duration") && !proto.Equal(a.GetDuration(), change.GetDuration()) {
+		adjust.KeepStoredDuration(a, a.GetDuration())
 	}
 	switch {
 	case has("modes"):

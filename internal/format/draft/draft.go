@@ -108,7 +108,7 @@ func (d *Draft) SetOrigin(field string, index int, o Origin) {
 // reports false if the place is not in the portfolio.
 func (d *Draft) OriginOf(place string) (Origin, bool) {
 	field, rest := place, ""
-	if end := strings.IndexAny(place, "[. "); end >= 0 {
+	if end := strings.IndexByte(place, '['); end >= 0 {
 		field, rest = place[:end], place[end:]
 	}
 	descriptor := d.Portfolio.ProtoReflect().Descriptor().Fields().ByTextName(field)

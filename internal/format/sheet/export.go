@@ -125,7 +125,7 @@ var threePoints = [3]string{"min", "likely", "max"}
 type activityRow struct {
 	id       string
 	own      *pb.Activity // nil in the rows of later modes
-	mode     int          // from 1; 0 where it has none
+	mode     *float64     // from 0, as in a plan
 	duration *pb.Distribution
 	demands  map[string]float64
 }
@@ -145,7 +145,7 @@ func activityRows(p *pb.Portfolio) (rows []activityRow) {
 	for _, a := range p.GetActivities() {
 		first := len(rows)
 		for k, mode := range a.GetModes() {
-			rows = append(rows, activityRow{id: a.GetId(), mode: k + 1, duration: mode.GetDuration(), demands: mode.GetDemands()})
+			rows = append(rows, activityRow{id: a.GetId(), mode: new(float64(k)), duration: mode.GetDuration(), demands: mode.GetDemands()})
 		}
 		if len(a.GetModes()) == 0 {
 			rows = append(rows, activityRow{id: a.GetId(), duration: a.GetDuration()})
@@ -162,7 +162,7 @@ func activityTable(p *pb.Portfolio) grid.Table {
 	l := &layout[activityRow]{items: activityRows(p)}
 	l.always("id", func(r activityRow) grid.Cell { return textCell(r.id) })
 	l.always("name", func(r activityRow) grid.Cell { return textCell(r.own.GetName()) })
-	l.ifUsed("mode", func(r activityRow) grid.Cell { return nonZeroCell(float64(r.mode)) })
+	l.ifUsed("mode", func(r activityRow) grid.Cell { return optionalCell(r.mode) })
 	addLaw(l, "", [3]string{"optimistic", "likely", "pessimistic"}, true, func(r activityRow) *pb.Distribution { return r.duration })
 	l.list("resources", func(r activityRow) []string { return demandTexts(r.demands) })
 	l.always("crew", func(r activityRow) grid.Cell { return textCell(r.own.GetRate().GetResource()) })

@@ -251,6 +251,14 @@ func (h *header) settleActivityColumns(ranks map[field]int) {
 			}
 		}
 	}
+	if !h.has("duration", "duration likely", "duration max") && len(key("duration min")) > 3 && strings.HasSuffix(key("duration min"), "min") { // Duration (min)
+		h.labels[h.columns["duration min"][0]].unit = unit{minutes: 1}
+		h.fallBack("duration", "duration min")
+	}
+	if !h.has("predecessors") {
+		delete(h.columns, "link type")
+		delete(h.columns, "lag")
+	}
 	if !h.has("crew min", "crew max") && !h.hasLaw("work") {
 		h.fallBack("resources", "crew")
 		delete(h.columns, "crew")

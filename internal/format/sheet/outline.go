@@ -50,6 +50,13 @@ func (r *reader) findOutline(t *table, entries []entry, first int) {
 // flatten returns the entries that are work. A summary's links pass to the work below it.
 func (r *reader) flatten(entries []entry) (kept []entry) {
 	known := draft.NamesOf(r.Portfolio.GetActivities())
+	for i, e := range entries { // work that follows the row above it, as 1.5 may follow 1, is not part of it
+		for _, l := range e.activity.GetPredecessors() {
+			if from, ok := known.Exact(l.GetId()); ok && from < i && i < entries[from].end && !entries[from].heading {
+				entries[from].end = from + 1
+			}
+		}
+	}
 	isSummary := func(i int) bool { return entries[i].end > i+1 }
 	isHeading := func(i int) bool {
 		a := entries[i].activity

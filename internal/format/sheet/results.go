@@ -205,7 +205,7 @@ func (r *report) addPlan(l *layout[string]) {
 	}
 	l.always("priority", func(id string) grid.Cell { return grid.NumberCell(float64(priority[id])) })
 	l.ifUsed("crew", func(id string) grid.Cell { return nonZeroCell(planned[id].GetRate()) })
-	l.ifUsed("mode (from 0)", func(id string) grid.Cell {
+	l.ifUsed("mode", func(id string) grid.Cell {
 		if len(r.activities[id].GetModes()) == 0 {
 			return nonZeroCell(float64(planned[id].GetMode()))
 		}
@@ -230,11 +230,8 @@ func (r *report) demands(planned *pb.PlannedActivity) map[string]float64 {
 	if mode := int(planned.GetMode()); mode < len(a.GetModes()) {
 		return a.GetModes()[mode].GetDemands()
 	}
-	if a.GetRate() == nil && planned.GetRate() == 0 && planned.GetMode() == 0 {
+	if a.GetRate() == nil {
 		return a.GetDemands()
-	}
-	if a.GetRate() == nil { // the options varied the crew, and this portfolio does not show how
-		return nil
 	}
 	demands := map[string]float64{a.GetRate().GetResource(): planned.GetRate()}
 	for id, units := range a.GetDemands() {

@@ -71,7 +71,7 @@ var stems = [...]struct{ word, beginnings string }{
 
 // fillers are words that a header may have beside those that name its field.
 const fillers = " task tasks activity activities case estimate estimated est value immediate of the de del la da di du in en " +
-	"tarea actividad tarefa atividade tache работы задачи "
+	"tarea tareas actividad actividades tarefa tarefas atividade atividades tache taches работы задачи "
 
 // A meaning is what a header stands for; a lower rank is surer.
 type meaning struct {
@@ -141,8 +141,10 @@ var vocabularies = sync.OnceValue(func() (all [kinds]vocabulary) {
 	v.add("name", "vorgangsname|aufgabenname|taaknaam|タスク名|作業名|작업명")
 	v.add("project", projectHeaders, "project id|project name")
 	v.add("predecessors", "predecessors|predecessor ids|predecessor id|pred|preds|depends on|depends|deps|after|follows|preceded by|preceding|"+
-		"precedence|precedencia|precedencias|blocked by|anteriorites|depende de|前置任务|紧前工作|紧前活动|先行タスク|先行作業|선행 작업")
+		"precedence|precedencia|precedencias|blocked by|anteriorites|anterieures|depende de|前置任务|紧前工作|紧前活动|先行タスク|先行作業|선행 작업")
 	v.add("successors", "successors|successor|followed by|nachfolger|successeurs|sucesoras|sucessoras|последователи|后续任务")
+	v.add("link type", "link type|dependency type|relationship type|relationship|relation")
+	v.add("lag", "lag|link lag")
 	v.add("from event", "from event|start event|i node|i|from")
 	v.add("to event", "to event|end event|j node|j|to")
 	v.add("release", releaseHeaders)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"strings"
 	"unicode/utf8"
+	"unsafe"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -23,6 +24,7 @@ const (
 // Decode returns the text of a file, without a byte-order mark, and the name of the encoding that
 // it used. What the file itself marks comes first, then the named encoding, such as "windows-1251"
 // or "cp1251", and with neither, UTF-8 or else the code page in which the words are most plausible.
+// To spare a copy of a large file, the text may share its memory with data, which must not change.
 func Decode(data []byte, name string) (text, chosen string, err error) {
 	if name != "" {
 		if _, name, err = lookup(name); err != nil {
@@ -50,7 +52,7 @@ func Decode(data []byte, name string) (text, chosen string, err error) {
 		}
 	}
 	// DOS tools end a file with Ctrl-Z.
-	return strings.TrimSuffix(strings.TrimLeft(string(data), byteOrderMark), "\x1a"), chosen, nil
+	return strings.TrimSuffix(strings.TrimLeft(unsafe.String(unsafe.SliceData(data), len(data)), byteOrderMark), "\x1a"), chosen, nil
 }
 
 // Note returns what to tell the user if Decode, asked for one encoding, had to guess the chosen

@@ -46,6 +46,8 @@ type Syntax interface {
 	next() (token, error)
 	// line returns the line of the last token.
 	line() int
+	// size returns the bytes of the document.
+	size() int
 	// finish checks that nothing follows the document.
 	finish() error
 }
@@ -84,7 +86,7 @@ func Read(file string, s Syntax, m proto.Message) error {
 }
 
 func decode(into *draft.Draft, s Syntax, m proto.Message) error {
-	d := &decoder{Syntax: s, Draft: into, counts: map[*field]int{}}
+	d := &decoder{Syntax: s, Draft: into, counts: map[*field]int{}, wire: make([]byte, 0, min(s.size(), 32<<20))}
 	descriptor := m.ProtoReflect().Descriptor()
 	if t := d.token(); d.err == nil && t.kind != beginObject {
 		return fault.New(d.File, "expected an object with the fields of a %s message, but found %s", descriptor.Name(), t.describe())

@@ -110,6 +110,8 @@ func (s *jsonSyntax) line() int {
 	return s.newlines + 1
 }
 
+func (s *jsonSyntax) size() int { return len(s.text) }
+
 func (s *jsonSyntax) finish() error {
 	if rest := strings.TrimLeft(s.text[s.decoder.InputOffset():], " \t\r\n"); rest != "" {
 		s.failedAt = len(s.text) - len(rest)

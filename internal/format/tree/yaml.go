@@ -22,14 +22,15 @@ const (
 type yamlSyntax struct {
 	pending  [][]*yaml.Node // for the document and each open object or list, what remains of it
 	lastLine int
-	budget   int
+	bytes    int
+	budget   int // what aliases may still expand to
 	err      error
 }
 
 // YAML returns the syntax of a YAML document. Scalars are taken as written, so that a date, or an
 // id such as 1.10 or no, stays text.
 func YAML(text string) Syntax {
-	s := &yamlSyntax{budget: aliasAllowance + aliasGrowth*len(text)}
+	s := &yamlSyntax{bytes: len(text), budget: aliasAllowance + aliasGrowth*len(text)}
 	if strings.Count(text, ",")+strings.Count(text, ":")*2+strings.Count(text, "- ")+strings.Count(text, "-\n") > mostYAMLNodes {
 		s.err = fmt.Errorf("the YAML is past the limit of %d keys and values; write it as JSON", mostYAMLNodes)
 		return s
@@ -148,5 +149,7 @@ func (s *yamlSyntax) pairs(mapping *yaml.Node, depth int) []*yaml.Node {
 }
 
 func (s *yamlSyntax) line() int { return s.lastLine }
+
+func (s *yamlSyntax) size() int { return s.bytes }
 
 func (s *yamlSyntax) finish() error { return s.err }
