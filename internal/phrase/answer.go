@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -93,7 +94,7 @@ func (a *Answer) Unit() string {
 // Span writes a length of time in that unit.
 func (a *Answer) Span(length float64) string {
 	if a.Dated() {
-		return decimal(length, 1)
+		return strings.Replace(strconv.FormatFloat(length, 'f', 1, 64), "-0.0", "0.0", 1)
 	}
 	return Number(length)
 }

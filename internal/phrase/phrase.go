@@ -49,7 +49,7 @@ func decimal(x float64, places int) string {
 
 // Signed writes a change, with its sign.
 func Signed(x float64, write func(float64) string) string {
-	if text := write(x); x < 0 || text == "0" {
+	if text := write(x); x < 0 || strings.Trim(text, "0.") == "" {
 		return text
 	}
 	return "+" + write(x)

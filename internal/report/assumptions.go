@@ -17,8 +17,9 @@ func assumptionsSection(a *phrase.Answer) *section {
 			s.Points = append(s.Points, fmt.Sprintf(format, args...))
 		}
 	}
-	say(p != nil, "The portfolio has %s, %s and %s.", phrase.Count(len(p.GetActivities()), "activity", "activities"),
-		phrase.Count(len(p.GetResources()), "resource", "resources"), phrase.Count(len(p.GetRisks()), "risk", "risks"))
+	say(p != nil, "The portfolio has %s and %s.", phrase.Count(len(p.GetActivities()), "activity", "activities"),
+		phrase.Count(len(p.GetResources()), "resource", "resources"))
+	say(len(p.GetRisks()) > 0, "The figures allow for %s in the register.", phrase.Count(len(p.GetRisks()), "risk", "risks"))
 	say(p.GetStartDate() != "", "Work starts on %s. Spans of time are working days on the default calendar.", phrase.Start(0, p.GetStartDate()))
 	say(p.GetDataDate() != "", "Progress is recorded up to %s.", phrase.Start(0, p.GetDataDate()))
 	say(!a.Dated(), "Times are in the portfolio's own unit, counted from 0.")

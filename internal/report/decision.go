@@ -43,7 +43,7 @@ func decide(a *phrase.Answer) decision {
 		d.Tiles = append(d.Tiles, costTile(a))
 	}
 	if s := r.GetMakespan(); s.GetMin() < s.GetMax() {
-		d.Tiles = append(d.Tiles, tile{"Median finish", phrase.Finish(s.GetP50(), s.GetP50Date()).String(),
+		d.Tiles = append(d.Tiles, tile{"Median finish of all work", phrase.Finish(s.GetP50(), s.GetP50Date()).String(),
 			"95% by " + phrase.Finish(s.GetP95(), s.GetP95Date()).String()})
 	} else if c := r.GetCalendar(); c != nil {
 		d.Tiles = append(d.Tiles, tile{"Finish", phrase.Finish(c.GetMakespan(), c.GetMakespanDate()).String(), "on mean durations"})

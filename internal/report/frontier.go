@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/tstar/tstar/internal/phrase"
@@ -9,9 +10,9 @@ import (
 )
 
 const (
-	// numberSpacing is the least distance, in percent, at which numbered dots do not touch on a phone.
-	numberSpacing = 7.5
-	mostChanges   = 6
+	// The room that a numbered dot takes on a phone, in percent of the chart.
+	dotWidth, dotHeight = 7.5, 11
+	mostChanges         = 8
 )
 
 func frontierSection(a *phrase.Answer) *section {
@@ -86,11 +87,12 @@ func frontierChart(a *phrase.Answer) *chart {
 		}
 		to(c.X.high, points[len(points)-1].GetCost())
 	})
-	numbered := percent(-numberSpacing)
+	last := dot{X: -dotWidth}
 	for i, point := range points {
 		d := dot{X: c.X.at(day(deadlines[i])), Y: p.Y.at(point.GetCost()), Hint: fmt.Sprintf("Point %d: %s by %s", i, phrase.Exact(point.GetCost()), deadlines[i].Prose())}
-		if d.X-numbered >= numberSpacing {
-			d.Class, d.Label, numbered = "numbered", fmt.Sprint(i), d.X
+		if math.Hypot(float64(d.X-last.X)/dotWidth, float64(d.Y-last.Y)/dotHeight) >= 1 {
+			d.Class, d.Label = "numbered", fmt.Sprint(i)
+			last = d
 		}
 		if point.GetStatus() != pb.Result_MET {
 			d.Class += " hollow"

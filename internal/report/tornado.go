@@ -1,17 +1,22 @@
 package report
 
 import (
+	"cmp"
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/tstar/tstar/internal/phrase"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 func tornadoSection(a *phrase.Answer) *section {
-	drivers := a.Result.GetExplanation().GetDrivers()
+	drivers := slices.Clone(a.Result.GetExplanation().GetDrivers())
 	if len(drivers) == 0 {
 		return nil
 	}
+	swing := func(d *pb.Driver) float64 { return math.Abs(d.GetHighShift() - d.GetLowShift()) }
+	slices.SortStableFunc(drivers, func(x, y *pb.Driver) int { return cmp.Compare(swing(y), swing(x)) })
 	var widest float64
 	for _, d := range drivers {
 		widest = max(widest, math.Abs(d.GetLowShift()), math.Abs(d.GetHighShift()))
@@ -28,7 +33,7 @@ func tornadoSection(a *phrase.Answer) *section {
 			return []cell{
 				name, track(shifts.mark("hatched", d.GetLowShift(), 0), shifts.mark("bar", 0, d.GetHighShift()), shifts.mark("zero", 0, 0)),
 				figure(phrase.Signed(d.GetLowShift(), a.Span)), figure(phrase.Signed(d.GetHighShift(), a.Span)),
-				figure(phrase.Number(math.Round(d.GetCorrelation()*100) / 100)),
+				figure(fmt.Sprintf("%.2f", d.GetCorrelation())),
 			}
 		}),
 	}

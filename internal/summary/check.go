@@ -25,6 +25,9 @@ func WriteCheck(w io.Writer, c *pb.Check) error {
 		amount{c.GetProjects(), "project", "projects"}, amount{c.GetRisks(), "risk", "risks"}, amount{c.GetCalendars(), "calendar", "calendars"}))
 	s.fact("Start", minute(c.GetStartDate()))
 	s.fact("Data date", minute(c.GetDataDate()))
+	if forecast := c.GetForecastFinishDate(); forecast != "" && forecast != c.GetFinishDate() {
+		s.fact("Forecast", "From the data date, on the mean durations that forecasts use, the critical path ends at "+minute(forecast)+".")
+	}
 	s.gap()
 	for i, d := range c.GetDifferences() {
 		if i == mostDifferences {

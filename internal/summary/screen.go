@@ -3,6 +3,7 @@ package summary
 import (
 	"io"
 	"strings"
+	"time"
 	"unicode"
 
 	"github.com/rivo/uniseg"
@@ -44,7 +45,7 @@ func (s *screen) gap() {
 func (s *screen) paragraph(label, text string) {
 	hang := strings.Repeat(" ", len(label))
 	line, empty := label, true
-	for word := range strings.FieldsSeq(Printable(text)) {
+	for _, word := range words(Printable(text)) {
 		if !empty && uniseg.StringWidth(line)+1+uniseg.StringWidth(word) > screenWidth {
 			s.lines = append(s.lines, line)
 			line, empty = hang, true
@@ -55,6 +56,21 @@ func (s *screen) paragraph(label, text string) {
 		line, empty = line+word, false
 	}
 	s.lines = append(s.lines, line)
+}
+
+// words splits text where a line may break, which is not within a date such as 31 Mar 2027.
+func words(text string) []string {
+	var joined []string
+	for fields := strings.Fields(text); len(fields) > 0; {
+		n := 1
+		if len(fields) >= 3 {
+			if _, err := time.Parse("2 Jan", fields[0]+" "+fields[1]); err == nil {
+				n = 3
+			}
+		}
+		joined, fields = append(joined, strings.Join(fields[:n], " ")), fields[n:]
+	}
+	return joined
 }
 
 // fact writes text beside a label in the margin, unless there is no text.
