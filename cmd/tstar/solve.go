@@ -90,7 +90,7 @@ func (r *solveRun) checkFlags(files []string) error {
 		return fault.New("--threads", "must not be negative")
 	}
 	if err := dispatch.CheckPath(); err != nil {
-		return err
+		return fault.New("", "%v", err)
 	}
 	paths, err := r.in.paths(append(r.plan.paths(), files...)...)
 	if err != nil {

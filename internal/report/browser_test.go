@@ -59,7 +59,7 @@ func (b *browser) record(event any) {
 	case *log.EventEntryAdded:
 		b.complaints = append(b.complaints, e.Entry.Text)
 	case *runtime.EventExceptionThrown:
-		b.complaints = append(b.complaints, e.ExceptionDetails.Error())
+		b.complaints = append(b.complaints, fmt.Sprintf("%+v", e.ExceptionDetails.Exception))
 	case *runtime.EventConsoleAPICalled, *page.EventJavascriptDialogOpening:
 		b.complaints = append(b.complaints, fmt.Sprintf("%+v", e))
 	}

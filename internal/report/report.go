@@ -36,7 +36,7 @@ var pageTemplate = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("page").Parse(pageSource))
 })
 
-type page struct {
+type document struct {
 	Title    string
 	Decision decision
 	Sections []*section
@@ -67,7 +67,7 @@ type key struct{ Class, Text string }
 func Write(w io.Writer, p *pb.Portfolio, r *pb.Result) error {
 	a := phrase.NewAnswer(p, r)
 	hash := sha256.Sum256([]byte(script))
-	content := page{
+	content := document{
 		Title: cmp.Or(p.GetName(), "Plan"), Decision: decide(a),
 		Style: template.CSS(style), Script: template.JS(script), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
 	}
