@@ -65,7 +65,7 @@ result. With -o FILE.xlsx, write a workbook to edit and pass back with --with.`,
 // adjusted returns the portfolio as the options change it, once it is found valid.
 func (in *input) adjusted(o *pb.Options) (*pb.Portfolio, error) {
 	if err := validate.Options(pb.Question_SIMULATE, o); err != nil {
-		return nil, err
+		return nil, nameFlags(err)
 	}
 	p, err := adjust.Apply(in.portfolio, o)
 	if err == nil {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -70,8 +71,10 @@ func (f *inputFlags) read(cmd *cobra.Command, files []string) (*input, error) {
 	return in, err
 }
 
-// locate puts the file and line in front of each fault found in the portfolio.
-func (in *input) locate(err error) error { return format.Locate(err, in.sources, in.options) }
+// locate puts the file and line, or the flag, in front of each fault.
+func (in *input) locate(err error) error {
+	return nameFlags(format.Locate(err, in.sources, in.options))
+}
 
 func readFiles(cmd *cobra.Command, paths []string) ([]format.Source, error) {
 	var sources []format.Source
@@ -90,5 +93,9 @@ func readResult(cmd *cobra.Command, path string) (*pb.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return format.ReadResult(source)
+	result, err := format.ReadResult(source)
+	if err != nil {
+		return nil, fmt.Errorf("%s is not a result as -o RESULT.json writes it:\n%w", path, err)
+	}
+	return result, nil
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -11,6 +12,9 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/durationpb"
 
+	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/validate"
+	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -21,13 +25,14 @@ import (
 func registerAdjustments(cmd *cobra.Command, o *pb.Options) {
 	flags := cmd.Flags()
 	flags.Func("deadline", "replace the file's deadline with this `TIME` or date (2027-03-31)", func(text string) error {
-		if text == "" {
-			return errors.New("expected a number or a date such as 2027-03-31")
-		}
 		o.Deadline, o.DeadlineDate = nil, ""
-		if number(&o.Deadline)(text) != nil {
-			o.DeadlineDate = text
+		if number(&o.Deadline)(text) == nil {
+			return nil
 		}
+		if _, err := worktime.ParseEnd(text); err != nil {
+			return errors.New("expected a number, or a date written like 2027-03-31")
+		}
+		o.DeadlineDate = text
 		return nil
 	})
 	flags.Func("confidence", "replace the file's confidence with probability `P`, such as 0.9", number(&o.Confidence))
@@ -75,6 +80,20 @@ func registerSearch(cmd *cobra.Command, o *pb.Options) {
 	flags.Func("points", "price `N` deadlines (default 10)", count(&o.Points))
 }
 
+// nameFlags renames the places of faults in the options, such as options.time_limit, after their flags.
+func nameFlags(err error) error {
+	var list *fault.List
+	if errors.As(err, &list) {
+		for i, f := range list.Faults {
+			if field, ok := strings.CutPrefix(f.Place, "options."); ok {
+				field, _, _ = strings.Cut(field, ".")
+				list.Faults[i].Place = "--" + strings.ReplaceAll(strings.TrimSuffix(field, "_date"), "_", "-")
+			}
+		}
+	}
+	return err
+}
+
 func number(into **float64) func(string) error {
 	return func(text string) error {
 		x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
@@ -92,7 +111,10 @@ func count(into **uint32) func(string) error {
 		if err != nil || x < 0 || x != math.Trunc(x) {
 			return errors.New("expected a whole number, written like 50000 or 1e6")
 		}
-		*into = proto.Uint32(uint32(min(x, math.MaxUint32))) // still past the limit, which the refusal then names
+		if x > validate.MostReplications { // the largest count of all
+			return fmt.Errorf("it is past the limit of %d", validate.MostReplications)
+		}
+		*into = proto.Uint32(uint32(x))
 		return nil
 	}
 }

@@ -124,7 +124,7 @@ func (a *Answer) Crew(planned *pb.PlannedActivity) string {
 	var parts []string
 	for _, id := range slices.Sorted(maps.Keys(demands)) {
 		if demands[id] > 0 {
-			parts = append(parts, a.Resource(id)+"\u00a0×\u00a0"+Exact(demands[id]))
+			parts = append(parts, a.Resource(id)+"\u00a0×\u00a0"+Number(demands[id]))
 		}
 	}
 	return strings.Join(parts, ", ")

@@ -194,16 +194,16 @@ func (a *Answer) Binding(s *pb.Shortfall) string {
 func (a *Answer) scheduleDecision(goals []Goal) (string, string) {
 	calendar := a.Result.GetCalendar()
 	promise := "On mean durations, the shortest schedule found finishes by " + Finish(calendar.GetMakespan(), calendar.GetMakespanDate()).Prose()
-	met := a.Result.GetStatus() == pb.Result_MET
-	switch {
-	case len(goals) == 1 && met:
-		promise += ", within " + goals[0].title()
-	case len(goals) == 1:
-		promise += " and misses " + goals[0].title()
-	case len(goals) > 1 && met:
+	overall := slices.IndexFunc(goals, func(g Goal) bool { return g.Project == "" })
+	switch status := a.Result.GetStatus(); {
+	case status == pb.Result_MET && overall >= 0:
+		promise += ", within " + goals[overall].title()
+	case status == pb.Result_MET:
 		promise += ", within every deadline"
-	case len(goals) > 1:
-		promise += " and misses a deadline"
+	case status == pb.Result_NOT_MET && overall >= 0 && calendar.GetMakespan() > goals[overall].Deadline.Time:
+		promise += " and misses " + goals[overall].title()
+	case status == pb.Result_NOT_MET:
+		promise += " and misses a project's deadline"
 	}
 	return promise + ".", "That is one schedule, not a promise: tstar rates gives the probability."
 }

@@ -15,7 +15,7 @@ const (
 	// and still share a chart with it.
 	reach = 4
 	// tail is the share of the latest finishes that a chart may leave out.
-	tail = 0.0005
+	tail = 0.004
 	// headroom keeps the tallest bar clear of the curve above.
 	headroom = 1.15
 )

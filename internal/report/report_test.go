@@ -64,7 +64,7 @@ func TestEachTaskHasItsSections(t *testing.T) {
 	for kind, want := range map[pb.Question_Task]string{
 		pb.Question_PLAN:     "levels finish calendar deliveries use drivers projects priorities assumptions",
 		pb.Question_SIMULATE: "levels finish calendar projects priorities assumptions",
-		pb.Question_SCHEDULE: "levels calendar projects priorities assumptions",
+		pb.Question_SCHEDULE: "levels calendar priorities assumptions",
 	} {
 		r := solveQuickly(t, p, kind)
 		for _, portfolio := range []*pb.Portfolio{p, nil} {

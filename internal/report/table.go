@@ -1,8 +1,10 @@
 package report
 
 import (
+	"html/template"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/tstar/tstar/internal/phrase"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -30,7 +32,10 @@ type table struct {
 	Omitted string
 }
 
-type column struct{ Title, Kind string }
+type column struct {
+	Title, Kind string
+	Dates       bool
+}
 
 type cell struct {
 	Kind, Text string
@@ -94,7 +99,7 @@ func tabulate[Item any](titles []string, items []Item, row func(i int, item Item
 			}
 		}
 		if filled >= 0 {
-			t.Columns = slices.Insert(t.Columns, 0, column{title, t.Rows[filled][c].Kind})
+			t.Columns = slices.Insert(t.Columns, 0, column{title, t.Rows[filled][c].Kind, t.Rows[filled][c].Key != ""})
 		}
 	}
 	return t
@@ -106,10 +111,20 @@ func (t *table) Long() bool { return len(t.Rows) > foldedRows }
 // Folded returns how many rows a long table shows at first.
 func (t *table) Folded() int { return foldedRows }
 
-// Across returns how many figures of a row stand side by side on a phone.
-func (t *table) Across() int {
-	const most = 5
-	figures := len(slices.DeleteFunc(slices.Clone(t.Columns), func(c column) bool { return c.Kind != figureCell }))
-	lines := max(1, (figures+most-1)/most)
-	return max(1, (figures+lines-1)/lines)
+// Across returns the grid in which the figures of a row stand side by side on a phone.
+func (t *table) Across() template.CSS {
+	const most, mostWithDates = 5, 4
+	var widths []string
+	room := most
+	for _, c := range t.Columns {
+		if c.Dates {
+			widths, room = append(widths, "minmax(0,3fr)"), mostWithDates
+		} else if c.Kind == figureCell {
+			widths = append(widths, "minmax(0,2fr)")
+		}
+	}
+	if len(widths) > room {
+		return "repeat(3,minmax(0,1fr))"
+	}
+	return template.CSS(strings.Join(widths, " "))
 }

@@ -47,7 +47,7 @@ func Write(w io.Writer, p *pb.Portfolio, r *pb.Result) error {
 			s.table(levels(a), mostLevels)
 		}
 		if len(goals) > 1 {
-			s.table(deadlines(a, goals), mostGoals)
+			s.table(deadlines(goals), mostGoals)
 		}
 		s.table(deliveries(a), mostDeliveries)
 		if a.Task() == pb.Question_SCHEDULE || a.Task() == pb.Question_CALENDAR {
@@ -86,18 +86,15 @@ func levels(a *phrase.Answer) table {
 	return t
 }
 
-func deadlines(a *phrase.Answer, goals []phrase.Goal) table {
+func deadlines(goals []phrase.Goal) table {
 	t := table{header: []string{"Project", "Deadline", "Probability", "Asked", "Hindsight", "Today", "Can promise"}}
 	for _, g := range goals {
 		var promisable string
 		if s := g.Shortfall; s != nil {
 			promisable = phrase.Finish(s.GetPromisable(), s.GetPromisableDate()).String()
 		}
-		asked := phrase.Confidence(g.Confidence)
-		if a.Task() == pb.Question_SCHEDULE && g.Chance == nil {
-			asked = ""
-		}
-		t.add(cmp.Or(g.Name, "Everything"), g.Deadline.String(), phrase.Chance(g.Chance), asked, phrase.Chance(g.Hindsight), phrase.Chance(g.Today), promisable)
+		t.add(cmp.Or(g.Name, "Everything"), g.Deadline.String(), phrase.Chance(g.Chance), phrase.Confidence(g.Confidence),
+			phrase.Chance(g.Hindsight), phrase.Chance(g.Today), promisable)
 	}
 	return t
 }
