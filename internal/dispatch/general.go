@@ -60,8 +60,6 @@ type detail struct{ followers, links, claims int32 }
 const (
 	blanks  = 3
 	started = -1
-	// tidyPeriod is the number of starts between two tidyings of the ready set.
-	tidyPeriod = 128
 )
 
 // run follows the plan. The steps must hold their releases, durations and numbers of links.
@@ -107,7 +105,7 @@ func (g *general) run() {
 		// Start what can start, unless more happens at this time.
 		for ready.from = 0; next > now && agenda.rare > now; {
 			wanted, rank := free.atMost(ready.most)+ready.firstRow, noRank
-			if ready.words <= len(line{}) {
+			if len(ready.lines) == 1 {
 				rows, members := ready.fits, &ready.lines[0]
 				p, q, r, s := &rows[uint16(wanted)], &rows[uint16(wanted>>16)], &rows[uint16(wanted>>32)], &rows[wanted>>48]
 				for w := range members[:ready.words] {
@@ -117,7 +115,9 @@ func (g *general) run() {
 					}
 				}
 			} else {
-				rank = g.searchWidely(wanted, left)
+				ready.wanted = wanted
+				ready.search(ready)
+				rank = ready.found
 			}
 			if len(g.queues.called) > 0 {
 				rank = g.recall(rank, free)
@@ -125,7 +125,9 @@ func (g *general) run() {
 			if rank == noRank {
 				break
 			}
-			ready.remove(uint32(rank))
+			if ready.remove(uint32(rank)); len(ready.lines) > 1 {
+				ready.tidy(uint32(rank))
+			}
 			ready.from = rank
 			a := g.plan.order[rank]
 			s := &steps[a]
@@ -155,16 +157,6 @@ func (g *general) begin() {
 	}
 	copy(g.unmetFinishes, g.finishLinks)
 	clear(g.finish)
-}
-
-func (g *general) searchWidely(wanted pack, left int) int32 {
-	r := &g.ready
-	if left%tidyPeriod == 0 {
-		r.tidy()
-	}
-	r.wanted = wanted
-	r.search(r)
-	return r.found
 }
 
 // happen handles any event: the time of an activity that has not started, or else the end of its

@@ -164,7 +164,10 @@ func (l *lanes) latestFinish(activities []int32, out []Tick) {
 }
 
 func widen(row []int32, out []Tick) {
-	for lane, t := range row[:len(out)] {
-		out[lane] = Tick(t)
+	for ; len(out) >= 4 && len(row) >= 4; row, out = row[4:], out[4:] {
+		out[0], out[1], out[2], out[3] = Tick(row[0]), Tick(row[1]), Tick(row[2]), Tick(row[3])
+	}
+	for lane := range out {
+		out[lane] = Tick(row[lane])
 	}
 }

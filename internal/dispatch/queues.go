@@ -24,6 +24,7 @@ type queue struct {
 	// demand of those below it that are queueing.
 	tree   []int64
 	ranks  []int32 // by leaf
+	leaf   int32   // the one that was called
 	called int32   // its live key in the heap, or noRank
 	users  int32
 }
@@ -38,7 +39,7 @@ const absent = math.MaxInt64
 
 // prepare lays out the trees, once the claims are listed. claimsOf gives those of a rank.
 func (q *queues) prepare(resources int, activities int32, claimsOf func(rank int32) []claim) {
-	q.resources = zeroed(q.resources, resources)
+	q.resources, q.called = zeroed(q.resources, resources), sized(q.called, len(q.claims))
 	if len(q.claims) == 0 {
 		return
 	}
@@ -108,9 +109,9 @@ func (q *queues) giveBack(claims []claim) {
 // call notes the first in the resource's queue for whom there is enough.
 func (q *queues) call(resource int32) {
 	if r := &q.resources[resource]; r.tree[1] <= r.free {
-		if rank := r.ranks[r.front()]; rank < r.called {
-			r.called = rank
-			q.called.push(int64(rank), resource)
+		if leaf := r.front(); r.ranks[leaf] < r.called {
+			r.leaf, r.called = int32(leaf), r.ranks[leaf]
+			q.called.push(int64(r.called), resource)
 		}
 	}
 }
@@ -128,25 +129,24 @@ func (r *queue) front() int {
 // below the limit, and returns that rank; or else noRank.
 func (q *queues) recall(limit int32) int32 {
 	for len(q.called) > 0 && q.called[0].key < int64(limit) {
-		top := q.called.pop()
+		top := q.called[0]
 		r := &q.resources[top.item]
 		if int64(r.called) != top.key {
+			q.called.pop()
 			continue
 		}
-		if r.called = noRank; r.tree[1] > r.free {
+		rank, at := r.called, len(r.ranks)+int(r.leaf)
+		if r.tree[at] > r.free { // it has had its turn, or others have taken what it needs
+			q.called.pop()
+			r.called = noRank
+			q.call(top.item)
 			continue
 		}
-		leaf := r.front()
-		rank := r.ranks[leaf]
-		r.called = rank // whoever follows in this queue is looked for after this one has had its turn
-		q.called.push(int64(rank), top.item)
-		if int64(rank) == top.key {
-			at := len(r.ranks) + leaf
-			for r.tree[at] = absent; at > 1; at /= 2 {
-				r.tree[at/2] = min(r.tree[at], r.tree[at^1])
-			}
-			return rank
+		// The call stays, so that whoever follows in this queue is looked for afterwards.
+		for least := int64(absent); at > 0 && r.tree[at] != least; at /= 2 {
+			r.tree[at], least = least, min(least, r.tree[at^1])
 		}
+		return rank
 	}
 	return noRank
 }

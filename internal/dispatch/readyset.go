@@ -35,8 +35,7 @@ const lineRanks = 512
 // resources fit, many at a time: it sieves the set with one bitset for each resource.
 type readySet struct {
 	lines []line
-	// used has a bit for each line with members, and for some that have lately had one. It is enough
-	// for 262,144 activities.
+	// used has a bit for each line with members: enough for 262,144 activities.
 	used [8]uint64
 	// fits has the same number of rows for each line. A resource has a row for each number of free
 	// grains up to its largest demand, with a bit for each activity that needs no more.
@@ -87,15 +86,10 @@ func (r *readySet) addIf(rank uint32, one uint64) {
 
 func (r *readySet) remove(rank uint32) { r.lines[rank/lineRanks][rank/64%8] &^= 1 << (rank % 64) }
 
-// tidy forgets the lines that have become empty.
-func (r *readySet) tidy() {
-	for k, used := range r.used {
-		for ; used != 0; used &= used - 1 {
-			bit := bits.TrailingZeros64(used)
-			l := &r.lines[k*64+bit]
-			r.used[k] &^= flag(l[0]|l[1]|l[2]|l[3]|l[4]|l[5]|l[6]|l[7] == 0) << bit
-		}
-	}
+// tidy forgets the rank's line if it has become empty.
+func (r *readySet) tidy(rank uint32) {
+	l := &r.lines[rank/lineRanks]
+	r.used[rank/lineRanks/64%8] &^= flag(l[0]|l[1]|l[2]|l[3]|l[4]|l[5]|l[6]|l[7] == 0) << (rank / lineRanks % 64)
 }
 
 // searchLines sets found to the least rank that passes the wanted rows, or to noRank. It may skip

@@ -3,7 +3,6 @@ package forecast
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 
 	"github.com/tstar/tstar/internal/model"
@@ -42,13 +41,6 @@ type Forecast struct {
 	finishes, activities series.Set[uint32]
 }
 
-// totals is what the tasks add up to. A checkpoint keeps it.
-type totals struct {
-	Met        []int
-	Finishes   series.Set[uint32] // of the portfolio, then of each project
-	Activities series.Set[uint32] // the start and the finish of each
-}
-
 // Run measures the plan on the first replications of the stream.
 func Run(r *task.Runner, request Request) (*Forecast, error) {
 	m := r.Model
@@ -62,11 +54,8 @@ func Run(r *task.Runner, request Request) (*Forecast, error) {
 	parts := split(&request, len(m.Activities))
 	sum := totals{Met: make([]int, len(request.Goals))}
 	var damage error
-	err := task.Fold(r, replicate, parts.count, parts.at, &sum, func(_ int, out tally) {
-		for g, met := range out.Met {
-			sum.Met[g] += met
-		}
-		damage = cmp.Or(damage, errors.Join(sum.Finishes.MergeBinary(out.Finishes), sum.Activities.MergeBinary(out.Activities)))
+	err := task.Fold(r, replicate, parts.count, parts.at, &sum, func(_ int, answer []byte) {
+		damage = cmp.Or(damage, sum.merge(answer))
 	})
 	if err != nil {
 		return nil, err

@@ -2,7 +2,8 @@ package forecast
 
 import (
 	"context"
-	"slices"
+	"encoding/binary"
+	"io"
 	"sync"
 
 	"github.com/tstar/tstar/internal/dispatch"
@@ -18,16 +19,10 @@ type part struct {
 	First, Count int
 }
 
-// A tally is the answer to a part. Its series stay encoded until they are merged.
-type tally struct {
-	Met                  []int
-	Finishes, Activities []byte
-}
-
 // A ledger is where a task counts. It is large, so the tasks of a model hand it on.
 type ledger struct {
 	finishes, activities series.Set[uint16]
-	encoded              []byte
+	answerSize           int // of the last answer
 }
 
 type ledgers struct{ sync.Pool }
@@ -38,7 +33,8 @@ func newLedgers(m *model.Model) *ledgers {
 	}}}
 }
 
-var replicate = task.Define("replicate", func(ctx context.Context, m *model.Model, p part) (tally, error) {
+// replicate answers a part with bytes that totals.merge reads.
+var replicate = task.Define("replicate", func(ctx context.Context, m *model.Model, p part) ([]byte, error) {
 	pool := model.Derived(m, newLedgers)
 	book := pool.Get().(*ledger)
 	defer pool.Put(book)
@@ -70,11 +66,17 @@ var replicate = task.Define("replicate", func(ctx context.Context, m *model.Mode
 	stride := ceilDiv(leastWork, len(m.Activities)*sample.Lanes) * sample.Lanes
 	for done := 0; done < p.Count; done += stride {
 		if err := ctx.Err(); err != nil {
-			return tally{}, err
+			return nil, err
 		}
 		simulator.Run(p.Request.Stream, p.First+done, min(stride, p.Count-done), record)
 	}
-	return tally{met, book.encode(book.finishes), book.encode(activities)}, nil
+	answer := make([]byte, 0, book.answerSize+book.answerSize/16)
+	for _, n := range met {
+		answer = binary.LittleEndian.AppendUint32(answer, uint32(n))
+	}
+	answer = activities.Append(book.finishes.Append(answer))
+	book.answerSize = len(answer)
+	return answer, nil
 })
 
 func inTime(finishes []model.Tick, deadline model.Tick) (n int) {
@@ -86,7 +88,23 @@ func inTime(finishes []model.Tick, deadline model.Tick) (n int) {
 	return n
 }
 
-func (l *ledger) encode(set series.Set[uint16]) []byte {
-	l.encoded, _ = set.AppendBinary(l.encoded[:0]) // it never fails
-	return slices.Clone(l.encoded)
+// totals is what the answers add up to. A checkpoint keeps it.
+type totals struct {
+	Met        []int
+	Finishes   series.Set[uint32] // of the portfolio, then of each project
+	Activities series.Set[uint32] // the start and the finish of each
+}
+
+func (t *totals) merge(answer []byte) error {
+	if len(answer) < 4*len(t.Met) {
+		return io.ErrUnexpectedEOF
+	}
+	for g := range t.Met {
+		t.Met[g] += int(binary.LittleEndian.Uint32(answer[4*g:]))
+	}
+	rest, err := t.Finishes.Merge(answer[4*len(t.Met):])
+	if err == nil {
+		_, err = t.Activities.Merge(rest)
+	}
+	return err
 }

@@ -24,7 +24,7 @@ func (f *Forecast) Fill(m *model.Model, result *pb.Result) {
 		}
 		project := result.Projects[goal.Project]
 		project.Probability, project.Confidence = f.Probability(g), goal.Confidence
-		project.Deadline, project.DeadlineDate = new(m.Axis.Time(float64(goal.Deadline))), m.Axis.FinishDate(goal.Deadline)
+		project.Deadline, project.DeadlineDate = new(m.Axis.Time(float64(goal.Deadline))), m.Axis.DeadlineDate(goal.Deadline)
 		// A deadline need not fall on a tick, so the user's own figure is the one to repeat.
 		if given := m.Source.GetProjects()[goal.Project].Deadline; given != nil && m.Axis.Deadline(*given) == goal.Deadline {
 			project.Deadline = new(*given)

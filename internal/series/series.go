@@ -88,8 +88,10 @@ func occurrences(values []int64, wanted int64) (n int64) {
 // tally counts the values in their bins, and returns their moments about the origin.
 func (s *Of[C]) tally(values []int64, origin int64) (sum, squares uint64) {
 	bins, shift := s.bins, s.shift%64
+	last := len(bins) - 1
+	_ = bins[last] // so that the loop needs no checks
 	for _, x := range values {
-		bins[int(x>>shift)&(len(bins)-1)]++
+		bins[int(x>>shift)&last]++
 		d := uint64(x - origin)
 		sum += d
 		squares += d * d

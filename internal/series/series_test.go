@@ -97,7 +97,7 @@ func TestPartsMergeInAnyOrderToTheSameBits(t *testing.T) {
 		parts := slices.Collect(slices.Chunk(values, 1+len(values)/(1+r.IntN(20))))
 		var total Set[uint32]
 		for _, k := range r.Perm(len(parts)) {
-			if err := total.MergeBinary(encoded[uint16](bins, parts[k])); err != nil {
+			if _, err := total.Merge(encoded[uint16](bins, parts[k])); err != nil {
 				t.Fatal(err)
 			}
 		}

@@ -25,10 +25,10 @@ func (set Set[C]) Reset() {
 	}
 }
 
-// AppendBinary implements encoding.BinaryAppender. All is in varints: the number of series and of
-// their bins, and then each series' head and its bins from Min to Max. An empty bin is followed by
-// the number of further empty ones.
-func (set Set[C]) AppendBinary(data []byte) ([]byte, error) {
+// Append appends the set's encoding, which is all varints: the number of series and of their bins,
+// and then each series' head and its bins from Min to Max. An empty bin is followed by the number
+// of further empty ones.
+func (set Set[C]) Append(data []byte) []byte {
 	bins := Coarse
 	if len(set) > 0 {
 		bins = len(set[0].bins)
@@ -37,40 +37,41 @@ func (set Set[C]) AppendBinary(data []byte) ([]byte, error) {
 	for i := range set {
 		data = set[i].appendTo(data)
 	}
-	return data, nil
+	return data
 }
 
 // MarshalBinary implements encoding.BinaryMarshaler.
-func (set Set[C]) MarshalBinary() ([]byte, error) { return set.AppendBinary(nil) }
+func (set Set[C]) MarshalBinary() ([]byte, error) { return set.Append(nil), nil }
 
 // UnmarshalBinary implements encoding.BinaryUnmarshaler.
 func (set *Set[C]) UnmarshalBinary(data []byte) error {
 	*set = nil
-	return set.MergeBinary(data)
+	_, err := set.Merge(data)
+	return err
 }
 
 var errDamaged = errors.New("the series are damaged")
 
-// MergeBinary adds the values of an encoded set, series by series. A nil set takes its shape from
-// the data.
-func (set *Set[C]) MergeBinary(data []byte) error {
+// Merge adds the values of the encoded set that data begins with, series by series, and returns the
+// data that follows. A nil set takes its shape from the encoded one.
+func (set *Set[C]) Merge(data []byte) (rest []byte, err error) {
 	r := &reader{data: data}
 	n, bins := r.number(), r.number()
 	if n > uint64(len(data)) || bins != Coarse && bins != Fine {
-		return errDamaged
+		return nil, errDamaged
 	}
 	if *set == nil {
 		*set = NewSet[C](int(n), int(bins))
 	}
 	if len(*set) != int(n) || n > 0 && len((*set)[0].bins) != int(bins) {
-		return errDamaged
+		return nil, errDamaged
 	}
 	for i := range *set {
 		if !(*set)[i].mergeFrom(r) {
-			return errDamaged
+			return nil, errDamaged
 		}
 	}
-	return nil
+	return data[r.at:], nil
 }
 
 func (s *Of[C]) appendTo(data []byte) []byte {
