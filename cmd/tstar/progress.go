@@ -17,6 +17,9 @@ import (
 const (
 	redrawEvery = 100 * time.Millisecond
 	barSteps    = 1000
+	barWidth    = 12
+	// barRoom is what the bar takes with its percentage and padding.
+	barRoom = barWidth + 12
 )
 
 // A progressBar shows a job's phase on a terminal, and nothing anywhere else.
@@ -53,8 +56,11 @@ func (b *progressBar) update(p task.Progress) {
 	if p.BestCost != nil {
 		text += ", best cost " + phrase.Exact(*p.BestCost)
 	}
+	if columns, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && columns > barRoom {
+		text = summary.Clip(text, columns-barRoom) // a line that wraps cannot be redrawn
+	}
 	if b.bar == nil {
-		b.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(b.stderr), progressbar.OptionSetWidth(20),
+		b.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(b.stderr), progressbar.OptionSetWidth(barWidth),
 			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
 	}
 	b.bar.Describe(text)

@@ -34,7 +34,7 @@ func WriteCheck(w io.Writer, c *pb.Check) error {
 			s.fact("", andMore(int(c.GetDatesDiffering())-i)+": --json lists them.")
 			break
 		}
-		s.fact("Differs", clip(strings.TrimSpace(d.GetId()+" "+d.GetName()), screenWidth-labelWidth))
+		s.fact("Differs", Clip(strings.TrimSpace(d.GetId()+" "+d.GetName()), screenWidth-labelWidth))
 		s.fact("", "computed "+minute(d.GetStartDate())+" to "+minute(d.GetFinishDate()))
 		s.fact("", "stored "+minute(d.GetStoredStartDate())+" to "+minute(d.GetStoredFinishDate()))
 		s.fact("", d.GetCause())

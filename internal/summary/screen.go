@@ -111,7 +111,7 @@ func (s *screen) table(t table, most int) {
 	widths[0] = min(widths[0], max(room, narrowestName))
 	s.gap()
 	for _, row := range append([][]string{t.header}, shown...) {
-		name := clip(row[0], widths[0])
+		name := Clip(row[0], widths[0])
 		line := indent + name + padding(name, widths[0])
 		for c := 1; c < len(row); c++ {
 			if widths[c] > 0 {
@@ -130,8 +130,8 @@ func padding(text string, width int) string {
 	return strings.Repeat(" ", max(0, width-uniseg.StringWidth(text)))
 }
 
-// clip shortens text to a width on the screen.
-func clip(text string, width int) string {
+// Clip shortens text to a width on the screen.
+func Clip(text string, width int) string {
 	if uniseg.StringWidth(text) <= width {
 		return text
 	}

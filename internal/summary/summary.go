@@ -173,7 +173,7 @@ func figures(s *screen, a *phrase.Answer, goals []phrase.Goal) {
 	var drivers []string
 	for _, d := range r.GetExplanation().GetDrivers() {
 		if len(drivers) < mostDrivers {
-			drivers = append(drivers, clip(a.Driver(d), longestName))
+			drivers = append(drivers, Clip(a.Driver(d), longestName))
 		}
 	}
 	s.fact("Drivers", strings.Join(drivers, "; "))
@@ -210,6 +210,6 @@ func warnings(s *screen, all, notes []string) {
 			s.fact("", andMore(len(all)-i)+": --json and -o report.html list every warning.")
 			break
 		}
-		s.fact("Warning", clip(w, longestWarning))
+		s.fact("Warning", Clip(w, longestWarning))
 	}
 }
