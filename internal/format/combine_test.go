@@ -59,7 +59,7 @@ func TestOverlayFaults(t *testing.T) {
 		"id,duration\nzz,1\n":                  {"o:2", "no such activity"},
 		"id,duration\na,1\na,2\n":              {"o:3", "repeated"},
 		"id,min,max\na,9,2\n":                  {`o:2: activities[0] "a".duration: min 9 is above max 2`},
-		"resource,cost\nMasns,3\n":             {"o:2", "no such resource"},
+		"resource,cost\nMasns,3\n":             {"o:2", `"Masns": is not in the schedule`},
 		"activities:\n- {id: a, duraton: 3}\n": {"o:2", `"duration"`},
 		smallSM:                                {"--with takes a spreadsheet"},
 	} {
@@ -85,7 +85,8 @@ func TestLongListsSpillIntoMoreColumns(t *testing.T) {
 
 // The workbook is written, edited in another program, and then laid over a later schedule.
 func TestTheScheduleStaysTheMaster(t *testing.T) {
-	book, err := excelize.OpenReader(strings.NewReader(string(written(t, "xlsx", mustRead(t, master+"  - {id: gone, duration: {min: 1, max: 1}}\n")))))
+	book, err := excelize.OpenReader(strings.NewReader(string(written(t, "xlsx", mustRead(t, strings.Replace(master, "level: 1}]", "level: 1}, {id: X}]", 1)+
+		"  - {id: gone, project: old, duration: {min: 1, max: 1}, demands: {X: 1}}\nprojects: [{id: old}]")))))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -94,11 +95,13 @@ func TestTheScheduleStaysTheMaster(t *testing.T) {
 	edited, _ := book.WriteToBuffer()
 
 	later := strings.Replace(master, "{min: 3, max: 3}, demands: {M: 2}, predecessors: [{id: a}]", "{min: 7, max: 7}, demands: {M: 3}", 1)
+	later = strings.Replace(later, "{id: C, level: 1}", "{id: C, level: 2}", 1)
 	p := laid(t, later, edited.String())
 	is(t, p.GetActivities()[0].GetDuration(), "{min: 6, likely: 6, max: 9}")
 	is(t, p.GetActivities()[1], "{id: b, duration: {min: 7, max: 7}, demands: {M: 3}}")
-	is(t, p.GetResources()[1], "{id: C, cost: 50, level: 1}")
-	mentions(t, p.GetNotes(), `no longer in the schedule: "gone"`, `were not edited in the workbook; the schedule's values were kept: "b"`, "links differ")
+	is(t, p.GetResources()[1], "{id: C, cost: 50, level: 2}")
+	mentions(t, p.GetNotes(), `no longer in the schedule: "gone"`, `were not edited in the workbook; the schedule's values were kept: "b"`, "links differ",
+		`no activity has: "X"`, `no activity has: "old"`)
 
 	begun := strings.Replace(master, "{min: 6, max: 6}", "{min: 2, max: 2}, actual_start_date: 2027-01-04", 1)
 	is(t, laid(t, begun, edited.String()).GetActivities()[0].GetDuration(), "{min: 2, max: 2}")

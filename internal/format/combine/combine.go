@@ -24,6 +24,7 @@ func Drafts(files, overlays []*draft.Draft) *draft.Draft {
 		return files[0]
 	}
 	s := &settler{
+		added:          map[item]bool{},
 		listsResources: slices.ContainsFunc(files, func(d *draft.Draft) bool { return len(d.Portfolio.GetResources()) > 0 }),
 	}
 	for _, d := range files {
@@ -62,8 +63,9 @@ type settler struct {
 	tally draft.Tally
 	// listsResources says that a file has a list of resources, so that any other name is a mistake.
 	listsResources bool
-	added          []int // the resources that overlays brought in
-	riskPairs      int   // those that risks on all activities have made
+	// added holds the resources and projects that overlays brought in: true from a workbook that tstar wrote.
+	added     map[item]bool
+	riskPairs int // those that risks on all activities have made
 }
 
 func (s *settler) fault(list string, index int, id, format string, args ...any) {
@@ -73,7 +75,7 @@ func (s *settler) fault(list string, index int, id, format string, args ...any) 
 func (s *settler) settle() {
 	p := s.Portfolio
 	resources, projects, activities := draft.NamesOf(p.GetResources()), draft.NamesOf(p.GetProjects()), draft.NamesOf(p.GetActivities())
-	used := map[string]bool{}
+	usedResources, usedProjects := map[string]bool{}, map[string]bool{}
 	resourceID := func(reference string) string {
 		if _, ok := resources.Find(reference); !ok && !s.listsResources && reference != "" && len(p.Resources) <= validate.MostResources {
 			r := &pb.Resource{Id: reference, Cost: 1, MinLevel: new(0.0)}
@@ -93,14 +95,12 @@ func (s *settler) settle() {
 			s.dropElapsed(a)
 		}
 		if len(s.added) > 0 {
-			renameResources(a, func(id string) string { used[id] = true; return id })
+			renameResources(a, func(id string) string { usedResources[id] = true; return id })
+			usedProjects[a.GetProject()] = true
 		}
 	}
-	for _, k := range s.added {
-		if id := p.GetResources()[k].GetId(); !used[id] {
-			s.fault("resources", k, id, "the schedule has no such resource, and no activity uses it")
-		}
-	}
+	p.Resources = withoutUnused(s, "resources", p.GetResources(), usedResources)
+	p.Projects = withoutUnused(s, "projects", p.GetProjects(), usedProjects)
 	for k, risk := range p.GetRisks() {
 		if s.Origin("risks", k).Loose {
 			s.settleRisk(risk, activities)

@@ -17,6 +17,8 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
+const leftBehind = " that have changed in the schedule and were not edited in the workbook; the schedule's values were kept"
+
 // lay changes the portfolio by an overlay. YAML and JSON change whatever they spell out. A
 // spreadsheet also repeats what the schedule says, perhaps as it was weeks ago, so it changes only
 // estimates, crews, costs, levels, deadlines and risks.
@@ -28,17 +30,43 @@ func (s *settler) lay(overlay *draft.Draft) {
 		return
 	}
 	s.laySettings(overlay)
-	before := len(p.GetResources())
+	resources, projects := len(p.GetResources()), len(p.GetProjects())
 	p.Resources = layList(s, overlay, "resources", p.GetResources(), o.GetResources(), "cost", "level", "min_level", "max_level", "step")
-	for k := before; k < len(p.GetResources()); k++ {
-		s.added = append(s.added, k)
-	}
 	p.Projects = layList(s, overlay, "projects", p.GetProjects(), o.GetProjects(), "release", "release_date", "deadline", "deadline_date", "confidence")
 	p.Risks = layList(s, overlay, "risks", p.GetRisks(), o.GetRisks(), "name", "probability", "activities", "delay", "factor")
 	if !overlay.Spreadsheet || len(p.GetCalendars()) == 0 {
 		p.Calendars = layList(s, overlay, "calendars", p.GetCalendars(), o.GetCalendars())
 	}
 	s.layActivities(overlay)
+	exported := overlay.Origin("activities", 0).Exported
+	for _, r := range p.GetResources()[resources:] {
+		s.added[r] = exported
+	}
+	for _, project := range p.GetProjects()[projects:] {
+		s.added[project] = exported
+	}
+}
+
+// withoutUnused looks for items that overlays brought in and no activity refers to. In a workbook
+// that tstar wrote they are left over from an earlier schedule; elsewhere they are misspelt.
+func withoutUnused[T item](s *settler, list string, items []T, used map[string]bool) (kept []T) {
+	var origins []draft.Origin
+	known := draft.NamesOf(slices.DeleteFunc(slices.Clone(items), func(it T) bool { _, added := s.added[it]; return added }))
+	for k, it := range items {
+		exported, added := s.added[it]
+		switch {
+		case !added || used[it.GetId()]:
+			kept, origins = append(kept, it), append(origins, s.Origin(list, k))
+		case exported:
+			s.tally.Add(list+" of the workbook that are not in the schedule, and that no activity has", it.GetId())
+		case s.Faults.More > 0:
+			s.Faults.More++
+		default:
+			s.fault(list, k, it.GetId(), "is not in the schedule, and no activity has it%s", spelling.Hint(it.GetId(), known.IDs))
+		}
+	}
+	s.Origins[list] = origins
+	return kept
 }
 
 // withRivals adds to the fields the other way of giving each time, which it replaces.
@@ -58,6 +86,9 @@ func (s *settler) laySettings(overlay *draft.Draft) {
 	p, o := s.Portfolio, overlay.Portfolio
 	fields := draft.Populated(o) &^ draft.FieldsOf(o, "activities", "resources", "projects", "risks", "calendars", "notes")
 	if overlay.Spreadsheet {
+		if p.GetName() != "" {
+			fields &^= draft.FieldsOf(o, "name")
+		}
 		editable := draft.FieldsOf(o, "name", "deadline", "deadline_date", "confidence")
 		if p.GetStartDate() != "" {
 			if o.GetStartDate() != "" && o.GetStartDate() != p.GetStartDate() {
@@ -72,8 +103,13 @@ func (s *settler) laySettings(overlay *draft.Draft) {
 			s.Origins[name] = origins
 		}
 	}
-	for _, note := range o.GetNotes() {
-		if !slices.Contains(p.GetNotes(), note) {
+	known := map[string]bool{}
+	for _, note := range p.GetNotes() {
+		known[note] = true
+	}
+	for k, note := range o.GetNotes() {
+		// A workbook's rows of notes are about the schedule as it was exported.
+		if isRow := overlay.Spreadsheet && overlay.Origin("notes", k).Line > 0; !isRow && !known[note] {
 			p.Notes = append(p.Notes, note)
 		}
 	}
@@ -104,6 +140,13 @@ func layList[T item](s *settler, overlay *draft.Draft, list string, items, chang
 		fields := origin.Given &^ draft.FieldsOf(change, "id")
 		if overlay.Spreadsheet {
 			fields &= draft.FieldsOf(change, editable...)
+		}
+		if stale := fields & origin.Unedited; stale != 0 {
+			fields &^= stale
+			asExported := proto.Clone(items[i])
+			if stale.Copy(asExported, change); !proto.Equal(asExported, items[i]) {
+				s.tally.Add(list+leftBehind, items[i].GetId())
+			}
 		}
 		withRivals(change, fields).Copy(items[i], change)
 		s.SetOrigin(list, i, origin)
@@ -154,6 +197,7 @@ func (s *settler) editedFields(a, row *pb.Activity, origin draft.Origin, known *
 	if len(row.GetPredecessors()) > 0 && !sameLinks(a.GetPredecessors(), row.GetPredecessors(), known) {
 		s.tally.Add("activities whose links differ in the spreadsheet; the schedule's own were kept", a.GetId())
 	}
+	fields &^= origin.Unedited & draft.FieldsOf(a, "project")
 	if release := draft.FieldsOf(a, "release", "release_date"); !origin.Exported {
 		fields |= origin.Given & release
 	} else if row.GetRelease() != a.GetRelease() || row.GetReleaseDate() != a.GetReleaseDate() {
@@ -163,14 +207,13 @@ func (s *settler) editedFields(a, row *pb.Activity, origin draft.Origin, known *
 		s.tally.Add("activities that began after the workbook was written; what remains of them in the schedule was kept", a.GetId())
 		return fields & draft.FieldsOf(a, "project")
 	}
-	const leftBehind = "activities that have changed in the schedule and were not edited in the workbook; the schedule's values were kept"
 	stale := origin.Unedited & demands
 	if model.LawOf(row.GetDuration()).Family == sample.Fixed {
 		stale |= origin.Unedited & duration
 	}
 	if row.GetRate().GetWork() == nil && len(row.GetModes()) == 0 &&
 		(stale&duration != 0 && !sameMean(a.GetDuration(), row.GetDuration()) || stale&demands != 0 && !maps.Equal(a.GetDemands(), row.GetDemands())) {
-		s.tally.Add(leftBehind, a.GetId())
+		s.tally.Add("activities"+leftBehind, a.GetId())
 	}
 	return fields &^ stale
 }

@@ -48,10 +48,7 @@ func (r *reader) readActivities(tables []*table) {
 	for _, e := range kept {
 		e.add("activities", e.activity, 0)
 		r.Portfolio.Activities = append(r.Portfolio.Activities, e.activity)
-		if mark := e.cell("as exported").Text; mark != "" {
-			origin := &r.Origins["activities"][len(r.Portfolio.GetActivities())-1]
-			origin.Exported, origin.Unedited = true, unedited(e.activity, mark)
-		}
+		e.compareMark("activities", e.activity, func() string { return activityMark(e.activity) }, "duration", "demands", "project")
 	}
 }
 

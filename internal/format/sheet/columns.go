@@ -21,6 +21,12 @@ func (l *layout[T]) always(header string, cell func(T) grid.Cell) {
 	l.columns = append(l.columns, grid.Column{Header: header, Cell: func(row int) grid.Cell { return cell(l.items[row]) }})
 }
 
+// hidden adds a column that a workbook does not show.
+func (l *layout[T]) hidden(header string, cell func(T) grid.Cell) {
+	l.always(header, cell)
+	l.columns[len(l.columns)-1].Hidden = true
+}
+
 // ifUsed adds a column unless it would be empty.
 func (l *layout[T]) ifUsed(header string, cell func(T) grid.Cell) {
 	if slices.ContainsFunc(l.items, func(item T) bool { return cell(item).Text != "" }) {

@@ -1,10 +1,7 @@
 package sheet
 
 import (
-	"fmt"
-	"hash/crc32"
 	"slices"
-	"strconv"
 	"strings"
 
 	"google.golang.org/protobuf/proto"
@@ -188,8 +185,7 @@ func activityTable(p *pb.Portfolio) grid.Table {
 		}
 		return moreCell(r.own, inColumns...)
 	})
-	l.always("as exported", func(r activityRow) grid.Cell { return textCell(exportMark(r.own)) })
-	l.columns[len(l.columns)-1].Hidden = true
+	l.hidden("as exported", func(r activityRow) grid.Cell { return textCell(activityMark(r.own)) })
 	return newTable(activities, l)
 }
 
@@ -213,27 +209,6 @@ func linkTexts(a *pb.Activity) (texts []string) {
 	return texts
 }
 
-// exportMark holds a checksum of the activity's duration and one of its demands, by which an overlay
-// tells the user's edits from values that the schedule has since left behind. Twelve digits of each
-// number survive any spreadsheet program.
-func exportMark(a *pb.Activity) string {
-	sum := func(parts ...string) uint32 { return crc32.ChecksumIEEE([]byte(strings.Join(parts, ";"))) }
-	digits := func(x float64) string { return strconv.FormatFloat(x, 'e', 11, 64) }
-	d := a.GetDuration()
-	return fmt.Sprintf("d%08x r%08x", sum(digits(d.GetMin()), digits(d.GetMax()), digits(d.GetMean())), sum(demandTexts(a.GetDemands())...))
-}
-
-func unedited(a *pb.Activity, mark string) (fields draft.Fields) {
-	duration, demands, _ := strings.Cut(exportMark(a), " ")
-	if strings.HasPrefix(mark, duration) {
-		fields |= draft.FieldsOf(a, "duration")
-	}
-	if strings.HasSuffix(mark, demands) {
-		fields |= draft.FieldsOf(a, "demands")
-	}
-	return fields
-}
-
 func addKeys[T draft.Item](l *layout[T], noun string) {
 	l.always(noun, func(item T) grid.Cell { return textCell(item.GetId()) })
 	l.always("name", func(item T) grid.Cell { return textCell(item.GetName()) })
@@ -250,6 +225,7 @@ func resourceTable(p *pb.Portfolio) grid.Table {
 	l.ifUsed("more", func(r *pb.Resource) grid.Cell {
 		return moreCell(r, "id", "name", "cost", "level", "min_level", "max_level", "step")
 	})
+	l.hidden("as exported", func(r *pb.Resource) grid.Cell { return textCell(resourceMark(r)) })
 	return newTable(resources, l)
 }
 

@@ -231,7 +231,7 @@ func (r *reader) readTables(tables [kinds][]*table) {
 		for _, t := range tables[k] {
 			for _, row := range t.rows {
 				rec := record{r, t, row}
-				isSum := saysTotal(rec.id("id")) || !rec.given("id") && isTotal(row)
+				isSum := saysTotal(rec.id("id")) && !rec.given("as exported") || !rec.given("id") && isTotal(row)
 				isHeading := filled(row) == 1 && (!rec.given("id") || k == risks || k == resources && r.Overlay)
 				if k != calendars && k != settings && (isSum || isHeading) {
 					continue

@@ -23,6 +23,7 @@ func (r record) readResource() {
 		zeros = draft.FieldsOf(resource, "cost")
 	}
 	r.add("resources", resource, zeros)
+	r.compareMark("resources", resource, func() string { return resourceMark(resource) }, "level")
 	r.Portfolio.Resources = append(r.Portfolio.Resources, resource)
 }
 
@@ -83,6 +84,7 @@ func (r record) readSetting() {
 	case "calendar":
 		p.Calendar = text
 	case "note":
+		r.SetOrigin("notes", len(p.GetNotes()), r.table.origin(r.row))
 		p.Notes = append(p.Notes, text)
 	case "more":
 		r.more("value", p)

@@ -129,6 +129,7 @@ func (v vocabulary) addKeys(nouns string) {
 	v.add("noun", nouns)
 	v.add("description", aboutHeaders)
 	v.add("more", "more")
+	v.add("as exported", "as exported")
 }
 
 // vocabularies is built on first use, to keep it out of the start of commands that read no spreadsheet.
@@ -158,7 +159,6 @@ var vocabularies = sync.OnceValue(func() (all [kinds]vocabulary) {
 	v.add("exponent", "exponent|rate exponent")
 	v.add("fixed time", "fixed time|rate fixed time")
 	v.add("outline level", "outline level|gliederungsebene|niveau hierarchique|nivel de esquema|уровень структуры")
-	v.add("as exported", "as exported")
 	v.add("duration min", "best") // before it is taken for b and est
 	v.addLaw("duration", durationHeaders)
 	for _, p := range lawParts {
