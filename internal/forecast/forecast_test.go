@@ -149,3 +149,32 @@ func TestDefaultReplications(t *testing.T) {
 		}
 	}
 }
+
+func TestProgressAndMilestonesKeepTheirOwnDates(t *testing.T) {
+	days := func(d float64) *pb.Distribution { return &pb.Distribution{Min: d, Max: d} }
+	result := mustMeasure(t, &pb.Portfolio{
+		StartDate: "2027-01-04T08:00:00", DataDate: "2027-01-11T08:00:00",
+		Projects: []*pb.Project{{Id: "past"}, {Id: "present"}},
+		Activities: []*pb.Activity{
+			{Id: "done", Project: "past", Duration: days(2), ActualStartDate: "2027-01-04T09:00:00", ActualFinishDate: "2027-01-06T11:00:00"},
+			{Id: "going", Project: "present", Duration: days(2), ActualStartDate: "2027-01-07T10:00:00"},
+			{Id: "gate", Project: "present", Duration: days(0), Predecessors: []*pb.Link{{Id: "going"}}},
+		},
+	}, Request{Activities: true}, 1, task.Hooks{})
+	done, going, gate := result.GetActivities()[0], result.GetActivities()[1], result.GetActivities()[2]
+	for name, c := range map[string]struct {
+		got  *pb.Series
+		want string
+	}{
+		"finished start":   {done.GetStart(), "2027-01-04T09:00:00"},
+		"finished finish":  {done.GetFinish(), "2027-01-06T11:00:00"},
+		"finished project": {result.GetProjects()[0].GetFinish(), "2027-01-06T11:00:00"},
+		"start under way":  {going.GetStart(), "2027-01-07T10:00:00"},
+		"milestone":        {gate.GetStart(), going.GetFinish().GetP50Date()},
+		"open project":     {result.GetProjects()[1].GetFinish(), going.GetFinish().GetP50Date()},
+	} {
+		if c.got.GetP50Date() != c.want || c.want == "" {
+			t.Errorf("%s is on %q, want %q", name, c.got.GetP50Date(), c.want)
+		}
+	}
+}

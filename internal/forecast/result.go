@@ -2,6 +2,7 @@ package forecast
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/series"
@@ -14,8 +15,12 @@ const histogramBars = 40
 func (f *Forecast) Fill(m *model.Model, result *pb.Result) {
 	result.Makespan = describeFinish(&m.Axis, f.Finish(model.Everything))
 	result.Projects = make([]*pb.ProjectResult, len(m.Projects))
-	for k, project := range m.Projects {
-		result.Projects[k] = &pb.ProjectResult{Id: project.ID, Finish: describeFinish(&m.Axis, f.Finish(int32(k)))}
+	for k, last := range lastFinished(m) {
+		project := &pb.ProjectResult{Id: m.Projects[k].ID, Finish: describeFinish(&m.Axis, f.Finish(int32(k)))}
+		if last >= 0 { // replications begin at the data date, and know nothing before it
+			_, project.Finish = f.describeTimes(m, last, nil, nil)
+		}
+		result.Projects[k] = project
 	}
 	for g, goal := range f.Goals {
 		if goal.Project == model.Everything {
@@ -35,26 +40,48 @@ func (f *Forecast) Fill(m *model.Model, result *pb.Result) {
 	}
 	result.Activities = make([]*pb.ActivityResult, len(m.Activities))
 	for i := range m.Activities {
-		result.Activities[i] = f.describeActivity(m, int32(i))
+		a := &pb.ActivityResult{Id: m.Activities[i].ID}
+		start, finish := f.Activity(int32(i))
+		a.Start, a.Finish = f.describeTimes(m, int32(i), start, finish)
+		result.Activities[i] = a
 	}
 }
 
-func (f *Forecast) describeActivity(m *model.Model, i int32) *pb.ActivityResult {
+// lastFinished returns, for each project whose activities are all finished, the one that finished
+// last; and −1 for the other projects.
+func lastFinished(m *model.Model) []int32 {
+	last := slices.Repeat([]int32{-1}, len(m.Projects))
+	open := make([]bool, len(m.Projects))
+	for i := range m.Activities {
+		switch a := &m.Activities[i]; {
+		case a.Project == model.Everything || open[a.Project]:
+		case a.Progress != model.Finished:
+			open[a.Project], last[a.Project] = true, -1
+		case last[a.Project] < 0 || a.ActualFinish > m.Activities[last[a.Project]].ActualFinish:
+			last[a.Project] = int32(i)
+		}
+	}
+	return last
+}
+
+// describeTimes describes an activity's series, with its actual dates in place of those it has.
+func (f *Forecast) describeTimes(m *model.Model, i int32, start, finish *series.Series) (from, to *pb.Series) {
 	a := &m.Activities[i]
-	start, finish := f.Activity(i)
+	startDate, finishDate := m.Axis.StartDate, m.Axis.FinishDate
 	if a.Progress != model.NotStarted {
 		start = only(a.ActualStart)
 	}
 	if a.Progress == model.Finished {
 		finish = only(a.ActualFinish)
 	}
-	result := &pb.ActivityResult{
-		Id:     a.ID,
-		Start:  describe(&m.Axis, start, m.Axis.StartDate),
-		Finish: describe(&m.Axis, finish, m.Axis.FinishDate),
+	// The model knows which one date a milestone has, and the actual dates of finished work.
+	if takesTime := func(mode model.Mode) bool { return mode.Longest > 0 }; a.Progress != model.UnderWay && !slices.ContainsFunc(a.Modes, takesTime) {
+		startDate = func(t model.Tick) string { date, _ := m.Dates(i, t, t); return date }
+		finishDate = func(t model.Tick) string { _, date := m.Dates(i, t, t); return date }
 	}
-	result.Start.Replications, result.Finish.Replications = uint32(f.Replications), uint32(f.Replications)
-	return result
+	from, to = describe(&m.Axis, start, startDate), describe(&m.Axis, finish, finishDate)
+	from.Replications, to.Replications = uint32(f.Replications), uint32(f.Replications)
+	return from, to
 }
 
 func only(t model.Tick) *series.Series {
