@@ -40,7 +40,7 @@ activities:
   - {id: b, duration: {min: 1, max: 1}, predecessors: [{id: a}], constraints: [{type: MANDATORY_START, date: 2027-03-02}]}`},
 		{name: "a lead stops at the predecessor's start", start: "03-08T08:00", finish: "03-08T17:00", warning: "a → b", yaml: `
 activities: [{id: a, release: 5, duration: {min: 1, max: 1}}, {id: b, duration: {min: 1, max: 1}, predecessors: [{id: a, lag: -3}]}]`},
-		{name: "a stored finish that cannot be kept", start: "03-02T08:00", finish: "03-02T17:00", warning: "calendars of some activities (1: a)", yaml: `
+		{name: "a stored finish that cannot be kept", start: "03-02T08:00", finish: "03-02T17:00", warning: "(a), activities have links", yaml: `
 activities:
   - {id: a, duration: {min: 1, max: 1}, stored: {finish_date: 2027-03-02}}
   - {id: b, duration: {min: 1, max: 1}, stored: {finish_date: 2027-03-03}, predecessors: [{id: a}]}`},

@@ -68,7 +68,7 @@ func (d *dater) release(i int32) {
 		d.notes.Add("activities have actual dates after the data date", a.ID)
 	case a.Progress == UnderWay && !now.recorded:
 		if limit.start = max(limit.start, began); source.GetReleaseDate() == "" {
-			d.notes.Add("with no data_date, work under way is taken to have all that remains still to do at its actual start", a.ID)
+			d.notes.Add("activities are under way with no data_date, so what remains of them is counted from their actual start", a.ID)
 		}
 	}
 	kept := a.In[:0]

@@ -109,7 +109,7 @@ func (b *builder) noteStoredFinish() {
 		}
 	}
 	if end := b.Axis.dates.end; len(first) > 0 && apart(end, last) {
-		remark := fmt.Sprintf("the critical path ends on %s, not on the file's %s, because of the links, constraints, durations or calendars of some activities",
+		remark := fmt.Sprintf("activities have links, constraints, durations or calendars that do not give their stored dates, so the critical path ends on %s, not on the file's %s",
 			b.Axis.FinishDate(end), worktime.Format(last))
 		for _, id := range first {
 			b.notes.Add(remark, id)

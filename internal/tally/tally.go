@@ -20,7 +20,8 @@ type cases struct {
 	examples []string
 }
 
-// Add counts one case of a remark. The remark is a sentence in the plural, without a full stop.
+// Add counts one case of a remark. The remark is a sentence that begins with a plural noun, which
+// the count will stand before, and has no full stop.
 func (n *Notes) Add(remark, example string) {
 	c := n.cases[remark]
 	if c == nil {
@@ -46,9 +47,12 @@ func (n *Notes) Lines() []string {
 
 // Sentence returns a remark with its count and its first few examples.
 func Sentence(remark string, count int, examples []string) string {
-	shown := examples[:min(len(examples), examplesShown)]
-	if count > len(shown) {
-		return fmt.Sprintf("%s (%d, such as %s)", remark, count, strings.Join(shown, ", "))
+	shown := strings.Join(examples[:min(len(examples), examplesShown)], ", ")
+	switch {
+	case count == 1:
+		return fmt.Sprintf("in 1 case (%s), %s", shown, remark)
+	case count > examplesShown:
+		return fmt.Sprintf("%d %s (%s and %d more)", count, remark, shown, count-examplesShown)
 	}
-	return fmt.Sprintf("%s (%d: %s)", remark, count, strings.Join(shown, ", "))
+	return fmt.Sprintf("%d %s (%s)", count, remark, shown)
 }

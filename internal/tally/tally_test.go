@@ -13,7 +13,8 @@ func TestNotesCountAllAndShowAFew(t *testing.T) {
 		n.Add("rows are left out", id)
 	}
 	n.Add("links are cut", "y")
-	if got, want := n.Lines(), []string{"links are cut (2: x, y)", "rows are left out (7, such as a, b, c, d, e)"}; !slices.Equal(got, want) {
+	n.Add("limits are raised", "z")
+	if got, want := n.Lines(), []string{"2 links are cut (x, y)", "7 rows are left out (a, b, c, d, e and 2 more)", "in 1 case (z), limits are raised"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
