@@ -28,15 +28,11 @@ analysis: open ends, hard constraints, leads, and limits that are too low.`,
 			if _, err := in.paths(files...); err != nil {
 				return err
 			}
-			source, err := in.read(cmd, files)
+			source, err := in.readValid(cmd, files, options)
 			if err != nil {
 				return err
 			}
-			p, err := source.adjusted(options)
-			if err != nil {
-				return err
-			}
-			check, err := cpm.Check(p)
+			check, err := cpm.Check(source.portfolio)
 			if err != nil {
 				return source.locate(err)
 			}

@@ -6,9 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tstar/tstar/internal/adjust"
 	"github.com/tstar/tstar/internal/format"
-	"github.com/tstar/tstar/internal/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -36,19 +34,17 @@ result. With -o FILE.xlsx, write a workbook to edit and pass back with --with.`,
 			if err := checkOutputs(outputs, portfolioExtensions, paths); err != nil {
 				return err
 			}
-			source, err := in.read(cmd, files)
-			if err != nil {
-				return err
-			}
-			p, err := source.adjusted(options)
+			source, err := in.readValid(cmd, files, options)
 			if err != nil {
 				return err
 			}
 			if len(outputs) == 0 {
-				return format.WritePortfolio(cmd.OutOrStdout(), "json", p)
+				return format.WritePortfolio(cmd.OutOrStdout(), "json", source.portfolio)
 			}
 			for _, path := range outputs {
-				err = errors.Join(err, writeFile(path, func(w io.Writer) error { return format.WritePortfolio(w, extension(path), p) }))
+				err = errors.Join(err, writeFile(path, func(w io.Writer) error {
+					return format.WritePortfolio(w, extension(path), source.portfolio)
+				}))
 			}
 			return err
 		},
@@ -60,19 +56,4 @@ result. With -o FILE.xlsx, write a workbook to edit and pass back with --with.`,
 	registerAdjustments(cmd, options)
 	in.register(cmd)
 	return cmd
-}
-
-// adjusted returns the portfolio as the options change it, once it is found valid.
-func (in *input) adjusted(o *pb.Options) (*pb.Portfolio, error) {
-	if err := validate.Options(pb.Question_SIMULATE, o); err != nil {
-		return nil, nameFlags(err)
-	}
-	p, err := adjust.Apply(in.portfolio, o)
-	if err == nil {
-		err = validate.Portfolio(p, o)
-	}
-	if err != nil {
-		return nil, in.locate(err)
-	}
-	return p, nil
 }

@@ -3,14 +3,22 @@ package main
 import (
 	"errors"
 	"fmt"
+	"os"
+	"runtime/debug"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/tstar/tstar/internal/adjust"
 	"github.com/tstar/tstar/internal/fault"
 	"github.com/tstar/tstar/internal/format"
+	"github.com/tstar/tstar/internal/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
+
+// largePortfolio is the number of activities past which garbage is collected early. The heap is then
+// mostly arrays without pointers, which are cheap to collect and dear to hold twice over.
+const largePortfolio = 30_000
 
 // inputFlags say how to read the files of a portfolio.
 type inputFlags struct {
@@ -68,7 +76,25 @@ func (f *inputFlags) read(cmd *cobra.Command, files []string) (*input, error) {
 		return nil, err
 	}
 	in.portfolio, err = format.Read(in.sources, in.options)
+	if len(in.portfolio.GetActivities()) > largePortfolio && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(25)
+	}
 	return in, err
+}
+
+// readValid returns the portfolio as the options change it, once it is found valid.
+func (f *inputFlags) readValid(cmd *cobra.Command, files []string, o *pb.Options) (*input, error) {
+	if err := validate.Options(pb.Question_SIMULATE, o); err != nil {
+		return nil, nameFlags(err)
+	}
+	in, err := f.read(cmd, files)
+	if err != nil {
+		return nil, err
+	}
+	if in.portfolio, err = adjust.Apply(in.portfolio, o); err == nil {
+		err = validate.Portfolio(in.portfolio, o)
+	}
+	return in, in.locate(err)
 }
 
 // locate puts the file and line, or the flag, in front of each fault.

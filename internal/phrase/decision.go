@@ -110,8 +110,10 @@ func todaysOdds(goals []Goal) string {
 	switch {
 	case g.Today == nil:
 		return ""
+	case len(goals) > 1 && g.Today.GetLow() >= g.Confidence:
+		return ", which meet them too"
 	case len(goals) > 1 && g.Project != "":
-		return fmt.Sprintf(", which give %s %s", g.Name, Percent(g.Today.GetEstimate()))
+		return fmt.Sprintf(", which give %s only %s", g.Name, Percent(g.Today.GetEstimate()))
 	}
 	return ", which give " + Percent(g.Today.GetEstimate())
 }

@@ -53,9 +53,9 @@ func (x *axis) add(value float64, label, year string) {
 
 // Crowded reports whether a narrow chart has room for only every second label.
 func (x *axis) Crowded() bool {
-	const shortLabel = 6
+	const letter, gap = 2.8, 4 // in percent of a chart on a phone
 	for i := 1; i < len(x.Ticks); i++ {
-		if x.Ticks[i].At-x.Ticks[i-1].At < 2*tickSpacing || len(x.Ticks[i].Label) > shortLabel {
+		if x.Ticks[i].At-x.Ticks[i-1].At < percent(max(len(x.Ticks[i].Label), len(x.Ticks[i].Year)))*letter+gap {
 			return true
 		}
 	}

@@ -14,7 +14,7 @@ const (
 	// foldedRows are on show until the reader asks for all.
 	foldedRows = 15
 	// mostRows keeps the page of a large portfolio quick to open.
-	mostRows = 5000
+	mostRows = 2000
 	// elsewhere says where to find what a page leaves out.
 	elsewhere = "; the JSON and xlsx results hold them all."
 )
