@@ -110,7 +110,7 @@ func (s *Schedule) Finish(file string, usual *Calendar) (*pb.Portfolio, error) {
 	if err := cmp.Or(s.Faults.Err(), validate.Size(s.Portfolio)); err != nil {
 		return nil, err
 	}
-	s.StartDate, s.Portfolio.Calendar = worktime.Format(worktime.FloorDiv(s.start, worktime.Minute)*worktime.Minute), usual.ID()
+	s.StartDate, s.Calendar = worktime.Format(worktime.FloorDiv(s.start, worktime.Minute)*worktime.Minute), usual.ID()
 	s.omitDefaultCalendars()
 	s.settleResources()
 	s.Notes = append(s.Notes, s.Remarks.Lines()...)

@@ -19,7 +19,7 @@ type projectXML struct {
 	Fields            []fieldXML      `xml:"ExtendedAttributes>ExtendedAttribute"`
 	Calendars         []calendarXML   `xml:"Calendars>Calendar"`
 	Tasks             []taskXML       `xml:"Tasks>Task"`
-	Resources         []resourceXML   `xml:"Resources>Resource"`
+	ResourcePool      []resourceXML   `xml:"Resources>Resource"`
 	Assignments       []assignmentXML `xml:"Assignments>Assignment"`
 }
 

@@ -227,9 +227,9 @@ func (w *writer) addWindows(windows *pb.Windows) {
 
 func (w *writer) addResources() {
 	for s, r := range w.Source.GetResources() {
-		w.projectXML.Resources = append(w.projectXML.Resources, resourceXML{
+		w.ResourcePool = append(w.ResourcePool, resourceXML{
 			UID: s + 1, ID: s + 1, Name: cmp.Or(r.GetName(), r.GetId()), Type: workResource, Code: r.GetId(),
-			MaxUnits: decimal(w.Model.Resources[s].Amount(w.levels[s])), StandardRate: decimal(r.GetCost()),
+			MaxUnits: decimal(w.Resources[s].Amount(w.levels[s])), StandardRate: decimal(r.GetCost()),
 		})
 	}
 	for i := range int32(len(w.Activities)) {
