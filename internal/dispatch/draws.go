@@ -15,7 +15,7 @@ type draws struct {
 	keys     sample.Keys
 	count    int
 	variates []sample.Variate // by activity
-	longest  []int32          // by activity
+	traits   []traits         // those of the loaded plan
 	risks    []risk
 }
 
@@ -38,7 +38,7 @@ const (
 func (d *draws) init(p *portfolio) {
 	m := p.model
 	d.portfolio = p
-	d.variates, d.longest = make([]sample.Variate, len(m.Activities)), make([]int32, len(m.Activities))
+	d.variates = make([]sample.Variate, len(m.Activities))
 	d.risks = make([]risk, len(m.Risks))
 	for k := range d.risks {
 		d.risks[k].factor = p.laws.Variate(m.Risks[k].Factor, factorQuantity+uint64(k), 0)
@@ -47,10 +47,9 @@ func (d *draws) init(p *portfolio) {
 }
 
 func (d *draws) load(plan *loaded) {
+	d.traits = plan.traits
 	for _, a := range plan.changed {
-		mode := plan.mode(a)
-		d.longest[a] = int32(mode.Longest)
-		d.variates[a] = d.laws.Variate(mode.Duration, uint64(a), d.longest[a])
+		d.variates[a] = d.laws.Variate(plan.mode(a).Duration, uint64(a), d.traits[a].longest)
 	}
 }
 
@@ -106,6 +105,6 @@ func (d *draws) applyRisks(activity int32, row []int32) {
 		if x := work[lane]; x > 0 { // positive work never rounds to none
 			whole = max(1, Tick(min(x+0.5, math.MaxInt32)))
 		}
-		row[lane] = int32(min(whole+delays[lane], Tick(d.longest[activity])))
+		row[lane] = int32(min(whole+delays[lane], Tick(d.traits[activity].longest)))
 	}
 }

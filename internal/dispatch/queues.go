@@ -19,7 +19,8 @@ type queues struct {
 }
 
 type queue struct {
-	free int64
+	free  int64
+	least int64 // the root of the tree, kept beside free
 	// The resource's users, by priority, are the leaves of a binary tree. Each node has the least
 	// demand of those below it that are queueing.
 	tree   []int64
@@ -58,7 +59,7 @@ func (q *queues) prepare(resources int, activities int32, claimsOf func(rank int
 	at := 0
 	for s := range q.resources {
 		n := leaves(q.resources[s].users)
-		q.resources[s] = queue{tree: q.trees[2*at:][:2*n], ranks: q.ranks[at:][:n]}
+		q.resources[s] = queue{least: absent, tree: q.trees[2*at:][:2*n], ranks: q.ranks[at:][:n]}
 		at += n
 	}
 	for rank := range activities {
@@ -87,6 +88,7 @@ func (q *queues) admit(claims []claim) bool {
 			for at := len(r.ranks) + int(c.leaf); at > 0 && r.tree[at] > c.grains; at /= 2 {
 				r.tree[at] = c.grains
 			}
+			r.least = r.tree[1]
 			return false
 		}
 	}
@@ -108,7 +110,7 @@ func (q *queues) giveBack(claims []claim) {
 
 // call notes the first in the resource's queue for whom there is enough.
 func (q *queues) call(resource int32) {
-	if r := &q.resources[resource]; r.tree[1] <= r.free {
+	if r := &q.resources[resource]; r.least <= r.free {
 		if leaf := r.front(); r.ranks[leaf] < r.called {
 			r.leaf, r.called = int32(leaf), r.ranks[leaf]
 			q.called.push(int64(r.called), resource)
@@ -146,6 +148,7 @@ func (q *queues) recall(limit int32) int32 {
 		for least := int64(absent); at > 0 && r.tree[at] != least; at /= 2 {
 			r.tree[at], least = least, min(least, r.tree[at^1])
 		}
+		r.least = r.tree[1]
 		return rank
 	}
 	return noRank

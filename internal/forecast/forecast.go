@@ -51,7 +51,7 @@ func Run(r *task.Runner, request Request) (*Forecast, error) {
 	if !m.Random {
 		request.Replications = 1
 	}
-	parts := split(&request, len(m.Activities))
+	parts := split(&request, workOf(m, &request))
 	sum := totals{Met: make([]int, len(request.Goals))}
 	var damage error
 	err := task.Fold(r, replicate, parts.count, parts.at, &sum, func(_ int, answer []byte) {

@@ -1,6 +1,9 @@
 package forecast
 
-import "github.com/tstar/tstar/internal/sample"
+import (
+	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/sample"
+)
 
 // The sizes of tasks. Work is counted in activities × replications.
 const (
@@ -20,9 +23,24 @@ type parts struct {
 	count, batches int
 }
 
-func split(request *Request, activities int) parts {
+// workOf estimates the work of one replication.
+func workOf(m *model.Model, request *Request) int {
+	const sweepGain = 8 // where no level binds, a replication is at least this much quicker
+	work := len(m.Activities)
+	for s, level := range request.Plan.Levels {
+		if level < m.Resources[s].Ample {
+			return work
+		}
+	}
+	if m.Clocked || request.Activities {
+		return work
+	}
+	return ceilDiv(work, sweepGain)
+}
+
+func split(request *Request, work int) parts {
 	n := request.Replications
-	size := min(max(n/wantedTasks, leastWork/activities), mostWork/activities)
+	size := min(max(n/wantedTasks, leastWork/work), mostWork/work)
 	if request.Activities {
 		size = max(size, leastWithActivities)
 	}
