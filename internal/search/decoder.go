@@ -85,11 +85,7 @@ func (d *decoder) chooseMode(c *choice, speed float64) int32 {
 func (d *decoder) order(x []float64) {
 	const activityBits, keyBits, keyFraction = 18, 43, 1 << 12
 	for i := range d.sorting {
-		a := &d.model.Activities[i]
-		key := x[d.keysAt+i] - float64(x[longFirst]*d.length[i]) - float64(x[heavyFirst]*d.weight[i]) - float64(x[urgentFirst]*d.urgency[i])
-		if a.Project != model.Everything {
-			key += x[d.projectsAt+int(a.Project)]
-		}
+		a, key := &d.model.Activities[i], d.key(x, i)
 		whole := uint64(max(0, min(1<<keyBits-1, float64(key*keyFraction)+1<<(keyBits-1))))
 		d.sorting[i] = uint64(model.Finished-a.Progress)<<(keyBits+activityBits) | whole<<activityBits | uint64(i)
 	}

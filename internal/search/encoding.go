@@ -201,3 +201,31 @@ func (e *encoding) confine(x []float64, chooseLevels bool) {
 		x[e.speedsAt+k] = max(c.speeds[0]-overhang, min(top+overhang, x[e.speedsAt+k]+shift)) - shift
 	}
 }
+
+// key returns an activity's priority key: the lower, the sooner.
+func (e *encoding) key(x []float64, i int) float64 {
+	key := x[e.keysAt+i] - float64(x[longFirst]*e.length[i]) - float64(x[heavyFirst]*e.weight[i]) - float64(x[urgentFirst]*e.urgency[i])
+	if project := e.model.Activities[i].Project; project != model.Everything {
+		key += x[e.projectsAt+int(project)]
+	}
+	return key
+}
+
+// shiftMode sets an activity's speed to that of the mode so many steps quicker than it has in the
+// plan, if there is one that fits.
+func (e *encoding) shiftMode(x []float64, plan *model.Plan, activity int32, steps int) {
+	k, found := slices.BinarySearchFunc(e.choices, activity, func(c choice, i int32) int { return cmp.Compare(c.activity, i) })
+	if !found || steps == 0 {
+		return
+	}
+	c := &e.choices[k]
+	at := slices.Index(c.modes, plan.Modes[activity]) + steps
+	if at < 0 || at >= len(c.modes) || !e.model.Activities[activity].Modes[c.modes[at]].Fits(plan.Levels) {
+		return
+	}
+	logLevels := make([]float64, len(plan.Levels))
+	if c.resource >= 0 {
+		logLevels[c.resource] = logLevel(plan.Levels[c.resource])
+	}
+	x[e.speedsAt+k] = c.speeds[at] - e.speedShift(x, c, logLevels)
+}

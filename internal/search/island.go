@@ -23,7 +23,7 @@ type island struct {
 	// multiplier, which rises while the mean is late and falls while it is early.
 	Penalty float64
 	Reach   []float64 // see judge
-	// Merit is the score of the plan last measured, cost included; lower is better.
+	// Lateness and LogCost are running means over the plans measured; islands compete on them.
 	Lateness, LogCost float64
 	Stalled           int // rounds at the present Levels without keeping the promise
 }
@@ -76,12 +76,19 @@ func runLeg(ctx context.Context, m *model.Model, in leg) (legResult, error) {
 	if w.ChooseLevels && w.Spent >= tune.settleFrom {
 		w.settleLevels(w.Work / 4)
 	}
-	w.evolve(w.Work * 0.7)
+	// Polishing pays more as the strategy settles, and from the start where only order and holds are open.
+	share := 0.0
 	if w.Detailed {
-		w.reviseHolds(w.work + float64(w.Work*tune.holds))
+		if share = 0.05; !w.ChooseLevels && len(w.decoder.choices) == 0 {
+			share = 0.45
+		}
+		share += float64((0.88 - share) * w.Spent)
+	}
+	w.evolve(w.Work * (0.9 - share))
+	if w.Detailed {
+		w.polish(w.work + float64(w.Work*share))
 	}
 	found := w.measure()
-	w.evolve(w.Work)
 	w.Island.Reach = w.reach
 	return legResult{w.Island, found, w.work}, ctx.Err()
 }
@@ -112,6 +119,7 @@ func (w *walker) setSigma() {
 	if w.sigma == nil {
 		w.sigma = make([]float64, e.genes)
 	}
+	clear(w.sigma)
 	key, speed := w.anneal(tune.key0, tune.key1), w.anneal(tune.speed0, tune.speed1)
 	rule := tune.rule
 	if !w.Detailed {
@@ -227,7 +235,12 @@ func (w *walker) measure() *Candidate {
 		mean, deviation := moments(s.finishes[g])
 		w.lateness[g] = (mean + float64(w.reach[g]*deviation) - float64(goal.Deadline)) / w.spans[g]
 	}
-	w.Island.Lateness, w.Island.LogCost = slices.Max(w.lateness), w.logCost(s.plan.Levels)
+	memory := 0.5
+	if w.Spent == 0 {
+		memory = 0
+	}
+	w.Island.Lateness = float64(memory*w.Island.Lateness) + float64((1-memory)*slices.Max(w.lateness))
+	w.Island.LogCost = float64(memory*w.Island.LogCost) + float64((1-memory)*w.logCost(s.plan.Levels))
 	if w.Island.Stalled++; c.Keeps(w.Aim) {
 		w.Island.Stalled = 0
 	}

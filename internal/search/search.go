@@ -14,7 +14,7 @@ import (
 // number of decisions, up to what a few seconds buy; large portfolios get more.
 func DefaultWork(m *model.Model) float64 {
 	n := float64(len(m.Activities))
-	trials := 1500 * float64(encodingOf(m).genes-ruleGenes)
+	trials := max(1500, min(4000, 100*n)) * float64(encodingOf(m).genes-ruleGenes)
 	return min(trials*workOf(m, blockSize(m)), max(tune.work, min(2.5e9, 1.5e5*n)))
 }
 
@@ -72,24 +72,29 @@ func (s *search) measureStarts() error {
 // legWork is the work of one task: some tens of milliseconds, against which sending it costs little.
 const legWork = 3e6
 
-// islandsPerAim spends effort first on longer runs and then, so that a large job can fill a large
-// cluster, on more of them.
+// usualPace is the work that two cores do in a second. It only guides how a time limit is split.
+const usualPace = 1.5e8
+
+// islandsPerAim shares a larger budget between longer runs and more of them. At a high effort the
+// islands grow in step with it, so that a large job can fill a large cluster.
 func (s *search) islandsPerAim() int {
 	const mostIslands = 4096
-	base := tune.islands
-	if !s.ChooseLevels {
-		base = tune.rateIslands
+	work, genes := s.Allowance.Work, encodingOf(s.model).genes
+	if s.Allowance.Time > 0 {
+		work = s.Allowance.Time.Seconds() * usualPace * max(1, s.Effort)
 	}
-	if len(s.Aims) > 1 || !s.detailed() {
-		base = 2
+	trialsPerGene := work / workOf(s.model, blockSize(s.model)) / float64(genes*len(s.Aims))
+	count := math.Sqrt(trialsPerGene / tune.islands)
+	switch {
+	case s.small():
+		count = max(6, min(count*1.5, 32))
+	case !s.ChooseLevels:
+		count /= 2
 	}
-	if s.small() {
-		base *= 3
-	}
-	count := base * max(1, s.Effort/min(math.Sqrt(s.Effort), 4))
+	count = max(count, s.Effort/float64(len(s.Aims)))
 	// The islands' vectors together stay within about 200 MB.
-	most := max(2, min(mostIslands, 25_000_000/encodingOf(s.model).genes)/len(s.Aims))
-	return min(most, 2*int(count/2))
+	most := min(mostIslands, 25_000_000/genes) / len(s.Aims)
+	return max(2, min(most, 2*int(count/2+0.5)))
 }
 
 // small reports whether an island settles so soon that fresh starts are worth more than long runs.

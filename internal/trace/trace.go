@@ -118,7 +118,7 @@ func (r *Run) Ready(i int32) model.Tick {
 
 // firstChance is t, or the next working time where the activity needs one.
 func (r *Run) firstChance(i int32, t model.Tick) model.Tick {
-	if a := &r.model.Activities[i]; a.Clock != nil && r.Durations[i] > 0 {
+	if a := &r.model.Activities[i]; a.Clock != nil {
 		return a.Clock.Next(t)
 	}
 	return t
