@@ -26,6 +26,7 @@ const (
 type relaxation struct {
 	m     *model.Model
 	goals []model.Goal
+	order localOrder
 	users [][]user // by resource whose level is open, in order of project
 
 	durations          [][]model.Tick // by activity and mode
@@ -52,7 +53,7 @@ func newRelaxation(m *model.Model, goals []model.Goal) *relaxation {
 	n := len(m.Activities)
 	ticks := func() []model.Tick { return make([]model.Tick, n) }
 	x := &relaxation{
-		m: m, goals: goals, users: model.Derived(m, usersOf), durations: make([][]model.Tick, n),
+		m: m, goals: goals, order: model.Derived(m, localOrderOf), users: model.Derived(m, usersOf), durations: make([][]model.Tick, n),
 		quickest: ticks(), start: ticks(), end: ticks(), finish: ticks(),
 	}
 	for i := range m.Activities {
@@ -86,6 +87,28 @@ func (x *relaxation) jointConfidence() float64 {
 		}
 	}
 	return joint
+}
+
+// localOrder has each activity after its predecessors, and otherwise follows the file. Model.Order
+// jumps between projects, which on a large portfolio misses the cache at every step.
+type localOrder []int32
+
+func localOrderOf(m *model.Model) (order localOrder) {
+	listed := make([]bool, len(m.Activities))
+	var list func(i int32)
+	list = func(i int32) {
+		if !listed[i] {
+			listed[i] = true
+			for _, l := range m.Activities[i].In {
+				list(l.From)
+			}
+			order = append(order, i)
+		}
+	}
+	for i := range m.Activities {
+		list(int32(i))
+	}
+	return order
 }
 
 type users [][]user
@@ -124,7 +147,7 @@ func (x *relaxation) setMeans() {
 
 // update works out the windows from the durations.
 func (x *relaxation) update() {
-	for _, i := range x.m.Order {
+	for _, i := range x.order {
 		a := &x.m.Activities[i]
 		start, finish := a.Release, model.Tick(0)
 		for k := range a.In {
@@ -148,7 +171,7 @@ func (x *relaxation) update() {
 
 func (x *relaxation) countBack(late *latest, withinProjects bool) {
 	clear(late.missed)
-	for _, i := range slices.Backward(x.m.Order) {
+	for _, i := range slices.Backward(x.order) {
 		a := &x.m.Activities[i]
 		startBy, finishBy := never, late.due[i]
 		for k := range a.Out {

@@ -85,7 +85,7 @@ func replicationsFor(x *relaxation, claims []claim) int {
 	for _, c := range claims {
 		work += 4 * max(1, len(c.Intervals)) * modesOf(x.users[c.Resource][c.First:c.Last])
 	}
-	return int(min(20_000, 4e6/float64(len(claims)), max(64, (5e8+float64(4e5*min(float64(n), 20_000)))/float64(work))))
+	return int(min(20_000, 4e6/float64(len(claims)), max(64, (5e8+float64(2e5*min(float64(n), 20_000)))/float64(work))))
 }
 
 // quantileFloor returns a value that exceeds the p-quantile of the values' law with at most the

@@ -72,7 +72,7 @@ func (b *breeder) shift(list []int32) {
 	b.stamp++
 	b.marks[list[at]] = b.stamp
 	moved, hole := b.spare[:0], at
-	for left := 2 + b.rng.IntN(min(reach, 2+len(list)/tune.Shift)); left > 0 && at >= 0 && at < len(list); left, at = left-1, at+step {
+	for left := 2 + b.rng.IntN(min(reach, 2+len(list)/3)); left > 0 && at >= 0 && at < len(list); left, at = left-1, at+step {
 		v := list[at]
 		if b.marks[v] != b.stamp {
 			list[hole] = v
@@ -93,7 +93,7 @@ func (b *breeder) shift(list []int32) {
 // mutate makes a few random changes to a child; on a large portfolio, sometimes very many.
 func (b *breeder) mutate(child *candidate) {
 	changes := func(n int) int { return 1 << b.rng.IntN(max(1, bits.Len(uint(n/64)))) }
-	for range changes(len(child.Order)) * b.rng.IntN(tune.Moves) {
+	for range changes(len(child.Order)) * b.rng.IntN(5) {
 		b.shift(child.Order)
 	}
 	if len(b.open) > 0 {
@@ -118,7 +118,7 @@ func (b *breeder) spawn(child, guide *candidate) {
 	horizon := b.makespan
 	g.Latest(b.limitsBy(horizon, func(goal model.Goal) model.Tick { return goal.Deadline }))
 	window := horizon/model.Tick(g.Nodes())*reach + reach
-	pull, blur := b.rng.Int64N(9), 1+min(horizon, window)>>b.rng.IntN(tune.Blur)
+	pull, blur := b.rng.Int64N(9), 1+min(horizon, window)>>b.rng.IntN(4)
 	for v, start := range b.keys {
 		b.keys[v] += min(window, max(-window, (g.Start[v]-start)/8*max(pull, 4))) + b.rng.Int64N(blur)
 	}

@@ -28,7 +28,7 @@ func Calendar(r *task.Runner, plan *model.Plan, earliest, latest []model.Tick, o
 	d := newDecoder(m, p, b.rng())
 	d.g.Unhindered()
 	p.Floor = d.score()
-	best, err := evolve(r, d, d.dispatched(start), b, workFor(len(m.Activities), 1.2*second, 12*second))
+	best, err := evolve(r, d, d.dispatched(start), b, workFor(len(m.Activities), 1.2*second, 10*second))
 	if err != nil {
 		return nil, false, err
 	}

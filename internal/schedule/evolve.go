@@ -2,14 +2,10 @@ package schedule
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tstar/tstar/internal/task"
 )
-
-var tune = struct {
-	Shift, Moves, Blur, Back, Level, Islands, Epochs, Migrate, Passes int
-	Size, Spacing, Depth, Raise                                       float64
-}{3, 3, 4, 50, 30, 4, 1, 1, 2, 0.25, 0.04, 0.3, 0}
 
 // An archipelago is the state of a search.
 type archipelago struct {
@@ -26,30 +22,37 @@ type pace struct {
 	spacing               float64 // at the start of an epoch
 }
 
-// paceOf sizes the search, given the work of one pass.
-func paceOf(allowance task.Allowance, effort float64, nodes int, pass float64) pace {
-	p := pace{islands: int(min(512, max(1, math.Round(math.Sqrt(effort)))*float64(tune.Islands))), epochs: tune.Epochs}
+// paceOf sizes the search, given the work of one child. A population grows with the square root of
+// the children that it can afford, and starts afresh where it would converge with many to spare.
+func paceOf(p *problem, allowance task.Allowance, effort float64, nodes, child float64) pace {
 	work := allowance.Work
 	if allowance.Time > 0 {
 		work = 2 * second * allowance.Time.Seconds() // on two cores; more only bring more rounds
 	}
-	each := work / float64(p.islands)
-	p.stint = min(second/4, each/40)
-	children := each / (2 * pass * float64(p.epochs))
-	p.size = int(min(400, max(2, math.Sqrt(children)*tune.Size), max(2, 500_000/float64(nodes))))
-	if nodes <= reach {
-		p.spacing = tune.Spacing * float64(nodes) * float64(nodes)
+	islands := math.Round(min(1024, max(4, effort)))
+	each, enough := work/islands, 40*nodes*nodes
+	if p.Objective == leastCost {
+		enough /= 4 // a population settles on its levels early
 	}
-	return p
+	epochs := math.Floor(min(16, max(1, each/child/max(1000, enough))))
+	out := pace{
+		islands: int(islands), epochs: int(epochs),
+		stint: min(second/4, max(second/1000, each/max(40, 12*epochs))),
+		size:  int(max(2, min(400, 4*nodes, 200_000/nodes, 0.35*math.Sqrt(each/child/epochs)))),
+	}
+	if nodes <= reach {
+		out.spacing = 0.04 * nodes * nodes
+	}
+	return out
 }
 
 // evolve improves on the first candidate, which the decoder has just scored, with islands that pass
-// their best round a ring. It leaves the answer's schedule in the decoder.
+// their best to each other. It leaves the answer's schedule in the decoder.
 func evolve(r *task.Runner, d *decoder, first *candidate, b Budget, work float64) (*candidate, error) {
 	before := d.g.Work()
 	d.improve(first, false)
 	allowance := b.allowance(work)
-	pace := paceOf(allowance, b.effort(), d.g.Nodes(), float64(d.g.Work()-before)/3)
+	pace := paceOf(d.problem, allowance, b.effort(), float64(d.g.Nodes()), float64(d.g.Work()-before))
 	state := archipelago{Best: first, Epoch: -1}
 	err := task.Search(r, allowance, &state, func(spent float64) (float64, bool, error) {
 		if d.finished(state.Best) {
@@ -84,7 +87,7 @@ func evolve(r *task.Runner, d *decoder, first *candidate, b Budget, work float64
 	return best, nil
 }
 
-// settle starts an epoch on empty islands. Only the first has the best so far among its members.
+// settle starts an epoch on empty islands. The best so far is a member in the first epoch only.
 func (a *archipelago) settle(epoch, islands int) {
 	a.Epoch, a.Islands = epoch, make([]island, islands)
 	for k := range a.Islands {
@@ -112,15 +115,10 @@ func (a *archipelago) merge(d *decoder, done []stintDone) (work float64) {
 				isle.Waiting, isle.Members = append(isle.Members, isle.Waiting...), nil
 			}
 		}
-		neighbour := done[(k+1+int(a.Round)%(len(done)-1))%len(done)].Island.Members
-		if len(neighbour) > 0 && len(isle.Waiting) == 0 && a.Round%uint64(tune.Migrate) == 0 {
-			best := neighbour[0]
-			for _, c := range neighbour {
-				if c.Score.compare(best.Score) <= 0 {
-					best = c
-				}
-			}
-			isle.Waiting = append(isle.Waiting, best)
+		// Islands that choose levels share only the ceiling, or they would all try the same ones.
+		neighbours := done[(k+1+int(a.Round)%(len(done)-1))%len(done)].Island.Members
+		if len(neighbours) > 0 && len(isle.Waiting) == 0 && d.Objective != leastCost {
+			isle.Waiting = []*candidate{slices.MinFunc(neighbours, func(a, b *candidate) int { return a.Score.compare(b.Score) })}
 		}
 	}
 	return work

@@ -44,13 +44,14 @@ var evolveTask = task.Define("schedule.evolve", func(ctx context.Context, m *mod
 	for _, c := range e.members {
 		c.locate()
 	}
+	carriage := int64(taskWork + 40*len(e.members)*e.g.Nodes())
 	for steps := int64(1); ; steps++ {
 		if err := ctx.Err(); err != nil {
 			return stintDone{}, err
 		}
 		e.step()
-		work := e.g.Work() + e.work + steps*int64(200+6*e.g.Nodes()+8*len(e.open))
-		if work >= in.Work || e.finished(e.Best) {
+		work := e.g.Work() + e.work + carriage + steps*int64(200+5*e.g.Nodes()+8*len(e.open))
+		if work-carriage >= in.Work || e.finished(e.Best) {
 			e.Members = e.members
 			return stintDone{e.island, work}, nil
 		}
@@ -83,11 +84,11 @@ func (e *evolution) step() {
 		e.weighModes(child.Modes, e.levelsOf(child))
 	default:
 		father, mother := e.pick(e.rng), e.pick(e.rng)
-		backward = e.grid != nil && e.rng.IntN(100) < tune.Back
+		backward = e.grid != nil && e.rng.IntN(2) == 0
 		e.cross(child, father, mother, backward)
 		e.mutate(child)
 		child.Levels = append(child.Levels[:0], father.Levels...)
-		if e.rng.IntN(100) < tune.Level {
+		if e.rng.IntN(4) == 0 {
 			e.mutateLevels(child, 1)
 		}
 	}

@@ -29,7 +29,10 @@ type Budget struct {
 }
 
 // second is about the work that one core does in a second.
-const second = 1e9
+const second = 5e8
+
+// taskWork is the cost of handing out a task, however small.
+const taskWork = 200e-6 * second
 
 func (b Budget) effort() float64 { return cmp.Or(b.Effort, 1) }
 

@@ -71,7 +71,7 @@ func (g *Generator) SetModes(modes []int32) (changed bool) {
 	return changed
 }
 
-// Work returns the work done so far. Its unit takes about a nanosecond.
+// Work returns the work done so far. Its unit takes about two nanoseconds.
 func (g *Generator) Work() int64 {
 	work := g.work
 	for b := range g.timelines {

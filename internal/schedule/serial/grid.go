@@ -144,11 +144,11 @@ func (q *Grid) pass(list []int32, forward bool) {
 			ready = max(ready, end[u])
 		}
 		word, duration := node.word, int(node.duration)
-		t := int(ready)
-		stop := t + duration
-		for ; t < stop; t++ {
-			if after := t + 1 + duration; (free[t]-word)&guard != guard {
-				stop = after
+		stop := int(ready) + duration
+		for k := stop - 1; k >= stop-duration; k-- {
+			if guard&^(free[k]-word) != 0 {
+				k += duration + 1 // from the far end, so that one conflict rules out many starts
+				stop = k
 			}
 		}
 		held := free[stop-duration : stop]
