@@ -40,6 +40,9 @@ func ReadCSV(file, text string, separator byte, rows int) (Sheet, error) {
 		if cells, err = s.row(cells[:0]); err == nil {
 			err = spent.spend(len(cells))
 		}
+		if len(sheet.Rows) == mostRows {
+			err = errors.New("the file is past the limit of " + strconv.Itoa(mostRows) + " rows")
+		}
 		if err != nil {
 			return sheet, fault.New(file+":"+strconv.Itoa(line), "%v", err)
 		}

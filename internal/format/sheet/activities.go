@@ -30,14 +30,14 @@ func (r *reader) readActivities(tables []*table) {
 				"no column of durations was recognised; name it with --columns duration=HEADER, or optimistic=, likely= and pessimistic=")
 			continue
 		}
+		if r.countEstimates(t) > validate.MostActivities {
+			r.Faults.Add(t.file, "the activities are past the limit of %d", validate.MostActivities)
+			return
+		}
 		t.findResourceColumns(known)
 		first := len(entries)
 		entries = r.readEntries(t, known, entries)
 		r.findOutline(t, entries, first)
-	}
-	if len(entries) > validate.MostActivities {
-		r.Faults.Add(r.File, "the activities are past the limit of %d", validate.MostActivities)
-		return
 	}
 	for _, e := range entries {
 		r.Portfolio.Activities = append(r.Portfolio.Activities, e.activity)
@@ -50,6 +50,20 @@ func (r *reader) readActivities(tables []*table) {
 		r.Portfolio.Activities = append(r.Portfolio.Activities, e.activity)
 		e.compareMark("activities", e.activity, func() string { return activityMark(e.activity) }, "duration", "demands", "project")
 	}
+}
+
+// countEstimates counts the rows that are activities for certain, so that too many are refused
+// before they are read. It spares a table that is too short to matter.
+func (r *reader) countEstimates(t *table) (count int) {
+	if len(t.rows) <= validate.MostActivities {
+		return 0
+	}
+	for _, row := range t.rows {
+		if rec := (record{r, t, row}); rec.given("id") && rec.given("duration", "duration max") && !rec.isMode() && !saysTotal(rec.id("id")) {
+			count++
+		}
+	}
+	return count
 }
 
 // findResourceColumns takes for demands the columns that are headed by a known resource, or like
@@ -80,9 +94,6 @@ func (r *reader) readEntries(t *table, known *draft.Names, entries []entry) []en
 	floats := idsAreFloats(t)
 	withModes := map[string]*pb.Activity{}
 	for k, row := range t.rows {
-		if len(entries) > validate.MostActivities {
-			break
-		}
 		e := entry{record: record{r, t, row}, activity: &pb.Activity{}, end: len(entries) + 1}
 		a := e.activity
 		a.Id, a.Name, a.Project = e.id("id"), e.cell("name").Text, e.id("project")

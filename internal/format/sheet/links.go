@@ -83,7 +83,9 @@ func splitLink(item string, known *draft.Names) (l writtenLink) {
 // links reads a list of predecessors or successors. Unknown ids are left for validation to name.
 func (r record) links(f field, known *draft.Names, own *pb.Activity) (links []*pb.Link) {
 	isDecimal := func(before, after string) bool {
-		before = strings.TrimSpace(before)
+		if before = strings.TrimSpace(before); !strings.ContainsAny(before, "+-") {
+			return false
+		}
 		if _, isID := known.Find(before); isID || splitLink(before, known).lag == "" || strings.ContainsAny(splitLink(before, known).lag, ".,") {
 			return false
 		}
@@ -132,7 +134,7 @@ func (r record) fillFromColumns(link *pb.Link, written writtenLink) {
 // splitSpaced reads an entry as one link, or as several with only spaces between them.
 func splitSpaced(item string, known *draft.Names) []writtenLink {
 	whole := splitLink(item, known)
-	if _, ok := known.Find(whole.id); ok {
+	if _, ok := known.Find(whole.id); ok || !strings.Contains(item, " ") {
 		return []writtenLink{whole}
 	}
 	var links []writtenLink

@@ -12,8 +12,8 @@ import (
 const (
 	// preamble is how many rows of titles and remarks may come before the first header of a sheet.
 	preamble = 60
-	// mostTries bounds the rows of a file that are tried as headers, which is slow beside reading them.
-	mostTries = 2000
+	// mostTries bounds the cells of a file that are tried as headers, which is slow beside reading them.
+	mostTries = 100_000
 )
 
 // A table is a header with the rows below it.
@@ -39,7 +39,7 @@ func (r *reader) findTables(file string, s grid.Sheet) (tables []*table) {
 		// A better header just below shows the first to have been part of the preamble.
 		early := at < preamble && (open == nil || len(tables) == 1 && len(open.rows) < 10)
 		if (early || open != nil && (row.AfterGap || afterTitle)) && r.tries < mostTries && couldBeHeader(row) {
-			r.tries++
+			r.tries += len(row.Cells)
 			h, height := r.headerAt(s.Rows[at:], s.Name)
 			separate := open == nil || row.AfterGap || afterTitle
 			if h.score > 0 && h.isFreeOfValues(s.Rows[at+height-1]) && (separate || h.score > open.score) {

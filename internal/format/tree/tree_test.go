@@ -146,6 +146,7 @@ func TestFaults(t *testing.T) {
 		{YAML("x: " + strings.Repeat("[", 1e5)), "limit of 32 levels"},
 		{YAML("x: &x [*x]"), "limit of 32 levels"},
 		{YAML("activities: [&x {<<: *x}]"), "limit of 32 levels"},
+		{YAML("activities:\n" + strings.Repeat("- id: a\n", 200_001)), "f: the activities are past the limit of 200000"},
 		{YAML(bomb), "aliases expand past the limit"},
 	} {
 		if err := Read("f", c.syntax, &pb.Portfolio{}); !fault.Is(err) || !strings.Contains(err.Error(), c.want) {

@@ -1,6 +1,7 @@
 package tree
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -9,6 +10,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/tstar/tstar/internal/validate"
 )
 
 const (
@@ -35,6 +38,10 @@ func YAML(text string) Syntax {
 		s.err = fmt.Errorf("the YAML is past the limit of %d keys and values; write it as JSON", mostYAMLNodes)
 		return s
 	}
+	if listedActivities(text) > validate.MostActivities {
+		s.err = fmt.Errorf("the activities are past the limit of %d", validate.MostActivities)
+		return s
+	}
 	var roots []*yaml.Node
 	for parser := yaml.NewDecoder(strings.NewReader(text)); s.err == nil; {
 		var document yaml.Node
@@ -50,6 +57,23 @@ func YAML(text string) Syntax {
 	}
 	s.pending = [][]*yaml.Node{roots}
 	return s
+}
+
+// listedActivities counts the dashes of the list of activities, so that one that is too long is
+// refused before its tree is built. It misses a list in brackets, which the decoder counts.
+func listedActivities(text string) (count int) {
+	inList, dash := false, ""
+	for line := range strings.Lines(text) {
+		switch content := strings.TrimLeft(line, " "); {
+		case !strings.ContainsAny(line[:1], " -#\r\n"):
+			inList = strings.TrimSpace(line) == "activities:"
+		case inList && strings.HasPrefix(content, "-"):
+			if dash = cmp.Or(dash, line[:len(line)-len(content)+1]); strings.HasPrefix(line, dash) {
+				count++
+			}
+		}
+	}
+	return count
 }
 
 func (s *yamlSyntax) explain(err error) {
