@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tstar/tstar/internal/portable"
 	"github.com/tstar/tstar/internal/task"
 )
 
@@ -22,8 +23,12 @@ type calibrator struct {
 
 // fullSample is the largest sample that the calibration takes.
 func (c *calibrator) fullSample() int {
-	return max(1, min(c.Replications, 200_000, max(512, 40_000_000/len(c.Earliest))))
+	return max(1, min(c.Replications, 200_000, max(256, 15_000_000/len(c.Earliest))))
 }
+
+// cushion is the standard errors to keep in hand because, of many goals, some are sure to be
+// flattered by the sample. With one goal it is 0.
+func (c *calibrator) cushion() float64 { return float64(0.3 * portable.Log(float64(len(c.Wanted)))) }
 
 func (c *calibrator) trial(count int) trial {
 	return trial{Plan: c.Plan, Goals: c.runner.Model.Goals, Stream: purpose(c.Stream, forTrials), Count: count}
@@ -44,7 +49,7 @@ func (c *calibrator) prepare(count int) error {
 // margins returns, by goal, how many standard errors the solution has in hand: with all deliveries
 // at t**, over the shares wanted, and with deliveries scattered. What it loses is counted against
 // the same replications with no late delivery, which takes most of the sample's own luck out.
-func (c *calibrator) margins(s *Solution, count int, wanted []float64) (atLatest, least []float64, err error) {
+func (c *calibrator) margins(s *Solution, count int, wanted []float64, cushion float64) (atLatest, least []float64, err error) {
 	m := c.runner.Model
 	late := c.trial(count)
 	late.Latest = s.Latest()
@@ -58,8 +63,10 @@ func (c *calibrator) margins(s *Solution, count int, wanted []float64) (atLatest
 	}
 	for g, goal := range m.Goals {
 		margin := func(met int, floor float64) float64 {
-			n, floor := float64(count), min(floor, c.Measured[g])
-			return (c.Measured[g] + float64(met-c.baselines[count][g])/n - floor) / math.Sqrt((floor*(1-floor)+1/n)/n)
+			n := float64(count)
+			standardError := math.Sqrt((float64(floor*(1-floor)) + 1/n) / n)
+			floor = min(floor+float64(cushion*standardError), c.Measured[g])
+			return (c.Measured[g] + float64(met-c.baselines[count][g])/n - floor) / standardError
 		}
 		own, other := margin(met[0][g], wanted[g]), margin(met[1][g], goal.Confidence-c.grace)
 		if !m.Random {
@@ -103,7 +110,7 @@ func (c *calibrator) walk(s *Solution, count, rounds int, step, shrink float64) 
 	w := walk{Position: s.position, Step: step}
 	err := task.Search(c.runner, task.Allowance{Work: float64(rounds)}, &w, func(float64) (float64, bool, error) {
 		s.position = w.Position
-		_, margins, err := c.margins(s, count, c.Wanted)
+		_, margins, err := c.margins(s, count, c.Wanted, 2*c.cushion())
 		if err != nil {
 			return 0, false, err
 		}
@@ -127,28 +134,28 @@ func (c *calibrator) explore(route path, start float64) (*Solution, error) {
 	if !c.runner.Model.Random {
 		return s, c.walk(s, 1, 10, 0.5, 0.6)
 	}
-	if err := c.walk(s, max(full/32, min(full, 128)), 8, 2.2, 0.72); err != nil {
+	if err := c.walk(s, max(full/32, min(full, 64)), 8, 2.2, 0.72); err != nil {
 		return nil, err
 	}
 	return s, c.walk(s, max(full/8, min(full, 256)), 4, 0.3, 0.7)
 }
 
 // finish refines the position on the full sample, and then retreats until every goal passes. It
-// reports whether every goal still has probability to spare at t**.
+// reports whether every goal has enough to spare at t** to be worth a further search.
 func (c *calibrator) finish(s *Solution) (spare bool, err error) {
 	full := c.fullSample()
 	if err := c.prepare(full); err != nil {
 		return false, err
 	}
-	if c.runner.Model.Random {
+	if c.runner.Model.Random && len(c.Earliest) <= mostBent {
 		if err := c.walk(s, full, 2, 0.12, 0.7); err != nil {
 			return false, err
 		}
 	}
 	// What was aimed for is accepted a little short of it, or half of all samples would refuse it.
 	c.grace += 0.0015
-	for share := 0.01; ; share = min(1, 2.5*share) {
-		atLatest, margins, err := c.margins(s, full, c.Accepted)
+	for share := 0.01 + float64(0.1*c.cushion()); ; share = min(1, 2.5*share) {
+		atLatest, margins, err := c.margins(s, full, c.Accepted, c.cushion())
 		if err != nil {
 			return false, err
 		}
@@ -157,7 +164,7 @@ func (c *calibrator) finish(s *Solution) (spare bool, err error) {
 			missed[g] = margin < 0
 		}
 		if !slices.Contains(missed, true) {
-			return slices.Min(atLatest) > 3, nil
+			return slices.Min(atLatest) > 3 && len(c.Earliest) <= mostBent, nil
 		}
 		if s.Retreat(missed, share); share == 1 {
 			return false, nil

@@ -9,26 +9,30 @@ import (
 )
 
 // scaleLevels starts an island: it bisects on one factor for all its levels, to where the plan
-// just keeps the promise.
+// just keeps the promise. The slope of lateness there is the first guess at the penalty.
 func (w *walker) scaleLevels() {
 	e, x := w.decoder.encoding, w.Island.Mean
 	levels, d := slices.Clone(x[e.levelsAt:e.crewsAt]), w.fresh(1)
-	scale := func(logFactor float64) {
+	latenessAt := func(logFactor float64) float64 {
 		for s, level := range levels {
 			x[e.levelsAt+s] = level + logFactor
 		}
+		w.score(w.plan(), d)
+		return slices.Max(w.lateness)
 	}
 	low, high := -3.0, 3.0
 	for range 9 {
-		middle := (low + high) / 2
-		scale(middle)
-		if w.score(w.plan(), d); slices.Max(w.lateness) > tune.start {
+		if middle := (low + high) / 2; latenessAt(middle) > tune.start {
 			low = middle
 		} else {
 			high = middle
 		}
 	}
-	scale(min(high, 1.5))
+	high = min(high, 1.5)
+	const nearby = 0.1
+	if slope := (latenessAt(high-nearby) - latenessAt(high)) / nearby; slope > 0 {
+		w.Island.Penalty = min(w.Island.Penalty, 1/slope)
+	}
 	e.confine(x, true)
 }
 

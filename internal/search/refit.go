@@ -8,6 +8,18 @@ func Refit(m *model.Model, plan *model.Plan, levels []model.Units) *model.Plan {
 	return rechoose(m, plan, levels, func(current *model.Mode) bool { return !current.Fits(levels) })
 }
 
+// Rescale is like Refit, but crews change in proportion to their resource's level.
+func Rescale(m *model.Model, plan *model.Plan, levels []model.Units) *model.Plan {
+	rescaled := Refit(m, plan, levels)
+	if rescaled == nil {
+		return nil
+	}
+	d := newDecoder(m)
+	rescaled.Modes = d.decode(d.encode(plan), levels, nil).Modes
+	reanchor(m, rescaled)
+	return rescaled
+}
+
 // Relax returns the plan with some resources made ample, and the activities that can use them in
 // their quickest modes.
 func Relax(m *model.Model, plan *model.Plan, relaxed func(resource int32) bool) *model.Plan {
@@ -45,13 +57,18 @@ func rechoose(m *model.Model, plan *model.Plan, levels []model.Units, replace fu
 		}
 		plan.Modes[i] = int32(quickest)
 	}
+	reanchor(m, plan)
+	return plan
+}
+
+// reanchor replaces the releases that were set for other modes.
+func reanchor(m *model.Model, plan *model.Plan) {
 	for i := range plan.Releases {
 		if m.Activities[i].HasFinishLink() {
-			plan.Releases[i] = 0 // it was set for the old modes
+			plan.Releases[i] = 0
 		}
 	}
 	m.Anchor(plan)
-	return plan
 }
 
 // LeastFitting returns the lowest levels, raised until every activity has a mode that fits them all.

@@ -15,7 +15,7 @@ import (
 func DefaultWork(m *model.Model) float64 {
 	n := float64(len(m.Activities))
 	trials := max(1500, min(4000, 100*n)) * float64(encodingOf(m).genes-ruleGenes)
-	return min(trials*workOf(m, blockSize(m)), max(tune.work, min(2.5e9, 1.5e5*n)))
+	return min(trials*workOf(m, blockSize(m)), max(tune.work, min(2e9, 9e4*n)))
 }
 
 // state is all that a search carries from round to round.

@@ -10,7 +10,7 @@ import (
 
 // newIsland returns the k-th island of an aim. At given levels the first islands take the starts.
 // Where levels are chosen, one takes the cheapest start that keeps the promise. The others are the
-// undirected search: fresh points, with crews from small to large and priority rules drawn at random.
+// undirected search: fresh points, with crews from large to small and priority rules drawn at random.
 func (s *search) newIsland(aim, k int, rng *rand.Rand) island {
 	m, e := s.model, encodingOf(s.model)
 	isl := island{Aim: aim, Penalty: tune.penalty}
@@ -29,7 +29,7 @@ func (s *search) newIsland(aim, k int, rng *rand.Rand) island {
 	}
 	// The more islands there are, the further from the middle some can afford to start.
 	count := float64(s.islandsPerAim())
-	plan := s.proportionalPlan(s.Aims[aim], 0.5+float64(((float64(k)+0.5)/count-0.5)*min(1, count/8)))
+	plan := s.proportionalPlan(s.Aims[aim], 0.5-float64(((float64(k)+0.5)/count-0.5)*min(1, count/7)))
 	if !s.ChooseLevels {
 		plan.Levels = isl.Levels
 	}
@@ -40,7 +40,7 @@ func (s *search) newIsland(aim, k int, rng *rand.Rand) island {
 	for _, g := range []int{longFirst, heavyFirst} {
 		isl.Mean[g] = rng.Float64() * tune.scatter
 	}
-	if s.small() && k%2 == 1 {
+	if s.small() && k%2 == 0 {
 		for g := e.keysAt; g < e.genes; g++ {
 			isl.Mean[g] += float64(0.7 * evolution.NearNormal(rng))
 		}

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/tstar/tstar/internal/explain"
 	"github.com/tstar/tstar/internal/forecast"
 	"github.com/tstar/tstar/internal/model"
@@ -47,39 +49,71 @@ func (s *solver) addWhatIfs(v *verdict) error {
 			resources = append(resources, k)
 		}
 	}
-	n := min(s.replications(), max(256, 20_000_000/(len(m.Activities)*max(1, len(resources)))))
+	if len(resources) == 0 {
+		return nil
+	}
+	n := min(s.replications(), max(256, 16_000_000/(len(m.Activities)*len(resources))))
+	asPlanned, plannedMargin, err := s.measureWhatIf(v.plan, n)
+	if err != nil {
+		return err
+	}
 	for _, k := range resources {
-		use, step := s.result.GetExplanation().GetResources()[k], m.Resources[k].Step
-		var err error
-		if use.OneMore, err = s.whatIf(v.plan, k, v.plan.Levels[k]+step, n); err != nil {
+		use, r := s.result.GetExplanation().GetResources()[k], &m.Resources[k]
+		if use.OneLess, _, err = s.whatIf(v.plan, k, v.plan.Levels[k]-r.Step, n); err != nil {
 			return err
 		}
-		if use.OneLess, err = s.whatIf(v.plan, k, v.plan.Levels[k]-step, n); err != nil {
+		more, margin, err := s.whatIf(v.plan, k, v.plan.Levels[k]+r.Step, n)
+		if err != nil {
 			return err
+		}
+		// More of a resource can upset a tuned order, but it can always be left idle.
+		if use.OneMore = more; margin < plannedMargin {
+			use.OneMore = proto.CloneOf(asPlanned)
+			use.OneMore.Level = more.GetLevel()
 		}
 	}
 	return nil
 }
 
-// whatIf returns nil where some activity could not be done at that level.
-func (s *solver) whatIf(plan *model.Plan, resource int32, level model.Units, n int) (*pb.WhatIf, error) {
+// whatIf measures the plan at another level of one resource. It returns nil where some activity
+// could not be done at that level.
+func (s *solver) whatIf(plan *model.Plan, resource int32, level model.Units, n int) (*pb.WhatIf, float64, error) {
 	m, levels := s.model, slices.Clone(plan.Levels)
 	levels[resource] = level
-	if plan = search.Refit(m, plan, levels); plan == nil || level < m.Resources[resource].UnderWay {
-		return nil, nil
+	changed := search.Refit(m, plan, levels)
+	if changed == nil || level < m.Resources[resource].UnderWay {
+		return nil, 0, nil
 	}
+	if rescaled := search.Rescale(m, plan, levels); !slices.Equal(rescaled.Modes, changed.Modes) {
+		rivals, err := search.Measure(s.runner, []*model.Plan{changed, rescaled}, m.Goals, s.stream(forExplanation, 2))
+		if err != nil {
+			return nil, 0, err
+		}
+		changed = slices.MinFunc(rivals, search.Likelier(m.Goals)).Plan
+	}
+	whatIf, margin, err := s.measureWhatIf(changed, n)
+	if err != nil {
+		return nil, 0, err
+	}
+	whatIf.Level = m.Resources[resource].Amount(level)
+	return whatIf, margin, nil
+}
+
+// measureWhatIf also returns how good the plan is: the least margin over its confidences or, with no
+// deadline, minus its mean makespan.
+func (s *solver) measureWhatIf(plan *model.Plan, n int) (whatIf *pb.WhatIf, margin float64, err error) {
 	f, err := forecast.Run(s.runner, forecast.Request{Plan: plan, Stream: s.stream(forValidation, 0), Replications: n})
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	whatIf := &pb.WhatIf{Level: m.Resources[resource].Amount(level), MeanMakespan: m.Axis.Time(f.Finish(model.Everything).Mean())}
-	weakest := math.Inf(1)
-	for g, goal := range m.Goals {
-		if margin := float64(f.Met[g])/float64(f.Replications) - goal.Confidence; margin < weakest {
-			weakest, whatIf.Probability, whatIf.Project = margin, f.Probability(g), s.projectID(goal)
+	whatIf = &pb.WhatIf{MeanMakespan: s.model.Axis.Time(f.Finish(model.Everything).Mean())}
+	margin = -whatIf.GetMeanMakespan()
+	for g, goal := range s.model.Goals {
+		if own := float64(f.Met[g])/float64(f.Replications) - goal.Confidence; g == 0 || own < margin {
+			margin, whatIf.Probability, whatIf.Project = own, f.Probability(g), s.projectID(goal)
 		}
 	}
-	return whatIf, nil
+	return whatIf, margin, nil
 }
 
 // addToday measures the levels that the portfolio gives as today's. A resource with none keeps the
@@ -99,7 +133,7 @@ func (s *solver) addToday(v *verdict) error {
 	if err != nil {
 		return err
 	}
-	plan, err := s.likeliestOf([]*search.Candidate{{Plan: refitted}, {Plan: byDefault}}, m.Goals)
+	plan, err := s.likeliestOf([]*search.Candidate{{Plan: refitted}, {Plan: search.Rescale(m, v.plan, levels)}, {Plan: byDefault}}, m.Goals)
 	if err != nil {
 		return err
 	}

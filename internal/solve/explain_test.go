@@ -86,7 +86,10 @@ func TestDriversOfAChain(t *testing.T) {
 func TestTodayStandsBesideThePlan(t *testing.T) {
 	p := portfolio(t, oneCrew)
 	p.Resources[0] = parse(t, `{"id": "crew", "cost": 5, "level": 6, "minLevel": 1, "maxLevel": 10}`, &pb.Resource{})
-	today := run(t, p, pb.Question_PLAN, `{"effort": 0.1}`).GetExplanation().GetToday()
+	explanation := run(t, p, pb.Question_PLAN, `{"effort": 0.1}`).GetExplanation()
+	near(t, "probability with a crew of 8", explanation.GetResources()[0].GetOneMore().GetProbability().GetEstimate(), paperCDF(56.0/60), 0.001)
+	near(t, "probability with a crew of 6", explanation.GetResources()[0].GetOneLess().GetProbability().GetEstimate(), paperCDF(32.0/60), 0.005)
+	today := explanation.GetToday()
 	near(t, "today's cost", today.GetCost(), 30, 0)
 	near(t, "today's probability", today.GetProbability().GetEstimate(), paperCDF(32.0/60), 0.005)
 }

@@ -87,9 +87,9 @@ func (s *solver) validateDeliveries(v *verdict, solution *delivery.Solution, ear
 		if !slices.Contains(missed, true) {
 			return latest, f, nil
 		}
-		solution.Retreat(missed, []float64{0.04, 0.15, 0.5, 1}[try])
+		solution.Retreat(missed, []float64{0.04, 0.2, 0.6, 1}[try])
 	}
-	s.warn("the plan has too little probability to spare for any delivery to be late, so each t** is its t*")
+	s.warn("no later deliveries could be shown to keep the promise, so each t** is its t*; more --replications may find some")
 	return earliest, v.forecast, nil
 }
 

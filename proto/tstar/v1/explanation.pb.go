@@ -258,7 +258,8 @@ type ResourceUse struct {
 	Waiting float64 `protobuf:"fixed64,3,opt,name=waiting,proto3" json:"waiting,omitempty"`
 	// The units in use in each period.
 	Usage []*UsageBand `protobuf:"bytes,4,rep,name=usage,proto3" json:"usage,omitempty"`
-	// The plan with one step more of it. Absent where that was not measured.
+	// The plan with one step more of it: crews grow with it, or it stays idle, where that is better.
+	// Absent where it was not measured, as only the scarcest resources of a large portfolio are.
 	OneMore *WhatIf `protobuf:"bytes,5,opt,name=one_more,json=oneMore,proto3" json:"one_more,omitempty"`
 	// The plan with one step less, crews cut to fit. Absent where some activity would not fit.
 	OneLess       *WhatIf `protobuf:"bytes,6,opt,name=one_less,json=oneLess,proto3" json:"one_less,omitempty"`
