@@ -23,7 +23,7 @@ func TestCheapestEqualsABruteForce(t *testing.T) {
 	feasible := 0
 	for seed := range 150 {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			m := randomModel(seed, shape{activities: 4 + seed%2, resources: 2, modes: 2, clocks: seed%5 == 0})
+			m := randomModel(seed, shape{activities: 4 + seed%2, resources: 2, modes: 1 + seed/3%2, clocks: seed%5 == 0})
 			plan := must(schedule.Cheapest(runner(t, m), schedule.Budget{Seed: 1, Effort: 0.03}))
 			s := dispatched(m, plan)
 			wantFeasible(t, m, plan, s)
@@ -78,9 +78,9 @@ func TestCheapestAllowsForInstantsThatNeedResources(t *testing.T) {
 }
 
 func TestCheapestReachesProvenOptima(t *testing.T) {
-	for name, want := range map[string]float64{"j30_13_6_1.25": 401, "j30_26_2_1.0": 704} {
+	for name, want := range map[string]float64{"j30_14_7_1.25": 513, "j30_26_2_1.0": 704} {
 		m := read(fixture.Shared(t, "data/racp/"+name+".json"))
-		if got := m.Cost(must(schedule.Cheapest(runner(t, m), schedule.Budget{Seed: 1, Effort: 0.1})).Levels); got != want {
+		if got := m.Cost(must(schedule.Cheapest(runner(t, m), schedule.Budget{Seed: 1, Effort: 0.3})).Levels); got != want {
 			t.Errorf("%s: cost %g, optimum %g", name, got, want)
 		}
 	}

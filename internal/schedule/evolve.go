@@ -77,7 +77,7 @@ func evolve(r *task.Runner, d *decoder, first *candidate, b Budget, work float64
 		if d.Objective == leastCost && state.Best.Score.Lateness == 0 {
 			r.BestCost(d.m.Cost(state.Best.Levels))
 		}
-		return work, d.finished(state.Best), nil
+		return work, d.finished(state.Best) || state.Islands[0].Proven, nil
 	})
 	if err != nil {
 		return nil, err
@@ -89,9 +89,9 @@ func evolve(r *task.Runner, d *decoder, first *candidate, b Budget, work float64
 
 // settle starts an epoch on empty islands. The best so far is a member in the first epoch only.
 func (a *archipelago) settle(epoch, islands int) {
-	a.Epoch, a.Islands = epoch, make([]island, islands)
-	for k := range a.Islands {
-		a.Islands[k].Best = a.Best
+	a.Epoch, a.Islands = epoch, resized(a.Islands, islands)
+	for k, old := range a.Islands {
+		a.Islands[k] = island{Best: a.Best, Proves: k == 0, Memory: old.Memory, Proven: old.Proven}
 		if epoch == 0 {
 			a.Islands[k].Waiting, a.Islands[k].Stride = []*candidate{a.Best}, firstStride
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/schedule/exact"
 	"github.com/tstar/tstar/internal/task"
 )
 
@@ -18,6 +19,11 @@ type island struct {
 	Waiting []*candidate
 	Spawned int
 	Stride  float64 // of the descent in levels
+
+	// One island runs the exact solver, where that suits.
+	Proves bool
+	Memory exact.Memory
+	Proven bool // that Best has the least makespan, or the lowest price
 }
 
 // A stint is one island's part in a round.
@@ -40,6 +46,12 @@ var evolveTask = task.Define("schedule.evolve", func(ctx context.Context, m *mod
 		island:     in.Island,
 		population: population{members: in.Island.Members, size: in.Size, spacing: in.Spacing},
 		child:      &candidate{},
+	}
+	if e.Proves && !e.Proven && !e.descending() {
+		if work := e.prove(ctx, in.Work); work > 0 {
+			e.Members, e.Waiting = nil, nil
+			return stintDone{e.island, work + taskWork}, ctx.Err()
+		}
 	}
 	for _, c := range e.members {
 		c.locate()

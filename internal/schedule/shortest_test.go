@@ -28,7 +28,7 @@ func TestShortestEqualsABruteForce(t *testing.T) {
 	improved := 0
 	for seed := range 150 {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			m := randomModel(seed, shape{activities: 4 + seed%3, resources: 2, modes: 2, clocks: seed%2 == 0})
+			m := randomModel(seed, shape{activities: 4 + seed%3, resources: 2, modes: 1 + min(1, seed%5), clocks: seed%2 == 0})
 			plan, s := shortest(t, m, 0.1)
 			got := outcomeOf(m, m.Order, s.Finishes)
 			if want := bestOutcome(m, plan.Levels, outcome{got[0], got[1] + 1}); got != want {

@@ -13,11 +13,11 @@ import (
 // A squeeze asks for schedules that come nearer to the aims. No activity may start later than
 // both its aim and its assured start, so the latest starts rise only where an aim allows it.
 type squeeze struct {
-	Sets             sets
-	Starts           [][]model.Tick // by set; nil for the dispatched ones
+	Sets          sets
+	Starts        [][]model.Tick // by set; nil for the dispatched ones
 	Aims, Assured []model.Tick
-	Weights          []float64
-	Seed             uint64
+	Weights       []float64
+	Seed          uint64
 }
 
 type squeezed struct {
