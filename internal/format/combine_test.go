@@ -1,3 +1,4 @@
+//nolint:errcheck // a sample file that could not be built fails the checks on its content
 package format
 
 import (
@@ -100,8 +101,8 @@ func TestTheScheduleStaysTheMaster(t *testing.T) {
 	is(t, p.GetActivities()[0].GetDuration(), "{min: 6, likely: 6, max: 9}")
 	is(t, p.GetActivities()[1], "{id: b, duration: {min: 7, max: 7}, demands: {M: 3}}")
 	is(t, p.GetResources()[1], "{id: C, cost: 50, level: 2}")
-	mentions(t, p.GetNotes(), `no longer in the schedule: "gone"`, `were not edited in the workbook; the schedule's values were kept: "b"`, "links differ",
-		`no activity has: "X"`, `no activity has: "old"`)
+	mentions(t, p.GetNotes(), "(gone), activities of the workbook are no longer", "(b), activities have changed in the schedule", "other links",
+		"(X), resources of the workbook", "(old), projects of the workbook")
 
 	begun := strings.Replace(master, "{min: 6, max: 6}", "{min: 2, max: 2}, actual_start_date: 2027-01-04", 1)
 	is(t, laid(t, begun, edited.String()).GetActivities()[0].GetDuration(), "{min: 2, max: 2}")
@@ -113,7 +114,7 @@ func TestMergedFilesShareResources(t *testing.T) {
 	p := mustLoad(t, files("x/one.sm", smallSM, "y/one.rcp", strings.Replace(smallRCP, "12 13", "20 13", 1)), ReadOptions{})
 	is(t, p.GetActivities()[5], "{id: one 2/4, project: one 2, predecessors: [{id: one 2/2}, {id: one 2/3}], duration: {min: 6, max: 6}, demands: {R2: 3}}")
 	is(t, &pb.Portfolio{Resources: p.GetResources(), Projects: p.GetProjects()}, "{resources: [{id: R1, level: 20}, {id: R2, level: 13}], projects: [{id: one}, {id: one 2}]}")
-	mentions(t, p.GetNotes(), `the higher were taken: "R1"`)
+	mentions(t, p.GetNotes(), "(R1), shared resources differ")
 	refused(t, files("a.csv", "id,duration\nA,1\n", "b.csv", "id,duration,predecessors\nB,1,A\nC,1,Z\n"), ReadOptions{}, `b.csv:3: activities[2] "C"`)
 }
 

@@ -94,7 +94,7 @@ func TestAdviceOnOtherFiles(t *testing.T) {
 		{"f", "hello", "not recognised"},
 		{"f", "[1, 2]", "expected an object"},
 		{"f", "# nothing yet\n", "found nothing"},
-		{"f", "nmae: x\n", `the nearest is "name"`},
+		{"f", "namme: x\n", `the nearest is "name"`},
 		{"f", `{"format_version": 2, "novel": 1}`, "upgrade tstar"},
 	} {
 		refused(t, files(c[0], c[1]), ReadOptions{}, c[2])

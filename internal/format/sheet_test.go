@@ -1,3 +1,4 @@
+//nolint:errcheck // a sample file that could not be built fails the checks on its content
 package format
 
 import (
@@ -170,7 +171,7 @@ func TestWorkbookFromAnotherProgram(t *testing.T) {
 	book.SetCellStyle("Plan", "C8", "C8", percent)
 	book.SetCellStyle("Plan", "C9", "C9", date)
 	data, _ := book.WriteToBuffer()
-	is(t, mustRead(t, data.String()), `{confidence: 0.8, start_date: 2027-01-04, notes: ['spreadsheet times that were converted at 8 hours a day, 5 days a week and 20 days a month: "1.2"'],
+	is(t, mustRead(t, data.String()), `{confidence: 0.8, start_date: 2027-01-04, notes: ['in 1 case (1.2), spreadsheet times are converted at 8 hours a day, 5 days a week and 20 days a month'],
 activities: [{id: 1.1, duration: {min: 2.5, max: 2.5}}, {id: 1.2, duration: {min: 10, max: 10}, predecessors: [{id: 1.1}]}]}`)
 
 	book, _ = excelize.OpenReader(data)

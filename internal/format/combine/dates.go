@@ -51,7 +51,7 @@ func (m *merger) alignDates(parts []part) {
 	}
 	for _, s := range parts {
 		if !slices.Contains(dated, s) {
-			m.tally.Add("files with no start date, whose times now are working days from the earliest start", s.stem)
+			m.notes.Add("files have no start date, so their times are working days from the earliest start", s.stem)
 		}
 	}
 }

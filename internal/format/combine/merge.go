@@ -10,6 +10,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/tstar/tstar/internal/format/draft"
+	"github.com/tstar/tstar/internal/tally"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -36,7 +37,7 @@ func merge(files []*draft.Draft) *draft.Draft {
 	m := &merger{Draft: draft.New(files[0].File, &pb.Portfolio{}), resources: map[string]int{}, projects: map[string]int{}}
 	if len(schedules) > 1 {
 		for _, s := range schedules {
-			s.handDown(&m.tally)
+			s.handDown(&m.notes)
 		}
 		m.alignDates(schedules)
 		m.separateIDs(schedules)
@@ -51,7 +52,7 @@ func merge(files []*draft.Draft) *draft.Draft {
 		}
 		m.Portfolio.Name = strings.Join(stems, " + ")
 	}
-	m.tally.Note(m.Portfolio)
+	m.Portfolio.Notes = append(m.Portfolio.Notes, m.notes.Lines()...)
 	return m.Draft
 }
 
@@ -67,13 +68,13 @@ func unique(name string, taken map[string]bool) string {
 
 type merger struct {
 	*draft.Draft
-	tally               draft.Tally
+	notes               tally.Notes
 	resources, projects map[string]int // positions by id, of those from earlier files
 }
 
 // handDown puts every activity of the file in a project, and moves to its projects what the file
 // says of the whole.
-func (s part) handDown(tally *draft.Tally) {
+func (s part) handDown(notes *tally.Notes) {
 	p := s.Portfolio
 	var own *pb.Project
 	for _, a := range p.GetActivities() {
@@ -100,7 +101,7 @@ func (s part) handDown(tally *draft.Tally) {
 		project.ProgressRule = cmp.Or(project.GetProgressRule(), p.GetProgressRule())
 	}
 	if hasDeadline && len(p.GetProjects()) > 1 {
-		tally.Add("files whose deadline now holds singly for each of their projects that has none of its own", s.stem)
+		notes.Add("files have a deadline that now holds singly for each of their projects with none of its own", s.stem)
 	}
 	p.Name, p.Deadline, p.DeadlineDate, p.Confidence, p.DataDate, p.ProgressRule = "", nil, "", nil, "", 0
 }
@@ -142,7 +143,7 @@ func (m *merger) separateIDs(parts []part) {
 		p, own := s.Portfolio, map[string]bool{}
 		if len(activities) > 0 {
 			eachID(p.GetActivities(), func(id string) { own[id] = id != "" })
-			m.tally.Add("files share activity ids, so each id now begins with its file's name", s.stem+"/"+p.GetActivities()[0].GetId())
+			m.notes.Add("files share activity ids, so each id now begins with its file's name", s.stem+"/"+p.GetActivities()[0].GetId())
 		}
 		rename := func(id *string, clashing map[string]bool) {
 			if clashing[*id] {
@@ -239,9 +240,9 @@ func (m *merger) joinResources(kept, other *pb.Resource) {
 	kept.Cost, kept.Name = math.Max(kept.GetCost(), other.GetCost()), cmp.Or(kept.GetName(), other.GetName())
 	kept.Step, kept.StoredLevel = cmp.Or(kept.Step, other.Step), cmp.Or(kept.StoredLevel, other.StoredLevel)
 	if differ {
-		m.tally.Add("shared resources whose levels or costs differ between the files; the higher were taken", kept.GetId())
+		m.notes.Add("shared resources differ between the files in level or cost; the higher is taken", kept.GetId())
 	}
 	if other.GetName() != "" && !strings.EqualFold(kept.GetName(), other.GetName()) {
-		m.tally.Add("resources that are shared by their ids although their names differ", kept.GetId())
+		m.notes.Add("resources are shared by their ids although their names differ", kept.GetId())
 	}
 }

@@ -17,7 +17,7 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-const leftBehind = " that have changed in the schedule and were not edited in the workbook; the schedule's values were kept"
+const leftBehind = " have changed in the schedule and were not edited in the workbook; the schedule's values are kept"
 
 // lay changes the portfolio by an overlay. YAML and JSON change whatever they spell out. A
 // spreadsheet also repeats what the schedule says, perhaps as it was weeks ago, so it changes only
@@ -58,7 +58,7 @@ func withoutUnused[T item](s *settler, list string, items []T, used map[string]b
 		case !added || used[it.GetId()]:
 			kept, origins = append(kept, it), append(origins, s.Origin(list, k))
 		case exported:
-			s.tally.Add(list+" of the workbook that are not in the schedule, and that no activity has", it.GetId())
+			s.notes.Add(list+" of the workbook are not in the schedule, and no activity has them", it.GetId())
 		case s.Faults.More > 0:
 			s.Faults.More++
 		default:
@@ -92,7 +92,7 @@ func (s *settler) laySettings(overlay *draft.Draft) {
 		editable := draft.FieldsOf(o, "name", "deadline", "deadline_date", "confidence")
 		if p.GetStartDate() != "" {
 			if o.GetStartDate() != "" && o.GetStartDate() != p.GetStartDate() {
-				s.tally.Add("the schedule's own start date was kept, not the spreadsheet's", o.GetStartDate())
+				s.notes.Add("start dates in a spreadsheet give way to the schedule's", o.GetStartDate())
 			}
 			fields &= editable
 		}
@@ -145,7 +145,7 @@ func layList[T item](s *settler, overlay *draft.Draft, list string, items, chang
 			fields &^= stale
 			asExported := proto.Clone(items[i])
 			if stale.Copy(asExported, change); !proto.Equal(asExported, items[i]) {
-				s.tally.Add(list+leftBehind, items[i].GetId())
+				s.notes.Add(list+leftBehind, items[i].GetId())
 			}
 		}
 		withRivals(change, fields).Copy(items[i], change)
@@ -165,7 +165,7 @@ func (s *settler) layActivities(overlay *draft.Draft) {
 		i, ok := known.Find(change.GetId())
 		switch {
 		case !ok && origin.Exported:
-			s.tally.Add("rows of the workbook whose activities are no longer in the schedule", change.GetId())
+			s.notes.Add("activities of the workbook are no longer in the schedule", change.GetId())
 		case !ok && s.Faults.More > 0:
 			s.Faults.More++
 		case !ok:
@@ -195,16 +195,16 @@ func (s *settler) editedFields(a, row *pb.Activity, origin draft.Origin, known *
 		fields |= demands
 	}
 	if len(row.GetPredecessors()) > 0 && !sameLinks(a.GetPredecessors(), row.GetPredecessors(), known) {
-		s.tally.Add("activities whose links differ in the spreadsheet; the schedule's own were kept", a.GetId())
+		s.notes.Add("activities have other links in the spreadsheet; the schedule's own are kept", a.GetId())
 	}
 	fields &^= origin.Unedited & draft.FieldsOf(a, "project")
 	if release := draft.FieldsOf(a, "release", "release_date"); !origin.Exported {
 		fields |= origin.Given & release
 	} else if row.GetRelease() != a.GetRelease() || row.GetReleaseDate() != a.GetReleaseDate() {
-		s.tally.Add("activities whose release differs in the workbook; the schedule's own was kept", a.GetId())
+		s.notes.Add("activities have another release in the workbook; the schedule's own is kept", a.GetId())
 	}
 	if origin.Exported && a.GetActualStartDate() != "" && row.GetActualStartDate() == "" {
-		s.tally.Add("activities that began after the workbook was written; what remains of them in the schedule was kept", a.GetId())
+		s.notes.Add("activities began after the workbook was written; what the schedule says remains of them is kept", a.GetId())
 		return fields & draft.FieldsOf(a, "project")
 	}
 	stale := origin.Unedited & demands
@@ -213,7 +213,7 @@ func (s *settler) editedFields(a, row *pb.Activity, origin draft.Origin, known *
 	}
 	if row.GetRate().GetWork() == nil && len(row.GetModes()) == 0 &&
 		(stale&duration != 0 && !sameMean(a.GetDuration(), row.GetDuration()) || stale&demands != 0 && !maps.Equal(a.GetDemands(), row.GetDemands())) {
-		s.tally.Add("activities"+leftBehind, a.GetId())
+		s.notes.Add("activities"+leftBehind, a.GetId())
 	}
 	return fields &^ stale
 }
@@ -237,7 +237,7 @@ func (s *settler) layActivity(i int, change *pb.Activity, fields draft.Fields) {
 	case a.GetActualFinishDate() != "":
 		without("duration", "demands", "rate", "modes")
 	case a.GetActualStartDate() != "" && (has("rate") && a.GetRate() == nil || has("modes") && len(a.GetModes()) == 0):
-		s.tally.Add("activities under way, which keep their crews", a.GetId())
+		s.notes.Add("activities are under way and keep their crews", a.GetId())
 		without("rate", "modes")
 	}
 	if has("rate") || has("modes") || has("duration") && !proto.Equal(a.GetDuration(), change.GetDuration()) {

@@ -134,6 +134,8 @@ func unguarded(text string) string {
 // WriteCSV writes the tables one below another, with an empty row between. Text that would be taken
 // for a formula gets an apostrophe before it. A byte-order mark, without which Excel misreads UTF-8,
 // is written only where there is more than ASCII.
+//
+//nolint:errcheck // a bufio.Writer keeps its first error for Flush
 func WriteCSV(w io.Writer, tables []Table) error {
 	buffered := bufio.NewWriter(w)
 	if slices.ContainsFunc(tables, beyondASCII) {

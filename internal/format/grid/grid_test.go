@@ -1,3 +1,4 @@
+//nolint:errcheck // a sample file that could not be built fails the checks on its content
 package grid
 
 import (

@@ -25,7 +25,7 @@ func (r record) demands(known *draft.Names) map[string]float64 {
 			if units = x; rest == "%" {
 				units = share(x)
 			} else if err == nil && rest != "" && strings.HasSuffix(item, "]") {
-				r.tally.Add("materials, which are not capacities, were left out", id)
+				r.notes.Add("materials are not capacities and are left out", id)
 				continue
 			} else if rest != "" {
 				err = errNotNumber

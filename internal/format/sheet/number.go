@@ -21,7 +21,7 @@ type unit struct {
 // day is a working day, as planning tools have it by default.
 var day = unit{minutes: 480}
 
-const unitsNote = "spreadsheet times that were converted at 8 hours a day, 5 days a week and 20 days a month"
+const unitsNote = "spreadsheet times are converted at 8 hours a day, 5 days a week and 20 days a month"
 
 var units = [...]struct {
 	minutes float64
@@ -201,7 +201,7 @@ func (r *reader) inOwnUnit(x float64, u unit, example string) float64 {
 	case u.minutes == 0 || u == r.unit:
 		return x
 	}
-	r.tally.Add(unitsNote, example)
+	r.notes.Add(unitsNote, example)
 	return x * u.minutes / r.unit.minutes
 }
 

@@ -75,14 +75,14 @@ func (r *reader) flatten(entries []entry) (kept []entry) {
 		switch {
 		case isSummary(i):
 			open = append(open, i)
-			r.tally.Add("summary rows, whose links were passed to the rows below them", title)
+			r.notes.Add("summary rows are not work; their links pass to the rows below them", title)
 			if slices.ContainsFunc(e.activity.GetPredecessors(), func(l *pb.Link) bool { return l.GetType() == pb.Link_FF || l.GetType() == pb.Link_SF }) {
 				e.fault("predecessors", "an FF or SF link cannot lead to a summary row; link the row below it that finishes last")
 			}
 			continue
 		case isHeading(i):
 			if !r.Overlay && title != "" {
-				r.tally.Add("rows with no duration, which were taken for headings", title)
+				r.notes.Add("rows have no duration and are taken for headings", title)
 			}
 			continue
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/tstar/tstar/internal/format/draft"
 	"github.com/tstar/tstar/internal/format/grid"
 	"github.com/tstar/tstar/internal/spelling"
+	"github.com/tstar/tstar/internal/tally"
 	"github.com/tstar/tstar/internal/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -40,7 +41,7 @@ type Reader struct {
 type reader struct {
 	*Reader
 	*draft.Draft
-	tally        draft.Tally
+	notes        tally.Notes
 	decimal      byte
 	pointIsSafe  bool // nothing suggests a locale in which 1.234 is a thousand and more
 	dateOrder    string
@@ -163,7 +164,7 @@ func (r *reader) read(file string, sheets []grid.Sheet) (*draft.Draft, error) {
 		}
 		tables := r.findTables(name, s)
 		if len(tables) == 0 && len(s.Rows) > 1 && s.Name != guideName {
-			r.tally.Add("sheets in which no table was recognised", s.Name)
+			r.notes.Add("sheets have no table that is recognised", s.Name)
 		}
 		for _, t := range tables {
 			all, byKind[t.kind] = append(all, t), append(byKind[t.kind], t)
@@ -182,7 +183,7 @@ func (r *reader) read(file string, sheets []grid.Sheet) (*draft.Draft, error) {
 	for _, t := range all {
 		r.checkColumns(t)
 	}
-	r.tally.Note(r.Portfolio)
+	r.Portfolio.Notes = append(r.Portfolio.Notes, r.notes.Lines()...)
 	return r.Draft, nil
 }
 
@@ -215,7 +216,7 @@ func (r *reader) settleNotation(all, ofActivities []*table) {
 		first := record{table: ofActivities[0]}
 		for _, f := range [...]field{"duration likely", "duration", "duration max"} {
 			if r.unit = first.label(f).unit; !r.InDays() {
-				r.tally.Add("times, deadlines included, count in the unit of this column", first.label(f).text)
+				r.notes.Add("headers name a unit other than days, in which all times and deadlines count", first.label(f).text)
 			}
 			if r.unit.minutes > 0 {
 				break

@@ -132,7 +132,7 @@ func (r *reader) checkColumns(t *table) {
 	}
 	slices.Sort(ignored)
 	for _, header := range ignored {
-		r.tally.Add("spreadsheet columns that were ignored (--columns maps a header to a field)", header)
+		r.notes.Add("spreadsheet columns are ignored; --columns maps a header to a field", header)
 	}
 }
 

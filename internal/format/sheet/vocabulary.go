@@ -1,3 +1,4 @@
+//nolint:misspell // headers come in many languages
 package sheet
 
 import (

@@ -1,3 +1,4 @@
+//nolint:errcheck,misspell // output is checked by reading it back, and some fields are misspelt on purpose
 package tree
 
 import (
