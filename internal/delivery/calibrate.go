@@ -23,7 +23,10 @@ type calibrator struct {
 
 // fullSample is the largest sample that the calibration takes.
 func (c *calibrator) fullSample() int {
-	return max(1, min(c.Replications, 200_000, max(256, 15_000_000/len(c.Earliest))))
+	if !c.runner.Model.Random {
+		return 1
+	}
+	return max(1, min(3*c.Replications, 300_000, max(256, 10_000_000/len(c.Earliest))))
 }
 
 // cushion is the standard errors to keep in hand because, of many goals, some are sure to be
@@ -62,11 +65,13 @@ func (c *calibrator) margins(s *Solution, count int, wanted []float64, cushion f
 		return nil, nil, err
 	}
 	for g, goal := range m.Goals {
+		baseline := c.baselines[count][g]
+		onTime := (float64(c.Measured[g]*float64(c.Replications)) + float64(baseline)) / float64(c.Replications+count)
 		margin := func(met int, floor float64) float64 {
 			n := float64(count)
 			standardError := math.Sqrt((float64(floor*(1-floor)) + 1/n) / n)
-			floor = min(floor+float64(cushion*standardError), c.Measured[g])
-			return (c.Measured[g] + float64(met-c.baselines[count][g])/n - floor) / standardError
+			floor = min(floor+float64(cushion*standardError), onTime)
+			return (onTime + float64(met-baseline)/n - floor) / standardError
 		}
 		own, other := margin(met[0][g], wanted[g]), margin(met[1][g], goal.Confidence-c.grace)
 		if !m.Random {
@@ -148,7 +153,7 @@ func (c *calibrator) finish(s *Solution) (spare bool, err error) {
 		return false, err
 	}
 	if c.runner.Model.Random && len(c.Earliest) <= mostBent {
-		if err := c.walk(s, full, 2, 0.12, 0.7); err != nil {
+		if err := c.walk(s, full, max(3, min(8, 240/len(c.Earliest))), 0.2, 0.7); err != nil {
 			return false, err
 		}
 	}

@@ -41,6 +41,7 @@ type leg struct {
 	ChooseLevels bool
 	Detailed     bool    // whether each activity's own genes move, or only those that move many
 	Spent        float64 // the share of the search that is behind
+	Settling     bool    // whether the endgame has begun
 	Record       *price  // of the cheapest plan that keeps this aim's promise; nil before there is one
 	Stream       sample.Stream
 	Work         float64
@@ -73,7 +74,7 @@ func runLeg(ctx context.Context, m *model.Model, in leg) (legResult, error) {
 	if w.ChooseLevels && w.Spent == 0 {
 		w.scaleLevels()
 	}
-	if w.ChooseLevels && w.Spent >= tune.settleFrom {
+	if w.Settling {
 		w.settleLevels(w.Work / 4)
 	}
 	// Polishing pays more as the strategy settles, and from the start where only order and holds are open.

@@ -55,6 +55,10 @@ func (w *walker) settleLevels(work float64) {
 	}
 	for w.ctx.Err() == nil {
 		beatsRecord := priceOf(w.model, isl.Levels).compare(*w.Record) < 0
+		if beatsRecord && lateness > 0 {
+			w.spendUpToRecord(d, 2*work)
+			return
+		}
 		if beatsRecord && (lateness > -0.005 || !w.within(work)) {
 			return
 		}
@@ -68,6 +72,43 @@ func (w *walker) settleLevels(work float64) {
 			return
 		}
 	}
+}
+
+// spendUpToRecord raises a late island's levels, one at a time and where that gains most, for as
+// long as they would still set a record. The strategy cannot rest on such levels by itself when
+// some cheaper ones, a little too late, offer it a better trade.
+func (w *walker) spendUpToRecord(d draw, work float64) {
+	isl := &w.Island
+	for first := true; first || w.within(work); first = false {
+		var best []model.Units
+		bestLateness := 0.0
+		for _, s := range w.someResources() {
+			levels := slices.Clone(isl.Levels)
+			levels[s] = w.model.Resources[s].Above(levels[s])
+			if levels[s] <= isl.Levels[s] || priceOf(w.model, levels).compare(*w.Record) >= 0 {
+				continue
+			}
+			if late := w.score(w.decoder.decode(isl.Mean, levels, isl.Holds), d); best == nil || late < bestLateness {
+				best, bestLateness = levels, late
+			}
+		}
+		if best == nil {
+			return
+		}
+		isl.Levels = best
+		if w.decoder.setLevels(isl.Mean, best); bestLateness <= 0 {
+			return
+		}
+	}
+}
+
+// someResources draws as many of the resources with a choice of levels as one step can afford to try.
+func (w *walker) someResources() []int {
+	const most = 12
+	drawn := slices.DeleteFunc(w.rng.Perm(len(w.model.Resources)), func(s int) bool {
+		return w.model.Resources[s].Lowest == w.model.Resources[s].Highest
+	})
+	return drawn[:min(most, len(drawn))]
 }
 
 // raiseLevels is for an island that has not yet seen the promise kept by anyone.
@@ -101,14 +142,12 @@ func (w *walker) bestStepDown(lateness float64, d draw) (best []model.Units, bes
 
 // stepsDown lists levels with one resource lower, and some that spend part of that saving on another.
 func (w *walker) stepsDown() [][]model.Units {
-	const mostResources = 12
 	var steps [][]model.Units
-	levels, resources, tried := w.Island.Levels, w.model.Resources, 0
-	for _, s := range w.rng.Perm(len(levels)) {
-		if levels[s] <= resources[s].Lowest || tried == mostResources {
+	levels, resources := w.Island.Levels, w.model.Resources
+	for _, s := range w.someResources() {
+		if levels[s] <= resources[s].Lowest {
 			continue
 		}
-		tried++
 		lower := slices.Clone(levels)
 		// A level that is far too high, as that of a free resource may be, falls by more than a step.
 		share := portable.Pow(0.5, float64(1+w.rng.IntN(10)))

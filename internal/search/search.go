@@ -1,9 +1,7 @@
 package search
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/sample"
@@ -116,7 +114,7 @@ func (s *search) settleIslands() {
 
 func (s *search) round(spent float64) (work float64, done bool, err error) {
 	s.Round++
-	s.selectIslands(spent)
+	s.renewIslands(spent)
 	perLeg := max(legWork, 200*workOf(s.model, blockSize(s.model)))
 	if s.Allowance.Time == 0 {
 		perLeg = min(perLeg, s.Allowance.Work/float64(40*len(s.Islands)))
@@ -125,7 +123,7 @@ func (s *search) round(spent float64) (work float64, done bool, err error) {
 	}
 	legs := make([]leg, len(s.Islands))
 	for k, isl := range s.Islands {
-		legs[k] = leg{Island: isl, Aim: s.Aims[isl.Aim], ChooseLevels: s.ChooseLevels, Detailed: s.detailed(), Spent: spent, Work: perLeg}
+		legs[k] = leg{Island: isl, Aim: s.Aims[isl.Aim], ChooseLevels: s.ChooseLevels, Detailed: s.detailed(), Spent: spent, Settling: s.settling(spent), Work: perLeg}
 		legs[k].Stream = s.Stream
 		legs[k].Stream.Purpose += uint64(s.Round)<<16 + uint64(k)
 		if best := s.Findings.cheapest(legs[k].Aim); best != nil && s.ChooseLevels {
@@ -151,39 +149,4 @@ func (s *search) round(spent float64) (work float64, done bool, err error) {
 		s.runner.BestCost(best.Cost)
 	}
 	return work, best != nil && len(s.Aims) == 1 && !Cheaper(s.model, s.model.LowestLevels(), best.Plan.Levels), nil
-}
-
-// selectIslands now and then replaces the worst islands of each aim by copies of the best.
-func (s *search) selectIslands(spent float64) {
-	if spent < tune.selectFrom || spent-s.Selected < tune.selectEvery {
-		return
-	}
-	s.Selected = spent
-	for islands := range slices.Chunk(s.Islands, s.islandsPerAim()) {
-		// Islands are compared at one price of time: the median of their own.
-		slices.SortStableFunc(islands, func(a, b island) int { return cmp.Compare(a.Penalty, b.Penalty) })
-		penalty := islands[len(islands)/2].Penalty
-		merit := func(isl island) float64 { return isl.LogCost + float64(penalty*isl.Lateness) }
-		slices.SortStableFunc(islands, func(a, b island) int { return cmp.Compare(merit(a), merit(b)) })
-		for k := range max(1, int(float64(len(islands))*tune.replace)) {
-			islands[len(islands)-1-k] = islands[k].clone()
-		}
-		if s.ChooseLevels && spent >= tune.settleFrom {
-			s.rescueStalled(islands)
-		}
-	}
-}
-
-// rescueStalled restarts, from the record, the islands whose levels seem out of reach.
-func (s *search) rescueStalled(islands []island) {
-	best := s.Findings.cheapest(s.Aims[islands[0].Aim])
-	if best == nil {
-		return
-	}
-	for k := range islands {
-		if isl := &islands[k]; isl.Levels != nil && float64(isl.Stalled) >= tune.patience && isl.Lateness > tune.hopeless {
-			isl.Levels, isl.Stalled = slices.Clone(best.Plan.Levels), 0
-			encodingOf(s.model).setLevels(isl.Mean, isl.Levels)
-		}
-	}
 }

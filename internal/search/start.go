@@ -12,40 +12,43 @@ import (
 // Where levels are chosen, one takes the cheapest start that keeps the promise. The others are the
 // undirected search: fresh points, with crews from large to small and priority rules drawn at random.
 func (s *search) newIsland(aim, k int, rng *rand.Rand) island {
-	m, e := s.model, encodingOf(s.model)
-	isl := island{Aim: aim, Penalty: tune.penalty}
-	if !s.ChooseLevels {
-		isl.Levels = slices.Clone(s.Starts[0].Levels)
-	}
+	var levels []model.Units
 	var known *model.Plan
-	if best := s.Findings.cheapest(s.Aims[aim]); !s.ChooseLevels && k < len(s.Starts) {
-		known = s.Starts[k]
-	} else if s.ChooseLevels && k == 1 && best != nil && Cheaper(m, best.Plan.Levels, s.Starts[0].Levels) {
+	if best := s.Findings.cheapest(s.Aims[aim]); !s.ChooseLevels {
+		if levels = s.Starts[0].Levels; k < len(s.Starts) {
+			known = s.Starts[k]
+		}
+	} else if k == 1 && best != nil && Cheaper(s.model, best.Plan.Levels, s.Starts[0].Levels) {
 		known = best.Plan
 	}
 	if known != nil {
-		isl.Mean, isl.Holds = e.encode(known), slices.Clone(known.Holds)
-		return isl
+		return island{Aim: aim, Penalty: tune.penalty, Levels: slices.Clone(levels), Mean: encodingOf(s.model).encode(known), Holds: slices.Clone(known.Holds)}
 	}
-	// The more islands there are, the further from the middle some can afford to start.
+	// The more islands there are, the further from middling crews some can afford to start.
 	count := float64(s.islandsPerAim())
-	plan := s.proportionalPlan(s.Aims[aim], 0.5-float64(((float64(k)+0.5)/count-0.5)*min(1, count/7)))
-	if !s.ChooseLevels {
-		plan.Levels = isl.Levels
-	}
-	isl.Mean = e.encode(plan)
-	if k == 0 {
-		return isl
-	}
-	for _, g := range []int{longFirst, heavyFirst} {
-		isl.Mean[g] = rng.Float64() * tune.scatter
-	}
-	if s.small() && k%2 == 0 {
-		for g := e.keysAt; g < e.genes; g++ {
-			isl.Mean[g] += float64(0.7 * evolution.NearNormal(rng))
-		}
+	isl := s.freshIsland(aim, 0.5-float64(((float64(k)+0.5)/count-0.5)*min(1, count/7)), levels, rng)
+	if s.small() && k > 0 && k%2 == 0 {
+		s.jolt(&isl, rng)
 	}
 	return isl
+}
+
+// freshIsland works at the given levels, or with nil chooses its own.
+func (s *search) freshIsland(aim int, speed float64, levels []model.Units, rng *rand.Rand) island {
+	plan := s.proportionalPlan(s.Aims[aim], speed)
+	if levels != nil {
+		plan.Levels = levels
+	}
+	isl := island{Aim: aim, Penalty: tune.penalty, Levels: slices.Clone(levels), Mean: encodingOf(s.model).encode(plan)}
+	isl.Mean[longFirst], isl.Mean[heavyFirst] = rng.Float64(), rng.Float64()
+	return isl
+}
+
+// jolt moves every activity's own genes at random.
+func (s *search) jolt(isl *island, rng *rand.Rand) {
+	for g := encodingOf(s.model).keysAt; g < len(isl.Mean); g++ {
+		isl.Mean[g] += float64(0.7 * evolution.NearNormal(rng))
+	}
 }
 
 // proportionalPlan has the modes that lie the given share of the way from slowest to quickest, and
