@@ -9,7 +9,7 @@ import (
 )
 
 // scaleLevels starts an island: it bisects on one factor for all its levels, to where the plan
-// just keeps the promise. The slope of lateness there is the first guess at the penalty.
+// nearly keeps the promise. The slope of lateness there is the first guess at the penalty.
 func (w *walker) scaleLevels() {
 	e, x := w.decoder.encoding, w.Island.Mean
 	levels, d := slices.Clone(x[e.levelsAt:e.crewsAt]), w.fresh(1)
@@ -22,7 +22,7 @@ func (w *walker) scaleLevels() {
 	}
 	low, high := -3.0, 3.0
 	for range 9 {
-		if middle := (low + high) / 2; latenessAt(middle) > tune.start {
+		if middle := (low + high) / 2; latenessAt(middle) > 0.03 {
 			low = middle
 		} else {
 			high = middle
@@ -132,7 +132,7 @@ func (w *walker) bestStepDown(lateness float64, d draw) (best []model.Units, bes
 		late := w.score(plan, d)
 		// Any saving sets a record, so the time lost counts in full and the saving in part. The
 		// jitter sends islands that start from one plan different ways.
-		loss := late - lateness - float64(tune.saving*(logCost-w.logCost(plan.Levels))) + float64(tune.jitter*evolution.NearNormal(w.rng))
+		loss := late - lateness - float64(0.3*(logCost-w.logCost(plan.Levels))) + float64(0.002*evolution.NearNormal(w.rng))
 		if best == nil || loss < bestLoss {
 			best, bestLateness, bestLoss = slices.Clone(plan.Levels), late, loss
 		}

@@ -23,6 +23,9 @@ type clues struct {
 	overtaken []wait
 }
 
+// The standard errors by which a change must win. A hold must earn the trouble of following it.
+const changeLead, holdLead = 1.8, 2.2
+
 // polish tries single changes to the island's mean plan, suggested by its critical chains. The
 // strategy sees the plan only through the blur of its steps; this sees it as it is, and is the only
 // source of holds.
@@ -33,17 +36,17 @@ func (w *walker) polish(work float64) {
 	x := make([]float64, len(isl.Mean))
 	for tries, idle := 0, 0; (tries < 2 || w.within(work)) && idle < 50; idle++ {
 		copy(x, isl.Mean)
-		holds, lead := isl.Holds, tune.moveT
+		holds, lead := isl.Holds, changeLead
 		switch kind := w.rng.Float64(); {
-		case kind < tune.pMode && len(w.decoder.choices) > 0:
+		case kind < 0.5 && len(w.decoder.choices) > 0:
 			w.changeModes(x, race.holder, clues)
-		case kind > 1-tune.pOrder:
+		case kind > 0.85:
 			w.promote(x, race.holder, clues)
 		case len(holds) > 0 && w.rng.IntN(4) == 0:
 			at := w.rng.IntN(len(holds))
 			holds, lead = slices.Delete(slices.Clone(holds), at, at+1), 0
 		default:
-			holds, lead = w.addHold(holds, clues), tune.holdT
+			holds, lead = w.addHold(holds, clues), holdLead
 		}
 		if len(holds) == len(isl.Holds) && slices.Equal(x, isl.Mean) {
 			continue
@@ -71,7 +74,8 @@ func (w *walker) gatherClues(plan *model.Plan) *clues {
 				}
 				if ready := run.Ready(i); ready <= run.Starts[blocker] {
 					c.overtaken = append(c.overtaken, wait{i, blocker})
-				} else if float64(ready-run.Starts[blocker])*tune.idle < float64(run.Starts[i]-ready) {
+				} else if ready-run.Starts[blocker] < 2*(run.Starts[i]-ready) {
+					// A hold would idle the resource for not much longer than the wait that it saves.
 					c.forestalled = append(c.forestalled, wait{i, blocker})
 				}
 			}
@@ -93,7 +97,7 @@ func (w *walker) take(waits *[]wait) (wait, bool) {
 // addHold keeps a blocker back until the activity that it blocked has started.
 func (w *walker) addHold(holds []model.Hold, c *clues) []model.Hold {
 	from := &c.forestalled
-	if w.rng.Float64() < tune.pOver {
+	if w.rng.Float64() < 0.15 {
 		from = &c.overtaken
 	}
 	drawn, ok := w.take(from)

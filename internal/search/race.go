@@ -18,7 +18,7 @@ type race struct {
 // challenge makes the rival the holder if it wins by the given number of standard errors; with
 // none asked, if it is no worse.
 func (r *race) challenge(rival *model.Plan, lead float64) (won bool) {
-	mostBlocks := int(tune.blocks)
+	const mostBlocks = 12
 	var scores []float64
 	var sum, squares float64
 	for k := range mostBlocks {
@@ -33,7 +33,7 @@ func (r *race) challenge(rival *model.Plan, lead float64) (won bool) {
 		sum += gain
 		squares += float64(gain * gain)
 		// t = sum / √squares is the gain in standard errors, where the true gain is small.
-		t, needed := sum/math.Sqrt(squares+1e-30), lead*float64(k)/float64(mostBlocks-1)
+		t, needed := sum/math.Sqrt(squares+1e-30), lead*float64(k)/(mostBlocks-1)
 		if lead == 0 && t < -1.2 || lead > 0 && t <= needed {
 			return false
 		}

@@ -1,20 +1,10 @@
 package search
 
 import (
-	"math"
-
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/sample"
 	"github.com/tstar/tstar/internal/task"
 )
-
-// DefaultWork is the budget of one search at effort 1, in activity-replications. It grows with the
-// number of decisions, up to what a few seconds buy; large portfolios get more.
-func DefaultWork(m *model.Model) float64 {
-	n := float64(len(m.Activities))
-	trials := max(1500, min(4000, 100*n)) * float64(encodingOf(m).genes-ruleGenes)
-	return min(trials*workOf(m, blockSize(m)), max(tune.work, min(2e9, 9e4*n)))
-}
 
 // state is all that a search carries from round to round.
 type state struct {
@@ -40,7 +30,7 @@ func Run(r *task.Runner, p Problem) (*Findings, error) {
 	if !s.hasChoices() {
 		return &s.Findings, nil
 	}
-	s.settleIslands()
+	s.startIslands()
 	if err := task.Search(r, p.Allowance, &s.state, s.round); err != nil {
 		return nil, err
 	}
@@ -67,43 +57,7 @@ func (s *search) measureStarts() error {
 	return err
 }
 
-// legWork is the work of one task: some tens of milliseconds, against which sending it costs little.
-const legWork = 3e6
-
-// usualPace is the work that two cores do in a second. It only guides how a time limit is split.
-const usualPace = 1.5e8
-
-// islandsPerAim shares a larger budget between longer runs and more of them. At a high effort the
-// islands grow in step with it, so that a large job can fill a large cluster.
-func (s *search) islandsPerAim() int {
-	const mostIslands = 4096
-	work, genes := s.Allowance.Work, encodingOf(s.model).genes
-	if s.Allowance.Time > 0 {
-		work = s.Allowance.Time.Seconds() * usualPace * max(1, s.Effort)
-	}
-	trialsPerGene := work / workOf(s.model, blockSize(s.model)) / float64(genes*len(s.Aims))
-	count := math.Sqrt(trialsPerGene / tune.islands)
-	switch {
-	case s.small():
-		count = max(6, min(count*1.5, 32))
-	case !s.ChooseLevels:
-		count /= 2
-	}
-	count = max(count, s.Effort/float64(len(s.Aims)))
-	// The islands' vectors together stay within about 200 MB.
-	most := min(mostIslands, 25_000_000/genes) / len(s.Aims)
-	return max(2, min(most, 2*int(count/2+0.5)))
-}
-
-// small reports whether an island settles so soon that fresh starts are worth more than long runs.
-func (s *search) small() bool { return len(s.model.Activities) <= 16 }
-
-// detailed reports whether there will be trials enough to learn something of each activity.
-func (s *search) detailed() bool {
-	return float64(len(s.model.Activities)) <= 1500*max(1, min(4, s.Effort))
-}
-
-func (s *search) settleIslands() {
+func (s *search) startIslands() {
 	rng := sample.NewRand(s.Stream, 0)
 	for aim := range s.Aims {
 		for k := range s.islandsPerAim() {
@@ -115,15 +69,10 @@ func (s *search) settleIslands() {
 func (s *search) round(spent float64) (work float64, done bool, err error) {
 	s.Round++
 	s.renewIslands(spent)
-	perLeg := max(legWork, 200*workOf(s.model, blockSize(s.model)))
-	if s.Allowance.Time == 0 {
-		perLeg = min(perLeg, s.Allowance.Work/float64(40*len(s.Islands)))
-	} else {
-		perLeg = min(perLeg, s.Allowance.Time.Seconds()*5e6/float64(len(s.Islands)))
-	}
+	perLeg, boldness := s.workPerLeg(), s.boldness()
 	legs := make([]leg, len(s.Islands))
 	for k, isl := range s.Islands {
-		legs[k] = leg{Island: isl, Aim: s.Aims[isl.Aim], ChooseLevels: s.ChooseLevels, Detailed: s.detailed(), Spent: spent, Settling: s.settling(spent), Work: perLeg}
+		legs[k] = leg{Island: isl, Aim: s.Aims[isl.Aim], ChooseLevels: s.ChooseLevels, Detailed: s.detailed(), Spent: spent, Boldness: boldness, Settling: s.settling(spent), Work: perLeg}
 		legs[k].Stream = s.Stream
 		legs[k].Stream.Purpose += uint64(s.Round)<<16 + uint64(k)
 		if best := s.Findings.cheapest(legs[k].Aim); best != nil && s.ChooseLevels {
@@ -140,7 +89,6 @@ func (s *search) round(spent float64) (work float64, done bool, err error) {
 		s.Findings.add(s.model, s.Aims, result.Island.Aim, result.Found)
 		work += result.Work
 	}
-	afterRound(s, spent)
 	if !s.ChooseLevels {
 		return work, false, nil
 	}

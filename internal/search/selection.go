@@ -7,15 +7,22 @@ import (
 	"github.com/tstar/tstar/internal/sample"
 )
 
+// Shares of the search: when islands begin to replace one another, how often they do, and when the
+// endgame begins.
+const selectFrom, selectEvery, settleFrom = 0.3, 0.1, 0.6
+
+// An island gives up on its levels after this many rounds, if it is still later than this.
+const patience, hopeless = 4, 0.01
+
 // settling reports whether the islands have stopped trading cost against time, and work at fixed
 // levels just below the record.
 func (s *search) settling(spent float64) bool {
-	return s.ChooseLevels && (spent >= tune.settleFrom || s.small() && spent >= tune.settleFrom/2)
+	return s.ChooseLevels && (spent >= settleFrom || s.small() && spent >= settleFrom/2)
 }
 
 // renewIslands gives the work of the least promising islands to better uses.
 func (s *search) renewIslands(spent float64) {
-	due := spent >= tune.selectFrom && spent-s.Selected >= tune.selectEvery && !s.small()
+	due := spent >= selectFrom && spent-s.Selected >= selectEvery && !s.small()
 	if due {
 		s.Selected = spent
 	}
@@ -35,7 +42,7 @@ func copyBestOverWorst(islands []island) {
 	penalty := islands[len(islands)/2].Penalty
 	merit := func(isl island) float64 { return isl.LogCost + float64(penalty*isl.Lateness) }
 	slices.SortStableFunc(islands, func(a, b island) int { return cmp.Compare(merit(a), merit(b)) })
-	for k := range max(1, int(float64(len(islands))*tune.replace)) {
+	for k := range max(1, len(islands)/3) {
 		islands[len(islands)-1-k] = islands[k].clone()
 	}
 }
@@ -57,7 +64,7 @@ func (s *search) restartStalled(islands []island) {
 		case s.small() && isl.Stalled >= 2:
 			*isl = s.freshIsland(aim, rng.Float64(), best.Plan.Levels, rng)
 			s.jolt(isl, rng)
-		case float64(isl.Stalled) < tune.patience || isl.Lateness <= tune.hopeless:
+		case isl.Stalled < patience || isl.Lateness <= hopeless:
 			continue
 		}
 		isl.Levels, isl.Stalled = slices.Clone(best.Plan.Levels), 0

@@ -8,6 +8,9 @@ import (
 	"github.com/tstar/tstar/internal/model"
 )
 
+// firstPenalty is a little above 1, the price of time where cost falls in step with it.
+const firstPenalty = 1.5
+
 // newIsland returns the k-th island of an aim. At given levels the first islands take the starts.
 // Where levels are chosen, one takes the cheapest start that keeps the promise. The others are the
 // undirected search: fresh points, with crews from large to small and priority rules drawn at random.
@@ -22,7 +25,7 @@ func (s *search) newIsland(aim, k int, rng *rand.Rand) island {
 		known = best.Plan
 	}
 	if known != nil {
-		return island{Aim: aim, Penalty: tune.penalty, Levels: slices.Clone(levels), Mean: encodingOf(s.model).encode(known), Holds: slices.Clone(known.Holds)}
+		return island{Aim: aim, Penalty: firstPenalty, Levels: slices.Clone(levels), Mean: encodingOf(s.model).encode(known), Holds: slices.Clone(known.Holds)}
 	}
 	// The more islands there are, the further from middling crews some can afford to start.
 	count := float64(s.islandsPerAim())
@@ -39,7 +42,7 @@ func (s *search) freshIsland(aim int, speed float64, levels []model.Units, rng *
 	if levels != nil {
 		plan.Levels = levels
 	}
-	isl := island{Aim: aim, Penalty: tune.penalty, Levels: slices.Clone(levels), Mean: encodingOf(s.model).encode(plan)}
+	isl := island{Aim: aim, Penalty: firstPenalty, Levels: slices.Clone(levels), Mean: encodingOf(s.model).encode(plan)}
 	isl.Mean[longFirst], isl.Mean[heavyFirst] = rng.Float64(), rng.Float64()
 	return isl
 }
