@@ -12,6 +12,7 @@ import (
 
 	"github.com/tstar/tstar/internal/fault"
 	"github.com/tstar/tstar/internal/intake"
+	"github.com/tstar/tstar/internal/solve"
 	"github.com/tstar/tstar/internal/task"
 	"github.com/tstar/tstar/internal/wire"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -64,7 +65,7 @@ func (s service) Describe(context.Context, *pb.DescribeRequest) (*pb.DescribeRes
 		state = pb.Worker_DRAINING
 	}
 	return &pb.DescribeResponse{Worker: &pb.Worker{
-		Id: s.entry.ID, Address: s.entry.Address, Fingerprint: s.entry.Fingerprint, State: state,
+		Id: s.id, Address: s.config.Address(), Fingerprint: solve.Fingerprint(), State: state,
 		Threads: uint32(cap(s.threads)), Busy: uint32(len(s.threads)),
 		ReplicationTasks: s.replications.Load(), SearchTasks: s.searchSteps.Load(),
 	}}, nil
@@ -73,7 +74,7 @@ func (s service) Describe(context.Context, *pb.DescribeRequest) (*pb.DescribeRes
 // work runs do on a thread, and returns its failure as a status. Coordinators count threads too,
 // but a cancelled task takes a moment to end, and two may lead at once for a moment.
 func (w *Worker) work(ctx context.Context, fingerprint, jobID string, do func() error) error {
-	if fingerprint != w.entry.Fingerprint {
+	if fingerprint != solve.Fingerprint() {
 		return status.Error(codes.FailedPrecondition, "this worker's build would compute different bits")
 	}
 	if !w.enter() {

@@ -23,8 +23,8 @@ import (
 // Config describes a worker. Every field must be set.
 type Config struct {
 	Etcd *clientv3.Client
-	// Address is where coordinators call it, and TLS whether they must speak TLS there.
-	Address string
+	// Address gives where coordinators call it, and TLS whether they must speak TLS there.
+	Address func() string
 	TLS     bool
 	Threads int
 	// Lease is how long it may be silent before its tasks go elsewhere.
@@ -38,7 +38,7 @@ type Config struct {
 // A Worker is one process's part in computing tasks.
 type Worker struct {
 	config  Config
-	entry   registry.Worker
+	id      string
 	member  registry.Member
 	models  *cache
 	threads chan struct{} // holds a token for each task being computed
@@ -53,11 +53,8 @@ type Worker struct {
 // New returns a worker that is not yet registered.
 func New(config Config) *Worker {
 	w := &Worker{
-		config: config,
-		entry: registry.Worker{
-			ID: strings.ToLower(rand.Text()[:12]), Address: config.Address, TLS: config.TLS,
-			Threads: config.Threads, Fingerprint: solve.Fingerprint(),
-		},
+		config:  config,
+		id:      strings.ToLower(rand.Text()[:12]),
 		member:  registry.Member{Client: config.Etcd, Lease: config.Lease, Log: config.Log},
 		models:  &cache{mostEntries: cacheEntries, mostBytes: cacheBytes},
 		threads: make(chan struct{}, config.Threads),
@@ -94,7 +91,9 @@ func (w *Worker) Run(ctx context.Context, flush func()) {
 		flush()
 		leave()
 	})
-	w.member.Register(registered, w.entry)
+	w.member.Register(registered, func() registry.Worker {
+		return registry.Worker{ID: w.id, Address: w.config.Address(), TLS: w.config.TLS, Threads: w.config.Threads, Fingerprint: solve.Fingerprint()}
+	})
 }
 
 func (w *Worker) drain() {

@@ -8,14 +8,14 @@ import (
 	"strings"
 	"text/tabwriter"
 	"time"
-	"unicode"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/tstar/tstar/internal/client"
+	"github.com/tstar/tstar/internal/format"
+	"github.com/tstar/tstar/internal/summary"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -96,12 +96,8 @@ func jobsCommand() *cobra.Command {
 	return jobs
 }
 
-func (c jobsCall) printJSON(message proto.Message, multiline bool) error {
-	text, err := protojson.MarshalOptions{UseProtoNames: true, Multiline: multiline}.Marshal(message)
-	if err == nil {
-		_, err = fmt.Fprintf(c.cmd.OutOrStdout(), "%s\n", text)
-	}
-	return err
+func (c jobsCall) printJSON(message proto.Message) error {
+	return format.WriteJSON(c.cmd.OutOrStdout(), message)
 }
 
 func (c jobsCall) table(heading string, rows func(io.Writer)) error {
@@ -115,7 +111,7 @@ func (c jobsCall) jobTable(jobs ...*pb.Job) error {
 	return c.table("ID\tTASK\tSUBMITTED\tNAME\tSTATE", func(w io.Writer) {
 		for _, job := range jobs {
 			submitted := job.CreateTime.AsTime().Local().Format(time.DateTime)
-			fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\n", job.Id, job.Task, submitted, oneCell(job.Name), jobState(job))
+			fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\n", job.Id, job.Task, submitted, summary.Printable(job.Name), jobState(job))
 		}
 	})
 }
@@ -125,7 +121,7 @@ func (c jobsCall) show(job *pb.Job, err error) error {
 	case err != nil:
 		return err
 	case c.asJSON:
-		return c.printJSON(job, true)
+		return c.printJSON(job)
 	}
 	return c.jobTable(job)
 }
@@ -136,7 +132,7 @@ func listJobs(ctx context.Context, c jobsCall) error {
 	case err != nil:
 		return err
 	case c.asJSON:
-		return c.printJSON(&pb.ListJobsResponse{Jobs: jobs}, true)
+		return c.printJSON(&pb.ListJobsResponse{Jobs: jobs})
 	}
 	return c.jobTable(jobs...)
 }
@@ -147,11 +143,11 @@ func listWorkers(ctx context.Context, c jobsCall) error {
 	case err != nil:
 		return err
 	case c.asJSON:
-		return c.printJSON(&pb.ListWorkersResponse{Workers: workers}, true)
+		return c.printJSON(&pb.ListWorkersResponse{Workers: workers})
 	}
 	return c.table("ADDRESS\tBUSY\tREPLICATION TASKS\tSEARCH TASKS\tSTATE", func(w io.Writer) {
 		for _, worker := range workers {
-			state := strings.TrimSpace(worker.State.String() + " " + oneCell(worker.Error))
+			state := strings.TrimSpace(worker.State.String() + " " + summary.Printable(worker.Error))
 			fmt.Fprintf(w, "%s\t%d/%d\t%d\t%d\t%s\n", worker.Address, worker.Busy, worker.Threads, worker.ReplicationTasks, worker.SearchTasks, state)
 		}
 	})
@@ -161,7 +157,7 @@ func watchJob(ctx context.Context, c jobsCall) error {
 	var last string
 	job, err := c.Watch(ctx, c.args[0], func(job *pb.Job) {
 		if c.asJSON {
-			_ = c.printJSON(job, false)
+			_ = c.printJSON(job)
 		} else if state := jobState(job); state != last {
 			last = state
 			fmt.Fprintln(c.cmd.OutOrStdout(), time.Now().Format(time.TimeOnly), state)
@@ -187,15 +183,5 @@ func jobState(job *pb.Job) string {
 			state += fmt.Sprintf(", best cost %.10g", *progress.BestCost)
 		}
 	}
-	return oneCell(state)
-}
-
-// oneCell keeps other people's text from breaking a table or steering the terminal.
-func oneCell(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
+	return summary.Printable(state)
 }

@@ -140,9 +140,8 @@ func (p *process) newCoordinator(client *clientv3.Client, name string, dial func
 }
 
 func (p *process) newWorker(client *clientv3.Client) *worker.Worker {
-	p.Advertise = p.advertised()
 	w := worker.New(worker.Config{
-		Etcd: client, Address: p.Advertise, TLS: p.identity.ServesTLS(), Threads: p.Threads,
+		Etcd: client, Address: p.advertised, TLS: p.identity.ServesTLS(), Threads: p.Threads,
 		Lease: p.Lease, Drain: p.Drain, Log: p.log, Metrics: p.metrics,
 	})
 	w.Register(p.server)
@@ -191,7 +190,7 @@ func (p *process) dialThroughMemory(w *worker.Worker) func(string, bool) (*grpc.
 	p.onExit(server.Stop)
 	go func() { _ = server.Serve(pipe) }() // ends with Stop
 	return func(address string, useTLS bool) (*grpc.ClientConn, error) {
-		if address != p.Advertise {
+		if address != p.advertised() {
 			return p.dialWorker(address, useTLS)
 		}
 		return grpc.NewClient("passthrough:///own-worker", append(wire.DialOptions(),

@@ -27,9 +27,11 @@ type Worker struct {
 	Fingerprint string `json:"fingerprint"`
 }
 
-// Register keeps the worker listed until ctx ends.
-func (m *Member) Register(ctx context.Context, worker Worker) {
+// Register keeps a worker listed until ctx ends. It asks for the entry each time that it joins, as
+// a machine that was cut off may come back with another address.
+func (m *Member) Register(ctx context.Context, describe func() Worker) {
 	m.hold(ctx, func(ctx context.Context, session *concurrency.Session) error {
+		worker := describe()
 		entry, err := json.Marshal(worker)
 		if err != nil {
 			return err
