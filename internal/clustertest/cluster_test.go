@@ -39,7 +39,7 @@ func newCluster(t testing.TB, coordinators, workers int, coordinatorFlags ...str
 	t.Helper()
 	c := &cluster{t: t, etcdAddress: freeAddress(t)}
 	url, peer := "http://"+c.etcdAddress, "http://"+freeAddress(t)
-	c.etcd = launch(t, command(t, "testetcd", "--data-dir", t.TempDir(), "--log-level=error",
+	c.etcd = launch(t, command(t, "tstar-etcd", "--data-dir", t.TempDir(), "--log-level=error",
 		"--listen-client-urls", url, "--advertise-client-urls", url, "--listen-peer-urls", peer,
 		"--heartbeat-interval=50", "--election-timeout=250"))
 	for range coordinators {

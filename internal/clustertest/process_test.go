@@ -42,7 +42,7 @@ var build = sync.OnceValue(func() error {
 			return err
 		}
 	}
-	out, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", binaries, "../../cmd/tstar", "./testetcd").CombinedOutput()
+	out, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", binaries, "../../cmd/tstar", "../../deploy/tstar-etcd").CombinedOutput()
 	if err != nil {
 		return fmt.Errorf("%w: %s", err, out)
 	}
