@@ -5,12 +5,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tstar/tstar/internal/format/intake"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/worktime"
 )
 
 type calendar struct {
-	*intake.Calendar
+	*importer.Calendar
 	week worktime.Week
 	// Any holiday, an inherited one too, wins over the days of a special work week.
 	workWeeks, exceptions []worktime.Exception
@@ -41,7 +41,7 @@ func (r *reader) calendar(uid string, depth int) *calendar {
 		c.workWeeks = append(c.workWeeks, r.workWeek(week)...)
 	}
 	c.exceptions = append(c.exceptions, r.exceptions(days, exceptions)...)
-	c.Calendar = r.NewCalendar(cmp.Or(intake.Text(source.text("Name")), "calendar "+uid),
+	c.Calendar = r.NewCalendar(cmp.Or(importer.Text(source.text("Name")), "calendar "+uid),
 		worktime.Pattern{Week: c.week, Exceptions: slices.Concat(c.workWeeks, c.exceptions), DayLength: r.dayLength})
 	r.calendars[uid] = c
 	return c
@@ -57,7 +57,7 @@ func shiftsOf(day *element) worktime.Shifts {
 	var shifts worktime.Shifts
 	for _, t := range day.all("WorkingTimes", "WorkingTime") {
 		if t.text("FromTime") != "" && t.text("ToTime") != "" {
-			shifts = append(shifts, intake.Shifts(t.timeOfDay("FromTime"), t.timeOfDay("ToTime"))...)
+			shifts = append(shifts, importer.Shifts(t.timeOfDay("FromTime"), t.timeOfDay("ToTime"))...)
 		}
 	}
 	switch {
@@ -76,7 +76,7 @@ func periodOf(e *element) (worktime.Exception, bool) {
 	if !hasEnd {
 		to = from
 	}
-	return worktime.Exception{First: worktime.DayOf(from), Last: worktime.DayOf(to), Name: intake.Text(e.text("Name"))}, ok && from <= to
+	return worktime.Exception{First: worktime.DayOf(from), Last: worktime.DayOf(to), Name: importer.Text(e.text("Name"))}, ok && from <= to
 }
 
 func (r *reader) workWeek(week *element) (days []worktime.Exception) {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tstar/tstar/internal/format/intake"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -19,7 +19,7 @@ type link struct {
 	from, to *task
 	kind     model.LinkType
 	lag      int64 // in seconds
-	calendar *intake.Calendar
+	calendar *importer.Calendar
 }
 
 // readLinks adds the links between activities first: they tell which activities a summary's links need.
@@ -66,7 +66,7 @@ func (r *reader) readLink(to *task, e *element) (link, bool) {
 		lag = lag / 100 * float64(l.from.duration) / lagUnit
 	}
 	if u.elapsed() {
-		l.calendar = intake.Elapsed
+		l.calendar = importer.Elapsed
 	}
 	if math.Abs(lag) > 1e10 {
 		e.fault("the lag is past the limit of 10^9 minutes")
@@ -217,7 +217,7 @@ func (r *reader) gate(summary *task, activities []*task, after bool) []*task {
 	}
 	if *gate == nil {
 		g := &task{first: -1, end: -1, calendar: r.usual, Activity: &pb.Activity{
-			Id: r.ids.Claim(summary.GetId() + suffix), Name: summary.GetName() + suffix, Duration: intake.Fixed(0),
+			Id: r.ids.Claim(summary.GetId() + suffix), Name: summary.GetName() + suffix, Duration: importer.Fixed(0),
 		}}
 		*gate, r.Activities = g, append(r.Activities, g.Activity)
 		r.Remarks.Add("milestones are added to carry the links of large summary tasks", g.GetId())

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tstar/tstar/internal/format/intake"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -18,10 +18,10 @@ type task struct {
 	summary    bool
 	first, end int // the range of reader.tasks that the row covers: for an activity, itself
 
-	own         *intake.Calendar // its own calendar or else the project's, on which its lags run
-	calendar    *intake.Calendar // the one that its work follows
-	staffed     *intake.Calendar // the hours in which any of its resources can work on it
-	uneven      bool             // whether its resources start, stop or work at different times
+	own         *importer.Calendar // its own calendar or else the project's, on which its lags run
+	calendar    *importer.Calendar // the one that its work follows
+	staffed     *importer.Calendar // the hours in which any of its resources can work on it
+	uneven      bool               // whether its resources start, stop or work at different times
 	assignments []assignment
 
 	duration              int64 // all of it, in seconds
@@ -99,7 +99,7 @@ func (r *reader) identify(t *task) bool {
 		r.Remarks.Add("tasks are inactive, and are left out", uid)
 		return false
 	}
-	t.Activity = &pb.Activity{Id: r.ids.Claim(cmp.Or(customField(e, r.idField).text("Value"), uid)), Name: intake.Text(e.text("Name"))}
+	t.Activity = &pb.Activity{Id: r.ids.Claim(cmp.Or(customField(e, r.idField).text("Value"), uid)), Name: importer.Text(e.text("Name"))}
 	t.own = r.usual
 	if c := r.calendar(e.text("CalendarUID"), 0); c != nil {
 		t.own = c.Calendar

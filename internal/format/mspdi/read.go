@@ -8,21 +8,21 @@ import (
 	"strings"
 
 	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/format/intake"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 type reader struct {
-	*intake.Schedule
+	*importer.Schedule
 	dayLength        int64
 	calendarElements map[string]*element
 	calendars        map[string]*calendar
-	usual            *intake.Calendar
+	usual            *importer.Calendar
 	idField          string // the custom field in which Write keeps ids, if it wrote the file
 	honour           bool   // whether constraints win over links
 
-	ids        intake.IDs
+	ids        importer.IDs
 	rows       []*task // summaries and tasks, in outline order
 	tasks      []*task // the rows that are activities
 	byUID      map[string]*task
@@ -44,7 +44,7 @@ func Read(name string, data []byte, encoding string) (*pb.Portfolio, error) {
 	if err != nil {
 		return nil, fault.New(name, "%v", err)
 	}
-	r := &reader{Schedule: intake.NewSchedule(), calendarElements: map[string]*element{}, calendars: map[string]*calendar{}, ids: intake.IDs{}}
+	r := &reader{Schedule: importer.NewSchedule(), calendarElements: map[string]*element{}, calendars: map[string]*calendar{}, ids: importer.IDs{}}
 	root, err := (&document{name, &r.Faults}).parse(content)
 	if err != nil {
 		return nil, err
@@ -68,7 +68,7 @@ func Read(name string, data []byte, encoding string) (*pb.Portfolio, error) {
 }
 
 func (r *reader) readHeader(root *element) {
-	r.Name = intake.Text(cmp.Or(root.text("Title"), strings.TrimSuffix(root.text("Name"), ".xml")))
+	r.Name = importer.Text(cmp.Or(root.text("Title"), strings.TrimSuffix(root.text("Name"), ".xml")))
 	r.honour = root.flag("HonorConstraints", true)
 	if r.dayLength = root.integer("MinutesPerDay", 0) * worktime.Minute; r.dayLength <= 0 || r.dayLength > worktime.Day {
 		r.dayLength = 8 * worktime.Hour

@@ -3,7 +3,7 @@ package mspdi
 import (
 	"cmp"
 
-	"github.com/tstar/tstar/internal/format/intake"
+	"github.com/tstar/tstar/internal/format/importer"
 )
 
 const (
@@ -13,7 +13,7 @@ const (
 )
 
 type resource struct {
-	intake.Resource
+	importer.Resource
 	source *element
 	used   bool
 }
@@ -26,11 +26,11 @@ type assignment struct {
 func (r *reader) readAssignments(root *element) {
 	resources := map[string]*resource{}
 	for _, e := range root.all("Resources", "Resource") {
-		uid, name := e.text("UID"), intake.Text(e.text("Name"))
+		uid, name := e.text("UID"), importer.Text(e.text("Name"))
 		if e.flag("IsNull", false) || uid == "0" && name == "" {
 			continue
 		}
-		res := &resource{source: e, Resource: intake.Resource{
+		res := &resource{source: e, Resource: importer.Resource{
 			ID: cmp.Or(name, "resource "+uid), Name: name, Limit: e.number("MaxUnits", 1), Price: e.number("StandardRate", 0),
 		}}
 		if r.idField != "" {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/tstar/tstar/internal/format/intake"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -45,7 +45,7 @@ func (r *reader) readTask(t *task) {
 	e := t.source
 	t.calendar = cmp.Or(t.staffed, t.own)
 	if unitOf(e, "DurationFormat").elapsed() {
-		t.calendar, t.uneven = intake.Elapsed, false
+		t.calendar, t.uneven = importer.Elapsed, false
 	}
 	if e.text("Duration") == "" && t.dated {
 		t.duration = t.calendar.Between(t.start, t.finish)
@@ -75,7 +75,7 @@ func (r *reader) readTask(t *task) {
 	if e.text("Deadline") != "" {
 		r.Remarks.Add("tasks have a deadline marker, which is not used; give deadlines with --deadline or --with", t.GetId())
 	}
-	t.Calendar, t.Duration = t.calendar.ID(), intake.Fixed(t.calendar.Days(remaining))
+	t.Calendar, t.Duration = t.calendar.ID(), importer.Fixed(t.calendar.Days(remaining))
 	if r.readEstimates(t, remaining); t.Duration.GetMax() > 0 {
 		for _, a := range t.assignments {
 			a.resource.Assign(t.Activity, a.units)
@@ -124,7 +124,7 @@ func (r *reader) readProgress(t *task) (remaining int64) {
 func (r *reader) pin(t *task) int64 {
 	c, finish := t.calendar, max(t.resume, t.finish)
 	if c.Between(t.resume, finish) != t.duration && !t.started() && (c.Next(t.resume) != t.resume || c.Closing(c.Work(finish)) != finish) {
-		t.calendar = intake.Elapsed
+		t.calendar = importer.Elapsed
 	}
 	if !t.started() {
 		t.Constraints = []*pb.Constraint{{Type: pb.Constraint_MANDATORY_START, Date: worktime.Format(t.start)}}

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tstar/tstar/internal/format/intake"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/worktime"
 )
 
@@ -22,7 +22,7 @@ const (
 var defaultWeek = worktime.Weekdays(worktime.Shift{From: 8 * worktime.Hour, To: 16 * worktime.Hour})
 
 type calendar struct {
-	*intake.Calendar
+	*importer.Calendar
 	assumed bool // whether the file gives it no week
 }
 
@@ -170,7 +170,7 @@ func shiftsOf(day node) (worktime.Shifts, error) {
 		if err := cmp.Or(fromErr, toErr); err != nil {
 			return nil, err
 		}
-		shifts = append(shifts, intake.Shifts(from, to)...)
+		shifts = append(shifts, importer.Shifts(from, to)...)
 	}
 	return shifts.Merged(), nil
 }

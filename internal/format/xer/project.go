@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/tstar/tstar/internal/format/intake"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -20,7 +20,7 @@ type project struct {
 }
 
 func (r *reader) readProjects() {
-	options, titles, ids := r.index("SCHEDOPTIONS", "proj_id"), map[string]string{}, intake.IDs{}
+	options, titles, ids := r.index("SCHEDOPTIONS", "proj_id"), map[string]string{}, importer.IDs{}
 	for _, node := range r.rows("PROJWBS") {
 		if node.is("proj_node_flag", "Y") {
 			titles[node.text("proj_id")] = node.text("wbs_name")

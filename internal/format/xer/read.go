@@ -6,13 +6,13 @@ import (
 	"strings"
 
 	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/format/intake"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 type reader struct {
-	*intake.Schedule
+	*importer.Schedule
 	*file
 	calendarRows map[string]row
 	calendars    map[string]*calendar
@@ -36,7 +36,7 @@ func Read(name string, data []byte, encoding string) (*pb.Portfolio, error) {
 	if err != nil {
 		return nil, fault.New(name, "%v", err)
 	}
-	r := &reader{Schedule: intake.NewSchedule(), calendars: map[string]*calendar{}, earliestPlanned: worktime.Latest}
+	r := &reader{Schedule: importer.NewSchedule(), calendars: map[string]*calendar{}, earliestPlanned: worktime.Latest}
 	r.file = readTables(name, content, &r.Faults)
 	if err := r.Faults.Err(); err != nil {
 		return nil, err
@@ -63,8 +63,8 @@ func Read(name string, data []byte, encoding string) (*pb.Portfolio, error) {
 
 // usualCalendar returns the calendar of the most unfinished activities. A project's own default
 // only says what new activities get, and may be in use nowhere.
-func (r *reader) usualCalendar() (usual *intake.Calendar) {
-	uses := map[*intake.Calendar]int{}
+func (r *reader) usualCalendar() (usual *importer.Calendar) {
+	uses := map[*importer.Calendar]int{}
 	for _, t := range r.tasks {
 		if !t.finished() {
 			uses[t.calendar]++

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/tstar/tstar/internal/format/intake"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/worktime"
 )
 
 // A resource is also a role, for assignments that name no resource.
 type resource struct {
-	intake.Resource
+	importer.Resource
 	row      row
 	material bool
 	varies   bool // whether its limit changes after today
@@ -128,7 +128,7 @@ func (r *reader) assign(t *task, res *resource, source row) {
 }
 
 // follow makes a resource-dependent task work in the hours of one more resource.
-func (t *task) follow(calendar *intake.Calendar, seconds int64) {
+func (t *task) follow(calendar *importer.Calendar, seconds int64) {
 	if t.staffed == nil {
 		t.staffed = calendar
 	}

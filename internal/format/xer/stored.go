@@ -3,7 +3,7 @@ package xer
 import (
 	"slices"
 
-	"github.com/tstar/tstar/internal/format/intake"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -27,7 +27,7 @@ func (r *reader) findLaterHolidays() {
 		plain            *worktime.Calendar
 		ignored, stopped int
 	}
-	byCalendar := map[*intake.Calendar]*evidence{}
+	byCalendar := map[*importer.Calendar]*evidence{}
 	for _, t := range r.tasks {
 		start, finish, ok := t.storedEnds()
 		if !ok {

@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/format/intake"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/format/text"
 	"github.com/tstar/tstar/internal/worktime"
 )
@@ -206,7 +206,7 @@ func (f *file) decodeNames(encoding string) (string, error) {
 	}
 	marks := strings.NewReplacer("\x7f", " ", "\uFEFF", "")
 	for k, cell := range cells {
-		*cell = intake.Text(marks.Replace(names[k+1]))
+		*cell = importer.Text(marks.Replace(names[k+1]))
 	}
 	return text.Note(encoding, chosen), nil
 }
@@ -299,5 +299,5 @@ func (f *file) index(name, key string) map[string]row {
 
 // label returns a key, which is not decoded as names are, in a form fit for an id or a note.
 func (r row) label(column string) string {
-	return intake.Text(strings.ToValidUTF8(r.text(column), "?"))
+	return importer.Text(strings.ToValidUTF8(r.text(column), "?"))
 }

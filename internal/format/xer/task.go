@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tstar/tstar/internal/format/intake"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -14,13 +14,13 @@ type task struct {
 	*pb.Activity
 	row       row
 	project   *project
-	own       *calendar        // the one that its row names, on which lags run
-	calendar  *intake.Calendar // the one that its work follows
-	remaining int64            // in seconds
+	own       *calendar          // the one that its row names, on which lags run
+	calendar  *importer.Calendar // the one that its work follows
+	remaining int64              // in seconds
 	assigned  []assignment
 	// For a task that follows its resources: the hours in which any of them works, how long the
 	// last of them takes, and whether their hours differ.
-	staffed    *intake.Calendar
+	staffed    *importer.Calendar
 	staffedFor int64
 	mixed      bool
 }
@@ -74,7 +74,7 @@ func (r *reader) readTasks() {
 
 // separateCodes puts its project's id before each activity code that is used more than once.
 func (r *reader) separateCodes() {
-	uses, ids := map[string]int{}, intake.IDs{}
+	uses, ids := map[string]int{}, importer.IDs{}
 	for _, t := range r.tasks {
 		uses[t.GetId()]++
 	}
@@ -192,7 +192,7 @@ func (r *reader) measureTasks() {
 		} else if !t.mixed && !t.calendar.SameHours(t.own.Calendar) && t.staffedFor > 0 {
 			t.remaining = t.staffedFor // its own duration is counted on a calendar that it does not follow
 		}
-		t.Calendar, t.Duration = t.calendar.ID(), intake.Fixed(t.calendar.Days(t.remaining))
+		t.Calendar, t.Duration = t.calendar.ID(), importer.Fixed(t.calendar.Days(t.remaining))
 	}
 }
 
@@ -239,12 +239,12 @@ func (r *reader) readLinks() {
 	}
 }
 
-func (r *reader) lagCalendar(from, to *task) *intake.Calendar {
+func (r *reader) lagCalendar(from, to *task) *importer.Calendar {
 	switch option := strings.ToLower(to.project.options.text("sched_calendar_on_relationship_lag")); {
 	case strings.Contains(option, "succ"):
 		return to.own.Calendar
 	case strings.Contains(option, "24"):
-		return intake.Elapsed
+		return importer.Elapsed
 	case strings.Contains(option, "proj"):
 		return r.calendar(to.project.row.text("clndr_id"), 0).Calendar
 	}

@@ -1,6 +1,6 @@
-// Package intake holds what the readers of planning tools' files share: it turns calendars,
+// Package importer holds what the readers of planning tools' files share: it turns calendars,
 // resources and activities, as those tools keep them, into a plain portfolio.
-package intake
+package importer
 
 import (
 	"cmp"
