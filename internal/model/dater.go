@@ -10,8 +10,8 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// A Clock's tables hold this many shifts, some 20 years of an office's, or fewer where all the
-// Clocks together would hold too many.
+// A Clock's tables hold at most this many shifts, some 20 years of an office's, or fewer where all
+// the Clocks together would hold too many.
 const (
 	shiftsInClock     = 12_000
 	shiftsInAllClocks = 1_000_000
@@ -145,17 +145,34 @@ func (d *dater) chooseBase(wallClock bool) {
 		l.base = worktime.Elapsed
 	}
 	l.baseWork = l.base.Work(l.origin)
+	shifts := min(shiftsInClock, shiftsInAllClocks/max(1, len(distinct)), d.shiftsNeeded())
 	clocks := map[string]Clock{l.base.Signature(l.origin): nil}
 	d.eachClock(func(clock *Clock, c *worktime.Calendar) {
 		laid, ok := clocks[signatures[c]]
 		if !ok {
-			laid = c.Clock(l.origin, l.tick, min(shiftsInClock, shiftsInAllClocks/len(distinct)))
+			laid = c.Clock(l.origin, l.tick, shifts)
 			clocks[signatures[c]], d.Clocked = laid, true
 		}
 		*clock = laid
 	})
 	share := float64(l.base.WeekLength()) / float64(l.usual.WeekLength())
 	d.Axis = Axis{perUnit: float64(share*float64(l.usual.DayLength())) / float64(l.tick), dates: l}
+}
+
+// shiftsNeeded generously estimates how many shifts pass if the activities run one after another.
+// It affects only speed: a Clock is right beyond its tables too.
+func (d *dater) shiftsNeeded() int {
+	const shiftsInDay, secondsInShift = 4, 3600
+	last, work := d.line.origin, 0.0
+	for i := range d.Activities {
+		a := &d.Activities[i]
+		_, longest := d.withRisks(a, a.Modes[0].Duration)
+		for _, l := range a.In {
+			longest += float64(max(0, l.Lag))
+		}
+		last, work = max(last, a.released), work+longest
+	}
+	return int(min(shiftsInClock, float64(shiftsInDay*((last-d.line.origin)/worktime.Day+30))+work/secondsInShift))
 }
 
 func (d *dater) toTicks() {
