@@ -78,7 +78,7 @@ type decoder struct {
 func newDecoder(m *model.Model, p *problem, rng *rand.Rand) *decoder {
 	lowest := p.Plan.Levels
 	if p.Objective == leastCost {
-		lowest = p.Lowest
+		lowest = m.LowestLevels()
 	}
 	g := serial.NewGenerator(serial.NetworkOf(m, p.Plan.Holds), lowest, p.Plan.Levels)
 	d := &decoder{problem: p, deadlines: newDeadlines(m, p.Goals), m: m, g: g, rng: rng, spare: make([]int32, g.Nodes())}
