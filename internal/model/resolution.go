@@ -128,11 +128,12 @@ func denominator(x float64) int64 {
 	return 1
 }
 
-// inTicks converts a law, and makes a fixed value whole. Positive work never rounds to none.
+// inTicks converts a law, and makes a fixed value whole. It rounds up, beyond the error of floating
+// point, so that work which ends on its deadline in ticks is in time in fact.
 func inTicks(l sample.Law, perUnit float64) sample.Law {
 	l = l.Times(perUnit)
 	if l.Family == sample.Fixed && l.Offset > 0 {
-		l.Offset = math.Max(1, math.Round(l.Offset))
+		l.Offset = math.Max(1, math.Ceil(l.Offset-1e-5))
 	}
 	return l
 }

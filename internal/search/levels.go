@@ -45,7 +45,7 @@ func (w *walker) settleLevels(work float64) {
 		isl.Levels, isl.Stalled = slices.Clone(w.plan().Levels), 0
 		w.decoder.setLevels(isl.Mean, isl.Levels)
 	}
-	d := w.fresh(max(1, min(8, int(work/workOf(w.model, w.block))/(8*len(isl.Levels)))))
+	d := w.fresh(max(1, min(8, int(work/workOf(w.model, w.block))/(1+8*len(isl.Levels)))))
 	lateness := w.score(w.plan(), d)
 	if w.Record == nil {
 		if isl.Stalled > 0 {

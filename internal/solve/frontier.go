@@ -32,6 +32,10 @@ func (s *solver) frontier() error {
 	if err != nil {
 		return err
 	}
+	if s.model.Random {
+		// The last half percent of speed needs levels out of all proportion, and a lucky search.
+		tightest += (tightest - s.model.Origin()) / 200
+	}
 	deadlines := s.frontierDeadlines(tightest, loosest)
 	s.runner.Phase("pricing the deadlines")
 	var verdicts []*verdict

@@ -2,6 +2,7 @@ package solve_test
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -85,4 +86,20 @@ func TestHindsightBuysLowerLevels(t *testing.T) {
 	result := run(t, p, pb.Question_LEVELS, `{"effort": 0.1, "hindsight": true, "replications": 20000}`)
 	wantStatus(t, result, pb.Result_MET_WITH_HINDSIGHT)
 	near(t, "cost with hindsight", result.GetCost(), 1, 0)
+}
+
+// 10 / 3^0.7 is no whole number of ticks, and t** leaves no slack at all.
+func TestLatestDeliveryOfFixedWorkIsInTimeInFact(t *testing.T) {
+	for work := 10; work < 20; work++ {
+		result := run(t, portfolio(t, fmt.Sprintf(`{"deadline": 12, "resources": [{"id": "crew", "level": 3}], "activities": [
+			{"id": "dig", "rate": {"resource": "crew", "min": 3, "max": 3, "exponent": 0.7, "work": {"min": %d, "max": %[1]d}}}]}`, work)), pb.Question_WINDOWS, `{}`)
+		between(t, "the finish", sumOfLatest(result)+float64(work)/math.Pow(3, 0.7), 11.9999, 12)
+	}
+}
+
+func TestModesAreChosenWithNoResourcesAtAll(t *testing.T) {
+	result := run(t, portfolio(t, `{"deadline": 3, "activities": [
+		{"id": "a", "modes": [{"duration": {"min": 8, "max": 9}}, {"duration": {"min": 4, "max": 5}}]}]}`), pb.Question_PLAN, `{"effort": 0.1}`)
+	wantStatus(t, result, pb.Result_NOT_MET)
+	near(t, "mode", float64(result.GetPlan().GetActivities()[0].GetMode()), 1, 0)
 }
