@@ -221,8 +221,9 @@ func (g *general) tryStart(a int32, now Tick) bool {
 	if !g.queues.admit(claims) {
 		return false
 	}
-	start, end := now, now+s.end
+	end := now + s.end
 	if g.plan.model.Clocked {
+		var start Tick
 		if start, end = g.plan.model.Activities[a].Work(now, s.end); start > now {
 			g.agenda.add(a, start, now)
 			return false

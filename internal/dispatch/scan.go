@@ -32,6 +32,8 @@ type scan struct {
 }
 
 // A choice is a node, and a bit for each lane in which a pass starts it.
+//
+//nolint:unused // only the assembly uses its fields
 type choice struct {
 	lanes uint64
 	node  nodeID

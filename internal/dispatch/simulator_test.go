@@ -101,7 +101,6 @@ func TestEveryPathFollowsTheRule(t *testing.T) {
 		if want := 2 + 8*int(simd.Best()); len(engines) != want && !t.Failed() {
 			t.Errorf("the cases reached only these engines, of %d: %v", want, engines)
 		}
-		t.Log(engines)
 	}()
 	for seed := range uint64(600) {
 		r := maker{rand.New(rand.NewPCG(seed, 1))}
@@ -137,7 +136,7 @@ func TestEveryPathFollowsTheRule(t *testing.T) {
 				if rule := byRule(m, plan, delivery, got.durations); !got.equal(rule) {
 					t.Fatalf("seed %d: got\n%v, but the rule gives\n%v", seed, got, rule)
 				}
-				if starts, finishes := s.Replay(got.durations); latest == nil && !(slices.Equal(starts, got.starts) && slices.Equal(finishes, got.finishes)) {
+				if starts, finishes := s.Replay(got.durations); latest == nil && (!slices.Equal(starts, got.starts) || !slices.Equal(finishes, got.finishes)) {
 					t.Fatalf("seed %d: Replay differs from Run", seed)
 				}
 			}

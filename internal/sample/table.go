@@ -42,7 +42,7 @@ func newTable(shape Law) *table {
 // values[i+1]. Each segment has the law's own mean, and stays within [0, ceiling].
 func fitHalf(segments []segment, values, masses []float64, ceiling float64) {
 	edge := func(k int) float64 {
-		return float64(math.Float32frombits(uint32(firstSegment+k)<<withinBits)) * 0x1p-32
+		return math.Ldexp(float64(math.Float32frombits(uint32(firstSegment+k)<<withinBits)), -32)
 	}
 	cell, used, value := 0, 0.0, values[0]
 	// advance moves on by the given mass, and returns the mean value on the way.
