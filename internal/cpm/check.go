@@ -77,22 +77,16 @@ func dataDate(p *pb.Portfolio) (latest string) {
 
 // restsOnOtherInputs reports whether asStored would change the portfolio.
 func restsOnOtherInputs(p *pb.Portfolio) bool {
-	return slices.ContainsFunc(p.GetCalendars(), (*pb.WorkCalendar).GetStoredWithoutExceptions) ||
-		slices.ContainsFunc(p.GetActivities(), func(a *pb.Activity) bool {
-			stored := a.GetStored()
-			return stored != nil && (stored.Duration != nil || stored.GetDelayed() || len(p.GetRisks()) > 0)
-		})
+	return slices.ContainsFunc(p.GetActivities(), func(a *pb.Activity) bool {
+		stored := a.GetStored()
+		return stored != nil && (stored.Duration != nil || stored.GetDelayed() || len(p.GetRisks()) > 0)
+	})
 }
 
 // asStored returns the portfolio as its planning tool saw it when it computed the stored dates.
 func asStored(p *pb.Portfolio) *pb.Portfolio {
 	p = proto.CloneOf(p)
 	p.Risks = nil
-	for _, c := range p.GetCalendars() {
-		if c.GetStoredWithoutExceptions() {
-			c.Exceptions = nil
-		}
-	}
 	for _, a := range p.GetActivities() {
 		stored := a.GetStored()
 		if stored.GetDelayed() && stored.GetStartDate() != "" {

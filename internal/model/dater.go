@@ -70,7 +70,7 @@ func (d *dater) toSeconds() error {
 				faults.Add(d.place(int32(i)), "a lag of %g days is past the limit of %d", link.GetLag(), int(farthestDay))
 			}
 			calendar := d.calendars[cmp.Or(link.GetCalendar(), sources[from].GetCalendar())]
-			a.In[k].Clock, a.In[k].Lag = calendar, seconds(link.GetLag(), calendar)
+			a.In[k].Clock, a.In[k].Lag = calendar, calendar.Seconds(link.GetLag())
 			k++
 		}
 	}

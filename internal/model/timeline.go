@@ -1,8 +1,6 @@
 package model
 
 import (
-	"math"
-
 	"github.com/tstar/tstar/internal/fault"
 	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -49,7 +47,7 @@ func (l *timeline) release(days float64) worktime.Instant {
 	if days == 0 {
 		return l.origin
 	}
-	return l.afterWork(seconds(min(days, farthestDay), l.usual))
+	return l.afterWork(l.usual.Seconds(min(days, farthestDay)))
 }
 
 // deadline returns the last tick that is not after t. 23:59:59 stands for the end of its day.
@@ -58,10 +56,6 @@ func (l *timeline) deadline(t worktime.Instant) Tick {
 		t++
 	}
 	return min(farthestTick, (l.base.Work(t)-l.baseWork)/l.tick)
-}
-
-func seconds(days float64, c *worktime.Calendar) int64 {
-	return int64(math.Round(days * float64(c.DayLength())))
 }
 
 // Dates returns the dates of an activity that starts and finishes at the given ticks, or "" where

@@ -3,6 +3,7 @@ package worktime
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"sort"
 	"strings"
@@ -94,6 +95,11 @@ func (c *Calendar) Pattern() Pattern { return c.pattern }
 
 // DayLength returns the seconds of work in one day of a duration.
 func (c *Calendar) DayLength() int64 { return c.pattern.DayLength }
+
+// Seconds converts a duration in the calendar's days.
+func (c *Calendar) Seconds(days float64) int64 {
+	return int64(math.Round(days * float64(c.DayLength())))
+}
 
 // WeekLength returns the seconds of work in an ordinary week.
 func (c *Calendar) WeekLength() int64 { return c.weekWork }

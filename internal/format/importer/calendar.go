@@ -5,19 +5,18 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/worktime"
-	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // mostExceptions bounds the memory and time that inherited, recurring and combined exceptions can take.
 const mostExceptions = 2_000_000
 
-// A Calendar enters the portfolio only once its ID or Message is asked for.
+// A Calendar enters the portfolio only once its ID is asked for.
 type Calendar struct {
 	*worktime.Calendar
 	Name string
 
 	schedule  *Schedule
-	message   *pb.WorkCalendar
+	id        string
 	signature string
 	combined  map[combination]*Calendar
 }
@@ -28,7 +27,7 @@ type combination struct {
 }
 
 // Elapsed is the built-in calendar that never stops.
-var Elapsed = &Calendar{Calendar: worktime.Elapsed, Name: worktime.ElapsedID, message: &pb.WorkCalendar{Id: worktime.ElapsedID}}
+var Elapsed = &Calendar{Calendar: worktime.Elapsed, Name: worktime.ElapsedID, id: worktime.ElapsedID}
 
 // Spend counts exceptions, or days examined for them, and reports whether they are within the limit.
 func (s *Schedule) Spend(exceptions int) bool {
@@ -59,17 +58,15 @@ func (s *Schedule) NewCalendar(name string, p worktime.Pattern) *Calendar {
 	return &Calendar{Calendar: p.Calendar(), Name: cmp.Or(name, "calendar"), schedule: s}
 }
 
-// Message returns the calendar as the portfolio holds it.
-func (c *Calendar) Message() *pb.WorkCalendar {
-	if c.message == nil {
-		c.message = c.Pattern().Proto()
-		c.message.Id, c.schedule.Calendars = c.schedule.calendarIDs.Claim(c.Name), append(c.schedule.Calendars, c.message)
-	}
-	return c.message
-}
-
 // ID returns the calendar's id in the portfolio.
-func (c *Calendar) ID() string { return c.Message().GetId() }
+func (c *Calendar) ID() string {
+	if c.id == "" {
+		message := c.Pattern().Proto()
+		c.id = c.schedule.calendarIDs.Claim(c.Name)
+		message.Id, c.schedule.Calendars = c.id, append(c.schedule.Calendars, message)
+	}
+	return c.id
+}
 
 // Days converts seconds of work to the calendar's days.
 func (c *Calendar) Days(seconds int64) float64 { return float64(seconds) / float64(c.DayLength()) }

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -66,14 +65,13 @@ func (s *Schedule) settleResources() {
 	}
 }
 
-// coverWorkUnderWay asks the model what work under way holds at once. If the portfolio is faulty it
-// does nothing: whoever validates it later reports why.
+// coverWorkUnderWay asks the model what work under way holds at once.
 func (s *Schedule) coverWorkUnderWay() {
 	holds := func(a *pb.Activity) bool { return a.GetActualStartDate() != "" && len(a.GetDemands()) > 0 }
-	if !slices.ContainsFunc(s.Activities, holds) || validate.Portfolio(s.Portfolio, nil) != nil {
+	if !slices.ContainsFunc(s.Activities, holds) {
 		return
 	}
-	if m, err := model.Build(s.Portfolio, nil); err == nil {
+	if m := s.model(); m != nil {
 		for k, r := range s.Resources {
 			*r.Level = max(r.GetLevel(), model.Amount(m.Resources[k].UnderWay))
 		}

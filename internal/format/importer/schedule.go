@@ -113,6 +113,7 @@ func (s *Schedule) Finish(file string, usual *Calendar) (*pb.Portfolio, error) {
 	s.StartDate, s.Calendar = worktime.Format(worktime.FloorDiv(s.start, worktime.Minute)*worktime.Minute), usual.ID()
 	s.omitDefaultCalendars()
 	s.settleResources()
+	s.dropUnscheduledHolidays()
 	s.Notes = append(s.Notes, s.Remarks.Lines()...)
 	return s.Portfolio, nil
 }

@@ -186,7 +186,7 @@ func (w *writer) linksOf(i int32, own *worktime.Calendar) (links []linkXML) {
 		if given == worktime.Elapsed && l.GetLag() != 0 {
 			x.LagFormat, stated = inElapsedDays, given
 		}
-		lag := stated.Between(source, given.Add(source, int64(math.Round(l.GetLag()*float64(given.DayLength())))))
+		lag := stated.Between(source, given.Add(source, given.Seconds(l.GetLag())))
 		room := stated.Between(source, moment)
 		if l.GetLag() != 0 && w.Activities[i].Progress == model.NotStarted {
 			lag = min(lag, room) // rounding must not push the task
@@ -208,7 +208,7 @@ func (w *writer) addEstimates(i int32) {
 		return
 	}
 	for k, days := range []float64{d.GetMin(), d.GetLikely(), d.GetMax()} {
-		seconds := int64(math.Round(days * float64(w.calendarOf(i).DayLength())))
+		seconds := w.calendarOf(i).Seconds(days)
 		task.Fields = append(task.Fields, fieldXML{FieldID: estimateFields[k], Value: isoHours(seconds), DurationFormat: task.DurationFormat})
 	}
 }

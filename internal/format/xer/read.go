@@ -55,7 +55,6 @@ func Read(name string, data []byte, encoding string) (*pb.Portfolio, error) {
 	r.measureTasks()
 	r.readLinks()
 	r.addProjects()
-	r.findLaterHolidays()
 	r.findEditedDurations()
 	r.findLevelled()
 	return r.Finish(name, r.usualCalendar())

@@ -175,12 +175,16 @@ func TestDatesThatRestOnOtherInputsNeedEvidence(t *testing.T) {
 	}{
 		{"Y", "", "2027-03-04", 4},
 		{"N", "", "2027-03-04", 0},
-		{"N", holidays, "2027-03-09", 0},
+		{"N", holidays, "2027-03-04", 0},
 		{"N", holidays[:17], "2027-03-05", 4},
 	} {
 		got := check(t, read(t, chain(5, c.keepsDates, c.holidays, daily)))
 		if got.GetDatesDiffering() != c.differing || !strings.HasPrefix(got.GetForecastFinishDate(), c.forecast) {
 			t.Errorf("%v: got %v", c, got)
+		}
+		first := got.GetWarnings()[0]
+		if said := strings.HasPrefix(first, "3 holidays") && strings.Contains(first, "2027-03-04 without them and on 2027-03-09 with"); said != (c.holidays == holidays) {
+			t.Errorf("%v: the first warning is %q", c, first)
 		}
 	}
 }

@@ -3,7 +3,6 @@ package xer
 import (
 	"slices"
 
-	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -17,43 +16,6 @@ func (t *task) storedEnds() (start, finish worktime.Instant, ok bool) {
 	start, startErr := worktime.Parse(t.GetStored().GetStartDate())
 	finish, finishErr := worktime.Parse(t.GetStored().GetFinishDate())
 	return start, finish, startErr == nil && finishErr == nil
-}
-
-// findLaterHolidays finds calendars whose exceptions are younger than the dates: several tasks
-// work straight through them, and none stops for one.
-func (r *reader) findLaterHolidays() {
-	const fewestWitnesses = 3
-	type evidence struct {
-		plain            *worktime.Calendar
-		ignored, stopped int
-	}
-	byCalendar := map[*importer.Calendar]*evidence{}
-	for _, t := range r.tasks {
-		start, finish, ok := t.storedEnds()
-		if !ok {
-			continue
-		}
-		e := byCalendar[t.calendar]
-		if e == nil {
-			e = &evidence{plain: worktime.Pattern{Week: t.calendar.Pattern().Week}.Calendar()}
-			byCalendar[t.calendar] = e
-		}
-		switch with, without := t.calendar.Between(start, finish), e.plain.Between(start, finish); {
-		case with == without:
-		case with == t.remaining:
-			e.stopped++
-		case without == t.remaining:
-			e.ignored++
-		}
-	}
-	for _, t := range r.tasks {
-		if e := byCalendar[t.calendar]; e != nil && e.ignored >= fewestWitnesses && e.stopped == 0 {
-			t.calendar.Message().StoredWithoutExceptions = true
-			r.Remarks.Add("calendars have holidays that the file's dates ignore, so it was not rescheduled after they were added; "+
-				"check leaves them out to compare links and constraints, but forecasts keep them and so finish later", t.calendar.ID())
-			delete(byCalendar, t.calendar)
-		}
-	}
 }
 
 // findEditedDurations finds tasks whose duration changed after they were scheduled: an assignment

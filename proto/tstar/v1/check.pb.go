@@ -132,7 +132,7 @@ type Check struct {
 	// All that was assumed or ignored.
 	Warnings []string `protobuf:"bytes,20,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// The end of the critical path as the solving commands see it: on mean durations with risks,
-	// today's calendars, no levelling, and only such leads and constraints as dispatch can honour.
+	// no levelling, and only such leads and constraints as dispatch can honour.
 	ForecastFinishDate string `protobuf:"bytes,21,opt,name=forecast_finish_date,json=forecastFinishDate,proto3" json:"forecast_finish_date,omitempty"`
 	unknownFields      protoimpl.UnknownFields
 	sizeCache          protoimpl.SizeCache

@@ -1588,11 +1588,9 @@ type WorkCalendar struct {
 	// The ordinary week. A day that is not listed is not worked.
 	Week []*WorkDays `protobuf:"bytes,4,rep,name=week,proto3" json:"week,omitempty"`
 	// Holidays and special days. Where two cover one date, the later in the list wins.
-	Exceptions []*CalendarException `protobuf:"bytes,5,rep,name=exceptions,proto3" json:"exceptions,omitempty"`
-	// The activities' stored dates were computed before the exceptions were added. Only check reads it.
-	StoredWithoutExceptions bool `protobuf:"varint,6,opt,name=stored_without_exceptions,json=storedWithoutExceptions,proto3" json:"stored_without_exceptions,omitempty"`
-	unknownFields           protoimpl.UnknownFields
-	sizeCache               protoimpl.SizeCache
+	Exceptions    []*CalendarException `protobuf:"bytes,5,rep,name=exceptions,proto3" json:"exceptions,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *WorkCalendar) Reset() {
@@ -1658,13 +1656,6 @@ func (x *WorkCalendar) GetExceptions() []*CalendarException {
 		return x.Exceptions
 	}
 	return nil
-}
-
-func (x *WorkCalendar) GetStoredWithoutExceptions() bool {
-	if x != nil {
-		return x.StoredWithoutExceptions
-	}
-	return false
 }
 
 // WorkDays gives the same shifts to some days of the week.
@@ -1964,7 +1955,7 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"activities\x12,\n" +
 	"\x05delay\x18\x05 \x01(\v2\x16.tstar.v1.DistributionR\x05delay\x12.\n" +
 	"\x06factor\x18\x06 \x01(\v2\x16.tstar.v1.DistributionR\x06factorB\x0e\n" +
-	"\f_probability\"\x8e\x02\n" +
+	"\f_probability\"\xd2\x01\n" +
 	"\fWorkCalendar\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12'\n" +
@@ -1972,8 +1963,7 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\x04week\x18\x04 \x03(\v2\x12.tstar.v1.WorkDaysR\x04week\x12;\n" +
 	"\n" +
 	"exceptions\x18\x05 \x03(\v2\x1b.tstar.v1.CalendarExceptionR\n" +
-	"exceptions\x12:\n" +
-	"\x19stored_without_exceptions\x18\x06 \x01(\bR\x17storedWithoutExceptionsB\x10\n" +
+	"exceptionsB\x10\n" +
 	"\x0e_hours_per_day\"\xa5\x01\n" +
 	"\bWorkDays\x12*\n" +
 	"\x04days\x18\x01 \x03(\x0e2\x16.tstar.v1.WorkDays.DayR\x04days\x12\x16\n" +

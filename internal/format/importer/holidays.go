@@ -1,0 +1,100 @@
+package importer
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/validate"
+	"github.com/tstar/tstar/internal/worktime"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// model returns the portfolio's model, or nil if it is faulty: whoever validates it later reports why.
+func (s *Schedule) model() *model.Model {
+	if validate.Portfolio(s.Portfolio, nil) != nil {
+		return nil
+	}
+	m, _ := model.Build(s.Portfolio, nil)
+	return m
+}
+
+// dropUnscheduledHolidays leaves out exceptions that were added after the file was last scheduled,
+// so that all commands agree with the dates that the planner sees. That makes every figure
+// optimistic, so the first note says by how much.
+func (s *Schedule) dropUnscheduledHolidays() {
+	calendars := worktime.NewSet(s.Portfolio)
+	stale := s.staleCalendars(calendars)
+	if len(stale) == 0 {
+		return
+	}
+	with, ok := criticalEnd(s.model())
+	if !ok {
+		return
+	}
+	holidays := map[int64]bool{}
+	for _, c := range stale {
+		pattern := calendars[c.GetId()].Pattern()
+		for _, e := range pattern.Exceptions {
+			for day := max(e.First, worktime.DayOf(s.start)); day <= min(e.Last, worktime.DayOf(with)); day++ {
+				if !slices.Equal(e.Shifts, pattern.Week[worktime.Weekday(day)]) {
+					holidays[day] = true
+				}
+			}
+		}
+		c.Exceptions = nil
+	}
+	without, _ := criticalEnd(s.model())
+	s.Notes = slices.Insert(s.Notes, 0, fmt.Sprintf("%d holidays of the calendar %q are IGNORED, because the file's own dates run straight through them. "+
+		"The critical path ends on %s without them and on %s with them, so every figure is optimistic by about that much. "+
+		"To make them count, reschedule (F9) and export again",
+		len(holidays), stale[0].GetId(), worktime.FormatDay(worktime.DayOf(without)), worktime.FormatDay(worktime.DayOf(with))))
+	for _, c := range stale[1:] {
+		s.Remarks.Add("more calendars have holidays that are ignored for the same reason", c.GetId())
+	}
+}
+
+func criticalEnd(m *model.Model) (worktime.Instant, bool) {
+	if m == nil {
+		return 0, false
+	}
+	_, finishes := m.CriticalPath(m.MeanDurations(m.DefaultModes()))
+	end, err := worktime.Parse(m.Axis.FinishDate(slices.Max(finishes)))
+	return end, err == nil
+}
+
+// staleCalendars returns those whose exceptions several activities' stored dates run through, and
+// hardly any stop for.
+func (s *Schedule) staleCalendars(calendars worktime.Set) (stale []*pb.WorkCalendar) {
+	const fewestWitnesses, majority = 3, 20
+	plain := map[*worktime.Calendar]*worktime.Calendar{}
+	ignoring, stopping := map[*worktime.Calendar]int{}, map[*worktime.Calendar]int{}
+	for _, a := range s.Activities {
+		c := calendars[a.GetCalendar()]
+		start, startErr := worktime.Parse(a.GetStored().GetStartDate())
+		finish, finishErr := worktime.Parse(a.GetStored().GetFinishDate())
+		if startErr != nil || finishErr != nil {
+			continue
+		}
+		if plain[c] == nil {
+			plain[c] = worktime.Pattern{Week: c.Pattern().Week}.Calendar()
+		}
+		days := a.GetDuration().GetMax()
+		if a.GetStored().Duration != nil {
+			days = a.GetStored().GetDuration()
+		}
+		switch with, without := c.Between(start, finish), plain[c].Between(start, finish); {
+		case with == without:
+		case with == c.Seconds(days):
+			stopping[c]++
+		case without == c.Seconds(days) && without > with:
+			ignoring[c]++
+		}
+	}
+	for _, message := range s.Calendars {
+		if c := calendars[message.GetId()]; ignoring[c] >= max(fewestWitnesses, majority*stopping[c]) {
+			stale = append(stale, message)
+		}
+	}
+	return stale
+}
