@@ -72,7 +72,9 @@ func (s *solver) trace(last int32) int32 {
 			}
 		}
 		s.work += 10 + 8*int64(len(reason))
-		for at--; s.needed[at] == 0; at-- {
+		at--
+		for s.needed[at] == 0 {
+			at--
 		}
 		e, literal := &s.trail[at], s.needed[at]-1
 		if open--; open == 0 {
