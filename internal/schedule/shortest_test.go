@@ -71,15 +71,15 @@ func TestShortestKeepsAllLinkTypes(t *testing.T) {
 	}
 }
 
-func TestShortestReleasesOnlyWhatMustWait(t *testing.T) {
+func TestShortestHoldsOnlyWhatMustWait(t *testing.T) {
 	m := parse(`{resources: [{id: crane, level: 1}], activities: [
 		{id: long, duration: {min: 10, max: 10}, demands: {crane: 1}},
 		{id: permit, duration: {min: 1, max: 1}},
 		{id: short, predecessors: [{id: permit}], duration: {min: 1, max: 1}, demands: {crane: 1}},
 		{id: cure, predecessors: [{id: short}], duration: {min: 10, max: 10}}]}`)
 	plan, _ := shortest(t, m, 1)
-	if want := []tick{m.Axis.Release(2), 0, 0, 0}; !slices.Equal(plan.Releases, want) {
-		t.Errorf("releases %v, want %v", plan.Releases, want)
+	if want := []model.Hold{{From: 2, To: 0, Type: model.FS}}; !slices.Equal(plan.Holds, want) || plan.Releases != nil {
+		t.Errorf("holds %v and releases %v, want only %v", plan.Holds, plan.Releases, want)
 	}
 }
 
