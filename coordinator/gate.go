@@ -62,17 +62,21 @@ func (t *ticket) rank() int {
 	return 0
 }
 
-// join queues a ticket, and reports whether it has to wait for other jobs.
-func (g *gate) join(t *ticket) (crowded bool) {
+func (g *gate) join(t *ticket) {
 	t.admitted, t.yield = make(chan struct{}), make(chan struct{})
 	g.change(func() {
 		at, _ := slices.BinarySearchFunc(g.waiting, t, func(a, b *ticket) int {
 			return cmp.Or(cmp.Compare(a.rank(), b.rank()), cmp.Compare(a.order, b.order))
 		})
 		g.waiting = slices.Insert(g.waiting, at, t)
-		crowded = g.staffed
 	})
-	return crowded && !closed(t.admitted)
+}
+
+// crowded reports whether a ticket waits for other jobs, rather than for workers or a new leader.
+func (g *gate) crowded(t *ticket) bool {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return g.staffed && g.emptied == nil && !closed(t.admitted)
 }
 
 func (g *gate) leave(t *ticket) {

@@ -54,8 +54,8 @@ func TestGateMakesRoomOnlyForJobsThatHaveNotBegun(t *testing.T) {
 	g.makeRoom(time.Now().Add(turn))
 	expectStates(t, "rrw", first, second, resumed)
 
-	if !g.join(fresh) {
-		t.Error("it was not told that it must wait")
+	if g.join(fresh); !g.crowded(fresh) || g.crowded(first) {
+		t.Error("the wrong ticket is said to wait for others")
 	}
 	g.makeRoom(first.since)
 	expectStates(t, "rr", first, second)

@@ -76,16 +76,10 @@ func (j *job) takeTurn(ctx context.Context) error {
 		return fmt.Errorf("%d coordinators in turn were lost before the job could advance; it may need more memory than they have", r.Starts)
 	}
 	t := &ticket{order: j.order, size: r.Request.Size, hadTurn: r.Checkpoint.Elapsed >= turn/2, suspect: r.Starts >= suspectStarts}
+	j.gate.join(t)
 	defer j.gate.leave(t)
-	if j.gate.join(t) {
-		if _, err := j.update(ctx, func(r *jobstore.Record) { r.State, r.Waiting = pb.Job_QUEUED, crowdedOut }); err != nil {
-			return err
-		}
-	}
-	select {
-	case <-t.admitted:
-	case <-ctx.Done():
-		return ctx.Err()
+	if err := j.awaitAdmission(ctx, t); err != nil {
+		return err
 	}
 
 	starts := r.Starts + 1
@@ -103,6 +97,26 @@ func (j *job) takeTurn(ctx context.Context) error {
 		return err
 	}
 	return j.succeed(ctx, result)
+}
+
+// awaitAdmission records it if other jobs are what this one waits for.
+func (j *job) awaitAdmission(ctx context.Context, t *ticket) error {
+	for {
+		_, staffingChanged := j.obstacle.get()
+		if j.gate.crowded(t) {
+			if _, err := j.update(ctx, func(r *jobstore.Record) { r.State, r.Waiting = pb.Job_QUEUED, crowdedOut }); err != nil {
+				return err
+			}
+			staffingChanged = nil
+		}
+		select {
+		case <-staffingChanged:
+		case <-t.admitted:
+			return nil
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
 }
 
 func (j *job) update(ctx context.Context, change func(*jobstore.Record)) (r *jobstore.Record, err error) {

@@ -44,8 +44,8 @@ func (c *Coordinator) lead(ctx context.Context, fence clientv3.Cmp) {
 		Fingerprint: solve.Fingerprint(),
 		Dial:        func(w registry.Worker) (*grpc.ClientConn, error) { return c.config.DialWorker(w.Address, w.TLS) },
 		Changed: func(obstacle string) {
-			t.obstacle.set(obstacle)
 			t.gate.setStaffed(obstacle == "")
+			t.obstacle.set(obstacle)
 		},
 		Counters: &c.counters,
 		Log:      c.config.Log,

@@ -26,7 +26,7 @@ import (
 
 const (
 	// A cluster that has never answered is probably misnamed; one that has is probably recovering.
-	firstPatience, laterPatience = 2 * time.Second, 5 * time.Minute
+	firstPatience, laterPatience = 2 * time.Second, 2 * time.Minute
 	retryEvery                   = 200 * time.Millisecond
 )
 

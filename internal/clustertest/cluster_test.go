@@ -5,15 +5,10 @@ package clustertest
 import (
 	"context"
 	"crypto/rand"
-	"io"
-	"net"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 
-	clientv3 "go.etcd.io/etcd/client/v3"
-	"go.uber.org/zap"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/protobuf/proto"
@@ -93,14 +88,6 @@ func (c *cluster) other(coordinator *process) *process {
 func (c *cluster) awaitWorkers(count int) {
 	c.t.Helper()
 	eventually(c.t, "the workers to be ready", func() bool { return c.leader().metric("tstar_workers") == float64(count) })
-}
-
-func (c *cluster) etcdClient() *clientv3.Client {
-	c.t.Helper()
-	etcd, err := clientv3.New(clientv3.Config{Endpoints: []string{c.etcdAddress}, Logger: zap.NewNop()})
-	must(c.t, err)
-	c.t.Cleanup(func() { etcd.Close() })
-	return etcd
 }
 
 // A caller is the command line's client, in a test.
@@ -185,61 +172,4 @@ func dial(t testing.TB, address string, options ...grpc.DialOption) *grpc.Client
 	must(t, err)
 	t.Cleanup(func() { conn.Close() })
 	return conn
-}
-
-// A cable carries connections to an address, until it is cut.
-type cable struct {
-	address string
-
-	mu    sync.Mutex
-	isCut bool
-	open  []net.Conn
-}
-
-func newCable(t testing.TB, target string) *cable {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	c := &cable{address: listener.Addr().String()}
-	t.Cleanup(func() {
-		listener.Close()
-		c.cut(true)
-	})
-	go func() {
-		for near, err := listener.Accept(); err == nil; near, err = listener.Accept() {
-			c.join(near, target)
-		}
-	}()
-	return c
-}
-
-func (c *cable) join(near net.Conn, target string) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.isCut {
-		near.Close()
-		return
-	}
-	far, err := net.Dial("tcp", target)
-	if err != nil {
-		near.Close()
-		return
-	}
-	c.open = append(c.open, near, far)
-	carry := func(to, from net.Conn) {
-		_, _ = io.Copy(to, from) // ends when either side does
-		to.Close()
-	}
-	go carry(near, far)
-	go carry(far, near)
-}
-
-func (c *cable) cut(cut bool) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.isCut = cut; cut {
-		for _, conn := range c.open {
-			conn.Close()
-		}
-		c.open = nil
-	}
 }

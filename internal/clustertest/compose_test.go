@@ -89,7 +89,7 @@ func TestComposeSurvivesScalingAndPartitions(t *testing.T) {
 	// Compose takes seconds over each step. Endless jobs take most of the workers' time meanwhile,
 	// so that the job under test lasts through all the steps and yet is cheap to run alone.
 	var ballast []string
-	for range 40 {
+	for range 60 {
 		ballast = append(ballast, caller.submit(endless(t)))
 	}
 	id := caller.submit(tr.request)

@@ -101,6 +101,8 @@ func readmePlan(t *testing.T, server *process) *pb.Result {
 	return response.Result
 }
 
+func TestReadmeCommand(t *testing.T) { readmePlan(t, serve(t)) }
+
 func TestCommandsOfTheAPIPage(t *testing.T) {
 	need(t, "grpcurl", "jq", "bash")
 	var script string

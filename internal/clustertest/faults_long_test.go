@@ -3,15 +3,12 @@
 package clustertest
 
 import (
-	"encoding/json"
 	"flag"
 	"math/rand/v2"
 	"strings"
 	"syscall"
 	"testing"
 	"time"
-
-	clientv3 "go.etcd.io/etcd/client/v3"
 
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -93,20 +90,6 @@ func TestEtcdIsRestarted(t *testing.T) {
 	}
 }
 
-// compact leaves no history for a watch to resume from.
-func compact(t testing.TB, etcd *clientv3.Client) {
-	t.Helper()
-	var revision int64
-	for range 2 {
-		put, err := etcd.Put(within(t), "/elsewhere", "")
-		must(t, err)
-		revision = put.Header.Revision
-	}
-	if _, err := etcd.Compact(within(t), revision, clientv3.WithCompactPhysical()); err != nil && !strings.Contains(err.Error(), "compacted") {
-		t.Fatal(err)
-	}
-}
-
 func TestEtcdIsCompactedWhileTheLeaderIsCutOff(t *testing.T) {
 	// With the long lease it leads throughout, and must learn for itself what it has missed.
 	for _, lease := range []string{"1h", "2s"} {
@@ -139,20 +122,6 @@ func TestEtcdIsCompactedWhileTheLeaderIsCutOff(t *testing.T) {
 	}
 }
 
-// edit changes a field of a JSON value in etcd, as another build would have written it.
-func edit(t testing.TB, etcd *clientv3.Client, key string, change func(map[string]any)) {
-	t.Helper()
-	stored, err := etcd.Get(within(t), key)
-	must(t, err)
-	var value map[string]any
-	must(t, json.Unmarshal(stored.Kvs[0].Value, &value))
-	change(value)
-	text, err := json.Marshal(value)
-	must(t, err)
-	_, err = etcd.Put(within(t), key, string(text), clientv3.WithLease(clientv3.LeaseID(stored.Kvs[0].Lease)))
-	must(t, err)
-}
-
 func TestRollingUpgrade(t *testing.T) {
 	c := newCluster(t, 1, 0)
 	old := c.addWorker("--lease=1h")
@@ -178,7 +147,7 @@ func TestRollingUpgrade(t *testing.T) {
 	}
 }
 
-func TestJobThatKeepsKillingServeFails(t *testing.T) {
+func TestJobThatKeepsKillingCoordinatorsFails(t *testing.T) {
 	c := newCluster(t, 1, 0)
 	caller := c.caller()
 	id := caller.submit(small(t, 1))

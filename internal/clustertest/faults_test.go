@@ -87,6 +87,7 @@ func TestSigtermDrainsAWorkerAndHandsOverTheLead(t *testing.T) {
 	if leader.logged("lost a worker") > 0 {
 		t.Error("the draining worker dropped a task")
 	}
+	caller.unfinished(id)
 	eventually(t, "an empty registry", func() bool { return caller.job(id).Waiting == "no workers are registered" })
 	c.addWorker()
 

@@ -21,6 +21,7 @@ import (
 	"github.com/tstar/tstar/internal/etcd"
 	"github.com/tstar/tstar/internal/fault"
 	"github.com/tstar/tstar/internal/registry"
+	"github.com/tstar/tstar/internal/simd"
 	"github.com/tstar/tstar/internal/wire"
 	"github.com/tstar/tstar/worker"
 )
@@ -100,6 +101,9 @@ func (c Config) checkCoordinator(faults *fault.List) {
 func (c Config) checkWorker(faults *fault.List, fewestThreads int) {
 	atLeast(faults, "--threads", c.Threads, fewestThreads)
 	atLeast(faults, "--drain", c.Drain, 0)
+	if _, err := simd.Chosen(); err != nil {
+		faults.Add("", "%v", err)
+	}
 	if strings.Contains(c.Advertise, "/") {
 		faults.Add("--advertise", "%q is not a host or host:port", c.Advertise)
 	}
