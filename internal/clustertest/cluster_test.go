@@ -115,7 +115,7 @@ func callerOf(t testing.TB, servers string) caller {
 }
 
 func within(t testing.TB) context.Context {
-	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	ctx, cancel := context.WithTimeout(t.Context(), *patience)
 	t.Cleanup(cancel)
 	return ctx
 }

@@ -32,7 +32,9 @@ func TestLargestPortfolioThroughGrpcurl(t *testing.T) {
 	must(t, err)
 	path := filepath.Join(t.TempDir(), "large.json")
 	must(t, os.WriteFile(path, portfolio, 0o600))
-	c := newCluster(t, 1, 2, "--checkpoint-every=3s", "--lease=10s")
+	c := newCluster(t, 1, 0, "--checkpoint-every=3s", "--lease=10s")
+	c.addWorker("--lease=10s")
+	c.addWorker("--lease=10s")
 	server := c.coordinators[0]
 
 	var first pb.SolveResponse

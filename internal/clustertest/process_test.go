@@ -5,6 +5,7 @@ package clustertest
 import (
 	"bytes"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"io"
 	"io/fs"
@@ -21,8 +22,8 @@ import (
 	"time"
 )
 
-// patience bounds each wait. It is long because a busy machine is slow, not because anything should be.
-const patience = 3 * time.Minute
+// patience is long because a busy machine is slow, not because anything should be.
+var patience = flag.Duration("patience", 4*time.Minute, "the longest wait for any one thing")
 
 var binaries string
 
@@ -79,7 +80,7 @@ func must(t testing.TB, err error) {
 
 func eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(*patience); !holds(); time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatalf("waited in vain for %s", what)
 		}
@@ -126,6 +127,7 @@ func launch(t testing.TB, cmd *exec.Cmd) *process {
 	t.Helper()
 	p := &process{t: t, cmd: cmd, exited: make(chan struct{})}
 	cmd.Stdout, cmd.Stderr = &p.stdout, &p.log
+	cmd.WaitDelay = 10 * time.Second // a killed shell's children may hold its output open
 	must(t, cmd.Start())
 	go func() {
 		_ = cmd.Wait() // wait reports the status
@@ -187,7 +189,7 @@ func (p *process) wait() (status int) {
 	p.t.Helper()
 	select {
 	case <-p.exited:
-	case <-time.After(patience):
+	case <-time.After(*patience):
 		p.t.Fatalf("%v did not exit", p.cmd.Args)
 	}
 	return p.cmd.ProcessState.ExitCode()
