@@ -56,7 +56,14 @@ func Compute(ctx context.Context, m *model.Model, task []byte) ([]byte, error) {
 }
 
 // encode appends the value's gob. It panics on a type that gob cannot carry, which is a bug.
+// Bytes on their own pass as they are, since gob would copy a large answer several times.
 func encode(prefix []byte, value any) []byte {
+	if raw, ok := value.(*[]byte); ok {
+		if prefix == nil {
+			return *raw
+		}
+		return append(prefix, *raw...)
+	}
 	buffer := bytes.NewBuffer(prefix)
 	if err := gob.NewEncoder(buffer).Encode(value); err != nil {
 		panic(err)
@@ -64,4 +71,10 @@ func encode(prefix []byte, value any) []byte {
 	return buffer.Bytes()
 }
 
-func decode(data []byte, into any) error { return gob.NewDecoder(bytes.NewReader(data)).Decode(into) }
+func decode(data []byte, into any) error {
+	if raw, ok := into.(*[]byte); ok {
+		*raw = data
+		return nil
+	}
+	return gob.NewDecoder(bytes.NewReader(data)).Decode(into)
+}
