@@ -26,10 +26,11 @@ func (c *calibrator) fullSample() int {
 	if !c.runner.Model.Random {
 		return 1
 	}
-	return max(1, min(3*c.Replications, 300_000, max(256, 10_000_000/len(c.Earliest))))
+	n := len(c.Earliest)
+	return min(3*c.Replications, 300_000, max(256, 10_000_000/n, min(2500, 25_000_000/n)))
 }
 
-// cushion is the standard errors to keep in hand because, of many goals, some are sure to be
+// cushion is the standard errors of the full sample to keep in hand because, of many goals, some are sure to be
 // flattered by the sample. With one goal it is 0.
 func (c *calibrator) cushion() float64 { return float64(0.3 * portable.Log(float64(len(c.Wanted)))) }
 
@@ -70,7 +71,7 @@ func (c *calibrator) margins(s *Solution, count int, wanted []float64, cushion f
 		margin := func(met int, floor float64) float64 {
 			n := float64(count)
 			standardError := math.Sqrt((float64(floor*(1-floor)) + 1/n) / n)
-			floor = min(floor+float64(cushion*standardError), onTime)
+			floor = min(floor+float64(cushion*standardError*math.Sqrt(n/float64(c.fullSample()))), onTime)
 			return (onTime + float64(met-baseline)/n - floor) / standardError
 		}
 		own, other := margin(met[0][g], wanted[g]), margin(met[1][g], goal.Confidence-c.grace)

@@ -1,8 +1,6 @@
 package schedule
 
 import (
-	"math"
-
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/schedule/serial"
 )
@@ -10,31 +8,6 @@ import (
 // This file is what the search for the cheapest levels adds to an evolution. Once some candidate
 // meets the goals, its price is a ceiling. Every member then has levels just under the ceiling and
 // competes on lateness alone; one that is not late lowers the ceiling.
-
-// A price orders levels: by cost, then by units.
-type price struct{ cost, units float64 }
-
-func priceOf(m *model.Model, levels []model.Units) price {
-	p := price{cost: m.Cost(levels)}
-	for _, level := range levels {
-		p.units += model.Amount(level)
-	}
-	return p
-}
-
-func (p price) below(q price) bool {
-	const rounding = 1e-12
-	if math.Abs(p.cost-q.cost) > rounding*q.cost {
-		return p.cost < q.cost
-	}
-	return q.units-p.units > rounding*q.units
-}
-
-// moved returns the price after a change of one level.
-func (p price) moved(r *model.Resource, from, to model.Units) price {
-	change := r.Amount(to) - r.Amount(from)
-	return price{p.cost + float64(r.Cost*change), p.units + change}
-}
 
 func (e *evolution) hasCeiling() bool { return e.Objective == leastCost && e.Best.Score.Lateness == 0 }
 
@@ -72,19 +45,19 @@ func (e *evolution) undercut(c *candidate) bool {
 	if !e.hasCeiling() {
 		return true
 	}
-	levels, ceiling := c.Levels, priceOf(e.m, e.Best.Levels)
-	now := priceOf(e.m, levels)
-	for tries := 0; !now.below(ceiling); tries++ {
+	levels, ceiling := c.Levels, e.m.Price(e.Best.Levels)
+	now := e.m.Price(levels)
+	for tries := 0; !now.Below(ceiling); tries++ {
 		if e.work += 60; tries > 64+8*len(levels) {
 			return false
 		}
 		s, cut := e.rng.IntN(len(levels)), 0.0
 		r := &e.m.Resources[s]
 		if r.Cost > 0 {
-			cut = min(float64(levels[s]), (now.cost-ceiling.cost)/r.Cost*e.rng.Float64()*1e9)
+			cut = min(float64(levels[s]), (now.Cost-ceiling.Cost)/r.Cost*e.rng.Float64()*1e9)
 		}
 		level := e.lower(s, levels[s], model.Units(cut))
-		now, levels[s] = now.moved(r, levels[s], level), level
+		now, levels[s] = now.Moved(r, levels[s], level), level
 	}
 	for s, failures := e.rng.IntN(len(levels)), 0; failures < min(16, len(levels)); s = (s + 1) % len(levels) {
 		r, level := &e.m.Resources[s], e.higher(s, levels[s])
@@ -93,7 +66,7 @@ func (e *evolution) undercut(c *candidate) bool {
 		}
 		e.work += 60
 		failures++
-		if next := now.moved(r, levels[s], level); level > levels[s] && next.below(ceiling) {
+		if next := now.Moved(r, levels[s], level); level > levels[s] && next.Below(ceiling) {
 			now, levels[s] = next, level
 			if e.rng.IntN(8) > 0 {
 				failures = 0

@@ -150,7 +150,7 @@ func (p *problem) levelsOf(c *candidate) []model.Units {
 // better reports whether a is a better answer than b.
 func (p *problem) better(m *model.Model, a, b *candidate) bool {
 	if p.Objective == leastCost && a.Score.Lateness == 0 && b.Score.Lateness == 0 {
-		return priceOf(m, a.Levels).below(priceOf(m, b.Levels))
+		return m.Price(a.Levels).Below(m.Price(b.Levels))
 	}
 	return a.Score.compare(b.Score) < 0
 }

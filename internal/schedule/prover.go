@@ -53,8 +53,8 @@ func (d *decoder) exactProblem(best *candidate) *exact.Problem {
 func (d *decoder) addResources(p *exact.Problem, best []model.Units) bool {
 	const mostLevels, rounding = 1 << 10, 1 - 1e-14
 	// A slight cost on every unit makes fewer of them win among equal costs.
-	top := priceOf(d.m, d.Plan.Levels)
-	slight := cmp.Or(1e-8*top.cost/top.units, 1)
+	top := d.m.Price(d.Plan.Levels)
+	slight := cmp.Or(1e-8*top.Cost/top.Units, 1)
 	for s, grain := range serial.Grains(d.m) {
 		if grain == 0 {
 			continue

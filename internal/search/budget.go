@@ -39,11 +39,12 @@ func (s *search) islandsPerAim() int {
 	count := math.Sqrt(s.trialsPerGene()) / 5
 	switch {
 	case s.small():
-		count = max(6, min(count*1.5, 32))
+		count = max(6, count*1.5)
 	case !s.ChooseLevels:
 		count /= 2
 	}
-	count = max(count, s.Effort/float64(len(s.Aims)))
+	// A long time limit alone must not make rounds long, or progress would seldom show.
+	count = max(min(count, 32), s.Effort/float64(len(s.Aims)))
 	// The islands' vectors together stay within about 200 MB.
 	most := min(mostIslands, 25_000_000/encodingOf(s.model).genes) / len(s.Aims)
 	return max(2, min(most, 2*int(count/2+0.5)))
@@ -62,7 +63,9 @@ func (s *search) boldness() float64 {
 	return max(1, min(2, math.Sqrt(s.trialsPerGene()/float64(s.islandsPerAim())/80)))
 }
 
-// workPerLeg is legWork, or less where that would leave a search under about 40 rounds.
+// workPerLeg is legWork, or up to five times that where there are islands for hundreds of workers,
+// whose answers one coordinator must merge. It is less where a search would have under 40 rounds.
 func (s *search) workPerLeg() float64 {
-	return min(max(legWork, 200*workOf(s.model, blockSize(s.model))), s.expectedWork()/float64(40*len(s.Islands)))
+	usual := legWork * max(1, min(5, float64(len(s.Islands))/64))
+	return min(max(usual, 200*workOf(s.model, blockSize(s.model))), s.expectedWork()/float64(40*len(s.Islands)))
 }

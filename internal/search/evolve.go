@@ -77,7 +77,7 @@ func (w *walker) evolve(work float64) {
 
 // logCost gives a free resource a small price, so that fewer units are preferred.
 func (w *walker) logCost(levels []model.Units) float64 {
-	p := priceOf(w.model, levels)
+	p := w.model.Price(levels)
 	dearest := 0.0
 	for s := range levels {
 		dearest = max(dearest, w.model.Resources[s].Cost)

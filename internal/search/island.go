@@ -37,11 +37,11 @@ type leg struct {
 	Island       island
 	Aim          Aim
 	ChooseLevels bool
-	Detailed     bool    // whether each activity's own genes move, or only those that move many
-	Spent        float64 // the share of the search that is behind
-	Boldness     float64 // from 1 up: the more trials there will be, the further the first steps go
-	Settling     bool    // whether the endgame has begun
-	Record       *price  // of the cheapest plan that keeps this aim's promise; nil before there is one
+	Detailed     bool         // whether each activity's own genes move, or only those that move many
+	Spent        float64      // the share of the search that is behind
+	Boldness     float64      // from 1 up: the more trials there will be, the further the first steps go
+	Settling     bool         // whether the endgame has begun
+	Record       *model.Price // of the cheapest plan that keeps this aim's promise; nil before there is one
 	Stream       sample.Stream
 	Work         float64
 }
@@ -107,7 +107,7 @@ func (w *walker) measure() *Candidate {
 	}
 	w.extend(s, blocks)
 	c := s.candidate(w.model, w.Aim)
-	record := w.ChooseLevels && (w.Record == nil || priceOf(w.model, s.plan.Levels).compare(*w.Record) < 0)
+	record := w.ChooseLevels && (w.Record == nil || w.model.Price(s.plan.Levels).Below(*w.Record))
 	for most := 2 * w.Work / blockWork; record && c.SeemsToKeep(w.Aim) && !c.Keeps(w.Aim) && float64(3*blocks) < most && w.ctx.Err() == nil; blocks *= 3 {
 		w.extend(s, 2*blocks)
 		c = s.candidate(w.model, w.Aim)

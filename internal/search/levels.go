@@ -54,7 +54,7 @@ func (w *walker) settleLevels(work float64) {
 		return
 	}
 	for w.ctx.Err() == nil {
-		beatsRecord := priceOf(w.model, isl.Levels).compare(*w.Record) < 0
+		beatsRecord := w.model.Price(isl.Levels).Below(*w.Record)
 		if beatsRecord && lateness > 0 {
 			w.spendUpToRecord(d, 2*work)
 			return
@@ -85,7 +85,7 @@ func (w *walker) spendUpToRecord(d draw, work float64) {
 		for _, s := range w.someResources() {
 			levels := slices.Clone(isl.Levels)
 			levels[s] = w.model.Resources[s].Above(levels[s])
-			if levels[s] <= isl.Levels[s] || priceOf(w.model, levels).compare(*w.Record) >= 0 {
+			if levels[s] <= isl.Levels[s] || !w.model.Price(levels).Below(*w.Record) {
 				continue
 			}
 			if late := w.score(w.decoder.decode(isl.Mean, levels, isl.Holds), d); best == nil || late < bestLateness {
@@ -123,10 +123,10 @@ func (w *walker) raiseLevels() {
 // bestStepDown returns cheaper levels near the island's, with their lateness; nil if there are none.
 func (w *walker) bestStepDown(lateness float64, d draw) (best []model.Units, bestLateness float64) {
 	isl := &w.Island
-	logCost, here, bestLoss := w.logCost(isl.Levels), priceOf(w.model, isl.Levels), 0.0
+	logCost, here, bestLoss := w.logCost(isl.Levels), w.model.Price(isl.Levels), 0.0
 	for _, levels := range w.stepsDown() {
 		plan := w.decoder.decode(isl.Mean, levels, isl.Holds)
-		if priceOf(w.model, plan.Levels).compare(here) >= 0 {
+		if !w.model.Price(plan.Levels).Below(here) {
 			continue
 		}
 		late := w.score(plan, d)
@@ -159,7 +159,7 @@ func (w *walker) stepsDown() [][]model.Units {
 		for range 2 {
 			other := w.rng.IntN(len(levels))
 			traded := slices.Clone(lower)
-			if traded[other] = resources[other].Above(traded[other]); other != s && traded[other] > lower[other] && Cheaper(w.model, traded, levels) {
+			if traded[other] = resources[other].Above(traded[other]); other != s && traded[other] > lower[other] && w.model.Cheaper(traded, levels) {
 				steps = append(steps, traded)
 			}
 		}

@@ -72,29 +72,6 @@ func (c *Candidate) overrun(aim Aim) float64 {
 	return float64(worst)
 }
 
-// A price orders levels: by cost, and among equal costs by the number of units.
-type price struct{ Cost, Units float64 }
-
-func priceOf(m *model.Model, levels []model.Units) price {
-	p := price{Cost: m.Cost(levels)}
-	for _, level := range levels {
-		p.Units += model.Amount(level)
-	}
-	return p
-}
-
-func (p price) compare(other price) int {
-	if gap := p.Cost - other.Cost; max(gap, -gap) > 1e-12*p.Cost {
-		return cmp.Compare(p.Cost, other.Cost)
-	}
-	return cmp.Compare(p.Units, other.Units)
-}
-
-// Cheaper reports whether levels a cost less than levels b, or as much with fewer units.
-func Cheaper(m *model.Model, a, b []model.Units) bool {
-	return priceOf(m, a).compare(priceOf(m, b)) < 0
-}
-
 // Likelier orders candidates by their margin, and where that ties by how early they finish.
 func Likelier(aim Aim) func(a, b *Candidate) int {
 	return func(a, b *Candidate) int {
@@ -138,7 +115,13 @@ func (f *Findings) add(m *model.Model, aims []Aim, aim int, c *Candidate) {
 func (f *Findings) insert(m *model.Model, aim Aim, c *Candidate) {
 	f.Front = append(f.Front, c)
 	slices.SortStableFunc(f.Front, func(a, b *Candidate) int {
-		return cmp.Or(priceOf(m, a.Plan.Levels).compare(priceOf(m, b.Plan.Levels)), cmp.Compare(a.overrun(aim), b.overrun(aim)))
+		switch x, y := m.Price(a.Plan.Levels), m.Price(b.Plan.Levels); {
+		case x.Below(y):
+			return -1
+		case y.Below(x):
+			return 1
+		}
+		return cmp.Compare(a.overrun(aim), b.overrun(aim))
 	})
 }
 

@@ -76,7 +76,7 @@ func (s *search) round(spent float64) (work float64, done bool, err error) {
 		legs[k].Stream = s.Stream
 		legs[k].Stream.Purpose += uint64(s.Round)<<16 + uint64(k)
 		if best := s.Findings.cheapest(legs[k].Aim); best != nil && s.ChooseLevels {
-			record := priceOf(s.model, best.Plan.Levels)
+			record := s.model.Price(best.Plan.Levels)
 			legs[k].Record = &record
 		}
 	}
@@ -96,5 +96,5 @@ func (s *search) round(spent float64) (work float64, done bool, err error) {
 	if best != nil && len(s.Aims) == 1 {
 		s.runner.BestCost(best.Cost)
 	}
-	return work, best != nil && len(s.Aims) == 1 && !Cheaper(s.model, s.model.LowestLevels(), best.Plan.Levels), nil
+	return work, best != nil && len(s.Aims) == 1 && !s.model.Cheaper(s.model.LowestLevels(), best.Plan.Levels), nil
 }

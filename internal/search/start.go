@@ -21,7 +21,7 @@ func (s *search) newIsland(aim, k int, rng *rand.Rand) island {
 		if levels = s.Starts[0].Levels; k < len(s.Starts) {
 			known = s.Starts[k]
 		}
-	} else if k == 1 && best != nil && Cheaper(s.model, best.Plan.Levels, s.Starts[0].Levels) {
+	} else if k == 1 && best != nil && s.model.Cheaper(best.Plan.Levels, s.Starts[0].Levels) {
 		known = best.Plan
 	}
 	if known != nil {

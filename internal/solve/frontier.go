@@ -130,7 +130,7 @@ func (s *solver) priceFixed(deadlines []model.Tick, quickest, cheapest *model.Pl
 		}
 		var v *verdict
 		for _, rival := range []*model.Plan{cheapest, plan, quickest} {
-			if toBeat != nil && !search.Cheaper(s.model, rival.Levels, toBeat.Levels) {
+			if toBeat != nil && !s.model.Cheaper(rival.Levels, toBeat.Levels) {
 				return nil, nil
 			}
 			if v, err = s.validate(rival, goals, 0, wholeAllowance); err != nil || v.kept {

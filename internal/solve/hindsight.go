@@ -58,7 +58,7 @@ func (s *solver) levelsWithHindsight() (*verdict, error) {
 	passed := []*model.Plan{found.Likeliest[0][0].Plan} // by falling price
 	for _, aim := range aims {
 		shortlist := found.Shortlist(aim)
-		if len(shortlist) == 0 || !search.Cheaper(m, shortlist[0].Plan.Levels, passed[len(passed)-1].Levels) {
+		if len(shortlist) == 0 || !m.Cheaper(shortlist[0].Plan.Levels, passed[len(passed)-1].Levels) {
 			continue
 		}
 		if passed, _, err = s.keepIfLikely(passed, shortlist[0].Plan); err != nil {

@@ -42,7 +42,7 @@ func (s *solver) searchLevels(aims []search.Aim, known []*model.Plan, multiple, 
 			known = append(known, plan)
 		}
 	}
-	if today := s.allowedLevels(m.GivenLevels()); search.Cheaper(m, today, highest.Levels) {
+	if today := s.allowedLevels(m.GivenLevels()); m.Cheaper(today, highest.Levels) {
 		if plan, err := m.DefaultPlan(today); err == nil {
 			known = append(known, plan)
 		}
@@ -69,7 +69,7 @@ func (s *solver) cheapestValid(found *search.Findings, aimIndex int, goals []mod
 	aim, try, last := s.aim(goals, wantedMargin), 0, len(allowanceByTry)-1
 	rehearsals := max(2, min(6, 12_000/len(s.model.Activities)))
 	for _, c := range found.Shortlist(aim) {
-		if try == last || toBeat != nil && !search.Cheaper(s.model, c.Plan.Levels, toBeat.Levels) {
+		if try == last || toBeat != nil && !s.model.Cheaper(c.Plan.Levels, toBeat.Levels) {
 			break
 		}
 		if !c.Keeps(aim) {

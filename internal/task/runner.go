@@ -101,7 +101,8 @@ type Round func(spent float64) (work float64, done bool, err error)
 
 // Search calls round until it is done, the allowance is spent or the job is interrupted; that may
 // be before the first round. All that a round changes must be in the exported fields of state,
-// which is what a checkpoint keeps. A round may call Map and Fold, but not Search.
+// which is what a checkpoint keeps. A round may call Map and Fold, but not Search. An interrupt
+// makes those fail, and the state must then still be usable.
 func Search[State any](r *Runner, allowance Allowance, state *State, round Round) error {
 	if r.journal.searching {
 		panic("task: a search within a search")
@@ -132,7 +133,7 @@ func Search[State any](r *Runner, allowance Allowance, state *State, round Round
 		if allowance.Time > 0 {
 			began = r.elapsed()
 		}
-		if work, done, err = round(share); err != nil {
+		if work, done, err = r.interruptibly(round, share); err != nil {
 			return err
 		}
 		spent.Work += work
@@ -143,6 +144,31 @@ func Search[State any](r *Runner, allowance Allowance, state *State, round Round
 	r.journal.searching = false
 	r.finishStage(state)
 	return r.ctx.Err()
+}
+
+// interruptibly abandons the round's tasks on an interrupt, as a round of a large job can be long.
+func (r *Runner) interruptibly(round Round, spent float64) (work float64, done bool, err error) {
+	if r.hooks.Interrupt == nil {
+		return round(spent)
+	}
+	whole := r.ctx
+	ctx, cancel := context.WithCancel(whole)
+	defer cancel()
+	go func() {
+		select {
+		case <-r.hooks.Interrupt:
+			cancel()
+		case <-ctx.Done():
+		}
+	}()
+	r.ctx = ctx
+	work, done, err = round(spent)
+	r.ctx = whole
+	if err != nil && ctx.Err() != nil && whole.Err() == nil {
+		r.interrupted = true
+		return 0, true, nil
+	}
+	return work, done, err
 }
 
 func (r *Runner) interruptedNow() bool {

@@ -106,3 +106,22 @@ func TestFailuresReachTheCaller(t *testing.T) {
 		t.Error("a damaged checkpoint was accepted")
 	}
 }
+
+var wait = Define("wait", func(ctx context.Context, _ *model.Model, _ int) (int, error) {
+	<-ctx.Done()
+	return 0, ctx.Err()
+})
+
+func TestAnInterruptAbandonsTheRoundButNotTheJob(t *testing.T) {
+	interrupt := make(chan struct{})
+	r := newRunner(t, Hooks{Interrupt: interrupt})
+	var state struct{ Rounds int }
+	err := Search(r, Allowance{Work: 9}, &state, func(float64) (float64, bool, error) {
+		close(interrupt)
+		_, err := Map(r, wait, []int{1})
+		return 1, false, err
+	})
+	if squares, after := Map(r, square, []int{3}); err != nil || after != nil || !r.Interrupted() || squares[0] != 9 {
+		t.Errorf("errors %v and %v, interrupted %v", err, after, r.Interrupted())
+	}
+}
