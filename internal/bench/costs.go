@@ -22,7 +22,11 @@ func (b *bench) racp() { b.costs("racp", "best.csv", "best_cost", "levels --time
 
 // costs compares a command's costs with those known for a folder of portfolios.
 func (b *bench) costs(folder, table, column, words string) {
-	header("Instance", "Reference", "Costs by seed", "`cost_bound`", "Slowest, s", "Highest probability at t**")
+	columns := []string{"Instance", "Reference", "Costs by seed", "`cost_bound`", "Slowest, s"}
+	if words == "plan" {
+		columns = append(columns, "Most to spare at t**")
+	}
+	header(columns...)
 	var logSum, worst, runs float64
 	for _, r := range b.references(folder + "/" + table) {
 		file, known := b.path(folder+"/"+r.name+".json"), r.values[column]
@@ -42,9 +46,13 @@ func (b *bench) costs(folder, table, column, words string) {
 			costs = append(costs, fmt.Sprint(cost))
 			logSum, worst, runs = logSum+math.Log(cost/known), max(worst, cost/known), runs+1
 			bound, slowest = result.GetCostBound(), max(slowest, o.seconds)
-			atLatest = max(atLatest, result.GetWindows().GetProbability().GetEstimate())
+			atLatest = max(atLatest, result.GetWindows().GetProbability().GetEstimate()-result.GetQuestion().GetConfidence())
 		}
-		row(fmt.Sprintf("%s | %g | %s | %g | %.1f | %.4f", r.name, known, strings.Join(costs, ", "), bound, slowest, atLatest))
+		cells := fmt.Sprintf("%s | %g | %s | %g | %.1f", r.name, known, strings.Join(costs, ", "), bound, slowest)
+		if words == "plan" {
+			cells += fmt.Sprintf(" | %.4f", atLatest)
+		}
+		row(cells)
 	}
 	fmt.Printf("\n`%s`: %+.2f%% against the reference in geometric mean, %+.2f%% at worst.\n", words, 100*(math.Exp(logSum/runs)-1), 100*(worst-1))
 }

@@ -34,7 +34,7 @@ func (b *bench) simulate(kernel, file string, n int, words string) (seconds, pea
 const oneThread = "--spread 0.6,1.6 --threads 1"
 
 func (b *bench) speed() {
-	header("Instance", "Baseline, µs", "Best path", "AVX2", "Plain Go", "`--unlimited`", "Time with series")
+	header("Instance", "Baseline, µs", "Best path", "AVX2", "Plain Go", "`--unlimited`", "Time with series", "Best path, default N", "`--unlimited`, default N")
 	for _, name := range []string{"j1201_1", "j12016_1", "j12031_1", "j12060_1"} {
 		file := b.instance("j120", name)
 		baseline := b.baselineTime(file)
@@ -43,9 +43,10 @@ func (b *bench) speed() {
 			return baseline / seconds
 		}
 		fastest := times("", 500_000, " --brief")
-		row(fmt.Sprintf("%s | %.1f | %.1f× | %.1f× | %.1f× | %.0f× | %.2f×", name, baseline*1e6, fastest,
+		row(fmt.Sprintf("%s | %.1f | %.1f× | %.1f× | %.1f× | %.0f× | %.2f× | %.1f× | %.0f×", name, baseline*1e6, fastest,
 			times("avx2", 300_000, " --brief"), times("go", 150_000, " --brief"),
-			times("", 5_000_000, " --brief --unlimited"), fastest/times("", 500_000, "")))
+			times("", 5_000_000, " --brief --unlimited"), fastest/times("", 500_000, ""),
+			times("", 100_000, " --brief"), times("", 100_000, " --brief --unlimited")))
 	}
 }
 
@@ -54,14 +55,15 @@ func (b *bench) scale() {
 	baseline, first := b.baselineTime(b.instance("j120", "j1201_1"))/120, 0.0
 	for _, c := range []struct {
 		projects, atOnce, n int
-		words               string
-	}{{84, 10, 10_000, "--brief"}, {84, 84, 5000, "--brief"}, {840, 10, 2000, "--brief"}, {840, 10, 2000, ""}} {
+	}{{84, 10, 5000}, {84, 84, 3000}, {840, 10, 1000}} {
 		file := b.generate("large", strconv.Itoa(c.projects), strconv.Itoa(c.atOnce))
-		seconds, peak := b.simulate("", file, c.n, "--threads 1 "+c.words)
+		seconds, peak := b.simulate("", file, c.n, "--threads 1 --brief")
 		each := seconds / float64(120*c.projects)
 		if first == 0 {
 			first = each
 		}
-		row(fmt.Sprintf("`large %d %d` %s | %d | %.1f | %.2f× | %.2f× | %.0f", c.projects, c.atOnce, c.words, c.n, each*1e9, each/first, each/baseline, peak))
+		row(fmt.Sprintf("`large %d %d` | %d | %.1f | %.2f× | %.2f× | %.0f", c.projects, c.atOnce, c.n, each*1e9, each/first, each/baseline, peak))
 	}
+	o := execute(nil, b.tstar, "simulate", b.generate("large", "840", "10"), "--json")
+	fmt.Printf("\n`large 840` with every series, at the default N on every core: %.0f s and %.0f MiB.\n", o.seconds, o.peakMiB)
 }

@@ -67,7 +67,7 @@ var bendTask = task.Define("bend deliveries", func(ctx context.Context, m *model
 			for way, penalties := range in.Bending.Penalties {
 				b.load(way)
 				b.run(bendBlock, func(g int, over float64) {
-					merit += float64(penalties[g]*max(-1, min(1, over/b.spread))) / (2 * bendBlock)
+					merit += float64(penalties[g] * max(-1, min(1, over/b.spread)) / (2 * bendBlock))
 				})
 			}
 			return merit
@@ -112,8 +112,8 @@ func (b *bender) measureSpread() {
 	sums, squares := make([]float64, len(b.Goals)), make([]float64, len(b.Goals))
 	b.simulator.Load(b.Plan, nil)
 	b.run(count, func(g int, over float64) {
-		sums[g] += over / count
-		squares[g] += over * over / count
+		sums[g] += float64(over / count)
+		squares[g] += float64(over * over / count)
 	})
 	for g, mean := range sums {
 		b.spread += math.Sqrt(max(1, squares[g]-float64(mean*mean))) / float64(len(sums))

@@ -60,7 +60,7 @@ func (s *Strategy) Generation(mean, sigma []float64, pace float64, score func(po
 			continue // the pair says nothing of its direction
 		}
 		// Weights fall in a line over the better half, and sum to 1.
-		weight := max(0, trials/2-float64(rank)-0.5) * 8 / (trials * trials) * pace
+		weight := max(0, float64(len(s.steps)-rank)-0.5) * 8 / (trials * trials) * pace
 		if weight == 0 {
 			break
 		}

@@ -88,7 +88,7 @@ func aimsFor(assured, tMin, tMax []model.Tick, weights []float64, spent float64,
 	aims := make([]model.Tick, len(assured))
 	depth, raised := float64(0.5*(1.05-spent))*rng.Float64(), float64(0.3*float64(rng.IntN(2)))
 	for i, t := range assured {
-		aims[i] = min(tMax[i], max(tMin[i], t-model.Tick(depth*(rng.Float64()-raised)*weights[i])))
+		aims[i] = min(tMax[i], max(tMin[i], t-model.Tick(depth*(float64(rng.Float64())-raised)*weights[i])))
 	}
 	return aims
 }

@@ -58,7 +58,7 @@ func evolve(r *task.Runner, d *decoder, first *candidate, b Budget, work float64
 		if d.finished(state.Best) {
 			return 0, true, nil
 		}
-		epoch, phase := math.Modf(spent * float64(pace.epochs))
+		epoch, phase := math.Modf(float64(spent * float64(pace.epochs)))
 		if int(epoch) > state.Epoch {
 			state.settle(int(epoch), pace.islands)
 		}

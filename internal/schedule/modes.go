@@ -16,7 +16,7 @@ func (b *breeder) changeMode(modes []int32, activity int32) {
 func (b *breeder) weighModes(modes []int32, levels []model.Units) {
 	hurry := b.rng.Float64() * 4 / float64(int(1)<<b.rng.IntN(12))
 	for _, i := range b.open {
-		if k := leanestMode(&b.m.Activities[i], levels, float64(hurry*(0.5+b.rng.Float64()))); k >= 0 {
+		if k := leanestMode(&b.m.Activities[i], levels, float64(hurry*(0.5+float64(b.rng.Float64())))); k >= 0 {
 			modes[i] = k
 		}
 	}

@@ -47,7 +47,7 @@ func (s *search) islandsPerAim() int {
 	count = max(min(count, 32), s.Effort/float64(len(s.Aims)))
 	// The islands' vectors together stay within about 200 MB.
 	most := min(mostIslands, 25_000_000/encodingOf(s.model).genes) / len(s.Aims)
-	return max(2, min(most, 2*int(count/2+0.5)))
+	return max(2, min(most, (int(count)+1)/2*2))
 }
 
 // small reports whether an island settles so soon that fresh starts are worth more than long runs.

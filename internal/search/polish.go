@@ -61,7 +61,7 @@ func (w *walker) polish(work float64) {
 
 func (w *walker) gatherClues(plan *model.Plan) *clues {
 	c, d := &clues{}, w.fresh(1)
-	w.work += 6 * workOf(w.model, d.count)
+	w.work += float64(6 * workOf(w.model, d.count))
 	tracer := trace.New(w.model, plan)
 	w.simulator.Load(plan, nil)
 	w.simulator.Run(w.stream, d.first, d.count, func(b *dispatch.Batch) {

@@ -47,7 +47,7 @@ func (s *solver) shareToAim(goals int, confidence, errors float64) float64 {
 	}
 	errors += float64(0.3 * portable.Log(float64(goals)))
 	p := float64(needed) / float64(n)
-	return min(p+float64(errors*math.Sqrt((p*(1-p)+1/float64(n))/float64(n))), 1-0.1/float64(n))
+	return min(p+float64(errors*math.Sqrt((float64(p*(1-p))+1/float64(n))/float64(n))), 1-0.1/float64(n))
 }
 
 // The margins, in standard errors: what a search aims for, and the least that is sent to validation.

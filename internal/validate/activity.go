@@ -124,7 +124,7 @@ func (c *checker) rate(where place, a *pb.Activity, mustFit bool) (varies bool) 
 		if least := r.GetMin() + a.GetDemands()[r.GetResource()]; mustFit && c.exceeds(s, least) {
 			c.add(where, "needs at least %v of %q, above its highest allowed level, %v", least, r.GetResource(), c.highest[s])
 		}
-		c.crewDemands += c.crewSizes(r, c.p.GetResources()[s]) * float64(len(a.GetDemands()))
+		c.crewDemands += float64(c.crewSizes(r, c.p.GetResources()[s]) * float64(len(a.GetDemands())))
 	}
 	return c.distribution(where.field("work"), r.GetWork(), mostTime)
 }

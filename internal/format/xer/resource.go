@@ -118,7 +118,7 @@ func (r *reader) assign(t *task, res *resource, source row) {
 		r.Remarks.Add("resources have a limit that changes with the date; the one in force at the data date is used", res.ID)
 	}
 	res.used = true
-	if hasWork && math.Abs(work-units*hours) > 0.05*units*hours+0.5 || source.text("curv_id") != "" {
+	if hasWork && math.Abs(work-float64(units*hours)) > float64(0.05*units*hours)+0.5 || source.text("curv_id") != "" {
 		r.Remarks.Add("assignments cover only part of their activity or follow a curve; their units are held evenly throughout", res.ID+" on "+t.GetId())
 	}
 	if t.row.is("task_type", "TT_Rsrc") && res.row.table.name == "RSRC" && r.calendarRows[res.row.text("clndr_id")].table != nil {
