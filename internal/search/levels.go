@@ -45,6 +45,10 @@ func (w *walker) settleLevels(work float64) {
 		isl.Levels, isl.Stalled = slices.Clone(w.plan().Levels), 0
 		w.decoder.setLevels(isl.Mean, isl.Levels)
 	}
+	if len(isl.Levels) > fewResources && w.Record != nil && isl.Stalled == 0 {
+		w.dropIdleUnits(w.work + float64(2*work))
+		work += float64(w.work / 2)
+	}
 	d := w.fresh(max(1, min(8, int(work/workOf(w.model, w.block))/(1+8*len(isl.Levels)))))
 	lateness := w.score(w.plan(), d)
 	if w.Record == nil {
@@ -55,8 +59,9 @@ func (w *walker) settleLevels(work float64) {
 	}
 	for w.ctx.Err() == nil {
 		beatsRecord := w.model.Price(isl.Levels).Below(*w.Record)
-		if beatsRecord && lateness > 0 {
-			w.spendUpToRecord(d, 2*work)
+		// Rounds without a record are better evidence of lateness than this one small sample.
+		if beatsRecord && (lateness > 0 || isl.Stalled >= 2) {
+			w.spendUpToRecord(d, min(0, lateness-max(0, isl.Lateness)-float64(0.001*float64(isl.Stalled))), 2*work)
 			return
 		}
 		if beatsRecord && (lateness > -0.005 || !w.within(work)) {
@@ -74,10 +79,11 @@ func (w *walker) settleLevels(work float64) {
 	}
 }
 
-// spendUpToRecord raises a late island's levels, one at a time and where that gains most, for as
-// long as they would still set a record. The strategy cannot rest on such levels by itself when
+// spendUpToRecord raises a late island's levels, one at a time and where that gains most, until it
+// is down to the target lateness or they would no longer set a record.
+// The strategy cannot rest on such levels by itself when
 // some cheaper ones, a little too late, offer it a better trade.
-func (w *walker) spendUpToRecord(d draw, work float64) {
+func (w *walker) spendUpToRecord(d draw, target, work float64) {
 	isl := &w.Island
 	for first := true; first || w.within(work); first = false {
 		var best []model.Units
@@ -96,7 +102,7 @@ func (w *walker) spendUpToRecord(d draw, work float64) {
 			return
 		}
 		isl.Levels = best
-		if w.decoder.setLevels(isl.Mean, best); bestLateness <= 0 {
+		if w.decoder.setLevels(isl.Mean, best); bestLateness <= target {
 			return
 		}
 	}

@@ -24,6 +24,9 @@ type search struct {
 // Run searches until the allowance is spent or the job is interrupted.
 func Run(r *task.Runner, p Problem) (*Findings, error) {
 	s := &search{Problem: p, runner: r, model: r.Model}
+	if err := s.trimStarts(); err != nil {
+		return nil, err
+	}
 	if err := s.measureStarts(); err != nil {
 		return nil, err
 	}
