@@ -172,6 +172,3 @@ func (a *Activity) Work(t, duration Tick) (start, end Tick) {
 	t = a.Clock.Next(t)
 	return t, a.Clock.Add(t, duration)
 }
-
-// Covers reports whether the goal's deadline applies to the activity.
-func (g Goal) Covers(a *Activity) bool { return g.Project == Everything || g.Project == a.Project }

@@ -201,7 +201,7 @@ func outcomeOf(m *model.Model, among []int32, finishes []tick) (o outcome) {
 	for _, g := range m.Goals {
 		late := tick(0)
 		for _, i := range among {
-			if g.Covers(&m.Activities[i]) {
+			if g.Project == model.Everything || g.Project == m.Activities[i].Project {
 				late = max(late, finishes[i]-g.Deadline)
 			}
 		}

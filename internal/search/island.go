@@ -106,11 +106,11 @@ func (w *walker) measure() *Candidate {
 		blocks *= 4
 	}
 	w.extend(s, blocks)
-	c := s.candidate(w.model, w.Aim)
+	c := s.candidate(w.Aim)
 	record := w.ChooseLevels && (w.Record == nil || w.model.Price(s.plan.Levels).Below(*w.Record))
 	for most := 2 * w.Work / blockWork; record && c.SeemsToKeep(w.Aim) && !c.Keeps(w.Aim) && float64(3*blocks) < most && w.ctx.Err() == nil; blocks *= 3 {
 		w.extend(s, 2*blocks)
-		c = s.candidate(w.model, w.Aim)
+		c = s.candidate(w.Aim)
 	}
 	w.calibrate(s, w.Aim, !w.ChooseLevels)
 	for g, goal := range w.aim {

@@ -22,7 +22,7 @@ var measureTask = task.Define("measure", func(ctx context.Context, m *model.Mode
 	defer j.simulator.Release()
 	s := &measurement{plan: in.Plan}
 	j.extend(s, max(8, min(64, int(legWork/workOf(m, j.block)))))
-	return s.candidate(m, in.Aim), ctx.Err()
+	return s.candidate(in.Aim), ctx.Err()
 })
 
 // Measure takes a quick look at each plan, on common replications.
@@ -55,9 +55,9 @@ func (j *judge) extend(s *measurement, blocks int) {
 const never model.Tick = 1 << 60
 
 // candidate sums up the measurement for the goals asked.
-func (s *measurement) candidate(m *model.Model, aim Aim) *Candidate {
+func (s *measurement) candidate(aim Aim) *Candidate {
 	n := len(s.finishes[0])
-	c := &Candidate{Plan: s.plan, Cost: m.Cost(s.plan.Levels), Replications: n}
+	c := &Candidate{Plan: s.plan, Replications: n}
 	c.MeanMakespan, _ = moments(s.finishes[0])
 	for g, goal := range aim {
 		finishes, p := s.finishes[g], goal.Confidence

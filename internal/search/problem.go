@@ -36,7 +36,6 @@ type Aim []model.Goal
 // A Candidate is a plan with what a sample showed of it.
 type Candidate struct {
 	Plan *model.Plan
-	Cost float64
 	// By goal: the deadline that it seems able to promise, and one that allows for the sample's error.
 	Likely, Safe []model.Tick
 	// Margin is the least, over the goals that it was measured for, of probability minus confidence.
@@ -127,7 +126,7 @@ func (f *Findings) insert(m *model.Model, aim Aim, c *Candidate) {
 
 // Vouch adds a plan that the caller expects to keep the aim's promise.
 func (f *Findings) Vouch(m *model.Model, plan *model.Plan, aim Aim) {
-	c := &Candidate{Plan: plan, Cost: m.Cost(plan.Levels)}
+	c := &Candidate{Plan: plan}
 	for _, goal := range aim {
 		c.Likely = append(c.Likely, goal.Deadline)
 	}

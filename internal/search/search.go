@@ -97,7 +97,7 @@ func (s *search) round(spent float64) (work float64, done bool, err error) {
 	}
 	best := s.Findings.cheapest(s.Aims[0])
 	if best != nil && len(s.Aims) == 1 {
-		s.runner.BestCost(best.Cost)
+		s.runner.BestCost(s.model.Cost(best.Plan.Levels))
 	}
 	return work, best != nil && len(s.Aims) == 1 && !s.model.Cheaper(s.model.LowestLevels(), best.Plan.Levels), nil
 }
