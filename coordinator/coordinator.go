@@ -27,8 +27,8 @@ type Config struct {
 	Etcd *clientv3.Client
 	// Name is what it stands for election as.
 	Name string
-	// DialWorker connects to the worker at an address, which says whether it speaks TLS.
-	DialWorker func(address string, useTLS bool) (*grpc.ClientConn, error)
+	// DialWorker connects to a worker.
+	DialWorker Dialer
 	// Lease is how long it may be silent before another leads.
 	Lease time.Duration
 	// CheckpointEvery is how often a running job is saved, unless its snapshot is large.
@@ -40,6 +40,10 @@ type Config struct {
 	Log                 *zap.Logger
 	Metrics             prometheus.Registerer
 }
+
+// A Dialer connects to the worker at an address, which says whether it speaks TLS. It must add
+// the given options to its own.
+type Dialer func(address string, useTLS bool, options ...grpc.DialOption) (*grpc.ClientConn, error)
 
 // A Coordinator is one process's part in running jobs.
 type Coordinator struct {

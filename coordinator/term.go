@@ -42,7 +42,9 @@ func (c *Coordinator) lead(ctx context.Context, fence clientv3.Cmp) {
 	}
 	t.fleet = fleet.New(fleet.Config{
 		Fingerprint: solve.Fingerprint(),
-		Dial:        func(w registry.Worker) (*grpc.ClientConn, error) { return c.config.DialWorker(w.Address, w.TLS) },
+		Dial: func(w registry.Worker, options ...grpc.DialOption) (*grpc.ClientConn, error) {
+			return c.config.DialWorker(w.Address, w.TLS, options...)
+		},
 		Changed: func(obstacle string) {
 			t.gate.setStaffed(obstacle == "")
 			t.obstacle.set(obstacle)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -134,7 +135,7 @@ func (p *process) embed(ctx context.Context) (*etcd.Embedded, error) {
 	return store, nil
 }
 
-func (p *process) newCoordinator(client *clientv3.Client, name string, dial func(string, bool) (*grpc.ClientConn, error)) *coordinator.Coordinator {
+func (p *process) newCoordinator(client *clientv3.Client, name string, dial coordinator.Dialer) *coordinator.Coordinator {
 	c := coordinator.New(coordinator.Config{
 		Etcd: client, Name: name, DialWorker: dial, Lease: p.Lease, CheckpointEvery: p.CheckpointEvery, Retention: p.Retention,
 		MaxJobs: p.MaxJobs, MaxRunning: p.MaxRunning, Log: p.log, Metrics: p.metrics,
@@ -179,25 +180,25 @@ func ownHost() string {
 	return host
 }
 
-func (p *process) dialWorker(address string, useTLS bool) (*grpc.ClientConn, error) {
+func (p *process) dialWorker(address string, useTLS bool, options ...grpc.DialOption) (*grpc.ClientConn, error) {
 	if !useTLS && !p.identity.MayGoBare(address) {
 		return nil, errors.New("it is on another machine and has no TLS, and the coordinator is not --insecure")
 	}
 	// passthrough looks a name up at each connection, and asks DNS for nothing else.
-	return grpc.NewClient("passthrough:///"+address, append(wire.DialOptions(), p.identity.DialOptions(useTLS, p.WorkerName)...)...)
+	return grpc.NewClient("passthrough:///"+address, slices.Concat(wire.DialOptions(), p.identity.DialOptions(useTLS, p.WorkerName), options)...)
 }
 
 // dialThroughMemory reaches this process's own worker with no need of a route or a certificate.
-func (p *process) dialThroughMemory(w *worker.Worker) func(string, bool) (*grpc.ClientConn, error) {
+func (p *process) dialThroughMemory(w *worker.Worker) coordinator.Dialer {
 	pipe, server := bufconn.Listen(1<<20), newServer()
 	w.Register(server)
 	p.onExit(server.Stop)
 	go func() { _ = server.Serve(pipe) }() // ends with Stop
-	return func(address string, useTLS bool) (*grpc.ClientConn, error) {
+	return func(address string, useTLS bool, options ...grpc.DialOption) (*grpc.ClientConn, error) {
 		if address != p.advertised() {
-			return p.dialWorker(address, useTLS)
+			return p.dialWorker(address, useTLS, options...)
 		}
-		return grpc.NewClient("passthrough:///own-worker", append(wire.DialOptions(),
+		return grpc.NewClient("passthrough:///own-worker", append(slices.Concat(wire.DialOptions(), options),
 			grpc.WithTransportCredentials(insecure.NewCredentials()),
 			grpc.WithContextDialer(func(ctx context.Context, _ string) (net.Conn, error) { return pipe.DialContext(ctx) }))...)
 	}

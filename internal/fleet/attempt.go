@@ -74,7 +74,7 @@ func (a *attempt) compute(ctx context.Context) ([]byte, time.Duration, error) {
 	request := &pb.ComputeRequest{RequestHash: j.hash[:], Task: data, Fingerprint: j.fleet.config.Fingerprint, Search: a.batch.Search, JobId: j.id}
 	for {
 		asked := time.Now()
-		response, err := a.link.client.Compute(ctx, request)
+		response, err := call(ctx, a.link.client.Compute, request)
 		if status.Code(err) != codes.NotFound {
 			return response.GetAnswer(), time.Since(asked), err
 		}
@@ -102,7 +102,7 @@ func (j *Job) deliver(l *link, lackedAt time.Time) *delivery {
 	d := &delivery{done: make(chan struct{})}
 	j.deliveries[l] = d
 	go func() {
-		_, d.err = l.client.Load(j.ctx, &pb.LoadRequest{Request: j.request, Fingerprint: f.config.Fingerprint})
+		_, d.err = call(j.ctx, l.client.Load, &pb.LoadRequest{Request: j.request, Fingerprint: f.config.Fingerprint})
 		f.mu.Lock()
 		defer f.mu.Unlock()
 		d.finished = time.Now()
@@ -158,12 +158,12 @@ func (f *Fleet) accept(a *attempt, data []byte, took time.Duration) {
 	}
 }
 
-// retry queues a task again after its worker was lost, or turned it down.
+// retry queues a task again after its worker was lost, was gone already, or turned it down.
 func (f *Fleet) retry(a *attempt, err error) {
 	b, u := a.batch, a.unit
 	f.suspend(a.link, status.Convert(err).Message())
 	f.config.Counters.Retried.Add(1)
-	if code := status.Code(err); code != codes.Aborted && code != codes.FailedPrecondition && code != codes.Unauthenticated {
+	if mayHaveBegun(err) {
 		u.losses++
 		f.config.Log.Warn("lost a worker in the middle of a task", zap.String("job", b.job.id),
 			zap.String("worker", a.link.worker.Address), zap.Int("losses", u.losses), zap.Error(err))

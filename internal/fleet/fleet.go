@@ -23,7 +23,7 @@ import (
 type Config struct {
 	// Fingerprint is that of this build. Workers with another are left out.
 	Fingerprint string
-	Dial        func(registry.Worker) (*grpc.ClientConn, error)
+	Dial        func(registry.Worker, ...grpc.DialOption) (*grpc.ClientConn, error)
 	// Changed is told, under the fleet's lock, why no task can run; or "" once tasks can.
 	Changed  func(obstacle string)
 	Counters *Counters

@@ -13,6 +13,7 @@ import (
 
 	"go.uber.org/goleak"
 	"go.uber.org/zap"
+	"go.uber.org/zap/zaptest/observer"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/credentials/insecure"
@@ -61,13 +62,15 @@ type rig struct {
 	*Fleet
 	t       *testing.T
 	workers []*echo
+	logged  *observer.ObservedLogs
 }
 
 func newRig(t *testing.T, workers, threads int, before func(context.Context, *echo, string) error) *rig {
-	r := &rig{t: t, Fleet: New(Config{
-		Fingerprint: "ours", Changed: func(string) {}, Counters: &Counters{}, Log: zap.NewNop(),
-		Dial: func(w registry.Worker) (*grpc.ClientConn, error) {
-			return grpc.NewClient(w.Address, append(wire.DialOptions(), grpc.WithTransportCredentials(insecure.NewCredentials()))...)
+	log, logged := observer.New(zap.WarnLevel)
+	r := &rig{t: t, logged: logged, Fleet: New(Config{
+		Fingerprint: "ours", Changed: func(string) {}, Counters: &Counters{}, Log: zap.New(log),
+		Dial: func(w registry.Worker, options ...grpc.DialOption) (*grpc.ClientConn, error) {
+			return grpc.NewClient(w.Address, append(append(wire.DialOptions(), options...), grpc.WithTransportCredentials(insecure.NewCredentials()))...)
 		},
 	})}
 	t.Cleanup(r.Close)
@@ -213,6 +216,25 @@ func TestLosingManyWorkersAtOnceIsNotHeldAgainstATask(t *testing.T) {
 		return nil
 	})
 	r.mustRun("job", 1)
+}
+
+func TestWorkerThatClosesItsPortInOrderLosesNoTask(t *testing.T) {
+	// Tasks are so short that the next is on its way whenever a port closes.
+	var tasks atomic.Int32
+	var closing sync.WaitGroup
+	r := newRig(t, 40, 2, func(_ context.Context, w *echo, _ string) error {
+		if tasks.Add(1)%25 == 0 && w.entry.ID != "0" {
+			closing.Go(w.server.GracefulStop)
+		}
+		return nil
+	})
+	for r.Load().Workers > 1 && !t.Failed() {
+		r.mustRun("job", 500)
+	}
+	closing.Wait()
+	if lost := r.logged.FilterMessageSnippet("lost a worker").All(); len(lost) > 0 {
+		t.Errorf("%d tasks were blamed, the first with %v", len(lost), lost[0].ContextMap())
+	}
 }
 
 func TestTasksOwnFailureEndsItsJob(t *testing.T) {

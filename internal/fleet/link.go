@@ -65,7 +65,7 @@ func (f *Fleet) keep(ctx context.Context, l *link) {
 			f.announce()
 		})
 	}
-	conn, err := f.config.Dial(l.worker)
+	conn, err := f.config.Dial(l.worker, grpc.WithStatsHandler(sendWatcher{}))
 	if err != nil {
 		report(err.Error())
 		return
