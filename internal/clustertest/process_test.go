@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math/rand/v2"
 	"net"
 	"net/http"
 	"os"
@@ -87,12 +88,23 @@ func eventually(t testing.TB, what string, holds func() bool) {
 	}
 }
 
+// lastPort begins at random, so that two runs of the tests keep apart.
+var lastPort = rand.IntN(1 << 20)
+
+// freeAddress stays below the ports that systems hand out by themselves, since any connection could
+// take one of those before its server listens, or while it restarts.
 func freeAddress(t testing.TB) string {
 	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	defer listener.Close()
-	return listener.Addr().String()
+	const lowest, count = 12000, 20000
+	for range count {
+		lastPort++
+		if listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", lowest+lastPort%count)); err == nil {
+			defer listener.Close()
+			return listener.Addr().String()
+		}
+	}
+	t.Fatal("no port is free")
+	return ""
 }
 
 type sharedBuffer struct {
