@@ -97,6 +97,7 @@ func run(config Config, check func(*fault.List), body func(*process) error) erro
 	if p.Secrets.Insecure {
 		p.log.Warn("--insecure: whoever can reach an unprotected port can read and change every job")
 	}
+	p.onExit(padHeap())
 	p.metrics.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	p.server = newServer(p.identity.ServerOptions()...)
 	p.stopServing = sync.OnceFunc(func() { stopSoon(p.server) })

@@ -47,6 +47,7 @@ func Worker(ctx context.Context, config Config) error {
 		if err != nil {
 			return err
 		}
+		keepToThreads(p.Threads)
 		w := p.newWorker(client)
 		return p.play(ctx, "worker", w.Ready, func(ctx context.Context) { w.Run(ctx, p.stopServing) })
 	})

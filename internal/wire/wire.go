@@ -22,11 +22,16 @@ import (
 // gRPC allows a client no shorter pingAfter.
 const pingAfter, pingTimeout = 10 * time.Second, 10 * time.Second
 
+// window is how many bytes may be on their way. Left to find that out, gRPC follows each message
+// with a ping, which doubles the wake-ups that a short task costs.
+const window = 4 << 20
+
 // ServerOptions detect dead callers and allow their pings.
 func ServerOptions() []grpc.ServerOption {
 	return []grpc.ServerOption{
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: 3 * pingAfter, Timeout: 2 * pingTimeout}),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: pingAfter / 2, PermitWithoutStream: true}),
+		grpc.StaticStreamWindowSize(window), grpc.StaticConnWindowSize(4 * window),
 	}
 }
 
@@ -38,6 +43,7 @@ func DialOptions() []grpc.DialOption {
 			Backoff:           backoff.Config{BaseDelay: 100 * time.Millisecond, Multiplier: 1.6, Jitter: 0.2, MaxDelay: time.Second},
 			MinConnectTimeout: 5 * time.Second,
 		}),
+		grpc.WithStaticStreamWindowSize(window), grpc.WithStaticConnWindowSize(4 * window),
 		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(math.MaxInt32)),
 	}
 }
