@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/portable"
 	"github.com/tstar/tstar/internal/task"
 )
@@ -34,8 +35,8 @@ func (c *calibrator) fullSample() int {
 // flattered by the sample. With one goal it is 0.
 func (c *calibrator) cushion() float64 { return float64(0.3 * portable.Log(float64(len(c.Wanted)))) }
 
-func (c *calibrator) trial(count int) trial {
-	return trial{Plan: c.Plan, Goals: c.runner.Model.Goals, Stream: purpose(c.Stream, forTrials), Count: count}
+func (c *calibrator) try(latest []model.Tick, ways ...way) ([][]int, error) {
+	return trial{c.Plan, c.runner.Model.Goals, latest, ways, purpose(c.Stream, forTrials)}.run(c.runner)
 }
 
 // prepare measures the baseline of a sample. It is a stage of its own, outside any search.
@@ -43,7 +44,7 @@ func (c *calibrator) prepare(count int) error {
 	if c.baselines[count] != nil {
 		return nil
 	}
-	met, err := runTrials(c.runner, c.trial(count))
+	met, err := c.try(nil, way{Count: count})
 	if err == nil {
 		c.baselines[count] = met[0]
 	}
@@ -55,13 +56,11 @@ func (c *calibrator) prepare(count int) error {
 // the same replications with no late delivery, which takes most of the sample's own luck out.
 func (c *calibrator) margins(s *Solution, count int, wanted []float64, cushion float64) (atLatest, least []float64, err error) {
 	m := c.runner.Model
-	late := c.trial(count)
-	late.Latest = s.Latest()
-	scattered := late
-	if scattered.Earliest = c.Earliest; !m.Random {
+	scattered := way{Earliest: c.Earliest, Count: count}
+	if !m.Random {
 		scattered.Count = max(16, min(2048, 2_000_000/len(m.Activities)))
 	}
-	met, err := runTrials(c.runner, late, scattered)
+	met, err := c.try(s.Latest(), way{Count: count}, scattered)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -8,6 +8,8 @@ import (
 // The sizes of tasks. Work is counted in activities × replications.
 const (
 	leastWork   = 1 << 20 // below this, sending and merging would show
+	cheapWork   = 1 << 22 // from here on they cost a cluster a few percent
+	fewTasks    = 1 << 6  // for one machine; only a run with more makes its tasks larger than leastWork
 	mostWork    = 1 << 25 // a second or two on the slowest path
 	wantedTasks = 1 << 11 // ten for each worker of a large cluster
 	mostTasks   = 1 << 16
@@ -40,7 +42,7 @@ func workOf(m *model.Model, request *Request) int {
 
 func split(request *Request, work int) parts {
 	n := request.Replications
-	size := min(max(n/wantedTasks, leastWork/work), mostWork/work)
+	size := min(max(n/wantedTasks, min(n/fewTasks, cheapWork/work), leastWork/work), mostWork/work)
 	if request.Activities {
 		size = max(size, leastWithActivities)
 	}

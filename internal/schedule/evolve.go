@@ -35,9 +35,13 @@ func paceOf(p *problem, allowance task.Allowance, effort float64, nodes, child f
 		enough /= 4 // a population settles on its levels early
 	}
 	epochs := math.Floor(min(16, max(1, each/child/max(1000, enough))))
+	rounds := max(40, 12*epochs)
+	if p.Objective == leastSquares || p.Objective == leastOverrun {
+		rounds = 12 * epochs // a calendar's budget is small, and shorter tasks would be mostly sending
+	}
 	out := pace{
 		islands: int(islands), epochs: int(epochs),
-		stint: min(second/4, max(second/1000, each/max(40, 12*epochs))),
+		stint: min(second/4, max(second/1000, each/rounds)),
 		size:  int(max(2, min(400, 4*nodes, 200_000/nodes, 0.35*math.Sqrt(each/child/epochs)))),
 	}
 	if nodes <= reach {

@@ -1,0 +1,86 @@
+package task
+
+import "fmt"
+
+// Map computes a task for each input, and returns the outputs in the same order.
+func Map[In, Out any](r *Runner, kind Kind[In, Out], inputs []In) ([]Out, error) {
+	// A checkpoint keeps the answers as they came, since encoding the outputs again would hold up
+	// every round. They are empty where there are no checkpoints.
+	kept := struct{ Answers [][]byte }{make([][]byte, len(inputs))}
+	outputs, read := make([]Out, len(inputs)), make([]bool, len(inputs))
+	err := foldAnswers(r, kind, len(inputs), func(i int) In { return inputs[i] }, &kept, func(i int, answer []byte) error {
+		if read[i] = true; r.hooks.Checkpoint != nil {
+			kept.Answers[i] = answer
+		}
+		return kind.read(answer, &outputs[i])
+	})
+	for i := 0; i < len(outputs) && err == nil; i++ {
+		if !read[i] {
+			err = kind.read(kept.Answers[i], &outputs[i])
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return outputs, nil
+}
+
+// Fold computes count tasks and merges each output into total as it arrives, so the merge must not
+// depend on the order. input may be called from any goroutine.
+func Fold[In, Out, Total any](r *Runner, kind Kind[In, Out], count int, input func(i int) In, total *Total, merge func(i int, out Out)) error {
+	return foldAnswers(r, kind, count, input, total, func(i int, answer []byte) error {
+		var out Out
+		err := kind.read(answer, &out)
+		if err == nil {
+			merge(i, out)
+		}
+		return err
+	})
+}
+
+func (k Kind[In, Out]) read(answer []byte, out *Out) error {
+	if err := decode(answer, out); err != nil {
+		return fmt.Errorf("reading the answer to a %s task: %w", k.name, err)
+	}
+	return nil
+}
+
+func foldAnswers[In, Out, Total any](r *Runner, kind Kind[In, Out], count int, input func(i int) In, total *Total, merge func(i int, answer []byte) error) error {
+	if finished, err := replay(&r.journal, total); finished || err != nil {
+		return err
+	}
+	merged, err := resumeFold(&r.journal, total, count)
+	if err != nil {
+		return err
+	}
+	var open []int
+	for i, done := range merged {
+		if !done {
+			open = append(open, i)
+		}
+	}
+	left := len(open)
+	err = r.executor.Run(r.ctx, Batch{
+		Count:  len(open),
+		Search: r.journal.searching,
+		Task:   func(k int) []byte { return kind.task(input(open[k])) },
+		Collect: func(k int, answer []byte) error {
+			if err := merge(open[k], answer); err != nil {
+				return err
+			}
+			merged[open[k]] = true
+			if left--; !r.journal.searching {
+				r.report(1 - float64(left)/float64(count))
+			}
+			if r.hooks.Checkpoint != nil {
+				r.hooks.Checkpoint(func() []byte { return r.journal.snapshot(encode(nil, total), merged) })
+			}
+			return nil
+		},
+	})
+	if err != nil {
+		return err
+	}
+	r.finishStage(total)
+	return nil
+}
