@@ -103,6 +103,17 @@ func TestEveryWayInGivesTheSameResult(t *testing.T) {
 	}
 }
 
+func TestConvertToMSProjectKeepsTheDatesAndSaysWhatItLeavesOut(t *testing.T) {
+	d := newDesk(t)
+	_, said := d.run(0, "tstar convert site.xer -o site.xml")
+	d.expect(said, "leaves out deadlines")
+	const finish = ` --json | grep '"finish_date"'`
+	want, _ := d.run(0, "tstar check site.xer"+finish)
+	if got, _ := d.run(0, "tstar check site.xml"+finish); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
 func TestOutputReplacesAFileAndLeavesNothingElse(t *testing.T) {
 	d := newDesk(t)
 	d.run(0, "mkdir out && echo old >out/real.json && chmod 640 out/real.json && ln -s real.json out/link.json")

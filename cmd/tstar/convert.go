@@ -10,7 +10,7 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-var portfolioExtensions = []string{"json", "yaml", "yml", "xlsx", "csv"}
+var portfolioExtensions = []string{"json", "yaml", "yml", "xlsx", "csv", "xml"}
 
 func convertCommand() *cobra.Command {
 	var in inputFlags
@@ -42,6 +42,9 @@ result. With -o FILE.xlsx, write a workbook to edit and pass back with --with.`,
 				return format.WritePortfolio(cmd.OutOrStdout(), "json", source.portfolio)
 			}
 			for _, path := range outputs {
+				if extension(path) == "xml" {
+					tell(cmd.ErrOrStderr(), "%s is for MS Project, and leaves out deadlines, risks, the choices of crews and levels, and some estimates", path)
+				}
 				err = errors.Join(err, writeFile(path, func(w io.Writer) error {
 					return format.WritePortfolio(w, extension(path), source.portfolio)
 				}))
@@ -50,7 +53,7 @@ result. With -o FILE.xlsx, write a workbook to edit and pass back with --with.`,
 		},
 	}
 	cmd.Flags().SortFlags = false
-	cmd.Flags().StringArrayVarP(&outputs, "output", "o", nil, "write the portfolio to `FILE` instead: .json, .yaml, .xlsx or .csv; may be repeated")
+	cmd.Flags().StringArrayVarP(&outputs, "output", "o", nil, "write the portfolio to `FILE` instead: .json, .yaml, .xlsx, .csv or .xml (MS Project); may be repeated")
 	cmd.Flags().Bool("json", false, "print JSON, as without -o")
 	cmd.Flags().Lookup("json").Hidden = true
 	registerAdjustments(cmd, options)

@@ -34,6 +34,7 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.options.Encoding, "encoding", "", "the files' `ENCODING`, such as windows-1251 (default: detected)")
 	flags.StringVar(&f.options.Decimal, "decimal", "", "a spreadsheet's decimal mark, `point|comma` (default: detected)")
 	flags.StringVar(&f.options.Dates, "dates", "", "the order of a spreadsheet's dates, `dmy|mdy` (default: detected)")
+	flags.BoolVar(&f.options.KeepHolidays, "keep-holidays", false, "count a schedule's holidays even where its own dates run through them")
 	offer(cmd, "decimal", "point", "comma")
 	offer(cmd, "dates", "dmy", "mdy")
 }

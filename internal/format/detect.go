@@ -10,6 +10,7 @@ import (
 	"github.com/tstar/tstar/internal/fault"
 	"github.com/tstar/tstar/internal/format/draft"
 	"github.com/tstar/tstar/internal/format/grid"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/format/mspdi"
 	"github.com/tstar/tstar/internal/format/psplib"
 	"github.com/tstar/tstar/internal/format/sheet"
@@ -20,7 +21,8 @@ import (
 )
 
 // readOne reads a file in whatever format its content shows. Its extension only breaks ties.
-func readOne(source Source, encoding string, sheets *sheet.Reader) (*draft.Draft, error) {
+func readOne(source Source, o ReadOptions, sheets *sheet.Reader) (*draft.Draft, error) {
+	options := importer.Options{Encoding: o.Encoding, KeepHolidays: o.KeepHolidays}
 	imported := func(p *pb.Portfolio, err error) (*draft.Draft, error) { return draft.New(source.Name, p), err }
 	switch advice := adviceOnClosed(source); {
 	case advice != "":
@@ -28,16 +30,16 @@ func readOne(source Source, encoding string, sheets *sheet.Reader) (*draft.Draft
 	case grid.IsZip(source.Data):
 		return sheets.ReadXLSX(source.Name, source.Data)
 	case !isBraced(source.Data) && xer.Detect(source.Data):
-		return imported(xer.Read(source.Name, source.Data, encoding))
+		return imported(xer.Read(source.Name, source.Data, options))
 	case !isBraced(source.Data) && mspdi.Detect(source.Data):
-		return imported(mspdi.Read(source.Name, source.Data, encoding))
+		return imported(mspdi.Read(source.Name, source.Data, options))
 	}
-	content, chosen, err := decode(source, encoding)
+	content, chosen, err := decode(source, o.Encoding)
 	if err != nil {
 		return nil, err
 	}
 	d, err := readText(source.Name, content, sheets)
-	if note := text.Note(encoding, chosen); err == nil && note != "" {
+	if note := text.Note(o.Encoding, chosen); err == nil && note != "" {
 		d.Portfolio.Notes = append(d.Portfolio.Notes, note)
 	}
 	return d, err

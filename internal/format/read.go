@@ -33,6 +33,8 @@ type ReadOptions struct {
 	Decimal  string            // a spreadsheet's decimal mark: "point" or "comma"
 	Dates    string            // the order in a spreadsheet's dates: "dmy" or "mdy"
 	With     []Source          // laid over the portfolio, in order
+	// KeepHolidays keeps even those that a schedule's own dates run through.
+	KeepHolidays bool
 }
 
 // ReadFile reads the file at the path, or standard input for "-", up to the limit on input.
@@ -144,7 +146,7 @@ func assemble(sources []Source, o ReadOptions, dated bool) (*draft.Draft, error)
 			return nil, tooLarge(source.Name)
 		}
 		sheets.Overlay = k >= len(sources)
-		d, err := readOne(source, o.Encoding, sheets)
+		d, err := readOne(source, o, sheets)
 		if err != nil {
 			return nil, err
 		}

@@ -201,10 +201,8 @@ func (mode *Mode) Fits(levels []Units) bool {
 
 // Demand returns the units of the resource that the mode holds.
 func (mode *Mode) Demand(resource int32) Units {
-	for _, d := range mode.Demands {
-		if d.Resource == resource {
-			return d.Units
-		}
+	if at, found := slices.BinarySearchFunc(mode.Demands, resource, func(d Demand, s int32) int { return int(d.Resource - s) }); found {
+		return mode.Demands[at].Units
 	}
 	return 0
 }

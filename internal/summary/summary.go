@@ -22,7 +22,7 @@ const (
 	mostPoints     = 20
 	mostDrivers    = 3
 	mostWarnings   = 3
-	longestWarning = 3 * (screenWidth - 12)
+	longestWarning = 4 * (screenWidth - 16)
 	longestName    = 40
 )
 
@@ -194,7 +194,8 @@ func costs(a *phrase.Answer) string {
 	return text
 }
 
-// warnings shows those about this run before the importer's notes, which check lists in full.
+// warnings shows those about this run before the importer's notes, which check lists in full. The
+// first note is the gravest, and always has a place.
 func warnings(s *screen, all, notes []string) {
 	var own, imported []string
 	for _, w := range all {
@@ -205,7 +206,8 @@ func warnings(s *screen, all, notes []string) {
 		}
 	}
 	s.gap()
-	for i, w := range append(own, imported...) {
+	first := min(1, len(imported))
+	for i, w := range append(slices.Insert(own, min(len(own), mostWarnings-1), imported[:first]...), imported[first:]...) {
 		if i == mostWarnings {
 			s.fact("", andMore(len(all)-i)+": --json and -o report.html list every warning.")
 			break

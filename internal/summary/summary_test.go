@@ -75,6 +75,14 @@ func TestNamesCannotDriveTheTerminal(t *testing.T) {
 	}
 }
 
+func TestTheFirstNoteIsShownAmongManyWarnings(t *testing.T) {
+	p := &pb.Portfolio{Notes: []string{"holidays are ignored", "trifle"}}
+	text := write(t, p, &pb.Result{Warnings: append(p.GetNotes(), "w", "x", "y", "z")})
+	if !strings.Contains(text, "holidays are ignored") || strings.Contains(text, "trifle") || !strings.Contains(text, "and 3 more") {
+		t.Error(text)
+	}
+}
+
 func TestWarningsAboutTheRunComeBeforeNotes(t *testing.T) {
 	p := &pb.Portfolio{Notes: []string{"a", "b", "c", "d"}}
 	text := write(t, p, &pb.Result{Interrupted: true, Warnings: append(p.GetNotes(), "nothing is uncertain")})

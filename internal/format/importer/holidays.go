@@ -45,10 +45,9 @@ func (s *Schedule) dropUnscheduledHolidays() {
 		c.Exceptions = nil
 	}
 	without, _ := criticalEnd(s.model())
-	s.Notes = slices.Insert(s.Notes, 0, fmt.Sprintf("%d holidays of the calendar %q are IGNORED, because the file's own dates run straight through them. "+
-		"The critical path ends on %s without them and on %s with them, so every figure is optimistic by about that much. "+
-		"To make them count, reschedule (F9) and export again",
-		len(holidays), stale[0].GetId(), worktime.FormatDay(worktime.DayOf(without)), worktime.FormatDay(worktime.DayOf(with))))
+	s.Notes = slices.Insert(s.Notes, 0, fmt.Sprintf("every figure is OPTIMISTIC: %d holidays of the calendar %q are ignored, "+
+		"as the file's own dates run through them. With them the critical path ends on %s, not %s. To count them, pass --keep-holidays",
+		len(holidays), stale[0].GetId(), worktime.FormatDay(worktime.DayOf(with)), worktime.FormatDay(worktime.DayOf(without))))
 	for _, c := range stale[1:] {
 		s.Remarks.Add("more calendars have holidays that are ignored for the same reason", c.GetId())
 	}

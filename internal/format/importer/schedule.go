@@ -14,6 +14,13 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
+// Options settle what a file leaves open.
+type Options struct {
+	Encoding string // detected if empty
+	// KeepHolidays keeps even those that the file's own dates run through.
+	KeepHolidays bool
+}
+
 // A Schedule is a portfolio in the making. Until Finish, every activity and every link with a lag
 // names its calendar.
 type Schedule struct {
@@ -21,6 +28,7 @@ type Schedule struct {
 	Remarks tally.Notes
 	Faults  fault.List
 
+	options                  Options
 	calendarIDs, resourceIDs IDs
 	exceptions               int
 	resources                []*Resource
@@ -28,8 +36,8 @@ type Schedule struct {
 }
 
 // NewSchedule returns an empty schedule.
-func NewSchedule() *Schedule {
-	return &Schedule{Portfolio: &pb.Portfolio{}, calendarIDs: IDs{worktime.ElapsedID: 1}, resourceIDs: IDs{}, start: worktime.Latest}
+func NewSchedule(o Options) *Schedule {
+	return &Schedule{options: o, Portfolio: &pb.Portfolio{}, calendarIDs: IDs{worktime.ElapsedID: 1}, resourceIDs: IDs{}, start: worktime.Latest}
 }
 
 // IDs hands out ids that differ from each other.
@@ -113,7 +121,9 @@ func (s *Schedule) Finish(file string, usual *Calendar) (*pb.Portfolio, error) {
 	s.StartDate, s.Calendar = worktime.Format(worktime.FloorDiv(s.start, worktime.Minute)*worktime.Minute), usual.ID()
 	s.omitDefaultCalendars()
 	s.settleResources()
-	s.dropUnscheduledHolidays()
+	if !s.options.KeepHolidays {
+		s.dropUnscheduledHolidays()
+	}
 	s.Notes = append(s.Notes, s.Remarks.Lines()...)
 	return s.Portfolio, nil
 }

@@ -38,13 +38,13 @@ func Detect(data []byte) bool {
 	return rootElement.Match(bytes.ReplaceAll(data[:min(len(data), 8192)], []byte{0}, nil))
 }
 
-// Read returns the project in the file as a portfolio. An empty encoding is detected.
-func Read(name string, data []byte, encoding string) (*pb.Portfolio, error) {
-	content, note, err := decode(data, encoding)
+// Read returns the project in the file as a portfolio.
+func Read(name string, data []byte, o importer.Options) (*pb.Portfolio, error) {
+	content, note, err := decode(data, o.Encoding)
 	if err != nil {
 		return nil, fault.New(name, "%v", err)
 	}
-	r := &reader{Schedule: importer.NewSchedule(), calendarElements: map[string]*element{}, calendars: map[string]*calendar{}, ids: importer.IDs{}}
+	r := &reader{Schedule: importer.NewSchedule(o), calendarElements: map[string]*element{}, calendars: map[string]*calendar{}, ids: importer.IDs{}}
 	root, err := (&document{name, &r.Faults}).parse(content)
 	if err != nil {
 		return nil, err

@@ -14,6 +14,7 @@ import (
 
 	"github.com/tstar/tstar/internal/cpm"
 	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/validate"
 	"github.com/tstar/tstar/internal/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -31,7 +32,7 @@ func cafe(t testing.TB) string {
 
 func read(t testing.TB, content string) *pb.Portfolio {
 	t.Helper()
-	p, err := Read("cafe.xml", []byte(content), "")
+	p, err := Read("cafe.xml", []byte(content), importer.Options{})
 	if err == nil {
 		err = validate.Portfolio(p, nil)
 	}
@@ -145,12 +146,12 @@ func TestBadFilesAreRefusedWithPlaceAndCause(t *testing.T) {
 		"nested past the limit":             strings.Repeat("<Project>", 100),
 		"no activities":                     "<Project/>",
 	} {
-		if _, err := Read("cafe.xml", []byte(variant), ""); !fault.Is(err) || !strings.Contains(err.Error(), want) {
+		if _, err := Read("cafe.xml", []byte(variant), importer.Options{}); !fault.Is(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 	for end := 0; end < strings.LastIndex(content, ">"); end += 7 {
-		if _, err := Read("cafe.xml", []byte(content[:end]), ""); !fault.Is(err) {
+		if _, err := Read("cafe.xml", []byte(content[:end]), importer.Options{}); !fault.Is(err) {
 			t.Fatalf("cut at byte %d: %v", end, err)
 		}
 	}
@@ -205,7 +206,7 @@ func FuzzRead(f *testing.F) {
 	f.Add([]byte(cafe(f)))
 	f.Add([]byte(outline(2, 2, "")))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		p, err := Read("fuzz.xml", data, "")
+		p, err := Read("fuzz.xml", data, importer.Options{})
 		if err == nil {
 			if _, err = proto.Marshal(p); err == nil {
 				err = validate.Portfolio(p, nil)

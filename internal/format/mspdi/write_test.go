@@ -10,6 +10,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/tstar/tstar/internal/fixture"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/format/xer"
 	"github.com/tstar/tstar/internal/solve"
 	tasks "github.com/tstar/tstar/internal/task"
@@ -48,7 +49,7 @@ func roundTrip(t *testing.T, path string) {
 	if xer.Detect(data) {
 		reader = xer.Read
 	}
-	p, err := reader(path, data, "")
+	p, err := reader(path, data, importer.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -30,13 +30,13 @@ func Detect(data []byte) bool {
 	return strings.HasPrefix(strings.TrimLeft(string(head), "\uFEFF\uFFFD \t\r\n"), "ERMHDR")
 }
 
-// Read returns the projects of an XER file as one portfolio. An empty encoding is detected.
-func Read(name string, data []byte, encoding string) (*pb.Portfolio, error) {
-	content, encoding, err := unwrap(data, encoding)
+// Read returns the projects of an XER file as one portfolio.
+func Read(name string, data []byte, o importer.Options) (*pb.Portfolio, error) {
+	content, encoding, err := unwrap(data, o.Encoding)
 	if err != nil {
 		return nil, fault.New(name, "%v", err)
 	}
-	r := &reader{Schedule: importer.NewSchedule(), calendars: map[string]*calendar{}, earliestPlanned: worktime.Latest}
+	r := &reader{Schedule: importer.NewSchedule(o), calendars: map[string]*calendar{}, earliestPlanned: worktime.Latest}
 	r.file = readTables(name, content, &r.Faults)
 	if err := r.Faults.Err(); err != nil {
 		return nil, err

@@ -14,6 +14,7 @@ import (
 
 	"github.com/tstar/tstar/internal/cpm"
 	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -30,7 +31,7 @@ func quay(t testing.TB) string {
 
 func read(t testing.TB, content string) *pb.Portfolio {
 	t.Helper()
-	p, err := Read("quay.xer", []byte(content), "")
+	p, err := Read("quay.xer", []byte(content), importer.Options{})
 	if err == nil {
 		err = validate.Portfolio(p, nil)
 	}
@@ -136,12 +137,12 @@ func TestBadFilesAreRefusedWithPlaceAndCause(t *testing.T) {
 		"more cells":                    replace(t, content, "Piling gang", "Piling\tgang"),
 		`TASK.task_id: "1" is repeated`: replace(t, content, "%R\t9\t2", "%R\t1\t2"),
 	} {
-		if _, err := Read("quay.xer", []byte(variant), ""); !fault.Is(err) || !strings.Contains(err.Error(), want) {
+		if _, err := Read("quay.xer", []byte(variant), importer.Options{}); !fault.Is(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 	for end := range strings.LastIndex(content, "%E") + 2 {
-		if _, err := Read("quay.xer", []byte(content[:end]), ""); !fault.Is(err) || !strings.Contains(err.Error(), "cut off") {
+		if _, err := Read("quay.xer", []byte(content[:end]), importer.Options{}); !fault.Is(err) || !strings.Contains(err.Error(), "cut off") {
 			t.Fatalf("cut at byte %d: %v", end, err)
 		}
 	}
@@ -183,9 +184,13 @@ func TestDatesThatRestOnOtherInputsNeedEvidence(t *testing.T) {
 			t.Errorf("%v: got %v", c, got)
 		}
 		first := got.GetWarnings()[0]
-		if said := strings.HasPrefix(first, "3 holidays") && strings.Contains(first, "2027-03-04 without them and on 2027-03-09 with"); said != (c.holidays == holidays) {
+		if said := strings.Contains(first, " 3 holidays") && strings.Contains(first, "2027-03-09, not 2027-03-04"); said != (c.holidays == holidays) {
 			t.Errorf("%v: the first warning is %q", c, first)
 		}
+	}
+	kept, err := Read("quay.xer", []byte(chain(5, "N", holidays, daily)), importer.Options{KeepHolidays: true})
+	if got := check(t, kept); err != nil || !strings.HasPrefix(got.GetForecastFinishDate(), "2027-03-09") || strings.Contains(got.String(), "OPTIMISTIC") {
+		t.Errorf("with the holidays kept: %v, %v", got, err)
 	}
 }
 
@@ -219,7 +224,7 @@ func FuzzRead(f *testing.F) {
 	f.Add([]byte(quay(f)))
 	f.Add([]byte(chain(4, "N", "(0||0(d|46448)((0||0(s|8:00|f|9:00)())))", func(int) string { return "2027-03-01\t2027-03-02" })))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		p, err := Read("fuzz.xer", data, "")
+		p, err := Read("fuzz.xer", data, importer.Options{})
 		if err == nil {
 			if _, err = proto.Marshal(p); err == nil {
 				err = validate.Portfolio(p, nil)
