@@ -27,6 +27,7 @@ type general struct {
 	agenda agenda
 	ready  readySet
 	queues queues
+	cache  warmer
 
 	// Where there are FF or SF links: each activity's finish, or a bound until that is settled.
 	finish        []Tick
@@ -127,6 +128,9 @@ func (g *general) run() {
 			}
 			if ready.remove(uint32(rank)); len(ready.lines) > 1 {
 				ready.tidy(uint32(rank))
+				if a := g.plan.order[rank]; !g.cache.warm[a/warmBlock] {
+					g.cache.fetch(steps, a)
+				}
 			}
 			ready.from = rank
 			a := g.plan.order[rank]
@@ -151,6 +155,7 @@ func (g *general) run() {
 
 func (g *general) begin() {
 	g.agenda.reset(g.plan)
+	g.cache.reset(len(g.steps))
 	g.queues.reset(g.plan.levels)
 	for k := range blanks {
 		g.steps[len(g.demands)+k].unmet = started // it only falls from there
