@@ -53,6 +53,12 @@ func (s *search) islandsPerAim() int {
 // small reports whether an island settles so soon that fresh starts are worth more than long runs.
 func (s *search) small() bool { return len(s.model.Activities) <= 16 }
 
+// starved reports whether the trials are too few for each island to find the crews on its own, so
+// that pooling their work gains more than keeping them apart.
+func (s *search) starved() bool {
+	return s.ChooseLevels && s.detailed() && !s.small() && len(encodingOf(s.model).choices) > 0 && s.trialsPerGene() < 2000
+}
+
 // detailed reports whether there will be trials enough to learn something of each activity.
 func (s *search) detailed() bool {
 	return float64(len(s.model.Activities)) <= 1500*max(1, min(4, s.Effort))

@@ -18,7 +18,7 @@ func (w *walker) anneal(first, last float64) float64 {
 func (w *walker) stepSizes() []float64 {
 	e, x := w.decoder.encoding, w.Island.Mean
 	sigma := make([]float64, e.genes)
-	key, speed := w.anneal(1.5, 0.4), w.anneal(0.14*w.Boldness, 0.05)
+	key, speed := w.anneal(1.5, 0.4), w.anneal(0.14*w.Boldness, 0.05)/w.Haste
 	// A rule gene moves every activity, so beside their own genes it must step gently.
 	rule := 0.3
 	if w.Detailed {
@@ -59,7 +59,7 @@ func (w *walker) evolve(work float64) {
 	strategy, sigma := evolution.New(w.rng, len(isl.Mean), pairs), w.stepSizes()
 	for w.within(work) {
 		d := w.fresh(1)
-		strategy.Generation(isl.Mean, sigma, w.anneal(0.7, 0.35), func(x []float64) float64 {
+		strategy.Generation(isl.Mean, sigma, float64(w.anneal(0.7, 0.35)*w.Haste), func(x []float64) float64 {
 			plan := w.decoder.decode(x, isl.Levels, isl.Holds)
 			if free {
 				return w.merit(w.logCost(plan.Levels), w.score(plan, d))

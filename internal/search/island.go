@@ -40,6 +40,7 @@ type leg struct {
 	Detailed     bool         // whether each activity's own genes move, or only those that move many
 	Spent        float64      // the share of the search that is behind
 	Boldness     float64      // from 1 up: the more trials there will be, the further the first steps go
+	Haste        float64      // above 1 where blending will cancel noise: trials vary crews less, and are followed further
 	Settling     bool         // whether the endgame has begun
 	Record       *model.Price // of the cheapest plan that keeps this aim's promise; nil before there is one
 	Stream       sample.Stream
@@ -108,7 +109,7 @@ func (w *walker) measure() *Candidate {
 	w.extend(s, blocks)
 	c := s.candidate(w.Aim)
 	record := w.ChooseLevels && (w.Record == nil || w.model.Price(s.plan.Levels).Below(*w.Record))
-	for most := 2 * w.Work / blockWork; record && c.SeemsToKeep(w.Aim) && !c.Keeps(w.Aim) && float64(3*blocks) < most && w.ctx.Err() == nil; blocks *= 3 {
+	for most := 2 * w.Work / blockWork; record && c.SeemsToKeep(w.Aim) && !s.certainlyKeeps(w.Aim) && float64(3*blocks) < most && w.ctx.Err() == nil; blocks *= 3 {
 		w.extend(s, 2*blocks)
 		c = s.candidate(w.Aim)
 	}

@@ -61,7 +61,7 @@ func (w *walker) settleLevels(work float64) {
 		beatsRecord := w.model.Price(isl.Levels).Below(*w.Record)
 		// Rounds without a record are better evidence of lateness than this one small sample.
 		if beatsRecord && (lateness > 0 || isl.Stalled >= 2) {
-			w.spendUpToRecord(d, min(0, lateness-max(0, isl.Lateness)-float64(0.001*float64(isl.Stalled))), 2*work)
+			w.spendUpToRecord(d, lateness, min(0, lateness-max(0, isl.Lateness)-float64(0.001*float64(isl.Stalled))), 2*work)
 			return
 		}
 		if beatsRecord && (lateness > -0.005 || !w.within(work)) {
@@ -83,7 +83,7 @@ func (w *walker) settleLevels(work float64) {
 // is down to the target lateness or they would no longer set a record.
 // The strategy cannot rest on such levels by itself when
 // some cheaper ones, a little too late, offer it a better trade.
-func (w *walker) spendUpToRecord(d draw, target, work float64) {
+func (w *walker) spendUpToRecord(d draw, lateness, target, work float64) {
 	isl := &w.Island
 	for first := true; first || w.within(work); first = false {
 		var best []model.Units
@@ -98,10 +98,11 @@ func (w *walker) spendUpToRecord(d draw, target, work float64) {
 				best, bestLateness = levels, late
 			}
 		}
-		if best == nil {
+		// Among many resources, the best affordable unit is often an idle one.
+		if best == nil || len(best) > fewResources && bestLateness > lateness-worthAUnit {
 			return
 		}
-		isl.Levels = best
+		isl.Levels, lateness = best, bestLateness
 		if w.decoder.setLevels(isl.Mean, best); bestLateness <= target {
 			return
 		}

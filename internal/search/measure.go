@@ -62,17 +62,35 @@ func (s *measurement) candidate(aim Aim) *Candidate {
 	for g, goal := range aim {
 		finishes, p := s.finishes[g], goal.Confidence
 		c.Likely = append(c.Likely, quantile(finishes, p))
-		safe := never
-		// The margin is for the best of several samples. Where the sample is too small to hold
-		// it, a run of 3/(1−p) successes is evidence enough.
-		if share := p + float64(2*math.Sqrt(p*(1-p)/float64(n))); share < 1 || float64(n)*(1-p) >= 3 {
-			safe = quantile(finishes, share)
-		}
-		c.Safe = append(c.Safe, safe)
+		c.Safe = append(c.Safe, cautiousQuantile(finishes, p, safeErrors))
 		met, _ := slices.BinarySearch(finishes, goal.Deadline+1)
 		c.count(g, met, goal)
 	}
 	return c
+}
+
+// The standard errors that a sample must have in hand: for a candidate to be safe, and for a larger
+// sample to be needless. Of the hundreds of plans that an endgame measures at the edge of the
+// promise, some pass the first by luck, and a false record stops the search for a true one.
+const safeErrors, certainErrors = 2, 3.5
+
+// cautiousQuantile lies the given standard errors above the p-quantile. Where the sample is too
+// small to hold them, a run of 3/(1−p) successes is evidence enough.
+func cautiousQuantile(sorted []model.Tick, p, errors float64) model.Tick {
+	n := float64(len(sorted))
+	if share := p + float64(errors*math.Sqrt(p*(1-p)/n)); share < 1 || n*(1-p) >= 3 {
+		return quantile(sorted, share)
+	}
+	return never
+}
+
+func (s *measurement) certainlyKeeps(aim Aim) bool {
+	for g, goal := range aim {
+		if cautiousQuantile(s.finishes[g], goal.Confidence, certainErrors) > goal.Deadline {
+			return false
+		}
+	}
+	return true
 }
 
 func quantile(sorted []model.Tick, share float64) model.Tick {

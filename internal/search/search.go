@@ -72,10 +72,13 @@ func (s *search) startIslands() {
 func (s *search) round(spent float64) (work float64, done bool, err error) {
 	s.Round++
 	s.renewIslands(spent)
-	perLeg, boldness := s.workPerLeg(), s.boldness()
+	perLeg, boldness, haste := s.workPerLeg(), s.boldness(), 1.0
+	if s.starved() {
+		haste = 1.25
+	}
 	legs := make([]leg, len(s.Islands))
 	for k, isl := range s.Islands {
-		legs[k] = leg{Island: isl, Aim: s.Aims[isl.Aim], ChooseLevels: s.ChooseLevels, Detailed: s.detailed(), Spent: spent, Boldness: boldness, Settling: s.settling(spent), Work: perLeg}
+		legs[k] = leg{Island: isl, Aim: s.Aims[isl.Aim], ChooseLevels: s.ChooseLevels, Detailed: s.detailed(), Spent: spent, Boldness: boldness, Haste: haste, Settling: s.settling(spent), Work: perLeg}
 		legs[k].Stream = s.Stream
 		legs[k].Stream.Purpose += uint64(s.Round)<<16 + uint64(k)
 		if best := s.Findings.cheapest(legs[k].Aim); best != nil && s.ChooseLevels {

@@ -22,7 +22,11 @@ func (s *search) settling(spent float64) bool {
 
 // renewIslands gives the work of the least promising islands to better uses.
 func (s *search) renewIslands(spent float64) {
-	due := spent >= selectFrom && spent-s.Selected >= selectEvery && !s.small()
+	from, every := selectFrom, selectEvery
+	if s.starved() {
+		from, every = from/2, every/2.5
+	}
+	due := spent >= from && spent-s.Selected >= every && !s.small()
 	if due {
 		s.Selected = spent
 	}
@@ -30,20 +34,53 @@ func (s *search) renewIslands(spent float64) {
 		if due {
 			copyBestOverWorst(islands)
 		}
+		if spent > 0 && s.starved() {
+			s.blend(islands, spent)
+		}
 		if s.settling(spent) {
 			s.restartStalled(islands)
 		}
 	}
 }
 
+// copyBestOverWorst leaves each island in its place, so that copies reach other neighbourhoods.
 func copyBestOverWorst(islands []island) {
+	ranked := make([]*island, len(islands))
+	for k := range islands {
+		ranked[k] = &islands[k]
+	}
 	// Islands are compared at one price of time: the median of their own.
-	slices.SortStableFunc(islands, func(a, b island) int { return cmp.Compare(a.Penalty, b.Penalty) })
-	penalty := islands[len(islands)/2].Penalty
-	merit := func(isl island) float64 { return isl.LogCost + float64(penalty*isl.Lateness) }
-	slices.SortStableFunc(islands, func(a, b island) int { return cmp.Compare(merit(a), merit(b)) })
-	for k := range max(1, len(islands)/3) {
-		islands[len(islands)-1-k] = islands[k].clone()
+	slices.SortStableFunc(ranked, func(a, b *island) int { return cmp.Compare(a.Penalty, b.Penalty) })
+	penalty := ranked[len(ranked)/2].Penalty
+	merit := func(isl *island) float64 { return isl.LogCost + float64(penalty*isl.Lateness) }
+	slices.SortStableFunc(ranked, func(a, b *island) int { return cmp.Compare(merit(a), merit(b)) })
+	for k := range max(1, len(ranked)/3) {
+		*ranked[len(ranked)-1-k] = ranked[k].clone()
+	}
+}
+
+// blend draws each island part of the way to the centre of its neighbourhood. Most of a leg's path
+// is noise, which averaging cancels, while what the legs have in common is kept. A neighbourhood is
+// small, so that a large search still follows many lines.
+func (s *search) blend(islands []island, spent float64) {
+	const neighbours = 6
+	pull := 0.5
+	if s.settling(spent) {
+		pull = 0.3
+	}
+	for near := range slices.Chunk(islands, neighbours) {
+		for g := range near[0].Mean {
+			centre := 0.0
+			for _, isl := range near {
+				centre += isl.Mean[g] / float64(len(near))
+			}
+			for _, isl := range near {
+				isl.Mean[g] += float64(pull * (centre - isl.Mean[g]))
+			}
+		}
+	}
+	for _, isl := range islands {
+		encodingOf(s.model).setLevels(isl.Mean, isl.Levels) // fixed levels stay as they are
 	}
 }
 

@@ -12,6 +12,9 @@ import (
 // fewResources is as many as one step down in each round can serve.
 const fewResources = 6
 
+// worthAUnit is the least gain in lateness that a small sample can tell from none.
+const worthAUnit = 1e-3
+
 // dropIdleUnits lowers each level, by bisection, as far as that loses no time to speak of. In a real
 // schedule most trades are far from binding, and a price on time says little about them.
 func (w *walker) dropIdleUnits(work float64) {
