@@ -3,6 +3,7 @@ package phrase
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -188,15 +189,19 @@ func (a *Answer) Levels() []Level {
 	return levels
 }
 
-// TopPoint returns the index of the frontier's point that the rest of the result describes, or -1.
+// TopPoint returns the index of the frontier's point whose plan the rest of the result describes, or -1.
 func (a *Answer) TopPoint() int {
-	return slices.IndexFunc(a.Result.GetFrontier(), func(point *pb.FrontierPoint) bool {
-		return point.GetDeadline() == a.Result.GetQuestion().GetDeadline()
-	})
+	points, deadline := a.Result.GetFrontier(), a.Result.GetQuestion().GetDeadline()
+	if len(points) == 0 {
+		return -1
+	}
+	return slices.Index(points, slices.MinFunc(points, func(p, q *pb.FrontierPoint) int {
+		return cmp.Compare(math.Abs(p.GetDeadline()-deadline), math.Abs(q.GetDeadline()-deadline))
+	}))
 }
 
 // OwnDeadline returns the deadline that the user gave for the whole portfolio, by its date or else
-// by its time. A frontier's question holds that of its top point instead.
+// by its time. Where none was given, a frontier's question holds that of its first point.
 func (a *Answer) OwnDeadline() (Instant, bool) {
 	switch p := a.Portfolio; {
 	case len(p.GetDeadlineDate()) == len(time.DateOnly):

@@ -234,5 +234,8 @@ func (a *Answer) frontierDecision() (string, string) {
 			return promise, fmt.Sprintf("The cheapest point that meets your deadline of %s costs %s.", deadline, Exact(point.GetCost()))
 		}
 	}
+	if r.GetStatus() == pb.Result_MET {
+		return promise, fmt.Sprintf("The plan of the first point also meets your deadline of %s.", deadline)
+	}
 	return promise, fmt.Sprintf("Your deadline of %s is sooner than any that could be promised.", deadline)
 }

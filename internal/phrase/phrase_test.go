@@ -72,6 +72,11 @@ func TestDecision(t *testing.T) {
 			`Knowing every duration beforehand, the deadline of 120 is met with 93.0% probability (90% asked).
 			No manager knows that: following the plan gives 60.0%.`,
 		},
+		"a frontier that begins just past the deadline": {
+			asked + `status: MET frontier {deadline: 120.5 status: MET cost: 90}`,
+			`At 90% confidence, finishing by time 120.5 costs 90, and no later deadline was found to cost less.
+			The plan of the first point also meets your deadline of 120.`,
+		},
 		"a frontier": {
 			asked + `frontier {deadline: 100 status: MET cost: 90} frontier {deadline: 115 status: MET cost: 70} frontier {deadline: 121 status: MET cost: 50}`,
 			`At 90% confidence, finishing by time 100 costs 90, and waiting until time 121 brings that down to 50.

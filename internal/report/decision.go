@@ -31,7 +31,7 @@ func decide(a *phrase.Answer) decision {
 		d.Class = "missed"
 	}
 	if top := a.TopPoint(); top >= 0 {
-		d.Status += fmt.Sprintf(" at point %d", top)
+		d.Status += fmt.Sprintf(" by the plan of point %d", top)
 	}
 	if n := len(r.GetWarnings()); n > 0 {
 		d.Warnings = phrase.Count(n, "warning", "warnings")

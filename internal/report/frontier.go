@@ -26,7 +26,7 @@ func frontierSection(a *phrase.Answer) *section {
 		Note:   "To use a point, pass this result to another command with --plan and --point.",
 	}
 	if top := a.TopPoint(); top >= 0 {
-		s.Note = fmt.Sprintf("The other sections describe point %d. ", top) + s.Note
+		s.Note = fmt.Sprintf("The other sections describe the plan of point %d. ", top) + s.Note
 	}
 	s.Table = tabulate([]string{"Point", "Levels", "Deadline", "Cost", "Saves", "Probability"}, points, func(i int, p *pb.FrontierPoint) []cell {
 		name := text(fmt.Sprint("Point ", i), "")

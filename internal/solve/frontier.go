@@ -166,33 +166,34 @@ func (s *solver) priceEach(deadlines []model.Tick, price func(k int, goals []mod
 	return verdicts, nil
 }
 
-// stateNearest puts at the top of the result the point nearest the portfolio's deadline; with no
-// deadline, the tightest.
+// stateNearest puts at the top of the result the plan of the point nearest the portfolio's deadline,
+// measured against that deadline. Where there is none, the tightest point supplies it.
 func (s *solver) stateNearest(deadlines []model.Tick, verdicts []*verdict) error {
-	m, nearest := s.model, 0
-	if own, ok := s.ownDeadline(); ok {
-		nearest = slices.Index(deadlines, slices.MinFunc(deadlines, func(a, b model.Tick) int {
-			return cmp.Compare(max(a-own, own-a), max(b-own, own-b))
-		}))
-		if own < deadlines[0] {
-			s.warn("the portfolio's deadline is tighter than any that can be promised; the plan given is for the tightest point of the frontier")
-		} else if own > deadlines[len(deadlines)-1] {
-			s.warn("cost stops falling before the portfolio's deadline; the plan given is for the last point of the frontier")
-		}
+	own, ok := s.ownDeadline()
+	if !ok {
+		first := s.result.GetFrontier()[0]
+		own, s.result.Question.Deadline, s.result.Question.DeadlineDate = deadlines[0], proto.Float64(first.GetDeadline()), first.GetDeadlineDate()
 	}
-	point, v := s.result.GetFrontier()[nearest], verdicts[nearest]
-	s.result.Question.Deadline, s.result.Question.DeadlineDate = proto.Float64(point.GetDeadline()), point.GetDeadlineDate()
+	nearest := slices.MinFunc(deadlines, func(a, b model.Tick) int { return cmp.Compare(max(a-own, own-a), max(b-own, own-b)) })
+	if own < deadlines[0] {
+		s.warn("the portfolio's deadline is tighter than the frontier reaches; the plan given is that of its tightest point")
+	} else if own > deadlines[len(deadlines)-1] {
+		s.warn("cost stops falling before the portfolio's deadline; the plan given is that of the frontier's last point")
+	}
+	v := verdicts[slices.Index(deadlines, nearest)]
 
-	// From here on the job is that of the point.
+	// From here on the job is that of one deadline.
 	job := *s.Job
-	job.model, job.kind = m.WithGoals(s.goalsAt(deadlines[nearest])), pb.Question_LEVELS
+	job.model, job.kind = s.model.WithGoals(s.goalsAt(own)), pb.Question_LEVELS
 	s.Job, s.runner.Model = &job, job.model
-	if !s.options.GetBrief() {
-		detailed, err := s.validate(v.plan, job.model.Goals, v.try, wholeAllowance)
+	if own != nearest || !s.options.GetBrief() {
+		// These are the point's own replications, so its verdict holds for any later deadline.
+		again, err := s.validate(v.plan, job.model.Goals, v.try, allowanceByTry[v.try])
 		if err != nil {
 			return err
 		}
-		v.forecast = detailed.forecast
+		again.kept = again.kept && own != nearest || v.kept && own >= nearest
+		v = again
 	}
 	if err := s.state(v); err != nil || s.runner.Interrupted() {
 		return err

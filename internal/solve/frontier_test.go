@@ -1,6 +1,7 @@
 package solve_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -25,6 +26,21 @@ func TestFrontierOfOneCrew(t *testing.T) {
 	between(t, "the loosest deadline", points[9].GetDeadline(), 80.77, 83)
 	near(t, "the deadline at the top", result.GetQuestion().GetDeadline(), 12, 0)
 	near(t, "the cost at the top", result.GetCost(), 35, 0)
+}
+
+// The work is Beta(2,3) on [40, 100]. A crew of 10 meets a deadline of 7 where it is in the lower
+// half of that range, which has the probability 6/4 − 8/8 + 3/16.
+func TestFrontierJudgesADeadlineOutsideItsRange(t *testing.T) {
+	for _, c := range []struct {
+		deadline, cost, probability float64
+		status                      pb.Result_Status
+	}{{7, 50, 11.0 / 16, pb.Result_NOT_MET}, {200, 5, 1, pb.Result_MET}} {
+		result := run(t, portfolio(t, oneCrew), pb.Question_FRONTIER, fmt.Sprintf(`{"deadline": %g, "points": 3, "brief": true}`, c.deadline))
+		wantStatus(t, result, c.status)
+		near(t, "the deadline", result.GetQuestion().GetDeadline(), c.deadline, 0)
+		near(t, "the cost", result.GetCost(), c.cost, 0)
+		near(t, "the probability", result.GetProbability().GetEstimate(), c.probability, 0.006)
+	}
 }
 
 func TestFrontierPointsCanBeTakenOut(t *testing.T) {

@@ -91,7 +91,8 @@ type Result struct {
 	FormatVersion uint32 `protobuf:"varint,1,opt,name=format_version,json=formatVersion,proto3" json:"format_version,omitempty"`
 	// What was answered.
 	Question *Question `protobuf:"bytes,2,opt,name=question,proto3" json:"question,omitempty"`
-	// Whether the promise is kept. FRONTIER gives here its point nearest the deadline.
+	// Whether the promise is kept. FRONTIER gives at this level the plan of its point nearest the
+	// deadline, measured against that deadline; with no deadline, its first point.
 	Status Result_Status `protobuf:"varint,3,opt,name=status,proto3,enum=tstar.v1.Result_Status" json:"status,omitempty"`
 	// The search was cut short. The figures are still true of the plan given.
 	Interrupted bool `protobuf:"varint,4,opt,name=interrupted,proto3" json:"interrupted,omitempty"`
