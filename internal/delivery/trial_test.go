@@ -1,0 +1,61 @@
+package delivery
+
+import (
+	"context"
+	"math"
+	"reflect"
+	"strconv"
+	"testing"
+
+	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/task"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+type countingPool struct {
+	task.Pool
+	tasks int
+}
+
+func (p *countingPool) Run(ctx context.Context, batch task.Batch) error {
+	p.tasks += batch.Count
+	return p.Pool.Run(ctx, batch)
+}
+
+// Work that is uniform on [0, 10] is due at 12. Delivered at 6, it is in time with probability 0.6;
+// delivered evenly between 0 and 6, with 1 − (4² / 2) / 60.
+func TestATrialCountsEachReplicationOfEachWayOnce(t *testing.T) {
+	p := &pb.Portfolio{Deadline: new(12.0), Activities: []*pb.Activity{{Id: "dig", Duration: &pb.Distribution{Law: pb.Distribution_UNIFORM, Max: 10}}}}
+	for k := range 99 { // these only make the trial large enough to be cut
+		p.Activities = append(p.Activities, &pb.Activity{Id: strconv.Itoa(k), Duration: &pb.Distribution{Min: 1, Max: 1}})
+	}
+	m, err := model.Build(p, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	plan, err := m.DefaultPlan(nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	pool := &countingPool{Pool: task.Pool{Model: m, Threads: 2}}
+	r, err := task.NewRunner(t.Context(), m, pool, task.Hooks{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	earliest, latest := make([]model.Tick, 100), make([]model.Tick, 100)
+	latest[0] = m.Axis.Release(6)
+	whole := trial{Plan: plan, Goals: m.Goals, Latest: latest, Ways: []way{{Count: 100_003}, {Earliest: earliest, Count: 50_001}, {Count: 1}}}
+
+	got, err := whole.run(r)
+	if err != nil || pool.tasks < 4 {
+		t.Fatalf("%d tasks, error %v", pool.tasks, err)
+	}
+	if uncut, err := task.Map(r, trialTask, []trial{whole}); err != nil || !reflect.DeepEqual(got, uncut[0]) {
+		t.Errorf("in parts %v, in one task %v (%v)", got, uncut, err)
+	}
+	for k, want := range []float64{0.6, 1 - 8.0/60} {
+		if share := float64(got[k][0]) / float64(whole.Ways[k].Count); math.Abs(share-want) > 0.006 {
+			t.Errorf("way %d: %g in time, want %g", k, share, want)
+		}
+	}
+}
