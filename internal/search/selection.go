@@ -85,7 +85,8 @@ func (s *search) blend(islands []island, spent float64) {
 }
 
 // restartStalled sends the islands whose levels seem out of reach back to the record's, to step down
-// another way. On a small portfolio they also begin again from a fresh point.
+// another way. On a small portfolio they also begin again from a fresh point. With many resources,
+// every other island begins the endgame from the record, which often has units that it can give up.
 func (s *search) restartStalled(islands []island) {
 	aim := islands[0].Aim
 	best := s.Findings.cheapest(s.Aims[aim])
@@ -96,6 +97,8 @@ func (s *search) restartStalled(islands []island) {
 	for k := range islands {
 		isl := &islands[k]
 		switch {
+		case isl.Levels == nil && k%2 == 1 && len(best.Plan.Levels) > fewResources:
+			isl.Mean, isl.Holds = encodingOf(s.model).encode(best.Plan), slices.Clone(best.Plan.Holds)
 		case isl.Levels == nil:
 			continue
 		case s.small() && isl.Stalled >= 2:
