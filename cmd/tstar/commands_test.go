@@ -27,6 +27,17 @@ func TestExamplesAreMet(t *testing.T) {
 	}
 }
 
+func TestTodaysLevelsAreCreditedWithWhatTheyCanDo(t *testing.T) {
+	d := newDesk(t)
+	const flags = " examples/clinic.yaml --json --effort 0.4 --replications 5000"
+	chosen, _ := d.run(0, "tstar levels --explain"+flags)
+	given, _ := d.run(0, "tstar rates"+flags)
+	today, best := d.result(chosen).GetExplanation().GetToday().GetProbability().GetEstimate(), d.result(given).GetProbability().GetEstimate()
+	if today < best-0.05 {
+		t.Errorf("today's levels are said to give %g, but rates reaches %g with them", today, best)
+	}
+}
+
 func TestOnlyABrokenPromiseExits3AndTheResultIsWritten(t *testing.T) {
 	d := newDesk(t)
 	for command, status := range map[string]int{"plan": 3, "levels": 3, "windows": 3, "calendar": 3, "rates": 0, "simulate": 0, "schedule": 0} {

@@ -115,37 +115,3 @@ func (s *solver) measureWhatIf(plan *model.Plan, n int) (whatIf *pb.WhatIf, marg
 	}
 	return whatIf, margin, nil
 }
-
-// addToday measures the levels that the portfolio gives as today's. A resource with none keeps the
-// plan's.
-func (s *solver) addToday(v *verdict) error {
-	m, levels := s.model, slices.Clone(v.plan.Levels)
-	for k, r := range m.Source.GetResources() {
-		if r.Level != nil {
-			levels[k] = model.LevelUnits(r.GetLevel())
-		}
-	}
-	refitted := search.Refit(m, v.plan, levels)
-	if refitted == nil || slices.Equal(levels, v.plan.Levels) {
-		return nil
-	}
-	byDefault, err := m.DefaultPlan(levels)
-	if err != nil {
-		return err
-	}
-	plan, err := s.likeliestOf([]*search.Candidate{{Plan: refitted}, {Plan: search.Rescale(m, v.plan, levels)}, {Plan: byDefault}}, m.Goals)
-	if err != nil {
-		return err
-	}
-	n := min(s.replications(), max(1000, 20_000_000/len(m.Activities)))
-	f, err := forecast.Run(s.runner, forecast.Request{Plan: plan, Stream: s.stream(forExplanation, 1), Replications: n})
-	if err != nil {
-		return err
-	}
-	var figures pb.Result
-	f.Fill(m, &figures)
-	today := &pb.Today{Levels: m.LevelsProto(levels), Cost: m.Cost(levels), Makespan: figures.GetMakespan()}
-	today.Probability, today.Projects = s.probabilities(m.Goals, f)
-	s.result.Explanation.Today = today
-	return nil
-}

@@ -478,7 +478,7 @@ func (x *WhatIf) GetMeanMakespan() float64 {
 }
 
 // Today is the portfolio at the levels that it has now, under the better of the plan's priorities
-// and the default ones.
+// and the default ones. Tasks that choose levels improve on that with a short search.
 type Today struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Resource id to its level.

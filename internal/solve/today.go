@@ -1,0 +1,61 @@
+package solve
+
+import (
+	"slices"
+
+	"github.com/tstar/tstar/internal/forecast"
+	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/schedule"
+	"github.com/tstar/tstar/internal/search"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// addToday measures the levels that the portfolio gives as today's. A resource with none keeps the
+// plan's.
+func (s *solver) addToday(v *verdict) error {
+	m, levels := s.model, slices.Clone(v.plan.Levels)
+	for k, r := range m.Source.GetResources() {
+		if r.Level != nil {
+			levels[k] = model.LevelUnits(r.GetLevel())
+		}
+	}
+	refitted := search.Refit(m, v.plan, levels)
+	if refitted == nil || slices.Equal(levels, v.plan.Levels) {
+		return nil
+	}
+	byDefault, err := m.DefaultPlan(levels)
+	if err != nil {
+		return err
+	}
+	plan, err := s.likeliestOf([]*search.Candidate{{Plan: refitted}, {Plan: search.Rescale(m, v.plan, levels)}, {Plan: byDefault}}, m.Goals)
+	if err == nil && s.choosesLevels() {
+		plan, err = s.improveToday(plan)
+	}
+	if err != nil {
+		return err
+	}
+	n := min(s.replications(), max(1000, 20_000_000/len(m.Activities)))
+	f, err := forecast.Run(s.runner, forecast.Request{Plan: plan, Stream: s.stream(forExplanation, 1), Replications: n})
+	if err != nil {
+		return err
+	}
+	var figures pb.Result
+	f.Fill(m, &figures)
+	today := &pb.Today{Levels: m.LevelsProto(levels), Cost: m.Cost(levels), Makespan: figures.GetMakespan()}
+	today.Probability, today.Projects = s.probabilities(m.Goals, f)
+	s.result.Explanation.Today = today
+	return nil
+}
+
+// improveToday searches briefly at today's levels. Crews that were chosen for other levels can do
+// far worse there than those levels allow, which would flatter the plan beside them.
+func (s *solver) improveToday(plan *model.Plan) (*model.Plan, error) {
+	const work, timeShare = 0.08, 0.03
+	if s.model.Random {
+		return s.likeliestPlan(plan, s.model.Goals, work, timeShare)
+	}
+	budget := s.budget(timeShare)
+	budget.Effort *= work
+	plan, _, err := schedule.Shortest(s.runner, plan, budget)
+	return plan, err
+}
