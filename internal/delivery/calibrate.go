@@ -88,6 +88,7 @@ type walk struct {
 	Position []float64
 	Step     float64
 	Passed   []float64 // the furthest position known to pass
+	Worst    float64   // the least margin of the last round
 }
 
 // move steps each group by its own margin. A goal that misses although its own group has gone back
@@ -103,46 +104,69 @@ func (c *calibrator) move(w *walk, margins []float64, end float64) {
 				margin = min(margin, margins[g])
 			}
 		}
+		if c.groups.queued {
+			// A far goal's margin may be slim whatever this group does, so only its sign says anything.
+			margin = math.Copysign(2, margin)
+		}
 		w.Position[group] = max(0, min(end, w.Position[group]+float64(w.Step*max(-1, margin/2))))
 	}
 }
 
-// walk takes rounds of shrinking steps on one sample.
-func (c *calibrator) walk(s *Solution, count, rounds int, step, shrink float64) error {
+// walk takes rounds of shrinking steps on one sample. It is stuck if it ends with a goal missed by
+// more than the sample's luck explains.
+func (c *calibrator) walk(s *Solution, count, rounds int, step, shrink float64) (stuck bool, err error) {
 	if err := c.prepare(count); err != nil {
-		return err
+		return false, err
 	}
 	w := walk{Position: s.position, Step: step}
-	err := task.Search(c.runner, task.Allowance{Work: float64(rounds)}, &w, func(float64) (float64, bool, error) {
+	err = task.Search(c.runner, task.Allowance{Work: float64(rounds)}, &w, func(float64) (float64, bool, error) {
 		s.position = w.Position
 		_, margins, err := c.margins(s, count, c.Wanted, 2*c.cushion())
 		if err != nil {
 			return 0, false, err
 		}
-		if slices.Min(margins) >= 0 {
+		if w.Worst = slices.Min(margins); w.Worst >= 0 {
 			w.Passed = slices.Clone(w.Position)
 		}
 		c.move(&w, margins, float64(len(s.path)-1))
 		w.Step *= shrink
 		return 1, false, nil
 	})
-	if s.position = w.Position; !c.runner.Model.Random && w.Passed != nil {
+	s.position = w.Position
+	if c.runner.Model.Random {
+		return w.Worst < -4, err
+	}
+	if w.Passed != nil {
 		s.position = w.Passed
 	}
-	return err
+	return w.Passed == nil, err
 }
 
-// explore finds the rough position on a path, on small samples.
+// explore finds the rough position on a path. If a goal stays missed however its neighbours in time
+// step back, the delay reaches it through a queue: the search starts again on that footing.
 func (c *calibrator) explore(route path, start float64) (*Solution, error) {
 	s := &Solution{path: route, groups: c.groups, position: slices.Repeat([]float64{start}, c.groups.count())}
-	full := c.fullSample()
+	stuck, err := c.walkOnSmallSamples(s)
+	if err != nil || !stuck || c.groups.queued || len(c.Wanted) == 1 {
+		return s, err
+	}
+	c.groups = c.groups.asQueued()
+	return c.explore(route, start)
+}
+
+func (c *calibrator) walkOnSmallSamples(s *Solution) (stuck bool, err error) {
 	if !c.runner.Model.Random {
-		return s, c.walk(s, 1, 10, 0.5, 0.6)
+		return c.walk(s, 1, 10, 0.5, 0.6)
 	}
-	if err := c.walk(s, max(full/32, min(full, 64)), 8, 2.2, 0.72); err != nil {
-		return nil, err
+	full := c.fullSample()
+	if c.groups.queued {
+		// Each group answers to the least of many margins, which a small sample's noise would hold below 0.
+		return c.walk(s, max(full/2, min(full, 256)), 10, 1, 0.65)
 	}
-	return s, c.walk(s, max(full/8, min(full, 256)), 4, 0.3, 0.7)
+	if _, err := c.walk(s, max(full/32, min(full, 64)), 8, 2.2, 0.72); err != nil {
+		return false, err
+	}
+	return c.walk(s, max(full/8, min(full, 256)), 4, 0.3, 0.7)
 }
 
 // finish refines the position on the full sample, and then retreats until every goal passes. It
@@ -153,7 +177,7 @@ func (c *calibrator) finish(s *Solution) (spare bool, err error) {
 		return false, err
 	}
 	if c.runner.Model.Random && len(c.Earliest) <= mostBent {
-		if err := c.walk(s, full, max(3, min(8, 240/len(c.Earliest))), 0.2, 0.7); err != nil {
+		if _, err := c.walk(s, full, max(3, min(8, 240/len(c.Earliest))), 0.2, 0.7); err != nil {
 			return false, err
 		}
 	}

@@ -40,7 +40,7 @@ type Solution struct {
 func (s *Solution) Latest() []model.Tick { return s.path.at(s.groups, s.position) }
 
 // Retreat moves towards t* the deliveries that bear on the goals that were missed. share is how much
-// of the way is given up.
+// of the way is given up. From the second retreat on, every earlier project is taken to bear on them.
 func (s *Solution) Retreat(missed []bool, share float64) {
 	for group := range s.position {
 		for g, miss := range missed {
@@ -50,6 +50,7 @@ func (s *Solution) Retreat(missed []bool, share float64) {
 			}
 		}
 	}
+	s.groups = s.groups.asQueued()
 }
 
 func (s *Solution) gain(weights []float64) (sum float64) {

@@ -9,6 +9,9 @@ type groups struct {
 	goals []model.Goal
 	// The time in which each group is at work, and from which to which each goal's activities are.
 	active, covered []period
+	// queued says that work waits for resources from one project to the next, so that a late delivery
+	// delays projects that begin long after its own has ended.
+	queued bool
 }
 
 type period struct{ from, to model.Tick }
@@ -57,12 +60,18 @@ func newGroups(m *model.Model, p Problem) *groups {
 
 func (g *groups) count() int { return len(g.active) }
 
-// owns reports whether the goal is a deadline of the group's activities.
+func (g *groups) asQueued() *groups {
+	queued := *g
+	queued.queued = true
+	return &queued
+}
+
+// owns reports whether the goal is a deadline of the group's activities, or of work queued behind them.
 func (g *groups) owns(group, goal int) bool {
-	return group == goal || g.goals[goal].Project == model.Everything
+	return group == goal || g.goals[goal].Project == model.Everything || g.queued && g.touches(group, goal)
 }
 
 // touches reports whether the group's deliveries may bear on the goal.
 func (g *groups) touches(group, goal int) bool {
-	return g.active[group].from <= g.covered[goal].to && g.covered[goal].from <= g.active[group].to
+	return g.active[group].from <= g.covered[goal].to && (g.queued || g.covered[goal].from <= g.active[group].to)
 }

@@ -47,6 +47,26 @@ func TestWindowsAreTrulySafe(t *testing.T) {
 	between(t, "windows that break the promise", float64(wrong), 0, 2)
 }
 
+// Twelve lifts, each uniform on [8, 12], queue for one crane. Only the last is pressed: their sum has
+// mean 120 and deviation 4, so with 130 allowed the first may start up to 130 − 120 − 0.84 × 4 = 6.6
+// late, although its own project is over long before the last begins.
+func TestALateDeliveryIsBlamedThroughAQueue(t *testing.T) {
+	var projects, lifts []string
+	for k := range 12 {
+		deadline := 10*k + 40
+		if k >= 9 {
+			deadline = 119 + k
+		}
+		projects = append(projects, fmt.Sprintf(`{"id": "p%d", "release": %d, "deadline": %d}`, k, 8*k, deadline))
+		lifts = append(lifts, fmt.Sprintf(`{"id": "lift%d", "project": "p%[1]d", "demands": {"crane": 1}, "duration": {"law": "UNIFORM", "min": 8, "max": 12}}`, k))
+	}
+	p := portfolio(t, fmt.Sprintf(`{"confidence": 0.8, "resources": [{"id": "crane", "level": 1}], "projects": [%s], "activities": [%s]}`,
+		strings.Join(projects, ","), strings.Join(lifts, ",")))
+	result := run(t, p, pb.Question_WINDOWS, `{"effort": 0.05, "replications": 20000}`)
+	wantStatus(t, result, pb.Result_MET)
+	between(t, "the first lift's t**", result.GetWindows().GetActivities()[0].GetLatest(), 3, 6.7)
+}
+
 func TestTooFewReplicationsAreNamed(t *testing.T) {
 	result := run(t, portfolio(t, oneCrew), pb.Question_LEVELS, `{"replications": 10, "effort": 0.02}`)
 	wantStatus(t, result, pb.Result_NOT_MET)
