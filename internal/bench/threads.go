@@ -17,11 +17,12 @@ func (b *bench) threads() {
 		{"simulate --spread 0.6,1.6 --brief --replications 3000000", b.instance("j120", "j1201_1")},
 		{"plan", b.path("crews/j6026_5.json")},
 	} {
-		seconds := func(where ...string) float64 {
-			return best(func() outcome { return execute(nil, b.tstar, append(append(strings.Fields(c[0]), c[1]), where...)...) }).seconds
+		on := func(where ...string) rival {
+			return func() outcome { return execute(nil, b.tstar, append(append(strings.Fields(c[0]), c[1]), where...)...) }
 		}
-		one, two := seconds("--threads", "1"), seconds("--threads", "2")
-		row(fmt.Sprintf("`%s` on %s | %.1f | %.2f× | %.0f%%", c[0], filepath.Base(c[1]), one, one/two, 100*two/seconds("--server", server)))
+		o := race(on("--threads", "1"), on("--threads", "2"), on("--server", server))
+		one, two, workers := o[0].seconds, o[1].seconds, o[2].seconds
+		row(fmt.Sprintf("`%s` on %s | %.1f | %.2f× | %.0f%%", c[0], filepath.Base(c[1]), one, one/two, 100*two/workers))
 	}
 }
 
