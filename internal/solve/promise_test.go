@@ -67,6 +67,17 @@ func TestALateDeliveryIsBlamedThroughAQueue(t *testing.T) {
 	between(t, "the first lift's t**", result.GetWindows().GetActivities()[0].GetLatest(), 3, 6.7)
 }
 
+// The deadline is the end of the tenth working day, so work uniform on [2, 4] may start at 10 − 3.8.
+// A start milestone delivered at that very end would fall on the next morning, and always miss.
+func TestAStartMilestoneDoesNotHoldBackOtherWindows(t *testing.T) {
+	result := run(t, portfolio(t, `{"start_date": "2027-03-01", "deadline_date": "2027-03-12", "activities": [
+		{"id": "pour", "duration": {"law": "UNIFORM", "min": 2, "max": 4}},
+		{"id": "cure", "calendar": "elapsed", "duration": {"min": 1, "max": 1}},
+		{"id": "open", "milestone": "START", "duration": {"min": 0, "max": 0}}]}`), pb.Question_WINDOWS, `{"effort": 0.05}`)
+	wantStatus(t, result, pb.Result_MET)
+	between(t, "the pour's t**", result.GetWindows().GetActivities()[0].GetLatest(), 6.17, 6.2)
+}
+
 func TestTooFewReplicationsAreNamed(t *testing.T) {
 	result := run(t, portfolio(t, oneCrew), pb.Question_LEVELS, `{"replications": 10, "effort": 0.02}`)
 	wantStatus(t, result, pb.Result_NOT_MET)

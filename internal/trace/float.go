@@ -99,7 +99,12 @@ func (f *Floater) take(i, resource int32, units model.Units) {
 // pullBack settles an activity's latest start and passes it on. It reports whether that moved an
 // activity that the pass has already left.
 func (f *Floater) pullBack(r *Run, i int32) (moved bool) {
-	f.starts[i] = min(f.starts[i], model.After(r.model.Activities[i].Clock, min(f.finishes[i], f.ends[i]), -r.Durations[i]))
+	clock := r.model.Activities[i].Clock
+	f.starts[i] = min(f.starts[i], model.After(clock, min(f.finishes[i], f.ends[i]), -r.Durations[i]))
+	if r.firstChance(i, f.starts[i]) > f.starts[i] {
+		// A start outside working time would slip to the next morning.
+		f.starts[i] = clock.Add(f.starts[i], -1)
+	}
 	for _, giver := range f.givers[i] {
 		f.ends[giver] = min(f.ends[giver], f.starts[i])
 	}
