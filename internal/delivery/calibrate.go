@@ -88,7 +88,7 @@ type walk struct {
 	Position []float64
 	Step     float64
 	Passed   []float64 // the furthest position known to pass
-	Worst    float64   // the least margin of the last round
+	Stuck    bool      // in the last round, a goal was clearly missed with its own group back at t*
 }
 
 // move steps each group by its own margin. A goal that misses although its own group has gone back
@@ -112,8 +112,7 @@ func (c *calibrator) move(w *walk, margins []float64, end float64) {
 	}
 }
 
-// walk takes rounds of shrinking steps on one sample. It is stuck if it ends with a goal missed by
-// more than the sample's luck explains.
+// walk takes rounds of shrinking steps on one sample.
 func (c *calibrator) walk(s *Solution, count, rounds int, step, shrink float64) (stuck bool, err error) {
 	if err := c.prepare(count); err != nil {
 		return false, err
@@ -125,21 +124,23 @@ func (c *calibrator) walk(s *Solution, count, rounds int, step, shrink float64) 
 		if err != nil {
 			return 0, false, err
 		}
-		if w.Worst = slices.Min(margins); w.Worst >= 0 {
+		if slices.Min(margins) >= 0 {
 			w.Passed = slices.Clone(w.Position)
+		}
+		w.Stuck = false
+		for g, margin := range margins {
+			w.Stuck = w.Stuck || margin <= -2 && w.Position[g] < w.Step
 		}
 		c.move(&w, margins, float64(len(s.path)-1))
 		w.Step *= shrink
 		return 1, false, nil
 	})
-	s.position = w.Position
-	if c.runner.Model.Random {
-		return w.Worst < -4, err
-	}
-	if w.Passed != nil {
+	if !c.runner.Model.Random && w.Passed != nil {
 		s.position = w.Passed
+		return false, err
 	}
-	return w.Passed == nil, err
+	s.position = w.Position
+	return w.Stuck, err
 }
 
 // explore finds the rough position on a path. If a goal stays missed however its neighbours in time
@@ -161,7 +162,7 @@ func (c *calibrator) walkOnSmallSamples(s *Solution) (stuck bool, err error) {
 	full := c.fullSample()
 	if c.groups.queued {
 		// Each group answers to the least of many margins, which a small sample's noise would hold below 0.
-		return c.walk(s, max(full/2, min(full, 256)), 10, 1, 0.65)
+		return c.walk(s, max(full/2, min(full, 256)), 12, 2.2, 0.65)
 	}
 	if _, err := c.walk(s, max(full/32, min(full, 64)), 8, 2.2, 0.72); err != nil {
 		return false, err
