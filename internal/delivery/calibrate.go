@@ -146,7 +146,7 @@ func (c *calibrator) walk(s *Solution, count, rounds int, step, shrink float64) 
 // explore finds the rough position on a path. If a goal stays missed however its neighbours in time
 // step back, the delay reaches it through a queue: the search starts again on that footing.
 func (c *calibrator) explore(route path, start float64) (*Solution, error) {
-	s := &Solution{path: route, groups: c.groups, position: slices.Repeat([]float64{start}, c.groups.count())}
+	s := &Solution{path: route, groups: c.groups, calibrator: c, position: slices.Repeat([]float64{start}, c.groups.count())}
 	stuck, err := c.walkOnSmallSamples(s)
 	if err != nil || !stuck || c.groups.queued || len(c.Wanted) == 1 {
 		return s, err
@@ -184,20 +184,28 @@ func (c *calibrator) finish(s *Solution) (spare bool, err error) {
 	}
 	// What was aimed for is accepted a little short of it, or half of all samples would refuse it.
 	c.grace += 0.0015
-	for share := 0.01 + float64(0.1*c.cushion()); ; share = min(1, 2.5*share) {
-		atLatest, margins, err := c.margins(s, full, c.Accepted, c.cushion())
-		if err != nil {
-			return false, err
+	atLatest, err := c.retreatTo(s, c.Accepted, nil)
+	return len(atLatest) > 0 && slices.Min(atLatest) > 3 && len(c.Earliest) <= mostBent, err
+}
+
+// retreatTo goes back by ever larger shares until the full sample shows the given probabilities, and
+// returns the margins at t** there: none, if it has given up the whole way. It begins with a small
+// share, because a hundredth of a path can be worth a hundredth of probability. Goals that are known
+// to be missed save the first look.
+func (c *calibrator) retreatTo(s *Solution, floors []float64, missed []bool) ([]float64, error) {
+	for share := 0.003 + float64(0.1*c.cushion()); ; share = min(1, 2.5*share) {
+		if missed == nil {
+			atLatest, margins, err := c.margins(s, c.fullSample(), floors, c.cushion())
+			if err != nil || slices.Min(margins) >= 0 {
+				return atLatest, err
+			}
+			for _, margin := range margins {
+				missed = append(missed, margin < 0)
+			}
 		}
-		missed := make([]bool, len(margins))
-		for g, margin := range margins {
-			missed[g] = margin < 0
+		if s.retreat(missed, share); share == 1 {
+			return nil, nil
 		}
-		if !slices.Contains(missed, true) {
-			return slices.Min(atLatest) > 3 && len(c.Earliest) <= mostBent, nil
-		}
-		if s.Retreat(missed, share); share == 1 {
-			return false, nil
-		}
+		missed = nil
 	}
 }

@@ -31,17 +31,30 @@ type Problem struct {
 
 // A Solution is a place on a path.
 type Solution struct {
-	path     path
-	position []float64 // by group
-	groups   *groups
+	path       path
+	position   []float64 // by group
+	groups     *groups
+	calibrator *calibrator
+	origin     *Solution // where the path begins, if not at t*
 }
 
 // Latest returns t** for each activity.
 func (s *Solution) Latest() []model.Tick { return s.path.at(s.groups, s.position) }
 
-// Retreat moves towards t* the deliveries that bear on the goals that were missed. share is how much
+// Tighten answers a validation that missed the given goals: it goes back until each goal seems to
+// have the given probability.
+func (s *Solution) Tighten(missed []bool, wanted []float64) error {
+	margins, err := s.calibrator.retreatTo(s, wanted, missed)
+	if err != nil || margins != nil || s.origin == nil {
+		return err
+	}
+	*s = *s.origin
+	return s.Tighten(nil, wanted)
+}
+
+// retreat moves towards t* the deliveries that bear on the goals that were missed. share is how much
 // of the way is given up. From the second retreat on, every earlier project is taken to bear on them.
-func (s *Solution) Retreat(missed []bool, share float64) {
+func (s *Solution) retreat(missed []bool, share float64) {
 	for group := range s.position {
 		for g, miss := range missed {
 			if miss && s.groups.touches(group, g) {
@@ -89,14 +102,14 @@ func Search(r *task.Runner, p Problem) (*Solution, error) {
 	if spare, err := c.finish(best); !spare || err != nil {
 		return best, err
 	}
-	return c.delayLast(best.Latest(), ceiling)
+	return c.delayLast(best, ceiling)
 }
 
 // delayLast spends what is left at t** when scattered deliveries were what stopped the main path.
 // It moves only the activities with no uncertain work after them. Their delay reorders little, and
 // a scattered delivery seldom falls at the very end of their wide windows.
-func (c *calibrator) delayLast(from, ceiling []model.Tick) (*Solution, error) {
-	m := c.runner.Model
+func (c *calibrator) delayLast(origin *Solution, ceiling []model.Tick) (*Solution, error) {
+	m, from := c.runner.Model, origin.Latest()
 	ceiling, followed := slices.Clone(ceiling), make([]bool, len(from))
 	for _, i := range slices.Backward(m.Order) {
 		for _, l := range m.Activities[i].Out {
@@ -112,6 +125,7 @@ func (c *calibrator) delayLast(from, ceiling []model.Tick) (*Solution, error) {
 	c.grace = lastGrace
 	s, err := c.explore(route, 1)
 	if err == nil {
+		s.origin = origin
 		_, err = c.finish(s)
 	}
 	return s, err

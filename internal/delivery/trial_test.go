@@ -25,23 +25,12 @@ func (p *countingPool) Run(ctx context.Context, batch task.Batch) error {
 // Work that is uniform on [0, 10] is due at 12. Delivered at 6, it is in time with probability 0.6;
 // delivered evenly between 0 and 6, with 1 − (4² / 2) / 60.
 func TestATrialCountsEachReplicationOfEachWayOnce(t *testing.T) {
-	p := &pb.Portfolio{Deadline: new(12.0), Activities: []*pb.Activity{{Id: "dig", Duration: &pb.Distribution{Law: pb.Distribution_UNIFORM, Max: 10}}}}
+	var others []*pb.Activity
 	for k := range 99 { // these only make the trial large enough to be cut
-		p.Activities = append(p.Activities, &pb.Activity{Id: strconv.Itoa(k), Duration: &pb.Distribution{Min: 1, Max: 1}})
+		others = append(others, &pb.Activity{Id: strconv.Itoa(k), Duration: &pb.Distribution{Min: 1, Max: 1}})
 	}
-	m, err := model.Build(p, nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	plan, err := m.DefaultPlan(nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	pool := &countingPool{Pool: task.Pool{Model: m, Threads: 2}}
-	r, err := task.NewRunner(t.Context(), m, pool, task.Hooks{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	r, plan, pool := digging(t, others...)
+	m := r.Model
 	earliest, latest := make([]model.Tick, 100), make([]model.Tick, 100)
 	latest[0] = m.Axis.Release(6)
 	whole := trial{Plan: plan, Goals: m.Goals, Latest: latest, Ways: []way{{Count: 100_003}, {Earliest: earliest, Count: 50_001}, {Count: 1}}}

@@ -27,13 +27,11 @@ func (s *solver) windows(v *verdict) error {
 	s.runner.Phase("finding the latest safe deliveries")
 	problem := delivery.Problem{
 		Plan: v.plan, Earliest: earliest, LastSeen: lastSeen, Weights: weights,
+		Wanted: s.sharesToAim(wantedMargin), Accepted: s.sharesToAim(acceptedMargin),
 		Replications: s.replications(), Stream: s.stream(forDelivery, 0), Allowance: s.allowance(0.15, latestShare),
 	}
-	wanted, accepted := s.aim(m.Goals, wantedMargin), s.aim(m.Goals, acceptedMargin)
 	for g := range m.Goals {
 		problem.Measured = append(problem.Measured, v.forecast.Probability(g).GetEstimate())
-		problem.Wanted = append(problem.Wanted, wanted[g].Confidence)
-		problem.Accepted = append(problem.Accepted, accepted[g].Confidence)
 	}
 	solution, err := delivery.Search(s.runner, problem)
 	if err != nil {
@@ -48,6 +46,13 @@ func (s *solver) windows(v *verdict) error {
 		return nil
 	}
 	return s.calendar(v.plan, earliest, latest)
+}
+
+func (s *solver) sharesToAim(errors float64) (byGoal []float64) {
+	for _, goal := range s.aim(s.model.Goals, errors) {
+		byGoal = append(byGoal, goal.Confidence)
+	}
+	return byGoal
 }
 
 // startRanges is stage 1: the ends of each activity's series of starts, and its weight. That is
@@ -77,17 +82,21 @@ func startRanges(m *model.Model, f *forecast.Forecast) (first, last []model.Tick
 // forecast holds for it unchanged.
 func (s *solver) validateDeliveries(v *verdict, solution *delivery.Solution, earliest []model.Tick) ([]model.Tick, *forecast.Forecast, error) {
 	s.runner.Phase("validating the deliveries")
+	var missed []bool
 	for try, alpha := range allowanceByTry {
+		if try > 0 {
+			if err := solution.Tighten(missed, s.sharesToAim(wantedMargin+float64(try*try))); err != nil {
+				return nil, nil, err
+			}
+		}
 		latest := solution.Latest()
 		f, err := forecast.Run(s.runner, forecast.Request{Plan: v.plan, Delivery: latest, Stream: s.stream(forWindows, try), Replications: s.replications()})
 		if err != nil {
 			return nil, nil, err
 		}
-		missed := s.missed(s.model.Goals, f.Met, f.Replications, alpha)
-		if !slices.Contains(missed, true) {
+		if missed = s.missed(s.model.Goals, f.Met, f.Replications, alpha); !slices.Contains(missed, true) {
 			return latest, f, nil
 		}
-		solution.Retreat(missed, []float64{0.04, 0.2, 0.6, 1}[try])
 	}
 	s.warn("no later deliveries could be shown to keep the promise, so each t** is its t*; more --replications may find some")
 	return earliest, v.forecast, nil
