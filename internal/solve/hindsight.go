@@ -37,33 +37,33 @@ func (s *solver) stateHindsight(v *verdict) {
 	}
 }
 
-// levelsWithHindsight lets the quick search under dispatch propose plans, for the deadlines and for
-// looser ones, since foresight wins some time back. The slow measure then picks the cheapest that
-// passes, and lowers its levels while it still does.
+// levelsWithHindsight begins with the plans of the ordinary search, since hindsight is never worse
+// than dispatch. A second search proposes plans for looser deadlines, since foresight wins some time
+// back. The slow measure then picks the cheapest that passes, and lowers its levels while it still does.
 func (s *solver) levelsWithHindsight() (*verdict, error) {
 	m := s.model
-	var aims []search.Aim
-	for _, stretch := range []float64{0, 0.05, 0.12} {
-		aim := s.aim(m.Goals, wantedMargin)
-		for g := range aim {
-			aim[g].Deadline += model.Tick(stretch * float64(aim[g].Deadline))
-		}
-		aims = append(aims, aim)
-	}
-	found, err := s.searchLevels(aims, nil, 1, 0.7)
+	aim := s.aim(m.Goals, wantedMargin)
+	ordinary, err := s.searchLevels([]search.Aim{aim}, nil, 1, 0.4)
 	if err != nil {
 		return nil, err
 	}
-	s.runner.Phase("lowering levels with hindsight")
-	passed := []*model.Plan{found.Likeliest[0][0].Plan} // by falling price
-	for _, aim := range aims {
-		shortlist := found.Shortlist(aim)
-		if len(shortlist) == 0 || !m.Cheaper(shortlist[0].Plan.Levels, passed[len(passed)-1].Levels) {
+	passed := []*model.Plan{ordinary.Likeliest[0][0].Plan} // by falling price
+	for _, c := range slices.Backward(ordinary.Shortlist(aim)) {
+		if !m.Cheaper(c.Plan.Levels, passed[len(passed)-1].Levels) {
 			continue
 		}
-		if passed, _, err = s.keepIfLikely(passed, shortlist[0].Plan); err != nil {
-			return nil, err
+		likely := c.Keeps(aim)
+		if !likely {
+			if likely, err = s.rehearse(c.Plan, m.Goals); err != nil {
+				return nil, err
+			}
 		}
+		if likely {
+			passed = append(passed, c.Plan)
+		}
+	}
+	if passed, err = s.proposeWithHindsight(passed); err != nil {
+		return nil, err
 	}
 	if passed, err = s.lowerWithHindsight(passed); err != nil {
 		return nil, err
@@ -79,6 +79,34 @@ func (s *solver) levelsWithHindsight() (*verdict, error) {
 		}
 	}
 	return v, nil
+}
+
+// proposeWithHindsight appends the plans for looser deadlines that hindsight brings in on time.
+func (s *solver) proposeWithHindsight(passed []*model.Plan) ([]*model.Plan, error) {
+	m := s.model
+	var aims []search.Aim
+	for _, stretch := range []float64{0.05, 0.12} {
+		aim := s.aim(m.Goals, wantedMargin)
+		for g := range aim {
+			aim[g].Deadline += model.Tick(stretch * float64(aim[g].Deadline))
+		}
+		aims = append(aims, aim)
+	}
+	found, err := s.searchLevels(aims, []*model.Plan{passed[len(passed)-1]}, 0.6, 0.3)
+	if err != nil {
+		return nil, err
+	}
+	s.runner.Phase("lowering levels with hindsight")
+	for _, aim := range aims {
+		shortlist := found.Shortlist(aim)
+		if len(shortlist) == 0 || !m.Cheaper(shortlist[0].Plan.Levels, passed[len(passed)-1].Levels) {
+			continue
+		}
+		if passed, _, err = s.keepIfLikely(passed, shortlist[0].Plan); err != nil {
+			return nil, err
+		}
+	}
+	return passed, nil
 }
 
 // lowerWithHindsight takes one resource at a time, in steps that double while they pass.

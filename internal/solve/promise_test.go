@@ -119,6 +119,16 @@ func TestHindsightBuysLowerLevels(t *testing.T) {
 	near(t, "cost with hindsight", result.GetCost(), 1, 0)
 }
 
+func TestHindsightIsNoDearerThanDispatch(t *testing.T) {
+	p := sharedPortfolio(t, "data/crews/j301_1.json")
+	for seed := range 3 {
+		cost := func(hindsight bool) float64 {
+			return run(t, p, pb.Question_LEVELS, fmt.Sprintf(`{"seed": %d, "hindsight": %t, "effort": 0.03, "replications": 1000}`, seed+1, hindsight)).GetCost()
+		}
+		between(t, "cost with hindsight", cost(true), 1, cost(false))
+	}
+}
+
 // 10 / 3^0.7 is no whole number of ticks, and t** leaves no slack at all.
 func TestLatestDeliveryOfFixedWorkIsInTimeInFact(t *testing.T) {
 	for work := 10; work < 20; work++ {
