@@ -148,6 +148,17 @@ func TestBadFilesAreRefusedWithPlaceAndCause(t *testing.T) {
 	}
 }
 
+func TestAFinishAfterTheDataDateHoldsWorkBackOnlyUnderActualDates(t *testing.T) {
+	late := replace(t, quay(t), "2027-03-01 08:00\t2027-03-03 15:30", "2027-03-01 08:00\t2027-03-10 15:30")
+	for options, want := range map[string]string{"Y\tN": "2027-03-08", "N\tY": "2027-03-08", "N\tN": "2027-03-10"} {
+		p := read(t, replace(t, late, "Y\tN\trcal", options+"\trcal"))
+		said := strings.Contains(strings.Join(p.GetNotes(), "\n"), "finished after the data date")
+		if got := p.GetActivities()[0].GetActualFinishDate(); !strings.HasPrefix(got, want) || said != (want == "2027-03-08") {
+			t.Errorf("under %q the finish is %s, want %s; notes %q", options, got, want, p.GetNotes())
+		}
+	}
+}
+
 // chain returns a file of n activities, each after the last, on a week of five 8-hour days.
 func chain(n int, options, holidays string, dates func(i int) string) string {
 	var tasks, links, assignments strings.Builder
