@@ -3,8 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
-	"runtime/debug"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -15,10 +13,6 @@ import (
 	"github.com/tstar/tstar/internal/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
-
-// largePortfolio is the number of activities past which garbage is collected early. The heap is then
-// mostly arrays without pointers, which are cheap to collect and dear to hold twice over.
-const largePortfolio = 30_000
 
 // inputFlags say how to read the files of a portfolio.
 type inputFlags struct {
@@ -77,9 +71,7 @@ func (f *inputFlags) read(cmd *cobra.Command, files []string) (*input, error) {
 		return nil, err
 	}
 	in.portfolio, err = format.Read(in.sources, in.options)
-	if len(in.portfolio.GetActivities()) > largePortfolio && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(25)
-	}
+	boundGarbage(in.portfolio, garbageWhileBuilding)
 	return in, err
 }
 

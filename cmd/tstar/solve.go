@@ -73,6 +73,9 @@ func (r *solveRun) run(cmd *cobra.Command, files []string) error {
 	if err != nil {
 		return in.locate(err)
 	}
+	if !r.options.GetBrief() {
+		boundGarbage(in.portfolio, garbageBesideSeries)
+	}
 	result, interrupted, err := r.solve(cmd, keyboard, in.portfolio, job)
 	if err != nil {
 		return in.locate(err)
