@@ -143,8 +143,8 @@ func (c *calibrator) walk(s *Solution, count, rounds int, step, shrink float64) 
 	return w.Stuck, err
 }
 
-// explore finds the rough position on a path. If a goal stays missed however its neighbours in time
-// step back, the delay reaches it through a queue: the search starts again on that footing.
+// explore finds the rough position on a path. If a goal stays missed with its own group back at
+// t*, the delay reaches it through a queue: the search starts again on that footing.
 func (c *calibrator) explore(route path, start float64) (*Solution, error) {
 	s := &Solution{path: route, groups: c.groups, calibrator: c, position: slices.Repeat([]float64{start}, c.groups.count())}
 	stuck, err := c.walkOnSmallSamples(s)

@@ -13,11 +13,15 @@ type project struct {
 	*pb.Project
 	row, options row
 	// An outside project is in the file only as the far ends of links, with the dates they then had.
-	outside       bool
-	baseline      bool
-	byActualDates bool // P6's third rule, the only one under which an actual date in the future holds work back
-	activities    []*pb.Activity
-	begins        worktime.Instant // the earliest that work which has not begun may start
+	outside    bool
+	baseline   bool
+	activities []*pb.Activity
+	begins     worktime.Instant // the earliest that work which has not begun may start
+}
+
+// byActualDates reports P6's third rule, the only one under which an actual date in the future holds work back.
+func (p *project) byActualDates() bool {
+	return p.options.is("sched_retained_logic", "N") && !p.options.is("sched_progress_override", "Y")
 }
 
 func (r *reader) readProjects() {
@@ -43,8 +47,7 @@ func (r *reader) readProjects() {
 		}
 		if p.options.is("sched_progress_override", "Y") {
 			p.ProgressRule = pb.Portfolio_PROGRESS_OVERRIDE
-		} else if p.options.is("sched_retained_logic", "N") {
-			p.byActualDates = true
+		} else if p.byActualDates() {
 			r.Remarks.Add("projects are scheduled by actual dates, which is taken as retained logic", p.GetId())
 		}
 		if p.baseline {

@@ -110,7 +110,7 @@ func (r *reader) readProgress(t *task) {
 	case source.is("status_code", "TK_Active"):
 		began, ended = cmp.Or(began, t.project.GetDataDate()), ""
 	}
-	if now := t.project.GetDataDate(); now != "" && ended > now && !t.project.outside && !t.project.byActualDates {
+	if now := t.project.GetDataDate(); now != "" && ended > now && !t.project.outside && !t.project.byActualDates() {
 		r.Remarks.Add("activities finished after the data date; as in P6, the work that follows is counted from the data date", t.GetId())
 		ended = now
 	}
