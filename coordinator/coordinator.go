@@ -16,10 +16,10 @@ import (
 	"go.uber.org/zap"
 	"google.golang.org/grpc"
 
-	"github.com/tstar/tstar/internal/fleet"
-	"github.com/tstar/tstar/internal/jobstore"
-	"github.com/tstar/tstar/internal/registry"
-	"github.com/tstar/tstar/internal/wire"
+	"github.com/tstar/tstar/internal/cluster/fleet"
+	"github.com/tstar/tstar/internal/cluster/jobstore"
+	"github.com/tstar/tstar/internal/cluster/registry"
+	"github.com/tstar/tstar/internal/cluster/wire"
 )
 
 // Config describes a coordinator. Every field must be set.

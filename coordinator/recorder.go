@@ -8,7 +8,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/tstar/tstar/internal/jobstore"
+	"github.com/tstar/tstar/internal/cluster/jobstore"
 	"github.com/tstar/tstar/internal/solve"
 	"github.com/tstar/tstar/internal/task"
 )

@@ -13,10 +13,10 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/jobstore"
-	"github.com/tstar/tstar/internal/pages"
-	"github.com/tstar/tstar/internal/wire"
+	"github.com/tstar/tstar/internal/cluster/jobstore"
+	"github.com/tstar/tstar/internal/cluster/pages"
+	"github.com/tstar/tstar/internal/cluster/wire"
+	"github.com/tstar/tstar/internal/diag"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -32,7 +32,7 @@ type service struct {
 
 // statusOf gives an error its gRPC code.
 func statusOf(err error) error {
-	if faults, ok := errors.AsType[*fault.List](err); ok {
+	if faults, ok := errors.AsType[*diag.FaultList](err); ok {
 		return wire.Refusal(faults)
 	}
 	code := codes.Unavailable
@@ -59,7 +59,7 @@ func statusOf(err error) error {
 
 func checkID(id string) error {
 	if id == "" || len(id) > longestKey {
-		return statusOf(fault.New("id", "give the id of a job"))
+		return statusOf(diag.NewFault("id", "give the id of a job"))
 	}
 	return nil
 }
@@ -76,7 +76,7 @@ func pageSize(size uint32, token string) (int, error) {
 }
 
 func badToken() error {
-	return statusOf(fault.New("page_token", "is not the next_page_token of an earlier page"))
+	return statusOf(diag.NewFault("page_token", "is not the next_page_token of an earlier page"))
 }
 
 func (c *Coordinator) describe(r *jobstore.Record) *pb.Job {

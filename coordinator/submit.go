@@ -12,9 +12,9 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/emptypb"
 
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/intake"
-	"github.com/tstar/tstar/internal/jobstore"
+	"github.com/tstar/tstar/internal/cluster/intake"
+	"github.com/tstar/tstar/internal/cluster/jobstore"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/solve"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -93,7 +93,7 @@ func (c *Coordinator) submit(ctx context.Context, request submission) (r *jobsto
 // check validates a request, and returns the bytes to store.
 func (c *Coordinator) check(ctx context.Context, request submission) (data []byte, err error) {
 	if length := len(request.GetRequestId()); length > longestRequestID {
-		return nil, fault.New("request_id", "%d bytes are past the limit of %d", length, longestRequestID)
+		return nil, diag.NewFault("request_id", "%d bytes are past the limit of %d", length, longestRequestID)
 	}
 	select {
 	case c.checking <- struct{}{}:

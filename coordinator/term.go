@@ -10,12 +10,12 @@ import (
 	"go.uber.org/zap"
 	"google.golang.org/grpc"
 
-	"github.com/tstar/tstar/internal/etcd"
-	"github.com/tstar/tstar/internal/fleet"
-	"github.com/tstar/tstar/internal/jobstore"
-	"github.com/tstar/tstar/internal/registry"
+	"github.com/tstar/tstar/internal/cluster/etcd"
+	"github.com/tstar/tstar/internal/cluster/fleet"
+	"github.com/tstar/tstar/internal/cluster/jobstore"
+	"github.com/tstar/tstar/internal/cluster/registry"
+	"github.com/tstar/tstar/internal/cluster/wire"
 	"github.com/tstar/tstar/internal/solve"
-	"github.com/tstar/tstar/internal/wire"
 )
 
 // handOverTime is how long a leader that is told to stop waits for its jobs to be saved.

@@ -7,7 +7,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"google.golang.org/grpc/status"
 
-	"github.com/tstar/tstar/internal/registry"
+	"github.com/tstar/tstar/internal/cluster/registry"
 	"github.com/tstar/tstar/internal/solve"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )

@@ -7,5 +7,5 @@ import "embed"
 // Sources holds every package between a request and its result. It holds their tests too, which a
 // pattern cannot leave out.
 //
-//go:embed adjust bound delivery dispatch evolution explain forecast model portable sample schedule search series solve tally task trace worktime
+//go:embed diag model optimize portfolio sim solve task
 var Sources embed.FS

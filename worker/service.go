@@ -10,11 +10,11 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/intake"
+	"github.com/tstar/tstar/internal/cluster/intake"
+	"github.com/tstar/tstar/internal/cluster/wire"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/solve"
 	"github.com/tstar/tstar/internal/task"
-	"github.com/tstar/tstar/internal/wire"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -96,7 +96,7 @@ func (w *Worker) work(ctx context.Context, fingerprint, jobID string, do func() 
 		return status.FromContextError(ctx.Err()).Err()
 	}
 	w.config.Log.Error("a task failed", zap.String("job", jobID), zap.Error(err))
-	if faults, ok := errors.AsType[*fault.List](err); ok {
+	if faults, ok := errors.AsType[*diag.FaultList](err); ok {
 		return wire.Refusal(faults)
 	}
 	return status.Error(codes.Unknown, err.Error())

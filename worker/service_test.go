@@ -11,7 +11,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/tstar/tstar/internal/intake"
+	"github.com/tstar/tstar/internal/cluster/intake"
 	"github.com/tstar/tstar/internal/solve"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )

@@ -15,7 +15,7 @@ import (
 	"go.uber.org/zap"
 	"google.golang.org/grpc"
 
-	"github.com/tstar/tstar/internal/registry"
+	"github.com/tstar/tstar/internal/cluster/registry"
 	"github.com/tstar/tstar/internal/solve"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )

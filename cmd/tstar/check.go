@@ -3,9 +3,9 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/tstar/tstar/internal/cpm"
 	"github.com/tstar/tstar/internal/format"
-	"github.com/tstar/tstar/internal/summary"
+	"github.com/tstar/tstar/internal/portfolio/check"
+	"github.com/tstar/tstar/internal/present/terminal"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -32,14 +32,14 @@ analysis: open ends, hard constraints, leads, and limits that are too low.`,
 			if err != nil {
 				return err
 			}
-			check, err := cpm.Check(source.portfolio)
+			check, err := check.Check(source.portfolio)
 			if err != nil {
 				return source.locate(err)
 			}
 			if json {
 				return format.WriteJSON(cmd.OutOrStdout(), check)
 			}
-			return summary.WriteCheck(cmd.OutOrStdout(), check)
+			return terminal.WriteCheck(cmd.OutOrStdout(), check)
 		},
 	}
 	cmd.Flags().SortFlags = false

@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 )
 
 func extension(path string) string {
@@ -21,7 +21,7 @@ func extension(path string) string {
 
 // checkOutputs lists the outputs that are of no known format, are an input, or cannot be written.
 func checkOutputs(outputs, extensions, inputs []string) error {
-	var faults fault.List
+	var faults diag.FaultList
 	for _, path := range outputs {
 		if !slices.Contains(extensions, extension(path)) {
 			faults.Add("-o "+path, "the name must end in one of .%s", strings.Join(extensions, ", ."))

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 )
 
 //go:embed starter.yaml
@@ -44,7 +44,7 @@ func writeStarter(cmd *cobra.Command, path string) error {
 		return write(cmd.OutOrStdout())
 	}
 	if _, err := os.Lstat(path); err == nil {
-		return fault.New(path, "already exists; name another file")
+		return diag.NewFault(path, "already exists; name another file")
 	}
 	if err := checkOutputs([]string{path}, []string{"yaml", "yml"}, nil); err != nil {
 		return err

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tstar/tstar/internal/adjust"
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format"
-	"github.com/tstar/tstar/internal/validate"
+	"github.com/tstar/tstar/internal/portfolio/adjust"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -49,7 +49,7 @@ func needFiles(_ *cobra.Command, args []string) error {
 func (f *inputFlags) paths(files ...string) ([]string, error) {
 	all := slices.Concat(files, f.with)
 	if first := slices.Index(all, "-"); first >= 0 && slices.Contains(all[first+1:], "-") {
-		return nil, fault.New("-", "standard input can be read only once")
+		return nil, diag.NewFault("-", "standard input can be read only once")
 	}
 	return all, nil
 }

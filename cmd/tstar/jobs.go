@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/pflag"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tstar/tstar/internal/client"
+	"github.com/tstar/tstar/internal/cluster/client"
 	"github.com/tstar/tstar/internal/format"
-	"github.com/tstar/tstar/internal/summary"
+	"github.com/tstar/tstar/internal/present/terminal"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -111,7 +111,7 @@ func (c jobsCall) jobTable(jobs ...*pb.Job) error {
 	return c.table("ID\tTASK\tSUBMITTED\tNAME\tSTATE", func(w io.Writer) {
 		for _, job := range jobs {
 			submitted := job.CreateTime.AsTime().Local().Format(time.DateTime)
-			fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\n", job.Id, job.Task, submitted, summary.Printable(job.Name), jobState(job))
+			fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\n", job.Id, job.Task, submitted, terminal.Printable(job.Name), jobState(job))
 		}
 	})
 }
@@ -147,7 +147,7 @@ func listWorkers(ctx context.Context, c jobsCall) error {
 	}
 	return c.table("ADDRESS\tBUSY\tREPLICATION TASKS\tSEARCH TASKS\tSTATE", func(w io.Writer) {
 		for _, worker := range workers {
-			state := strings.TrimSpace(worker.State.String() + " " + summary.Printable(worker.Error))
+			state := strings.TrimSpace(worker.State.String() + " " + terminal.Printable(worker.Error))
 			fmt.Fprintf(w, "%s\t%d/%d\t%d\t%d\t%s\n", worker.Address, worker.Busy, worker.Threads, worker.ReplicationTasks, worker.SearchTasks, state)
 		}
 	})
@@ -183,5 +183,5 @@ func jobState(job *pb.Job) string {
 			state += fmt.Sprintf(", best cost %.10g", *progress.BestCost)
 		}
 	}
-	return summary.Printable(state)
+	return terminal.Printable(state)
 }

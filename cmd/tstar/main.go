@@ -13,8 +13,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/summary"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/present/terminal"
 )
 
 // The exit statuses.
@@ -120,7 +120,7 @@ func exitStatus(cmd *cobra.Command, err error) int {
 	stderr := cmd.ErrOrStderr()
 	tell(stderr, "%v", err)
 	switch {
-	case fault.Is(err):
+	case diag.IsFault(err):
 		return exitBadInput
 	case errors.As(err, &runError{}):
 		return exitFailed
@@ -133,7 +133,7 @@ func exitStatus(cmd *cobra.Command, err error) int {
 func tell(stderr io.Writer, format string, args ...any) {
 	prefix := "tstar: "
 	for line := range strings.SplitSeq(strings.TrimSpace(fmt.Sprintf(format, args...)), "\n") {
-		fmt.Fprintln(stderr, strings.TrimRight(prefix+summary.Printable(line), " "))
+		fmt.Fprintln(stderr, strings.TrimRight(prefix+terminal.Printable(line), " "))
 		prefix = "       "
 	}
 }

@@ -12,9 +12,9 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/durationpb"
 
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/validate"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -82,7 +82,7 @@ func registerSearch(cmd *cobra.Command, o *pb.Options) {
 
 // nameFlags renames the places of faults in the options, such as options.time_limit, after their flags.
 func nameFlags(err error) error {
-	var list *fault.List
+	var list *diag.FaultList
 	if errors.As(err, &list) {
 		for i, f := range list.Faults {
 			if field, ok := strings.CutPrefix(f.Place, "options."); ok {

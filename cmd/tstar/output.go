@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tstar/tstar/internal/format"
-	"github.com/tstar/tstar/internal/report"
-	"github.com/tstar/tstar/internal/summary"
+	"github.com/tstar/tstar/internal/present/report"
+	"github.com/tstar/tstar/internal/present/terminal"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -43,7 +43,7 @@ func (f *outputFlags) deliver(cmd *cobra.Command, p *pb.Portfolio, r *pb.Result)
 	if f.json {
 		failure = errors.Join(failure, format.WriteJSON(cmd.OutOrStdout(), r))
 	} else {
-		failure = errors.Join(failure, summary.Write(cmd.OutOrStdout(), p, r))
+		failure = errors.Join(failure, terminal.Write(cmd.OutOrStdout(), p, r))
 	}
 	switch {
 	case failure != nil:

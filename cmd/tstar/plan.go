@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -30,7 +30,7 @@ func (f *planFlags) paths() []string {
 func (f *planFlags) apply(cmd *cobra.Command, o *pb.Options) error {
 	if f.path == "" {
 		if f.point != nil {
-			return fault.New("--point", "needs --plan with the result of tstar frontier")
+			return diag.NewFault("--point", "needs --plan with the result of tstar frontier")
 		}
 		return nil
 	}
@@ -45,7 +45,7 @@ func (f *planFlags) apply(cmd *cobra.Command, o *pb.Options) error {
 		}
 	}
 	if o.Plan == nil {
-		return fault.New(f.path, "holds no plan")
+		return diag.NewFault(f.path, "holds no plan")
 	}
 	earlier := result.GetQuestion().GetOptions()
 	remind := func(flag string, then, now *pb.Factors) {
@@ -61,9 +61,9 @@ func (f *planFlags) apply(cmd *cobra.Command, o *pb.Options) error {
 func (f *planFlags) takePoint(points []*pb.FrontierPoint, o *pb.Options) error {
 	switch {
 	case len(points) == 0:
-		return fault.New("--point", "%s holds no frontier", f.path)
+		return diag.NewFault("--point", "%s holds no frontier", f.path)
 	case int64(*f.point) >= int64(len(points)):
-		return fault.New("--point", "%s has the points 0 to %d", f.path, len(points)-1)
+		return diag.NewFault("--point", "%s has the points 0 to %d", f.path, len(points)-1)
 	}
 	point := points[*f.point]
 	o.Plan = point.GetPlan()

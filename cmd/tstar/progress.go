@@ -9,8 +9,8 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/tstar/tstar/internal/phrase"
-	"github.com/tstar/tstar/internal/summary"
+	"github.com/tstar/tstar/internal/present/phrase"
+	"github.com/tstar/tstar/internal/present/terminal"
 	"github.com/tstar/tstar/internal/task"
 )
 
@@ -52,12 +52,12 @@ func (b *progressBar) update(p task.Progress) {
 		return
 	}
 	b.drawn = time.Now()
-	text := summary.Printable(p.Phase)
+	text := terminal.Printable(p.Phase)
 	if p.BestCost != nil {
 		text += ", best cost " + phrase.Exact(*p.BestCost)
 	}
 	if columns, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && columns > barRoom {
-		text = summary.Clip(text, columns-barRoom) // a line that wraps cannot be redrawn
+		text = terminal.Clip(text, columns-barRoom) // a line that wraps cannot be redrawn
 	}
 	if b.bar == nil {
 		b.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(b.stderr), progressbar.OptionSetWidth(barWidth),

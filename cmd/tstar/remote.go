@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/pflag"
 	"go.uber.org/zap"
 
-	"github.com/tstar/tstar/internal/client"
-	"github.com/tstar/tstar/internal/secure"
+	"github.com/tstar/tstar/internal/cluster/client"
+	"github.com/tstar/tstar/internal/cluster/secure"
 	"github.com/tstar/tstar/internal/task"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )

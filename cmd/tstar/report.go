@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tstar/tstar/internal/adjust"
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/report"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/portfolio/adjust"
+	"github.com/tstar/tstar/internal/present/report"
 	"github.com/tstar/tstar/internal/solve"
 )
 
@@ -67,7 +67,7 @@ func (r *reportRun) run(cmd *cobra.Command, args []string) error {
 	}
 	if solve.Hash(in.portfolio) != result.GetQuestion().GetPortfolioHash() {
 		if !r.force {
-			return fault.New(resultPath, "it answers another portfolio than %s, or one that has changed since. "+
+			return diag.NewFault(resultPath, "it answers another portfolio than %s, or one that has changed since. "+
 				"Name the same files and --with as then, or solve again, or pass --force", files[0])
 		}
 		result.Warnings = append(result.Warnings, "The portfolio has changed since this result was computed: names, crews, prices and today's levels may not be those behind its figures.")

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/tstar/tstar/internal/daemon"
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 )
 
 const (
@@ -88,7 +88,7 @@ func workerFlags(flags *pflag.FlagSet, config *daemon.Config) {
 
 // flagsFromEnvironment gives each flag that was not typed the value of its TSTAR_ variable.
 func flagsFromEnvironment(flags *pflag.FlagSet) error {
-	var faults fault.List
+	var faults diag.FaultList
 	flags.VisitAll(func(flag *pflag.Flag) {
 		variable := "TSTAR_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
 		if value := os.Getenv(variable); value != "" && !flag.Changed && flag.Name != "help" {

@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tstar/tstar/internal/dispatch"
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/sim/dispatch"
 	"github.com/tstar/tstar/internal/solve"
 	"github.com/tstar/tstar/internal/task"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -90,10 +90,10 @@ func (r *solveRun) run(cmd *cobra.Command, files []string) error {
 // checkFlags finds what would otherwise spoil a long run at its end.
 func (r *solveRun) checkFlags(files []string) error {
 	if r.threads < 0 {
-		return fault.New("--threads", "must not be negative")
+		return diag.NewFault("--threads", "must not be negative")
 	}
 	if err := dispatch.CheckPath(); err != nil {
-		return fault.New("", "%v", err)
+		return diag.NewFault("", "%v", err)
 	}
 	paths, err := r.in.paths(append(r.plan.paths(), files...)...)
 	if err != nil {

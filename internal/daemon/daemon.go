@@ -20,11 +20,11 @@ import (
 	healthpb "google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/reflection"
 
-	"github.com/tstar/tstar/internal/etcd"
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/secure"
-	"github.com/tstar/tstar/internal/validate"
-	"github.com/tstar/tstar/internal/wire"
+	"github.com/tstar/tstar/internal/cluster/etcd"
+	"github.com/tstar/tstar/internal/cluster/secure"
+	"github.com/tstar/tstar/internal/cluster/wire"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 )
 
 // Config holds the flags of all three commands; each uses those that it has.
@@ -72,14 +72,14 @@ type process struct {
 }
 
 // run opens the main port, calls body, and cleans up. check adds to the faults in the flags.
-func run(config Config, check func(*fault.List), body func(*process) error) error {
+func run(config Config, check func(*diag.FaultList), body func(*process) error) error {
 	p := &process{Config: config, metrics: prometheus.NewRegistry(), health: health.NewServer()}
 	defer func() {
 		for i := range p.cleanups {
 			p.cleanups[len(p.cleanups)-1-i]()
 		}
 	}()
-	var faults fault.List
+	var faults diag.FaultList
 	check(&faults)
 	atLeast(&faults, "--lease", p.Lease, time.Second)
 	p.log = p.newLogger(&faults)
@@ -109,13 +109,13 @@ func run(config Config, check func(*fault.List), body func(*process) error) erro
 
 func (p *process) onExit(cleanup func()) { p.cleanups = append(p.cleanups, cleanup) }
 
-func atLeast[T cmp.Ordered](faults *fault.List, flag string, value, least T) {
+func atLeast[T cmp.Ordered](faults *diag.FaultList, flag string, value, least T) {
 	if value < least {
 		faults.Add(flag, "must be at least %v, not %v", least, value)
 	}
 }
 
-func (c Config) newLogger(faults *fault.List) *zap.Logger {
+func (c Config) newLogger(faults *diag.FaultList) *zap.Logger {
 	level, err := zapcore.ParseLevel(c.LogLevel)
 	if err != nil || level > zap.ErrorLevel {
 		faults.Add("--log-level", "%q is not debug, info, warn or error", c.LogLevel)

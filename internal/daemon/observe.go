@@ -13,8 +13,8 @@ import (
 	healthpb "google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/reflection"
 
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/wire"
+	"github.com/tstar/tstar/internal/cluster/wire"
+	"github.com/tstar/tstar/internal/diag"
 )
 
 // liveness names the health service that is SERVING as long as the process answers at all. A
@@ -55,7 +55,7 @@ func (p *process) observe(ctx context.Context, ready func() bool) (addresses []z
 			return nil
 		}
 		if _, _, err := net.SplitHostPort(address); err != nil {
-			return fault.New("--"+flag+"-listen", "%q is not host:port", address)
+			return diag.NewFault("--"+flag+"-listen", "%q is not host:port", address)
 		}
 		listener, err := net.Listen("tcp", address)
 		if err != nil {

@@ -19,11 +19,11 @@ import (
 	"google.golang.org/grpc/test/bufconn"
 
 	"github.com/tstar/tstar/coordinator"
-	"github.com/tstar/tstar/internal/etcd"
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/registry"
-	"github.com/tstar/tstar/internal/simd"
-	"github.com/tstar/tstar/internal/wire"
+	"github.com/tstar/tstar/internal/cluster/etcd"
+	"github.com/tstar/tstar/internal/cluster/registry"
+	"github.com/tstar/tstar/internal/cluster/wire"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/model/simd"
 	"github.com/tstar/tstar/worker"
 )
 
@@ -42,7 +42,7 @@ func Coordinator(ctx context.Context, config Config) error {
 
 // Worker runs a worker until ctx ends.
 func Worker(ctx context.Context, config Config) error {
-	return run(config, func(faults *fault.List) { config.checkWorker(faults, 1) }, func(p *process) error {
+	return run(config, func(faults *diag.FaultList) { config.checkWorker(faults, 1) }, func(p *process) error {
 		client, err := p.connect()
 		if err != nil {
 			return err
@@ -58,7 +58,7 @@ const serveName = "serve"
 
 // Serve runs etcd, a coordinator and, unless it has no threads, a worker, until ctx ends.
 func Serve(ctx context.Context, config Config) error {
-	check := func(faults *fault.List) {
+	check := func(faults *diag.FaultList) {
 		config.checkCoordinator(faults)
 		config.checkWorker(faults, 0)
 		atLeast(faults, "--quota", config.QuotaMiB, 16)
@@ -93,14 +93,14 @@ func Serve(ctx context.Context, config Config) error {
 	})
 }
 
-func (c Config) checkCoordinator(faults *fault.List) {
+func (c Config) checkCoordinator(faults *diag.FaultList) {
 	atLeast(faults, "--checkpoint-every", c.CheckpointEvery, 10*time.Millisecond)
 	atLeast(faults, "--retention", c.Retention, time.Second)
 	atLeast(faults, "--max-jobs", c.MaxJobs, 1)
 	atLeast(faults, "--max-running", c.MaxRunning, 1)
 }
 
-func (c Config) checkWorker(faults *fault.List, fewestThreads int) {
+func (c Config) checkWorker(faults *diag.FaultList, fewestThreads int) {
 	atLeast(faults, "--threads", c.Threads, fewestThreads)
 	atLeast(faults, "--drain", c.Drain, 0)
 	if _, err := simd.Chosen(); err != nil {

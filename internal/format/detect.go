@@ -7,15 +7,15 @@ import (
 	"strings"
 	"unicode/utf16"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/format/cells"
+	"github.com/tstar/tstar/internal/format/charset"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/format/grid"
 	"github.com/tstar/tstar/internal/format/importer"
+	"github.com/tstar/tstar/internal/format/jsonyaml"
 	"github.com/tstar/tstar/internal/format/mspdi"
 	"github.com/tstar/tstar/internal/format/psplib"
 	"github.com/tstar/tstar/internal/format/sheet"
-	"github.com/tstar/tstar/internal/format/text"
-	"github.com/tstar/tstar/internal/format/tree"
 	"github.com/tstar/tstar/internal/format/xer"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -26,8 +26,8 @@ func readOne(source Source, o ReadOptions, sheets *sheet.Reader) (*draft.Draft, 
 	imported := func(p *pb.Portfolio, err error) (*draft.Draft, error) { return draft.New(source.Name, p), err }
 	switch advice := adviceOnClosed(source); {
 	case advice != "":
-		return nil, fault.New(source.Name, "%s", advice)
-	case grid.IsZip(source.Data):
+		return nil, diag.NewFault(source.Name, "%s", advice)
+	case cells.IsZip(source.Data):
 		return sheets.ReadXLSX(source.Name, source.Data)
 	case !isBraced(source.Data) && xer.Detect(source.Data):
 		return imported(xer.Read(source.Name, source.Data, options))
@@ -39,7 +39,7 @@ func readOne(source Source, o ReadOptions, sheets *sheet.Reader) (*draft.Draft, 
 		return nil, err
 	}
 	d, err := readText(source.Name, content, sheets)
-	if note := text.Note(o.Encoding, chosen); err == nil && note != "" {
+	if note := charset.Note(o.Encoding, chosen); err == nil && note != "" {
 		d.Portfolio.Notes = append(d.Portfolio.Notes, note)
 	}
 	return d, err
@@ -49,14 +49,14 @@ func readOne(source Source, o ReadOptions, sheets *sheet.Reader) (*draft.Draft, 
 func isBraced(data []byte) bool { return bytes.HasPrefix(data, []byte("{")) }
 
 func decode(source Source, encoding string) (content, chosen string, err error) {
-	content, chosen, err = text.Decode(source.Data, encoding)
+	content, chosen, err = charset.Decode(source.Data, encoding)
 	switch {
 	case err != nil:
-		return "", "", fault.New(source.Name, "%v", err)
+		return "", "", diag.NewFault(source.Name, "%v", err)
 	case strings.TrimSpace(content) == "":
-		return "", "", fault.New(source.Name, "the file is empty")
+		return "", "", diag.NewFault(source.Name, "the file is empty")
 	case strings.IndexByte(content, 0) >= 0:
-		return "", "", fault.New(source.Name, "the file is not text, or is damaged: it holds zero bytes. %s", knownFormats)
+		return "", "", diag.NewFault(source.Name, "the file is not text, or is damaged: it holds zero bytes. %s", knownFormats)
 	}
 	return content, chosen, nil
 }
@@ -67,25 +67,25 @@ func readText(name, content string, sheets *sheet.Reader) (*draft.Draft, error) 
 	start := strings.TrimSpace(content[:min(len(content), 4096)])
 	switch {
 	case isJSON(name, content):
-		return tree.ReadPortfolio(name, tree.JSON(content))
+		return jsonyaml.ReadPortfolio(name, jsonyaml.JSON(content))
 	case psplib.IsSM(content):
 		return psplib.ReadSM(name, content)
 	case psplib.IsRCP(content):
 		return psplib.ReadRCP(name, content)
 	case strings.HasPrefix(start, "{") || hasYAMLList(content):
-		return tree.ReadPortfolio(name, tree.YAML(content))
+		return jsonyaml.ReadPortfolio(name, jsonyaml.YAML(content))
 	case sheets.HasHeader(content):
 		return sheets.ReadCSV(name, content)
 	case strings.HasPrefix(start, "```"):
-		return nil, fault.New(name, "the file begins with a Markdown fence; remove the lines of backticks")
+		return nil, diag.NewFault(name, "the file begins with a Markdown fence; remove the lines of backticks")
 	case strings.HasPrefix(start, "<"):
-		return nil, fault.New(name, "%s", adviceOnMarkup(start))
+		return nil, diag.NewFault(name, "%s", adviceOnMarkup(start))
 	case strings.HasPrefix(start, "[") || hasExt(name, ".json"):
-		return tree.ReadPortfolio(name, tree.JSON(content))
+		return jsonyaml.ReadPortfolio(name, jsonyaml.JSON(content))
 	case hasExt(name, ".yaml", ".yml") || !hasExt(name, ".csv", ".tsv") && beginsWithKey(start):
-		return tree.ReadPortfolio(name, tree.YAML(content))
-	case !strings.ContainsAny(start, grid.Separators):
-		return nil, fault.New(name, "the format was not recognised. %s", knownFormats)
+		return jsonyaml.ReadPortfolio(name, jsonyaml.YAML(content))
+	case !strings.ContainsAny(start, cells.Separators):
+		return nil, diag.NewFault(name, "the format was not recognised. %s", knownFormats)
 	}
 	return sheets.ReadCSV(name, content)
 }
@@ -118,7 +118,7 @@ func beginsWithKey(start string) bool {
 	for line := range strings.Lines(start) {
 		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
 			key, _, found := strings.Cut(line, ":")
-			return strings.HasPrefix(line, "-") || line[0] == '%' || found && !strings.ContainsAny(key, grid.Separators)
+			return strings.HasPrefix(line, "-") || line[0] == '%' || found && !strings.ContainsAny(key, cells.Separators)
 		}
 	}
 	return true

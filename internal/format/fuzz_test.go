@@ -9,10 +9,10 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/format/text"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/format/charset"
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/validate"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -27,7 +27,7 @@ func survives(t *testing.T, sources []Source, o ReadOptions) {
 		_, err = model.Build(p, nil)
 	}
 	if err != nil {
-		if !fault.Is(err) {
+		if !diag.IsFault(err) {
 			t.Fatalf("not a fault: %v", err)
 		}
 		return
@@ -108,14 +108,14 @@ func FuzzResult(f *testing.F) {
 	f.Add([]byte(`{"question":{"task":"PLAN","options":{"seed":"7","time_limit":"1.5s","brief":true}},"plan":{"levels":{"a":1},"activities":[{"id":"a","mode":1}]}}`))
 	f.Add([]byte("status: MET\nfrontier: [{deadline: 3}]\nexplanation: {periods: [1, 2]}\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if content, _, err := text.Decode(data, ""); err == nil {
+		if content, _, err := charset.Decode(data, ""); err == nil {
 			if _, err := proto.Marshal(&pb.Portfolio{Name: content}); err != nil {
 				t.Fatalf("decoded text is not UTF-8: %q", content)
 			}
 		}
 		result, err := ReadResult(Source{"result", data})
 		if err != nil {
-			if !fault.Is(err) {
+			if !diag.IsFault(err) {
 				t.Fatalf("not a fault: %v", err)
 			}
 			return

@@ -11,12 +11,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/combine"
 	"github.com/tstar/tstar/internal/format/draft"
+	"github.com/tstar/tstar/internal/format/jsonyaml"
 	"github.com/tstar/tstar/internal/format/sheet"
-	"github.com/tstar/tstar/internal/format/tree"
-	"github.com/tstar/tstar/internal/validate"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -68,11 +68,11 @@ func unreadable(name string, err error) error {
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathError.Err
 	}
-	return fault.New(name, "cannot be read: %v", err)
+	return diag.NewFault(name, "cannot be read: %v", err)
 }
 
 func tooLarge(name string) error {
-	return fault.New(name, "the input is past the limit of %d MiB", validate.MostInputBytes>>20)
+	return diag.NewFault(name, "the input is past the limit of %d MiB", validate.MostInputBytes>>20)
 }
 
 // Read makes one portfolio of the sources, on shared resources, and lays the overlays over it. The
@@ -103,7 +103,7 @@ func addOtherFaults(d *draft.Draft) {
 			faulty[item.String()] = true
 		}
 	}
-	list, ok := errors.AsType[*fault.List](validate.Portfolio(d.Portfolio, &pb.Options{Unlimited: true}))
+	list, ok := errors.AsType[*diag.FaultList](validate.Portfolio(d.Portfolio, &pb.Options{Unlimited: true}))
 	if !ok {
 		return
 	}
@@ -119,7 +119,7 @@ func addOtherFaults(d *draft.Draft) {
 // of the same arguments. Other errors pass unchanged. It reads the sources again, so that a run
 // with no fault does not pay for keeping their lines.
 func Locate(err error, sources []Source, o ReadOptions) error {
-	if !fault.Is(err) {
+	if !diag.IsFault(err) {
 		return err
 	}
 	d, readErr := assemble(sources, o, false)
@@ -133,7 +133,7 @@ func Locate(err error, sources []Source, o ReadOptions) error {
 // are converted to days.
 func assemble(sources []Source, o ReadOptions, dated bool) (*draft.Draft, error) {
 	if len(sources) == 0 {
-		return nil, fault.New("", "no file was given")
+		return nil, diag.NewFault("", "no file was given")
 	}
 	sheets, err := sheet.NewReader(sheet.Options{Columns: o.Columns, Decimal: o.Decimal, Dates: o.Dates, Dated: dated})
 	if err != nil {
@@ -167,12 +167,12 @@ func ReadResult(source Source) (*pb.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	syntax := tree.YAML
+	syntax := jsonyaml.YAML
 	if isJSON(source.Name, content) {
-		syntax = tree.JSON
+		syntax = jsonyaml.JSON
 	}
 	result := &pb.Result{}
-	if err := tree.Read(source.Name, syntax(content), result); err != nil {
+	if err := jsonyaml.Read(source.Name, syntax(content), result); err != nil {
 		return nil, err
 	}
 	return result, nil

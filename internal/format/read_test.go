@@ -14,7 +14,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/fixture"
 	"github.com/tstar/tstar/internal/model"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -38,7 +38,7 @@ activities:
 	for _, file := range []string{smallSM, smallRCP} {
 		is(t, mustRead(t, file), want)
 		for end := range len(strings.TrimRight(file, "*\n")) {
-			if _, err := load(files("f", file[:end]), ReadOptions{}); !fault.Is(err) {
+			if _, err := load(files("f", file[:end]), ReadOptions{}); !diag.IsFault(err) {
 				t.Fatalf("cut to %q it gives %v", file[:end], err)
 			}
 		}

@@ -8,9 +8,9 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/format/tree"
-	"github.com/tstar/tstar/internal/validate"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/format/jsonyaml"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -138,7 +138,7 @@ func written(t testing.TB, ext string, p *pb.Portfolio) []byte {
 func same(t testing.TB, got, want proto.Message) {
 	t.Helper()
 	if !proto.Equal(got, want) {
-		t.Errorf("got\n%s\nwant\n%s", tree.OneLine(got), tree.OneLine(want))
+		t.Errorf("got\n%s\nwant\n%s", jsonyaml.OneLine(got), jsonyaml.OneLine(want))
 	}
 }
 
@@ -146,7 +146,7 @@ func same(t testing.TB, got, want proto.Message) {
 func is(t testing.TB, got proto.Message, yaml string) {
 	t.Helper()
 	want := got.ProtoReflect().New().Interface()
-	if err := tree.Read("want", tree.YAML(yaml), want); err != nil {
+	if err := jsonyaml.Read("want", jsonyaml.YAML(yaml), want); err != nil {
 		t.Fatal(err)
 	}
 	same(t, got, want)
@@ -169,7 +169,7 @@ func mentions(t testing.TB, what any, phrases ...string) {
 func refused(t testing.TB, sources []Source, o ReadOptions, phrases ...string) {
 	t.Helper()
 	_, err := load(sources, o)
-	if !fault.Is(err) {
+	if !diag.IsFault(err) {
 		t.Fatalf("got %v, want a fault that mentions %q", err, phrases)
 	}
 	mentions(t, err, phrases...)

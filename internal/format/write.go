@@ -6,19 +6,19 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tstar/tstar/internal/adjust"
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/format/grid"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/format/cells"
+	"github.com/tstar/tstar/internal/format/jsonyaml"
 	"github.com/tstar/tstar/internal/format/mspdi"
 	"github.com/tstar/tstar/internal/format/sheet"
-	"github.com/tstar/tstar/internal/format/tree"
-	"github.com/tstar/tstar/internal/validate"
+	"github.com/tstar/tstar/internal/portfolio/adjust"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // WriteJSON writes any message as protobuf JSON with the proto's own names and zeros omitted. The
 // bytes are the same from every run and build.
-func WriteJSON(w io.Writer, m proto.Message) error { return tree.WriteJSON(w, m) }
+func WriteJSON(w io.Writer, m proto.Message) error { return jsonyaml.WriteJSON(w, m) }
 
 // CheckExt reports a file extension, with or without its dot, that names no format that is written here.
 func CheckExt(ext string) error {
@@ -26,7 +26,7 @@ func CheckExt(ext string) error {
 	case "json", "yaml", "yml", "csv", "xlsx", "xml":
 		return nil
 	}
-	return fault.New("", "the extension %q names no format that can be written; use json, yaml, csv, xlsx or xml", ext)
+	return diag.NewFault("", "the extension %q names no format that can be written; use json, yaml, csv, xlsx or xml", ext)
 }
 
 func formatOf(ext string) string { return strings.ToLower(strings.TrimPrefix(ext, ".")) }
@@ -35,9 +35,9 @@ func formatOf(ext string) string { return strings.ToLower(strings.TrimPrefix(ext
 func WritePortfolio(w io.Writer, ext string, p *pb.Portfolio) error {
 	switch formatOf(ext) {
 	case "csv":
-		return grid.WriteCSV(w, sheet.Tables(p))
+		return cells.WriteCSV(w, sheet.Tables(p))
 	case "xlsx":
-		return grid.WriteXLSX(w, append(sheet.Tables(p), sheet.Guide()))
+		return cells.WriteXLSX(w, append(sheet.Tables(p), sheet.Guide()))
 	case "xml":
 		return mspdi.Write(w, p, nil)
 	}
@@ -49,12 +49,12 @@ func WritePortfolio(w io.Writer, ext string, p *pb.Portfolio) error {
 func WriteResult(w io.Writer, ext string, p *pb.Portfolio, result *pb.Result) error {
 	switch formatOf(ext) {
 	case "csv":
-		return grid.WriteCSV(w, []grid.Table{sheet.ResultTable(asPlanned(p, result), result)})
+		return cells.WriteCSV(w, []cells.Table{sheet.ResultTable(asPlanned(p, result), result)})
 	case "xlsx":
-		return grid.WriteXLSX(w, sheet.ResultTables(asPlanned(p, result), result))
+		return cells.WriteXLSX(w, sheet.ResultTables(asPlanned(p, result), result))
 	case "xml":
 		if p == nil {
-			return fault.New("", "MS Project XML needs the portfolio as well as the result")
+			return diag.NewFault("", "MS Project XML needs the portfolio as well as the result")
 		}
 		return mspdi.Write(w, p, result)
 	}
@@ -74,9 +74,9 @@ func asPlanned(p *pb.Portfolio, result *pb.Result) *pb.Portfolio {
 func writeTree(w io.Writer, ext string, m proto.Message) error {
 	switch formatOf(ext) {
 	case "json":
-		return tree.WriteJSON(w, m)
+		return jsonyaml.WriteJSON(w, m)
 	case "yaml", "yml":
-		return tree.WriteYAML(w, m)
+		return jsonyaml.WriteYAML(w, m)
 	}
 	return CheckExt(ext)
 }

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/model/worktime"
 )
 
 // farthestTick bounds releases and deadlines, so that sums of them cannot overflow.

@@ -8,9 +8,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/sample"
-	"github.com/tstar/tstar/internal/tally"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/model/sample"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -24,7 +23,7 @@ type builder struct {
 	*Model
 	resourceIndex, projectIndex map[string]int32
 	mostCrews                   int
-	notes                       tally.Notes
+	notes                       diag.Notes
 }
 
 // Build indexes a portfolio that package validate has accepted. Of the options, which may be nil,
@@ -54,7 +53,7 @@ func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Model, error)
 	b.addRisks()
 	b.addLinks()
 	if b.Order = b.sorted(nil); len(b.Order) < len(b.Activities) {
-		return nil, fault.New("activities", "the links form a cycle")
+		return nil, diag.NewFault("activities", "the links form a cycle")
 	}
 	var err error
 	if p.GetStartDate() == "" {
@@ -226,7 +225,7 @@ func (b *builder) convertDurations(perUnit float64) {
 // addGoals comes after the axis is settled: deadlines do not shape the tick, so that a plan draws
 // the same durations under any of them.
 func (b *builder) addGoals() error {
-	var faults fault.List
+	var faults diag.FaultList
 	add := func(place string, goal Goal, time *float64, date string) {
 		var err error
 		switch {

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/model/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -29,7 +29,7 @@ type dater struct {
 func (b *builder) layOnDates(wallClock bool) error {
 	start, err := worktime.Parse(b.Source.GetStartDate())
 	if err != nil {
-		return fault.New("start_date", "%v", err)
+		return diag.NewFault("start_date", "%v", err)
 	}
 	d := &dater{builder: b, calendars: worktime.NewSet(b.Source)}
 	d.line = &timeline{origin: worktime.FloorDiv(start, worktime.Minute) * worktime.Minute, usual: d.calendars[""]}
@@ -56,7 +56,7 @@ func (b *builder) layOnDates(wallClock bool) error {
 
 // toSeconds converts each duration and lag from the days of its own calendar.
 func (d *dater) toSeconds() error {
-	var faults fault.List
+	var faults diag.FaultList
 	sources := d.Source.GetActivities()
 	for i, source := range sources {
 		a, calendar := &d.Activities[i], d.calendars[source.GetCalendar()]

@@ -5,8 +5,8 @@ package model
 import (
 	"sync"
 
-	"github.com/tstar/tstar/internal/sample"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/model/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 

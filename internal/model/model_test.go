@@ -9,16 +9,16 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/format/tree"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/format/jsonyaml"
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/validate"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 func parse(t *testing.T, yaml string) *pb.Portfolio {
 	t.Helper()
-	d, err := tree.ReadPortfolio("test.yaml", tree.YAML(yaml))
+	d, err := jsonyaml.ReadPortfolio("test.yaml", jsonyaml.YAML(yaml))
 	if err == nil {
 		err = d.Faults.Err()
 	}
@@ -238,7 +238,7 @@ func TestReadPlanListsEveryFault(t *testing.T) {
 		{Id: "a", Mode: 2, ReleaseDate: "2027-01-01", Holds: []*pb.Hold{{Id: "a"}}}, {Id: "a"}, {Id: "z"},
 	}}, false)
 	for _, want := range []string{`no resource "crane"`, "no mode 2", "needs a portfolio with a start_date", "twice", "no such activity", `lacks "b"`, "cycle"} {
-		if !fault.Is(err) || !strings.Contains(err.Error(), want) {
+		if !diag.IsFault(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("no fault says %q in:\n%v", want, err)
 		}
 	}
@@ -252,7 +252,7 @@ func TestTimesPastTheLimitsAreRefused(t *testing.T) {
 		"a lag of":             `{start_date: 2027-01-01, activities: [{id: a, duration: {}}, {id: b, duration: {}, predecessors: [{id: a, lag: -1e9}]}]}`,
 		"before the start":     `{start_date: 2027-01-05, deadline_date: 2027-01-01, activities: [{id: a, duration: {}}]}`,
 	} {
-		if _, err := model.Build(parse(t, yaml), nil); !fault.Is(err) || !strings.Contains(err.Error(), want) {
+		if _, err := model.Build(parse(t, yaml), nil); !diag.IsFault(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want a fault that says %q", err, want)
 		}
 	}

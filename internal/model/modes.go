@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tstar/tstar/internal/portable"
-	"github.com/tstar/tstar/internal/sample"
+	"github.com/tstar/tstar/internal/model/portable"
+	"github.com/tstar/tstar/internal/model/sample"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 

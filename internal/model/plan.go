@@ -3,7 +3,7 @@ package model
 import (
 	"slices"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 )
 
 // A Plan is what dispatch follows. Every chosen mode fits the levels, and holds close no cycle.
@@ -64,7 +64,7 @@ func (m *Model) DefaultModes() []int32 {
 // DefaultPlan returns the default modes in latest-finish-time order.
 func (m *Model) DefaultPlan(levels []Units) (*Plan, error) {
 	p := &Plan{Levels: levels, Modes: make([]int32, len(m.Activities))}
-	var faults fault.List
+	var faults diag.FaultList
 	for i := range m.Activities {
 		if p.Modes[i] = m.Activities[i].DefaultMode(levels); p.Modes[i] >= 0 {
 			continue

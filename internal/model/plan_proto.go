@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/model/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -51,7 +51,7 @@ func (m *Model) PlanProto(p *Plan) *pb.Plan {
 func (m *Model) ReadPlan(in *pb.Plan, unlimited bool) (*Plan, error) {
 	n := len(m.Activities)
 	p := &Plan{Levels: m.GivenLevels(), Modes: make([]int32, n), Releases: make([]Tick, n)}
-	var faults fault.List
+	var faults diag.FaultList
 	if !unlimited {
 		m.readLevels(in.GetLevels(), p.Levels, &faults)
 	}
@@ -88,7 +88,7 @@ func (m *Model) ReadPlan(in *pb.Plan, unlimited bool) (*Plan, error) {
 	return p, nil
 }
 
-func (m *Model) readLevels(byID map[string]float64, levels []Units, faults *fault.List) {
+func (m *Model) readLevels(byID map[string]float64, levels []Units, faults *diag.FaultList) {
 	index := make(map[string]int, len(m.Resources))
 	for s := range m.Resources {
 		index[m.Resources[s].ID] = s
@@ -106,7 +106,7 @@ func (m *Model) readLevels(byID map[string]float64, levels []Units, faults *faul
 	}
 }
 
-func (m *Model) readChoice(planned *pb.PlannedActivity, i int32, p *Plan, place string, faults *fault.List) {
+func (m *Model) readChoice(planned *pb.PlannedActivity, i int32, p *Plan, place string, faults *diag.FaultList) {
 	modes := m.Activities[i].Modes
 	k := int(planned.GetMode())
 	if m.Activities[i].Progress != NotStarted {

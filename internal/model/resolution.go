@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/sample"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/model/worktime"
 )
 
 // grain divides the ticks in one unit of an undated portfolio, so that quarters are always exact.
@@ -88,10 +88,10 @@ func (e *extent) wanted() float64 {
 func (e *extent) ticksPerUnit() (float64, error) {
 	switch {
 	case e.longest > float64(LongestDuration/grain):
-		return 0, fault.New(e.place, "a duration can reach %g, past the limit of %d time units; use a larger unit",
+		return 0, diag.NewFault(e.place, "a duration can reach %g, past the limit of %d time units; use a larger unit",
 			e.longest, LongestDuration/grain)
 	case e.farthest > farthestTick/grain:
-		return 0, fault.New("activities", "a release or lag of %g is past the limit of %d time units; use a larger unit",
+		return 0, diag.NewFault("activities", "a release or lag of %g is past the limit of %d time units; use a larger unit",
 			e.farthest, int64(farthestTick/grain))
 	}
 	finest := math.Min(1<<40, math.Min(float64(LongestDuration)/e.longest, farthestTick/e.farthest))
@@ -143,7 +143,7 @@ func inTicks(l sample.Law, perUnit float64) sample.Law {
 func (e *extent) secondsPerTick() (int64, error) {
 	shortest, wanted := e.longest/float64(LongestDuration), 1/e.wanted()
 	if shortest > float64(worktime.Minute) {
-		return 0, fault.New(e.place, "a duration can reach %.4g hours, past the limit of %d",
+		return 0, diag.NewFault(e.place, "a duration can reach %.4g hours, past the limit of %d",
 			e.longest/float64(worktime.Hour), LongestDuration/60)
 	}
 	finest := min(wanted/4, 6) // MS Project counts in tenths of a minute

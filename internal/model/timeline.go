@@ -1,8 +1,8 @@
 package model
 
 import (
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/model/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -98,7 +98,7 @@ func (m *Model) findEnd() error {
 	line.endInstant = line.origin
 	for _, i := range m.Order {
 		if finishes[i] > last {
-			return fault.New(m.place(i), "would finish after the year 2299, the limit of dates")
+			return diag.NewFault(m.place(i), "would finish after the year 2299, the limit of dates")
 		}
 		if finishes[i] >= line.end {
 			_, instant := m.Instants(i, starts[i], finishes[i])

@@ -9,9 +9,9 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tstar/tstar/internal/dispatch"
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/sample"
+	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/sim/dispatch"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 

@@ -6,10 +6,10 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tstar/tstar/internal/explain"
-	"github.com/tstar/tstar/internal/forecast"
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/search"
+	"github.com/tstar/tstar/internal/optimize/stochastic"
+	"github.com/tstar/tstar/internal/sim/forecast"
+	"github.com/tstar/tstar/internal/solve/explain"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -80,16 +80,16 @@ func (s *solver) addWhatIfs(v *verdict) error {
 func (s *solver) whatIf(plan *model.Plan, resource int32, level model.Units, n int) (*pb.WhatIf, float64, error) {
 	m, levels := s.model, slices.Clone(plan.Levels)
 	levels[resource] = level
-	changed := search.Refit(m, plan, levels)
+	changed := stochastic.Refit(m, plan, levels)
 	if changed == nil || level < m.Resources[resource].UnderWay {
 		return nil, 0, nil
 	}
-	if rescaled := search.Rescale(m, plan, levels); !slices.Equal(rescaled.Modes, changed.Modes) {
-		rivals, err := search.Measure(s.runner, []*model.Plan{changed, rescaled}, m.Goals, s.stream(forExplanation, 2))
+	if rescaled := stochastic.Rescale(m, plan, levels); !slices.Equal(rescaled.Modes, changed.Modes) {
+		rivals, err := stochastic.Measure(s.runner, []*model.Plan{changed, rescaled}, m.Goals, s.stream(forExplanation, 2))
 		if err != nil {
 			return nil, 0, err
 		}
-		changed = slices.MinFunc(rivals, search.Likelier(m.Goals)).Plan
+		changed = slices.MinFunc(rivals, stochastic.Likelier(m.Goals)).Plan
 	}
 	whatIf, margin, err := s.measureWhatIf(changed, n)
 	if err != nil {

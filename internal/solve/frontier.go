@@ -7,10 +7,10 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tstar/tstar/internal/forecast"
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/schedule"
-	"github.com/tstar/tstar/internal/search"
+	"github.com/tstar/tstar/internal/optimize/deterministic"
+	"github.com/tstar/tstar/internal/optimize/stochastic"
+	"github.com/tstar/tstar/internal/sim/forecast"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -79,7 +79,7 @@ func (s *solver) frontierEnd(levels []model.Units) (*model.Plan, model.Tick, err
 	start, err := m.DefaultPlan(levels)
 	if err != nil {
 		// Each resource admits some mode of a table at its lowest level, but together they admit none.
-		if start, err = m.DefaultPlan(search.LeastFitting(m)); err != nil {
+		if start, err = m.DefaultPlan(stochastic.LeastFitting(m)); err != nil {
 			return nil, 0, err
 		}
 	}
@@ -99,7 +99,7 @@ func (s *solver) frontierEnd(levels []model.Units) (*model.Plan, model.Tick, err
 // priceRandom runs one search for all the deadlines, and validates them from the tightest on. A plan
 // that passed for one deadline passes for the next on the same replications, so cost never rises.
 func (s *solver) priceRandom(deadlines []model.Tick, quickest, cheapest *model.Plan) ([]*verdict, error) {
-	var aims []search.Aim
+	var aims []stochastic.Aim
 	for _, deadline := range deadlines {
 		aims = append(aims, s.aim(s.goalsAt(deadline), wantedMargin))
 	}
@@ -124,7 +124,7 @@ func (s *solver) priceFixed(deadlines []model.Tick, quickest, cheapest *model.Pl
 		budget := s.budget(allPointsShare / float64(len(deadlines)))
 		budget.Effort *= pointWork
 		restore := s.withGoals(goals)
-		plan, err := schedule.Cheapest(s.runner, budget)
+		plan, err := deterministic.Cheapest(s.runner, budget)
 		if restore(); err != nil {
 			return nil, err
 		}

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/portable"
+	"github.com/tstar/tstar/internal/model/portable"
 )
 
 func (s *solver) ownDeadline() (model.Tick, bool) {

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/schedule"
-	"github.com/tstar/tstar/internal/search"
-	"github.com/tstar/tstar/internal/series"
+	"github.com/tstar/tstar/internal/optimize/deterministic"
+	"github.com/tstar/tstar/internal/optimize/stochastic"
+	"github.com/tstar/tstar/internal/sim/series"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -15,7 +15,7 @@ import (
 func (s *solver) addHindsight(v *verdict, alpha float64) (err error) {
 	s.runner.Phase("scheduling with hindsight")
 	n := v.forecast.Replications
-	if v.hindsight, err = schedule.Hindsight(s.runner, v.plan, s.stream(forValidation, v.try), n); err == nil {
+	if v.hindsight, err = deterministic.Hindsight(s.runner, v.plan, s.stream(forValidation, v.try), n); err == nil {
 		v.kept = s.shows(s.model.Goals, v.hindsight, n, alpha)
 	}
 	return err
@@ -43,7 +43,7 @@ func (s *solver) stateHindsight(v *verdict) {
 func (s *solver) levelsWithHindsight() (*verdict, error) {
 	m := s.model
 	aim := s.aim(m.Goals, wantedMargin)
-	ordinary, err := s.searchLevels([]search.Aim{aim}, nil, 1, 0.4)
+	ordinary, err := s.searchLevels([]stochastic.Aim{aim}, nil, 1, 0.4)
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +84,7 @@ func (s *solver) levelsWithHindsight() (*verdict, error) {
 // proposeWithHindsight appends the plans for looser deadlines that hindsight brings in on time.
 func (s *solver) proposeWithHindsight(passed []*model.Plan) ([]*model.Plan, error) {
 	m := s.model
-	var aims []search.Aim
+	var aims []stochastic.Aim
 	for _, stretch := range []float64{0.05, 0.12} {
 		aim := s.aim(m.Goals, wantedMargin)
 		for g := range aim {
@@ -119,7 +119,7 @@ func (s *solver) lowerWithHindsight(passed []*model.Plan) ([]*model.Plan, error)
 			best := passed[len(passed)-1]
 			levels := slices.Clone(best.Levels)
 			levels[k] = r.AtMost(levels[k] - step + r.Step - 1)
-			plan := search.Refit(m, best, levels)
+			plan := stochastic.Refit(m, best, levels)
 			if levels[k] >= best.Levels[k] || plan == nil {
 				break
 			}
@@ -139,7 +139,7 @@ func (s *solver) lowerWithHindsight(passed []*model.Plan) ([]*model.Plan, error)
 // keepIfLikely appends the plan if a sample with hindsight shows it clear of what validation demands.
 func (s *solver) keepIfLikely(passed []*model.Plan, plan *model.Plan) ([]*model.Plan, bool, error) {
 	n := min(s.replications(), max(500, 200_000/len(s.model.Activities)))
-	met, err := schedule.Hindsight(s.runner, plan, s.stream(forRehearsal, 0), n)
+	met, err := deterministic.Hindsight(s.runner, plan, s.stream(forRehearsal, 0), n)
 	if err != nil {
 		return nil, false, err
 	}

@@ -9,12 +9,12 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tstar/tstar/internal/adjust"
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/forecast"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portfolio/adjust"
+	"github.com/tstar/tstar/internal/portfolio/validate"
+	"github.com/tstar/tstar/internal/sim/forecast"
 	"github.com/tstar/tstar/internal/task"
-	"github.com/tstar/tstar/internal/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -58,10 +58,10 @@ func Prepare(p *pb.Portfolio, kind pb.Question_Task, options *pb.Options) (*Job,
 		j.warnings = append(j.warnings, adjust.Warnings(adjusted)...)
 	}
 	if len(m.Goals) == 0 && slices.Contains(needDeadline, kind) {
-		return nil, fault.New("deadline", "%s needs a deadline; give the portfolio or a project one, or use --deadline", commandName(kind))
+		return nil, diag.NewFault("deadline", "%s needs a deadline; give the portfolio or a project one, or use --deadline", commandName(kind))
 	}
 	if len(m.Goals) == 0 && options.GetHindsight() {
-		return nil, fault.New("deadline", "hindsight is a probability, so it needs a deadline; give the portfolio or a project one, or use --deadline")
+		return nil, diag.NewFault("deadline", "hindsight is a probability, so it needs a deadline; give the portfolio or a project one, or use --deadline")
 	}
 	return j, j.readStart(options.GetPlan())
 }

@@ -1,17 +1,17 @@
 package solve
 
 import (
-	"github.com/tstar/tstar/internal/bound"
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/schedule"
-	"github.com/tstar/tstar/internal/search"
+	"github.com/tstar/tstar/internal/optimize/bound"
+	"github.com/tstar/tstar/internal/optimize/deterministic"
+	"github.com/tstar/tstar/internal/optimize/stochastic"
 )
 
 // levels is problem A: the cheapest levels, with a plan, that keep the promise.
 func (s *solver) levels() (*verdict, error) {
 	s.runner.Phase("choosing levels")
 	if !s.model.Random {
-		plan, err := schedule.Cheapest(s.runner, s.budget(s.mainShare()))
+		plan, err := deterministic.Cheapest(s.runner, s.budget(s.mainShare()))
 		if err != nil {
 			return nil, err
 		}
@@ -20,7 +20,7 @@ func (s *solver) levels() (*verdict, error) {
 	if s.options.GetHindsight() {
 		return s.levelsWithHindsight()
 	}
-	found, err := s.searchLevels([]search.Aim{s.aim(s.model.Goals, wantedMargin)}, nil, 1, s.mainShare())
+	found, err := s.searchLevels([]stochastic.Aim{s.aim(s.model.Goals, wantedMargin)}, nil, 1, s.mainShare())
 	if err != nil {
 		return nil, err
 	}
@@ -30,7 +30,7 @@ func (s *solver) levels() (*verdict, error) {
 
 // searchLevels starts from the highest levels, which is the paper's condition (b), and from
 // whatever else is known: today's levels, the user's plan and the plans given.
-func (s *solver) searchLevels(aims []search.Aim, known []*model.Plan, multiple, timeShare float64) (*search.Findings, error) {
+func (s *solver) searchLevels(aims []stochastic.Aim, known []*model.Plan, multiple, timeShare float64) (*stochastic.Findings, error) {
 	m := s.model
 	highest := s.start
 	if s.hasPlan {
@@ -38,7 +38,7 @@ func (s *solver) searchLevels(aims []search.Aim, known []*model.Plan, multiple, 
 		if highest, err = m.DefaultPlan(m.HighestLevels()); err != nil {
 			return nil, err
 		}
-		if plan := search.Refit(m, s.start, s.allowedLevels(s.start.Levels)); plan != nil {
+		if plan := stochastic.Refit(m, s.start, s.allowedLevels(s.start.Levels)); plan != nil {
 			known = append(known, plan)
 		}
 	}
@@ -47,7 +47,7 @@ func (s *solver) searchLevels(aims []search.Aim, known []*model.Plan, multiple, 
 			known = append(known, plan)
 		}
 	}
-	return search.Run(s.runner, search.Problem{
+	return stochastic.Run(s.runner, stochastic.Problem{
 		Aims: aims, ChooseLevels: true, Starts: append([]*model.Plan{highest}, known...),
 		Stream: s.stream(forSearch, 0), Effort: s.options.GetEffort(), Allowance: s.allowance(multiple, timeShare),
 	})
@@ -65,7 +65,7 @@ func (s *solver) allowedLevels(levels []model.Units) []model.Units {
 // cheapestValid validates an aim's shortlist, cheapest first, until a plan passes. It stops short
 // of the price of toBeat, if that is given, and then returns nil. Otherwise, where none passes, it
 // returns the likeliest plan that the search found.
-func (s *solver) cheapestValid(found *search.Findings, aimIndex int, goals []model.Goal, toBeat *model.Plan) (*verdict, error) {
+func (s *solver) cheapestValid(found *stochastic.Findings, aimIndex int, goals []model.Goal, toBeat *model.Plan) (*verdict, error) {
 	aim, try, last := s.aim(goals, wantedMargin), 0, len(allowanceByTry)-1
 	rehearsals := max(2, min(6, 12_000/len(s.model.Activities)))
 	for _, c := range found.Shortlist(aim) {

@@ -4,11 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tstar/tstar/internal/forecast"
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/portable"
-	"github.com/tstar/tstar/internal/search"
-	"github.com/tstar/tstar/internal/series"
+	"github.com/tstar/tstar/internal/model/portable"
+	"github.com/tstar/tstar/internal/optimize/stochastic"
+	"github.com/tstar/tstar/internal/sim/forecast"
+	"github.com/tstar/tstar/internal/sim/series"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -57,7 +57,7 @@ const (
 )
 
 // aim returns the goals with the confidences that a search must reach for validation to pass.
-func (s *solver) aim(goals []model.Goal, errors float64) search.Aim {
+func (s *solver) aim(goals []model.Goal, errors float64) stochastic.Aim {
 	aim, shares := slices.Clone(goals), map[float64]float64{}
 	for g, goal := range goals {
 		if _, known := shares[goal.Confidence]; !known {

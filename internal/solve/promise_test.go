@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/solve"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -100,7 +100,7 @@ func TestTasksThatPromiseNeedADeadline(t *testing.T) {
 	p := portfolio(t, oneCrew)
 	p.Deadline = nil
 	for _, kind := range []pb.Question_Task{pb.Question_UNSPECIFIED, pb.Question_LEVELS, pb.Question_WINDOWS, pb.Question_CALENDAR} {
-		if _, err := solve.Prepare(p, kind, nil); !fault.Is(err) || !strings.Contains(err.Error(), "--deadline") {
+		if _, err := solve.Prepare(p, kind, nil); !diag.IsFault(err) || !strings.Contains(err.Error(), "--deadline") {
 			t.Errorf("%v: %v", kind, err)
 		}
 	}

@@ -3,10 +3,10 @@ package solve
 import (
 	"slices"
 
-	"github.com/tstar/tstar/internal/forecast"
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/schedule"
-	"github.com/tstar/tstar/internal/search"
+	"github.com/tstar/tstar/internal/optimize/deterministic"
+	"github.com/tstar/tstar/internal/optimize/stochastic"
+	"github.com/tstar/tstar/internal/sim/forecast"
 )
 
 // rates is problem AIII: at given levels, the plan most likely to meet the deadlines.
@@ -23,12 +23,12 @@ func (s *solver) rates() (*verdict, error) {
 func (s *solver) likeliestPlan(start *model.Plan, goals []model.Goal, multiple, timeShare float64) (*model.Plan, error) {
 	if !s.model.Random {
 		defer s.withGoals(goals)()
-		plan, _, err := schedule.Shortest(s.runner, start, s.budget(timeShare))
+		plan, _, err := deterministic.Shortest(s.runner, start, s.budget(timeShare))
 		return plan, err
 	}
 	aim := s.aim(goals, wantedMargin)
-	found, err := search.Run(s.runner, search.Problem{
-		Aims: []search.Aim{aim}, Starts: []*model.Plan{start},
+	found, err := stochastic.Run(s.runner, stochastic.Problem{
+		Aims: []stochastic.Aim{aim}, Starts: []*model.Plan{start},
 		Stream: s.stream(forSearch, 1<<40), Effort: s.options.GetEffort(), Allowance: s.allowance(multiple, timeShare),
 	})
 	if err != nil {
@@ -44,18 +44,18 @@ func (s *solver) withGoals(goals []model.Goal) (restore func()) {
 }
 
 // likeliestOf settles between close rivals on one larger, common sample.
-func (s *solver) likeliestOf(rivals []*search.Candidate, aim search.Aim) (*model.Plan, error) {
+func (s *solver) likeliestOf(rivals []*stochastic.Candidate, aim stochastic.Aim) (*model.Plan, error) {
 	if len(rivals) == 1 {
 		return rivals[0].Plan, nil
 	}
 	n := max(256, min(20_000, 2_000_000/len(s.model.Activities)))
-	var judged []*search.Candidate
+	var judged []*stochastic.Candidate
 	for _, rival := range rivals {
 		f, err := forecast.Run(s.runner, forecast.Request{Plan: rival.Plan, Goals: aim, Stream: s.stream(forRehearsal, 2), Replications: n})
 		if err != nil {
 			return nil, err
 		}
-		judged = append(judged, search.FromForecast(rival.Plan, aim, f))
+		judged = append(judged, stochastic.FromForecast(rival.Plan, aim, f))
 	}
-	return slices.MinFunc(judged, search.Likelier(aim)).Plan, nil
+	return slices.MinFunc(judged, stochastic.Likelier(aim)).Plan, nil
 }

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/schedule"
+	"github.com/tstar/tstar/internal/optimize/deterministic"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -12,7 +12,7 @@ import (
 func (s *solver) schedule() error {
 	m := s.model
 	s.runner.Phase("scheduling")
-	plan, found, err := schedule.Shortest(s.runner, s.start, s.budget(1))
+	plan, found, err := deterministic.Shortest(s.runner, s.start, s.budget(1))
 	if err != nil {
 		return err
 	}
@@ -26,7 +26,7 @@ func (s *solver) schedule() error {
 	return nil
 }
 
-func (s *solver) calendarProto(found *schedule.Schedule) *pb.Calendar {
+func (s *solver) calendarProto(found *deterministic.Schedule) *pb.Calendar {
 	m, makespan := s.model, slices.Max(found.Finishes)
 	time := func(t model.Tick) float64 { return m.Axis.Time(float64(t)) }
 	calendar := &pb.Calendar{Makespan: time(makespan), MakespanDate: m.Axis.FinishDate(makespan)}

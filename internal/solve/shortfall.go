@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/search"
+	"github.com/tstar/tstar/internal/optimize/stochastic"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -23,14 +23,14 @@ func (s *solver) diagnose(v *verdict) error {
 		missed = surely
 	}
 	suspects := s.scarceResources(v.plan, max(2, min(16, 100_000/len(m.Activities))))
-	var relaxed []*search.Candidate
+	var relaxed []*stochastic.Candidate
 	if len(suspects) > 0 {
-		plans := []*model.Plan{search.Relax(m, v.plan, func(int32) bool { return true })}
+		plans := []*model.Plan{stochastic.Relax(m, v.plan, func(int32) bool { return true })}
 		for _, suspect := range suspects {
-			plans = append(plans, search.Relax(m, v.plan, func(resource int32) bool { return resource == suspect }))
+			plans = append(plans, stochastic.Relax(m, v.plan, func(resource int32) bool { return resource == suspect }))
 		}
 		var err error
-		if relaxed, err = search.Measure(s.runner, plans, m.Goals, s.stream(forDiagnosis, 0)); err != nil {
+		if relaxed, err = stochastic.Measure(s.runner, plans, m.Goals, s.stream(forDiagnosis, 0)); err != nil {
 			return err
 		}
 	}
@@ -41,7 +41,7 @@ func (s *solver) diagnose(v *verdict) error {
 		time := v.forecast.Finish(goal.Project).Quantile(goal.Confidence)
 		shortfall := &pb.Shortfall{Project: s.projectID(goal), Promisable: m.Axis.Time(time), PromisableDate: m.Axis.FinishDate(model.Tick(math.Ceil(time)))}
 		if len(suspects) > 0 && relaxed[0].Likely[g] <= goal.Deadline {
-			best := slices.MinFunc(relaxed[1:], func(a, b *search.Candidate) int { return cmp.Compare(a.Likely[g], b.Likely[g]) })
+			best := slices.MinFunc(relaxed[1:], func(a, b *stochastic.Candidate) int { return cmp.Compare(a.Likely[g], b.Likely[g]) })
 			shortfall.BindingResource = m.Resources[suspects[slices.Index(relaxed[1:], best)]].ID
 		}
 		s.result.Shortfalls = append(s.result.Shortfalls, shortfall)
@@ -52,7 +52,7 @@ func (s *solver) diagnose(v *verdict) error {
 // scarceResources returns some of the resources that can make work wait or hold a crew down: those
 // with the most work for each unit first.
 func (s *solver) scarceResources(plan *model.Plan, most int) []int32 {
-	work := search.MeanWork(s.model, plan.Modes)
+	work := stochastic.MeanWork(s.model, plan.Modes)
 	var scarce []int32
 	for k, r := range s.model.Resources {
 		if plan.Levels[k] < r.Ample {

@@ -5,9 +5,9 @@ import (
 	"strings"
 
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/sample"
-	"github.com/tstar/tstar/internal/schedule"
-	"github.com/tstar/tstar/internal/search"
+	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/optimize/deterministic"
+	"github.com/tstar/tstar/internal/optimize/stochastic"
 	"github.com/tstar/tstar/internal/task"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -64,12 +64,12 @@ func (s *solver) findsWindows() bool {
 // allowance returns a multiple of the default work, or else a share of the time limit.
 func (s *solver) allowance(multiple, timeShare float64) task.Allowance {
 	a := task.Allowance{Time: s.options.GetTimeLimit().AsDuration()}.Part(timeShare)
-	a.Work = search.DefaultWork(s.model) * s.options.GetEffort() * multiple
+	a.Work = stochastic.DefaultWork(s.model) * s.options.GetEffort() * multiple
 	return a
 }
 
-func (s *solver) budget(timeShare float64) schedule.Budget {
-	return schedule.Budget{Seed: s.options.GetSeed(), Effort: s.options.GetEffort(), Time: s.allowance(1, timeShare).Time}
+func (s *solver) budget(timeShare float64) deterministic.Budget {
+	return deterministic.Budget{Seed: s.options.GetSeed(), Effort: s.options.GetEffort(), Time: s.allowance(1, timeShare).Time}
 }
 
 func (s *solver) warn(format string, args ...any) {

@@ -3,10 +3,10 @@ package solve
 import (
 	"slices"
 
-	"github.com/tstar/tstar/internal/forecast"
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/schedule"
-	"github.com/tstar/tstar/internal/search"
+	"github.com/tstar/tstar/internal/optimize/deterministic"
+	"github.com/tstar/tstar/internal/optimize/stochastic"
+	"github.com/tstar/tstar/internal/sim/forecast"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -19,7 +19,7 @@ func (s *solver) addToday(v *verdict) error {
 			levels[k] = model.LevelUnits(r.GetLevel())
 		}
 	}
-	refitted := search.Refit(m, v.plan, levels)
+	refitted := stochastic.Refit(m, v.plan, levels)
 	if refitted == nil || slices.Equal(levels, v.plan.Levels) {
 		return nil
 	}
@@ -27,7 +27,7 @@ func (s *solver) addToday(v *verdict) error {
 	if err != nil {
 		return err
 	}
-	plan, err := s.likeliestOf([]*search.Candidate{{Plan: refitted}, {Plan: search.Rescale(m, v.plan, levels)}, {Plan: byDefault}}, m.Goals)
+	plan, err := s.likeliestOf([]*stochastic.Candidate{{Plan: refitted}, {Plan: stochastic.Rescale(m, v.plan, levels)}, {Plan: byDefault}}, m.Goals)
 	if err == nil && s.choosesLevels() {
 		plan, err = s.improveToday(plan)
 	}
@@ -56,6 +56,6 @@ func (s *solver) improveToday(plan *model.Plan) (*model.Plan, error) {
 	}
 	budget := s.budget(timeShare)
 	budget.Effort *= work
-	plan, _, err := schedule.Shortest(s.runner, plan, budget)
+	plan, _, err := deterministic.Shortest(s.runner, plan, budget)
 	return plan, err
 }

@@ -3,10 +3,10 @@ package solve
 import (
 	"slices"
 
-	"github.com/tstar/tstar/internal/delivery"
-	"github.com/tstar/tstar/internal/forecast"
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/schedule"
+	"github.com/tstar/tstar/internal/optimize/deterministic"
+	"github.com/tstar/tstar/internal/optimize/windows"
+	"github.com/tstar/tstar/internal/sim/forecast"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -19,13 +19,13 @@ func (s *solver) windows(v *verdict) error {
 	firstSeen, lastSeen, weights := startRanges(m, v.forecast)
 
 	s.runner.Phase("finding the earliest useful deliveries")
-	earliest, assured, err := schedule.Earliest(s.runner, v.plan, s.stream(forValidation, v.try), firstSeen, lastSeen, weights, s.budget(earliestShare))
+	earliest, assured, err := deterministic.Earliest(s.runner, v.plan, s.stream(forValidation, v.try), firstSeen, lastSeen, weights, s.budget(earliestShare))
 	if err != nil {
 		return err
 	}
 
 	s.runner.Phase("finding the latest safe deliveries")
-	problem := delivery.Problem{
+	problem := windows.Problem{
 		Plan: v.plan, Earliest: earliest, LastSeen: lastSeen, Weights: weights,
 		Wanted: s.sharesToAim(wantedMargin), Accepted: s.sharesToAim(acceptedMargin),
 		Replications: s.replications(), Stream: s.stream(forDelivery, 0), Allowance: s.allowance(0.15, latestShare),
@@ -33,7 +33,7 @@ func (s *solver) windows(v *verdict) error {
 	for g := range m.Goals {
 		problem.Measured = append(problem.Measured, v.forecast.Probability(g).GetEstimate())
 	}
-	solution, err := delivery.Search(s.runner, problem)
+	solution, err := windows.Search(s.runner, problem)
 	if err != nil {
 		return err
 	}
@@ -80,7 +80,7 @@ func startRanges(m *model.Model, f *forecast.Forecast) (first, last []model.Tick
 // validateDeliveries retreats until fresh replications show the promise with all deliveries at t**.
 // The last resort is t* itself: it precedes every start in the plan's own validation, so that
 // forecast holds for it unchanged.
-func (s *solver) validateDeliveries(v *verdict, solution *delivery.Solution, earliest []model.Tick) ([]model.Tick, *forecast.Forecast, error) {
+func (s *solver) validateDeliveries(v *verdict, solution *windows.Solution, earliest []model.Tick) ([]model.Tick, *forecast.Forecast, error) {
 	s.runner.Phase("validating the deliveries")
 	var missed []bool
 	for try, alpha := range allowanceByTry {

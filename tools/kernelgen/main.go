@@ -1,6 +1,6 @@
 // Kernelgen writes the assembly of the vector kernels. Run it through go generate:
 //
-//	go generate ./internal/sample ./internal/dispatch
+//	go generate ./internal/model/sample ./internal/sim/dispatch
 //
 // The assembly names the fields and constants of its Go package through go_asm.h, so the Go
 // declarations are the one statement of every layout.

@@ -11,7 +11,7 @@ const (
 	usedRows
 )
 
-// A scanner emits one pass of the scan, which internal/dispatch/scan.go describes.
+// A scanner emits one pass of the scan, which internal/sim/dispatch/scan.go describes.
 type scanner struct {
 	rower
 	words int // of packed resources, held in the nodes; or 0, for a list of shares for each node

@@ -9,8 +9,8 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/tally"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -68,13 +68,13 @@ func unique(name string, taken map[string]bool) string {
 
 type merger struct {
 	*draft.Draft
-	notes               tally.Notes
+	notes               diag.Notes
 	resources, projects map[string]int // positions by id, of those from earlier files
 }
 
 // handDown puts every activity of the file in a project, and moves to its projects what the file
 // says of the whole.
-func (s part) handDown(notes *tally.Notes) {
+func (s part) handDown(notes *diag.Notes) {
 	p := s.Portfolio
 	var own *pb.Project
 	for _, a := range p.GetActivities() {

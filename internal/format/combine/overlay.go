@@ -9,11 +9,11 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
-	"github.com/tstar/tstar/internal/adjust"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/draft"
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/sample"
-	"github.com/tstar/tstar/internal/spelling"
+	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/portfolio/adjust"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -62,7 +62,7 @@ func withoutUnused[T item](s *settler, list string, items []T, used map[string]b
 		case s.Faults.More > 0:
 			s.Faults.More++
 		default:
-			s.fault(list, k, it.GetId(), "is not in the schedule, and no activity has it%s", spelling.Hint(it.GetId(), known.IDs))
+			s.fault(list, k, it.GetId(), "is not in the schedule, and no activity has it%s", diag.Hint(it.GetId(), known.IDs))
 		}
 	}
 	s.Origins[list] = origins
@@ -169,7 +169,7 @@ func (s *settler) layActivities(overlay *draft.Draft) {
 		case !ok && s.Faults.More > 0:
 			s.Faults.More++
 		case !ok:
-			s.Faults.Add(placeIn(overlay, "activities", k, change.GetId()), "the schedule has no such activity%s", spelling.Hint(change.GetId(), known.IDs))
+			s.Faults.Add(placeIn(overlay, "activities", k, change.GetId()), "the schedule has no such activity%s", diag.Hint(change.GetId(), known.IDs))
 		case seen[i]:
 			s.Faults.Add(placeIn(overlay, "activities", k, change.GetId()), "the id is repeated")
 		default:

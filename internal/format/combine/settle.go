@@ -8,19 +8,19 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tstar/tstar/internal/adjust"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/portable"
-	"github.com/tstar/tstar/internal/tally"
-	"github.com/tstar/tstar/internal/validate"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/model/portable"
+	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio/adjust"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // A settler brings what people have typed loosely into the strict form of a portfolio.
 type settler struct {
 	*draft.Draft
-	notes tally.Notes
+	notes diag.Notes
 	// listsResources says that a file has a list of resources, so that any other name is a mistake.
 	listsResources bool
 	// added holds the resources and projects that overlays brought in: true from a workbook that tstar wrote.

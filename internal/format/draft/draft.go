@@ -11,7 +11,7 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -80,7 +80,7 @@ type Draft struct {
 	// item, and for another field a single one. Readers that know no lines leave it empty.
 	Origins map[string][]Origin
 	// Faults are those after which reading could go on. Their places begin with their origins.
-	Faults fault.List
+	Faults diag.FaultList
 }
 
 // New returns a draft of the portfolio with no origins yet.
@@ -124,11 +124,11 @@ func (d *Draft) OriginOf(place string) (Origin, bool) {
 
 // Locate puts its origin before the place of each fault. Other errors pass unchanged.
 func (d *Draft) Locate(err error) error {
-	var list *fault.List
+	var list *diag.FaultList
 	if !errors.As(err, &list) {
 		return err
 	}
-	located := &fault.List{More: list.More}
+	located := &diag.FaultList{More: list.More}
 	for _, f := range list.Faults {
 		if origin, ok := d.OriginOf(f.Place); ok {
 			f.Place = origin.String() + ": " + f.Place
@@ -139,7 +139,7 @@ func (d *Draft) Locate(err error) error {
 }
 
 // AddFaults adds those of another list.
-func (d *Draft) AddFaults(list *fault.List) {
+func (d *Draft) AddFaults(list *diag.FaultList) {
 	for _, f := range list.Faults {
 		d.Faults.Add(f.Place, "%s", f.Cause)
 	}

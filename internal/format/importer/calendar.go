@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/model/worktime"
 )
 
 // mostExceptions bounds the memory and time that inherited, recurring and combined exceptions can take.

@@ -7,10 +7,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/tally"
-	"github.com/tstar/tstar/internal/validate"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -25,8 +24,8 @@ type Options struct {
 // names its calendar.
 type Schedule struct {
 	*pb.Portfolio
-	Remarks tally.Notes
-	Faults  fault.List
+	Remarks diag.Notes
+	Faults  diag.FaultList
 
 	options                  Options
 	calendarIDs, resourceIDs IDs

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/tstar/tstar/internal/format/importer"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/model/worktime"
 )
 
 type calendar struct {

@@ -12,9 +12,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/tstar/tstar/internal/fault"
-	"github.com/tstar/tstar/internal/format/text"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/format/charset"
+	"github.com/tstar/tstar/internal/model/worktime"
 )
 
 const deepestNesting = 64
@@ -42,7 +42,7 @@ var kept = func() map[string]string {
 // A document is where elements report their faults.
 type document struct {
 	name   string
-	faults *fault.List
+	faults *diag.FaultList
 }
 
 // An element is known by its local name. A nil element has no text and no children.
@@ -66,7 +66,7 @@ func decode(data []byte, encoding string) (content, note string, err error) {
 		!bytes.HasPrefix(bytes.ToLower(declared[1]), []byte("utf")) && !utf8.Valid(data) {
 		encoding = string(declared[1])
 	}
-	content, chosen, err := text.Decode(data, encoding)
+	content, chosen, err := charset.Decode(data, encoding)
 	content = strings.Map(func(r rune) rune {
 		if r < ' ' && r != '\n' && r != '\r' && r != '\t' {
 			return ' '
@@ -76,7 +76,7 @@ func decode(data []byte, encoding string) (content, note string, err error) {
 	if strings.Contains(content, "&#") {
 		content = controlReference.ReplaceAllLiteralString(content, " ")
 	}
-	return content, text.Note(encoding, chosen), err
+	return content, charset.Note(encoding, chosen), err
 }
 
 // parse returns the root element, with only the kept elements below it.
@@ -91,14 +91,14 @@ func (d *document) parse(content string) (*element, error) {
 		token, err := decoder.RawToken()
 		line, _ := decoder.InputPos()
 		if syntax, ok := errors.AsType[*xml.SyntaxError](err); errors.Is(err, io.EOF) || ok && strings.Contains(syntax.Msg, "EOF") {
-			return nil, fault.New(d.place(line), "the file is cut off: it ends before </Project>; save it again")
+			return nil, diag.NewFault(d.place(line), "the file is cut off: it ends before </Project>; save it again")
 		} else if err != nil {
-			return nil, fault.New(d.place(line), "%.200v", err)
+			return nil, diag.NewFault(d.place(line), "%.200v", err)
 		}
 		switch token := token.(type) {
 		case xml.StartElement:
 			if len(open) == deepestNesting {
-				return nil, fault.New(d.place(line), "elements are nested past the limit of %d", deepestNesting)
+				return nil, diag.NewFault(d.place(line), "elements are nested past the limit of %d", deepestNesting)
 			}
 			var e *element
 			if name, ok := kept[token.Name.Local]; len(open) == 0 {
@@ -113,7 +113,7 @@ func (d *document) parse(content string) (*element, error) {
 		case xml.EndElement:
 			last := len(open) - 1
 			if last < 0 || names[last] != token.Name.Local {
-				return nil, fault.New(d.place(line), "</%.40s> does not close the element that is open", token.Name.Local)
+				return nil, diag.NewFault(d.place(line), "</%.40s> does not close the element that is open", token.Name.Local)
 			}
 			if e := open[last]; last == 0 {
 				return e, nil

@@ -7,9 +7,9 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/importer"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/model/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -42,7 +42,7 @@ func Detect(data []byte) bool {
 func Read(name string, data []byte, o importer.Options) (*pb.Portfolio, error) {
 	content, note, err := decode(data, o.Encoding)
 	if err != nil {
-		return nil, fault.New(name, "%v", err)
+		return nil, diag.NewFault(name, "%v", err)
 	}
 	r := &reader{Schedule: importer.NewSchedule(o), calendarElements: map[string]*element{}, calendars: map[string]*calendar{}, ids: importer.IDs{}}
 	root, err := (&document{name, &r.Faults}).parse(content)
@@ -50,7 +50,7 @@ func Read(name string, data []byte, o importer.Options) (*pb.Portfolio, error) {
 		return nil, err
 	}
 	if root.name != "Project" {
-		return nil, fault.New(name, "this XML is not MS Project's: its root is <%.40s>; from Primavera, export XER", root.name)
+		return nil, diag.NewFault(name, "this XML is not MS Project's: its root is <%.40s>; from Primavera, export XER", root.name)
 	}
 	if note != "" {
 		r.Notes = append(r.Notes, note)

@@ -12,11 +12,11 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tstar/tstar/internal/cpm"
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/importer"
-	"github.com/tstar/tstar/internal/validate"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio/check"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -42,9 +42,9 @@ func read(t testing.TB, content string) *pb.Portfolio {
 	return p
 }
 
-func check(t testing.TB, p *pb.Portfolio) *pb.Check {
+func checked(t testing.TB, p *pb.Portfolio) *pb.Check {
 	t.Helper()
-	c, err := cpm.Check(p)
+	c, err := check.Check(p)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -61,7 +61,7 @@ func replace(t *testing.T, content, old, replacement string) string {
 
 func TestStoredDatesAreReproduced(t *testing.T) {
 	p := read(t, cafe(t))
-	if c := check(t, p); c.GetActivities() != 10 || c.GetDatesCompared() != 8 || c.GetDatesDiffering() != 0 || c.GetFinishDate() != "2027-03-25T17:00:00" {
+	if c := checked(t, p); c.GetActivities() != 10 || c.GetDatesCompared() != 8 || c.GetDatesDiffering() != 0 || c.GetFinishDate() != "2027-03-25T17:00:00" {
 		t.Errorf("got %v", c)
 	}
 	joiner := &pb.Resource{Id: "Joiner", Cost: 42.5, Level: new(1.5), MinLevel: new(0.0), StoredLevel: new(1.0)}
@@ -87,7 +87,7 @@ func TestChangedInputsMakeDatesDiffer(t *testing.T) {
 		"10": {"<LinkLag>50<", "<LinkLag>100<"},
 		"13": {"<ConstraintType>6", "<ConstraintType>0"},
 	} {
-		if d := check(t, read(t, replace(t, cafe(t), change[0], change[1]))).GetDifferences(); len(d) == 0 || d[0].GetId() != first {
+		if d := checked(t, read(t, replace(t, cafe(t), change[0], change[1]))).GetDifferences(); len(d) == 0 || d[0].GetId() != first {
 			t.Errorf("after %q, the differences are %v; want %s first", change, d, first)
 		}
 	}
@@ -146,12 +146,12 @@ func TestBadFilesAreRefusedWithPlaceAndCause(t *testing.T) {
 		"nested past the limit":             strings.Repeat("<Project>", 100),
 		"no activities":                     "<Project/>",
 	} {
-		if _, err := Read("cafe.xml", []byte(variant), importer.Options{}); !fault.Is(err) || !strings.Contains(err.Error(), want) {
+		if _, err := Read("cafe.xml", []byte(variant), importer.Options{}); !diag.IsFault(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 	for end := 0; end < strings.LastIndex(content, ">"); end += 7 {
-		if _, err := Read("cafe.xml", []byte(content[:end]), importer.Options{}); !fault.Is(err) {
+		if _, err := Read("cafe.xml", []byte(content[:end]), importer.Options{}); !diag.IsFault(err) {
 			t.Fatalf("cut at byte %d: %v", end, err)
 		}
 	}
@@ -179,7 +179,7 @@ func TestMemoryGrowsInStepWithSizeUnderLinkedSummaries(t *testing.T) {
 		content := outline(5, n/5, "")
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		if c := check(t, read(t, content)); c.GetFinishDate() != "2027-03-05T17:00:00" {
+		if c := checked(t, read(t, content)); c.GetFinishDate() != "2027-03-05T17:00:00" {
 			t.Errorf("%d tasks in five stages finish on %s", n, c.GetFinishDate())
 		}
 		runtime.ReadMemStats(&after)
@@ -213,11 +213,11 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 		if err == nil {
-			if _, err = cpm.Check(p); err == nil {
+			if _, err = check.Check(p); err == nil {
 				err = Write(io.Discard, p, nil)
 			}
 		}
-		if err != nil && !fault.Is(err) {
+		if err != nil && !diag.IsFault(err) {
 			t.Fatal(err)
 		}
 	})

@@ -10,7 +10,7 @@ import (
 	"strconv"
 
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/model/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 

@@ -53,12 +53,12 @@ func roundTrip(t *testing.T, path string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if c := check(t, read(t, write(t, p, nil))); c.GetDatesDiffering() > 0 || c.GetFinishDate()[:16] != check(t, p).GetForecastFinishDate()[:16] {
+	if c := checked(t, read(t, write(t, p, nil))); c.GetDatesDiffering() > 0 || c.GetFinishDate()[:16] != checked(t, p).GetForecastFinishDate()[:16] {
 		t.Errorf("with no result, the export finishes on %s, with differences %v", c.GetFinishDate(), c.GetDifferences())
 	}
 	result := schedule(t, p, &pb.Options{Spread: &pb.Factors{Low: 0.8, High: 1.5}, Crews: &pb.Factors{Low: 0.5, High: 1}})
 	back := read(t, write(t, p, result))
-	if c := check(t, back); c.GetDatesDiffering() > 0 || c.GetFinishDate() != result.GetCalendar().GetMakespanDate() {
+	if c := checked(t, back); c.GetDatesDiffering() > 0 || c.GetFinishDate() != result.GetCalendar().GetMakespanDate() {
 		t.Errorf("the export finishes on %s, not %s, with differences %v", c.GetFinishDate(), result.GetCalendar().GetMakespanDate(), c.GetDifferences())
 	}
 	for i, got := range schedule(t, back, &pb.Options{Unlimited: true}).GetCalendar().GetActivities() {
@@ -98,7 +98,7 @@ func TestTextStaysTextAndTimesWithoutDatesKeepTheirLength(t *testing.T) {
 	if back.Resources[0].MinLevel = nil; back.GetName() != text || back.GetActivities()[0].GetId() != text || !proto.Equal(back.Resources[0], p.Resources[0]) {
 		t.Errorf("read back %v", back)
 	}
-	if c := check(t, back); c.GetFinish() != 6.5 {
+	if c := checked(t, back); c.GetFinish() != 6.5 {
 		t.Errorf("the two activities share a resource and take 6.5, not %g", c.GetFinish())
 	}
 }

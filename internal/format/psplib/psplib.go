@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/draft"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -64,5 +64,5 @@ func portfolio(file string, levels []int, jobs []job) (*draft.Draft, error) {
 }
 
 func faultAt(file string, line int, format string, args ...any) error {
-	return fault.New(draft.Origin{File: file, Line: line}.String(), format, args...)
+	return diag.NewFault(draft.Origin{File: file, Line: line}.String(), format, args...)
 }

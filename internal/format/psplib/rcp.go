@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/validate"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 )
 
 const blanks = " \t\r\n"

@@ -4,9 +4,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/validate"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 )
 
 // The titles of the tables.
@@ -43,10 +43,10 @@ func ReadSM(file, text string) (*draft.Draft, error) {
 	}
 	links, requests, levels := tables[linksTitle], tables[requestsTitle], tables[levelsTitle]
 	if len(levels.rows) != 1 {
-		return nil, fault.New(file, "expected one row of resource availabilities, but found %d", len(levels.rows))
+		return nil, diag.NewFault(file, "expected one row of resource availabilities, but found %d", len(levels.rows))
 	}
 	if strings.ContainsAny(levels.heading, "ND") {
-		return nil, fault.New(file, "has nonrenewable resources, which tstar does not model")
+		return nil, diag.NewFault(file, "has nonrenewable resources, which tstar does not model")
 	}
 	jobs := make([]job, len(links.rows))
 	for k, r := range links.rows {
@@ -59,7 +59,7 @@ func ReadSM(file, text string) (*draft.Draft, error) {
 		jobs[k] = job{line: r.line, successors: r.numbers[3:]}
 	}
 	if len(requests.rows) != len(jobs) {
-		return nil, fault.New(file, "%d jobs have precedence relations, but %d have durations", len(jobs), len(requests.rows))
+		return nil, diag.NewFault(file, "%d jobs have precedence relations, but %d have durations", len(jobs), len(requests.rows))
 	}
 	resources := len(levels.rows[0].numbers)
 	for k, r := range requests.rows {
@@ -106,7 +106,7 @@ func readTables(file, text string) (map[string]*table, error) {
 	}
 	for _, title := range []string{linksTitle, requestsTitle, levelsTitle} {
 		if !tables[title].closed {
-			return nil, fault.New(file, "the table %s is missing or has no closing line of asterisks: the file is cut off", strings.TrimSuffix(title, ":"))
+			return nil, diag.NewFault(file, "the table %s is missing or has no closing line of asterisks: the file is cut off", strings.TrimSuffix(title, ":"))
 		}
 	}
 	return tables, nil

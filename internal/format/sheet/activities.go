@@ -4,10 +4,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tstar/tstar/internal/format/cells"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/format/grid"
-	"github.com/tstar/tstar/internal/validate"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -130,7 +130,7 @@ func (r *reader) readEntries(t *table, known *draft.Names, entries []entry) []en
 
 // idsAreFloats reports whether every id that is a number ends in .0, as a program writes them.
 func idsAreFloats(t *table) bool {
-	return !t.has("as exported") && !slices.ContainsFunc(t.rows, func(row grid.Row) bool {
+	return !t.has("as exported") && !slices.ContainsFunc(t.rows, func(row cells.Row) bool {
 		id := row.At(t.columns["id"][0]).Text
 		return id != "" && isDigit(id[0]) && draft.WithoutPointZero(id) == id
 	})

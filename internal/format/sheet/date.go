@@ -8,7 +8,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/tstar/tstar/internal/format/grid"
+	"github.com/tstar/tstar/internal/format/cells"
 )
 
 // The orders of day and month.
@@ -101,9 +101,9 @@ func (d writtenDate) order() string {
 }
 
 // parseDate returns a date as a portfolio writes it.
-func (r *reader) parseDate(cell grid.Cell) (string, error) {
+func (r *reader) parseDate(cell cells.Cell) (string, error) {
 	if serial, ok := serialIn(cell); ok {
-		return grid.SerialDate(serial), nil
+		return cells.SerialDate(serial), nil
 	}
 	d, err := splitDate(cell.Text)
 	if err != nil {
@@ -136,7 +136,7 @@ func (r *reader) parseDate(cell grid.Cell) (string, error) {
 }
 
 // serialIn recognises a date from 1954 to 2119 that has lost its format.
-func serialIn(cell grid.Cell) (float64, bool) {
+func serialIn(cell cells.Cell) (float64, bool) {
 	x, err := strconv.ParseFloat(strings.Replace(cell.Text, ",", ".", 1), 64)
 	return x, err == nil && 20_000 <= x && x <= 80_000
 }

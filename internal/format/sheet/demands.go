@@ -4,8 +4,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/tstar/tstar/internal/format/cells"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/format/grid"
 )
 
 // demands reads the resources of a row: its list, and the columns that are headed by a resource.
@@ -21,7 +21,7 @@ func (r record) demands(known *draft.Names) map[string]float64 {
 		id, amount := splitDemand(item, known)
 		units := 1.0
 		if amount != "" {
-			x, rest, err := r.numberIn(grid.Cell{Text: amount})
+			x, rest, err := r.numberIn(cells.Cell{Text: amount})
 			if units = x; rest == "%" {
 				units = share(x)
 			} else if err == nil && rest != "" && strings.HasSuffix(item, "]") {

@@ -7,16 +7,16 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
+	"github.com/tstar/tstar/internal/format/cells"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/format/grid"
-	"github.com/tstar/tstar/internal/format/tree"
+	"github.com/tstar/tstar/internal/format/jsonyaml"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 const guideName = "How to edit"
 
 // Guide returns a sheet that tells the reader of an exported workbook what to do with it.
-func Guide() grid.Table {
+func Guide() cells.Table {
 	l := layout[string]{items: []string{
 		"Edit, save, then run: tstar plan SCHEDULE --with THIS.xlsx",
 		"Activities: widen optimistic and pessimistic around likely.",
@@ -35,38 +35,38 @@ func Guide() grid.Table {
 }
 
 // Tables lays out a portfolio so that it reads back the same, and as an overlay changes nothing.
-func Tables(p *pb.Portfolio) []grid.Table {
-	tables := []grid.Table{activityTable(p), resourceTable(p), projectTable(p), riskTable(p), settingTable(p)}
+func Tables(p *pb.Portfolio) []cells.Table {
+	tables := []cells.Table{activityTable(p), resourceTable(p), projectTable(p), riskTable(p), settingTable(p)}
 	if len(p.GetCalendars()) > 0 {
 		tables = append(tables, calendarTable(p))
 	}
 	return tables
 }
 
-func newTable[T any](k kind, l *layout[T]) grid.Table {
+func newTable[T any](k kind, l *layout[T]) cells.Table {
 	name, _, _ := strings.Cut(sheetNames[k], "|")
 	return l.table(name)
 }
 
 // moreCell holds as YAML all the fields of a message but those that have columns.
-func moreCell(m proto.Message, inColumns ...protoreflect.Name) grid.Cell {
+func moreCell(m proto.Message, inColumns ...protoreflect.Name) cells.Cell {
 	others := draft.Populated(m) &^ draft.FieldsOf(m, inColumns...)
 	if others == 0 {
-		return grid.Cell{}
+		return cells.Cell{}
 	}
 	rest := m.ProtoReflect().New().Interface()
 	others.Copy(rest, m)
-	return textCell(tree.OneLine(rest))
+	return textCell(jsonyaml.OneLine(rest))
 }
 
-func momentCell(time *float64, date string) grid.Cell {
+func momentCell(time *float64, date string) cells.Cell {
 	if date != "" {
 		return dateCell(date)
 	}
 	return optionalCell(time)
 }
 
-func releaseCell(time float64, date string) grid.Cell {
+func releaseCell(time float64, date string) cells.Cell {
 	if date != "" {
 		return dateCell(date)
 	}
@@ -76,17 +76,17 @@ func releaseCell(time float64, date string) grid.Cell {
 // addLaw adds the columns of a distribution under the prefix. The three points have the given
 // headers, and are there even if empty where the user may want to fill them.
 func addLaw[T any](l *layout[T], prefix string, points [3]string, toFill bool, law func(T) *pb.Distribution) {
-	column := func(add func(string, func(T) grid.Cell), header string, cell func(*pb.Distribution) grid.Cell) {
-		add(prefix+header, func(item T) grid.Cell {
+	column := func(add func(string, func(T) cells.Cell), header string, cell func(*pb.Distribution) cells.Cell) {
+		add(prefix+header, func(item T) cells.Cell {
 			if d := law(item); d != nil {
 				return cell(d)
 			}
-			return grid.Cell{}
+			return cells.Cell{}
 		})
 	}
-	bounded := func(d *pb.Distribution, x *float64) grid.Cell {
+	bounded := func(d *pb.Distribution, x *float64) cells.Cell {
 		if d.GetLaw() == pb.Distribution_EXPONENTIAL || d.GetLaw() == pb.Distribution_LOGNORMAL {
-			return grid.Cell{}
+			return cells.Cell{}
 		}
 		return optionalCell(x)
 	}
@@ -94,26 +94,26 @@ func addLaw[T any](l *layout[T], prefix string, points [3]string, toFill bool, l
 	if toFill {
 		add = l.always
 	}
-	column(add, points[0], func(d *pb.Distribution) grid.Cell { return bounded(d, &d.Min) })
-	column(add, points[1], func(d *pb.Distribution) grid.Cell {
+	column(add, points[0], func(d *pb.Distribution) cells.Cell { return bounded(d, &d.Min) })
+	column(add, points[1], func(d *pb.Distribution) cells.Cell {
 		if d.GetLaw() == pb.Distribution_UNSPECIFIED && d.GetMin() == d.GetMax() {
-			return grid.NumberCell(d.GetMin())
+			return cells.NumberCell(d.GetMin())
 		}
 		return optionalCell(d.Likely)
 	})
-	column(add, points[2], func(d *pb.Distribution) grid.Cell { return bounded(d, &d.Max) })
-	column(l.ifUsed, "law", func(d *pb.Distribution) grid.Cell {
+	column(add, points[2], func(d *pb.Distribution) cells.Cell { return bounded(d, &d.Max) })
+	column(l.ifUsed, "law", func(d *pb.Distribution) cells.Cell {
 		return textCell(strings.TrimPrefix(d.GetLaw().String(), "UNSPECIFIED"))
 	})
-	column(l.ifUsed, "alpha", func(d *pb.Distribution) grid.Cell { return nonZeroCell(d.GetAlpha()) })
-	column(l.ifUsed, "beta", func(d *pb.Distribution) grid.Cell { return nonZeroCell(d.GetBeta()) })
-	column(l.ifUsed, "mean", func(d *pb.Distribution) grid.Cell {
+	column(l.ifUsed, "alpha", func(d *pb.Distribution) cells.Cell { return nonZeroCell(d.GetAlpha()) })
+	column(l.ifUsed, "beta", func(d *pb.Distribution) cells.Cell { return nonZeroCell(d.GetBeta()) })
+	column(l.ifUsed, "mean", func(d *pb.Distribution) cells.Cell {
 		if bounded(d, &d.Mean).Text != "" {
-			return grid.Cell{}
+			return cells.Cell{}
 		}
-		return grid.NumberCell(d.GetMean())
+		return cells.NumberCell(d.GetMean())
 	})
-	column(l.ifUsed, "deviation", func(d *pb.Distribution) grid.Cell { return nonZeroCell(d.GetDeviation()) })
+	column(l.ifUsed, "deviation", func(d *pb.Distribution) cells.Cell { return nonZeroCell(d.GetDeviation()) })
 }
 
 var threePoints = [3]string{"min", "likely", "max"}
@@ -155,27 +155,27 @@ func activityRows(p *pb.Portfolio) (rows []activityRow) {
 	return rows
 }
 
-func activityTable(p *pb.Portfolio) grid.Table {
+func activityTable(p *pb.Portfolio) cells.Table {
 	l := &layout[activityRow]{items: activityRows(p)}
-	l.always("id", func(r activityRow) grid.Cell { return textCell(r.id) })
-	l.always("name", func(r activityRow) grid.Cell { return textCell(r.own.GetName()) })
-	l.ifUsed("mode", func(r activityRow) grid.Cell { return optionalCell(r.mode) })
+	l.always("id", func(r activityRow) cells.Cell { return textCell(r.id) })
+	l.always("name", func(r activityRow) cells.Cell { return textCell(r.own.GetName()) })
+	l.ifUsed("mode", func(r activityRow) cells.Cell { return optionalCell(r.mode) })
 	addLaw(l, "", [3]string{"optimistic", "likely", "pessimistic"}, true, func(r activityRow) *pb.Distribution { return r.duration })
 	l.list("resources", func(r activityRow) []string { return demandTexts(r.demands) })
-	l.always("crew", func(r activityRow) grid.Cell { return textCell(r.own.GetRate().GetResource()) })
-	l.always("crew min", func(r activityRow) grid.Cell { return nonZeroCell(r.own.GetRate().GetMin()) })
-	l.always("crew max", func(r activityRow) grid.Cell { return nonZeroCell(r.own.GetRate().GetMax()) })
+	l.always("crew", func(r activityRow) cells.Cell { return textCell(r.own.GetRate().GetResource()) })
+	l.always("crew min", func(r activityRow) cells.Cell { return nonZeroCell(r.own.GetRate().GetMin()) })
+	l.always("crew max", func(r activityRow) cells.Cell { return nonZeroCell(r.own.GetRate().GetMax()) })
 	addLaw(l, "work ", threePoints, false, func(r activityRow) *pb.Distribution { return r.own.GetRate().GetWork() })
-	l.ifUsed("exponent", func(r activityRow) grid.Cell { return nonZeroCell(r.own.GetRate().GetExponent()) })
-	l.ifUsed("fixed time", func(r activityRow) grid.Cell { return nonZeroCell(r.own.GetRate().GetFixedTime()) })
-	l.always("project", func(r activityRow) grid.Cell { return textCell(r.own.GetProject()) })
+	l.ifUsed("exponent", func(r activityRow) cells.Cell { return nonZeroCell(r.own.GetRate().GetExponent()) })
+	l.ifUsed("fixed time", func(r activityRow) cells.Cell { return nonZeroCell(r.own.GetRate().GetFixedTime()) })
+	l.always("project", func(r activityRow) cells.Cell { return textCell(r.own.GetProject()) })
 	l.list("predecessors", func(r activityRow) []string { return linkTexts(r.own) })
 	if slices.ContainsFunc(p.GetActivities(), func(a *pb.Activity) bool { return a.GetFromEvent()+a.GetToEvent() != "" }) {
-		l.always("from event", func(r activityRow) grid.Cell { return textCell(r.own.GetFromEvent()) })
-		l.always("to event", func(r activityRow) grid.Cell { return textCell(r.own.GetToEvent()) })
+		l.always("from event", func(r activityRow) cells.Cell { return textCell(r.own.GetFromEvent()) })
+		l.always("to event", func(r activityRow) cells.Cell { return textCell(r.own.GetToEvent()) })
 	}
-	l.ifUsed("release", func(r activityRow) grid.Cell { return releaseCell(r.own.GetRelease(), r.own.GetReleaseDate()) })
-	l.ifUsed("more", func(r activityRow) grid.Cell {
+	l.ifUsed("release", func(r activityRow) cells.Cell { return releaseCell(r.own.GetRelease(), r.own.GetReleaseDate()) })
+	l.ifUsed("more", func(r activityRow) cells.Cell {
 		inColumns := []protoreflect.Name{"id", "name", "project", "release", "release_date", "from_event", "to_event", "duration", "rate", "modes"}
 		if hasPlainLinks(r.own) {
 			inColumns = append(inColumns, "predecessors")
@@ -185,7 +185,7 @@ func activityTable(p *pb.Portfolio) grid.Table {
 		}
 		return moreCell(r.own, inColumns...)
 	})
-	l.hidden("as exported", func(r activityRow) grid.Cell { return textCell(activityMark(r.own)) })
+	l.hidden("as exported", func(r activityRow) cells.Cell { return textCell(activityMark(r.own)) })
 	return newTable(activities, l)
 }
 
@@ -210,41 +210,41 @@ func linkTexts(a *pb.Activity) (texts []string) {
 }
 
 func addKeys[T draft.Item](l *layout[T], noun string) {
-	l.always(noun, func(item T) grid.Cell { return textCell(item.GetId()) })
-	l.always("name", func(item T) grid.Cell { return textCell(item.GetName()) })
+	l.always(noun, func(item T) cells.Cell { return textCell(item.GetId()) })
+	l.always("name", func(item T) cells.Cell { return textCell(item.GetName()) })
 }
 
-func resourceTable(p *pb.Portfolio) grid.Table {
+func resourceTable(p *pb.Portfolio) cells.Table {
 	l := &layout[*pb.Resource]{items: p.GetResources()}
 	addKeys(l, "resource")
-	l.always("cost", func(r *pb.Resource) grid.Cell { return grid.NumberCell(r.GetCost()) })
-	l.always("level", func(r *pb.Resource) grid.Cell { return optionalCell(r.Level) })
-	l.always("min level", func(r *pb.Resource) grid.Cell { return optionalCell(r.MinLevel) })
-	l.always("max level", func(r *pb.Resource) grid.Cell { return optionalCell(r.MaxLevel) })
-	l.always("step", func(r *pb.Resource) grid.Cell { return optionalCell(r.Step) })
-	l.ifUsed("more", func(r *pb.Resource) grid.Cell {
+	l.always("cost", func(r *pb.Resource) cells.Cell { return cells.NumberCell(r.GetCost()) })
+	l.always("level", func(r *pb.Resource) cells.Cell { return optionalCell(r.Level) })
+	l.always("min level", func(r *pb.Resource) cells.Cell { return optionalCell(r.MinLevel) })
+	l.always("max level", func(r *pb.Resource) cells.Cell { return optionalCell(r.MaxLevel) })
+	l.always("step", func(r *pb.Resource) cells.Cell { return optionalCell(r.Step) })
+	l.ifUsed("more", func(r *pb.Resource) cells.Cell {
 		return moreCell(r, "id", "name", "cost", "level", "min_level", "max_level", "step")
 	})
-	l.hidden("as exported", func(r *pb.Resource) grid.Cell { return textCell(resourceMark(r)) })
+	l.hidden("as exported", func(r *pb.Resource) cells.Cell { return textCell(resourceMark(r)) })
 	return newTable(resources, l)
 }
 
-func projectTable(p *pb.Portfolio) grid.Table {
+func projectTable(p *pb.Portfolio) cells.Table {
 	l := &layout[*pb.Project]{items: p.GetProjects()}
 	addKeys(l, "project")
-	l.always("release", func(p *pb.Project) grid.Cell { return releaseCell(p.GetRelease(), p.GetReleaseDate()) })
-	l.always("deadline", func(p *pb.Project) grid.Cell { return momentCell(p.Deadline, p.GetDeadlineDate()) })
-	l.always("confidence", func(p *pb.Project) grid.Cell { return optionalCell(p.Confidence) })
-	l.ifUsed("more", func(p *pb.Project) grid.Cell {
+	l.always("release", func(p *pb.Project) cells.Cell { return releaseCell(p.GetRelease(), p.GetReleaseDate()) })
+	l.always("deadline", func(p *pb.Project) cells.Cell { return momentCell(p.Deadline, p.GetDeadlineDate()) })
+	l.always("confidence", func(p *pb.Project) cells.Cell { return optionalCell(p.Confidence) })
+	l.ifUsed("more", func(p *pb.Project) cells.Cell {
 		return moreCell(p, "id", "name", "release", "release_date", "deadline", "deadline_date", "confidence")
 	})
 	return newTable(projects, l)
 }
 
-func riskTable(p *pb.Portfolio) grid.Table {
+func riskTable(p *pb.Portfolio) cells.Table {
 	l := &layout[*pb.Risk]{items: p.GetRisks()}
 	addKeys(l, "risk")
-	l.always("probability", func(r *pb.Risk) grid.Cell { return optionalCell(r.Probability) })
+	l.always("probability", func(r *pb.Risk) cells.Cell { return optionalCell(r.Probability) })
 	l.list("activities", func(r *pb.Risk) (ids []string) {
 		for _, id := range r.GetActivities() {
 			ids = append(ids, quotedID(id))
@@ -259,17 +259,17 @@ func riskTable(p *pb.Portfolio) grid.Table {
 // A setting is a row of a table of names and values.
 type setting struct {
 	name  string
-	value grid.Cell
+	value cells.Cell
 }
 
 func settingLayout(header string, rows []setting) *layout[setting] {
 	l := &layout[setting]{items: rows}
-	l.always(header, func(s setting) grid.Cell { return textCell(s.name) })
-	l.always("value", func(s setting) grid.Cell { return s.value })
+	l.always(header, func(s setting) cells.Cell { return textCell(s.name) })
+	l.always("value", func(s setting) cells.Cell { return s.value })
 	return l
 }
 
-func settingTable(p *pb.Portfolio) grid.Table {
+func settingTable(p *pb.Portfolio) cells.Table {
 	rows := []setting{
 		{"name", textCell(p.GetName())},
 		{"deadline", momentCell(p.Deadline, p.GetDeadlineDate())},
@@ -292,27 +292,27 @@ func settingTable(p *pb.Portfolio) grid.Table {
 	return newTable(settings, settingLayout("setting", rows))
 }
 
-func calendarTable(p *pb.Portfolio) grid.Table {
-	var rows [][8]grid.Cell
-	shifts := func(list []string) grid.Cell { return textCell(strings.Join(list, "; ")) }
+func calendarTable(p *pb.Portfolio) cells.Table {
+	var rows [][8]cells.Cell
+	shifts := func(list []string) cells.Cell { return textCell(strings.Join(list, "; ")) }
 	for _, c := range p.GetCalendars() {
 		id := textCell(c.GetId())
-		rows = append(rows, [8]grid.Cell{id, textCell(c.GetName()), optionalCell(c.HoursPerDay),
+		rows = append(rows, [8]cells.Cell{id, textCell(c.GetName()), optionalCell(c.HoursPerDay),
 			7: moreCell(c, "id", "name", "hours_per_day", "week", "exceptions")})
 		for _, week := range c.GetWeek() {
 			var days []string
 			for _, weekday := range week.GetDays() {
 				days = append(days, weekday.String())
 			}
-			rows = append(rows, [8]grid.Cell{0: id, 3: textCell(strings.Join(days, "; ")), 6: shifts(week.GetShifts())})
+			rows = append(rows, [8]cells.Cell{0: id, 3: textCell(strings.Join(days, "; ")), 6: shifts(week.GetShifts())})
 		}
 		for _, e := range c.GetExceptions() {
-			rows = append(rows, [8]grid.Cell{0: id, 1: textCell(e.GetName()), 4: dateCell(e.GetDate()), 5: dateCell(e.GetLastDate()), 6: shifts(e.GetShifts())})
+			rows = append(rows, [8]cells.Cell{0: id, 1: textCell(e.GetName()), 4: dateCell(e.GetDate()), 5: dateCell(e.GetLastDate()), 6: shifts(e.GetShifts())})
 		}
 	}
-	l := &layout[[8]grid.Cell]{items: rows}
+	l := &layout[[8]cells.Cell]{items: rows}
 	for c, header := range []string{"calendar", "name", "hours per day", "weekdays", "date", "last date", "shifts", "more"} {
-		l.always(header, func(row [8]grid.Cell) grid.Cell { return row[c] })
+		l.always(header, func(row [8]cells.Cell) cells.Cell { return row[c] })
 	}
 	return newTable(calendars, l)
 }

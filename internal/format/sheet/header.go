@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tstar/tstar/internal/format/grid"
+	"github.com/tstar/tstar/internal/format/cells"
 )
 
 // mostHeaderColumns bounds the cells of a row that are tried as headers.
@@ -76,7 +76,7 @@ func (l label) under(group string) label {
 	return both
 }
 
-func labelsOf(row grid.Row) []label {
+func labelsOf(row cells.Row) []label {
 	labels := make([]label, min(len(row.Cells), mostHeaderColumns))
 	for c := range labels {
 		labels[c] = labelOf(row.Cells[c].Text)
@@ -86,7 +86,7 @@ func labelsOf(row grid.Row) []label {
 
 // labelsOver reads two rows as one header. A group's name reaches over the empty cells to its right,
 // as that of merged cells does.
-func labelsOver(upper, lower grid.Row) []label {
+func labelsOver(upper, lower cells.Row) []label {
 	labels := make([]label, min(max(len(upper.Cells), len(lower.Cells)), mostHeaderColumns))
 	isTitle := filled(upper) == 1 && upper.At(firstFilled(lower)).Text != ""
 	group := ""
@@ -104,7 +104,7 @@ func isBracketed(text string) bool {
 	return isDash(text) || strings.HasPrefix(text, "(") || strings.HasPrefix(text, "[")
 }
 
-func filled(row grid.Row) (count int) {
+func filled(row cells.Row) (count int) {
 	for _, cell := range row.Cells {
 		if cell.Text != "" {
 			count++
@@ -113,8 +113,8 @@ func filled(row grid.Row) (count int) {
 	return count
 }
 
-func firstFilled(row grid.Row) int {
-	return slices.IndexFunc(row.Cells, func(c grid.Cell) bool { return c.Text != "" })
+func firstFilled(row cells.Row) int {
+	return slices.IndexFunc(row.Cells, func(c cells.Cell) bool { return c.Text != "" })
 }
 
 // A header says which columns hold the fields of one kind of table.
@@ -272,12 +272,12 @@ func (h *header) settleActivityColumns(ranks map[field]int) {
 }
 
 // couldBeHeader is a quick test: a header begins with words, not numbers.
-func couldBeHeader(row grid.Row) bool {
+func couldBeHeader(row cells.Row) bool {
 	words := 0
 	for _, cell := range row.Cells[:min(len(row.Cells), mostHeaderColumns)] {
 		switch {
 		case cell.Text == "":
-		case cell.Kind != grid.Text || isDigit(cell.Text[0]):
+		case cell.Kind != cells.Text || isDigit(cell.Text[0]):
 			if words < 3 { // further right, they may head the columns of a bar chart
 				return false
 			}
@@ -289,7 +289,7 @@ func couldBeHeader(row grid.Row) bool {
 }
 
 // headerAt tries one row, and that row with the next, as a header. It returns the rows taken.
-func (r *reader) headerAt(rows []grid.Row, sheetName string) (header, int) {
+func (r *reader) headerAt(rows []cells.Row, sheetName string) (header, int) {
 	if !couldBeHeader(rows[0]) {
 		return header{}, 0
 	}
@@ -311,12 +311,12 @@ func (r *reader) headerAt(rows []grid.Row, sheetName string) (header, int) {
 }
 
 // areUnits reports whether the row gives a unit where a number is due, or only remarks in brackets.
-func (h *header) areUnits(row grid.Row) bool {
+func (h *header) areUnits(row cells.Row) bool {
 	for f, columns := range h.columns {
 		text := row.At(columns[0]).Text
 		if _, isUnit := unitOf(keyOf(text)); isNumeric(f) && (isUnit || keyOf(text) == "%") {
 			return true
 		}
 	}
-	return !slices.ContainsFunc(row.Cells, func(c grid.Cell) bool { return c.Text != "" && !isBracketed(c.Text) })
+	return !slices.ContainsFunc(row.Cells, func(c cells.Cell) bool { return c.Text != "" && !isBracketed(c.Text) })
 }

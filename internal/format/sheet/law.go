@@ -5,7 +5,7 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/tstar/tstar/internal/format/grid"
+	"github.com/tstar/tstar/internal/format/cells"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -72,7 +72,7 @@ func (e *estimate) value(part string) *float64 {
 }
 
 // values reads cells of the field. A unit after the last also holds for those before it.
-func (e *estimate) values(f field, cells ...grid.Cell) []float64 {
+func (e *estimate) values(f field, cells ...cells.Cell) []float64 {
 	values := make([]float64, len(cells))
 	u := e.label(f).unit
 	for k := len(cells) - 1; k >= 0; k-- {
@@ -151,10 +151,10 @@ func (e *estimate) bounds(d *pb.Distribution) {
 
 // pointsIn splits a cell such as (3, 4, 6), 3/4/6 or 3-6 into its two or three values. Any other
 // cell is returned whole.
-func pointsIn(cell grid.Cell) []grid.Cell {
+func pointsIn(cell cells.Cell) []cells.Cell {
 	text := plain(cell.Text)
-	if _, rest := cutNumber(text); cell.Kind != grid.Text || rest == "" && strings.Count(text, ",") != 2 {
-		return []grid.Cell{cell}
+	if _, rest := cutNumber(text); cell.Kind != cells.Text || rest == "" && strings.Count(text, ",") != 2 {
+		return []cells.Cell{cell}
 	}
 	inner := strings.Trim(text, "()[]{} ")
 	if closing := strings.LastIndexAny(inner, ")]}"); closing >= 0 { // (3, 4, 6) days
@@ -167,11 +167,11 @@ func pointsIn(cell grid.Cell) []grid.Cell {
 		if len(parts) != 3 && (len(parts) != 2 || !mayPair) || parts[0] == "" {
 			continue
 		}
-		points := make([]grid.Cell, len(parts))
+		points := make([]cells.Cell, len(parts))
 		for k, part := range parts {
 			points[k].Text = strings.TrimSpace(part)
 		}
 		return points
 	}
-	return []grid.Cell{cell}
+	return []cells.Cell{cell}
 }

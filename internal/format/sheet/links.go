@@ -5,10 +5,10 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/tstar/tstar/internal/format/cells"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/format/grid"
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/model/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -90,7 +90,7 @@ func (r record) links(f field, known *draft.Names, own *pb.Activity) (links []*p
 			return false
 		}
 		next, _, _ := strings.Cut(strings.ReplaceAll(after, ";", ","), ",")
-		_, u, err := r.parseTime(grid.Cell{Text: next})
+		_, u, err := r.parseTime(cells.Cell{Text: next})
 		_, nextIsID := known.Find(splitLink(strings.TrimSpace(next), known).id)
 		if err == nil && u.minutes == 0 && nextIsID && !r.pointIsSafe && r.decimal != '.' {
 			r.fault(f, "%.60q could end in a lag with a decimal comma or in another id; give the lag a unit, or part the ids with semicolons", before+","+next)
@@ -149,7 +149,7 @@ func splitSpaced(item string, known *draft.Names) []writtenLink {
 }
 
 func (r record) setLag(link *pb.Link, lag string, predecessor *pb.Activity) error {
-	if x, rest, err := r.numberIn(grid.Cell{Text: lag}); err == nil && rest == "%" {
+	if x, rest, err := r.numberIn(cells.Cell{Text: lag}); err == nil && rest == "%" {
 		if predecessor.GetDuration() == nil {
 			return errors.New("has a lag in percent, but its predecessor has no one duration")
 		}
@@ -157,7 +157,7 @@ func (r record) setLag(link *pb.Link, lag string, predecessor *pb.Activity) erro
 		link.Lag = share(x) * cmp.Or(d.GetLikely(), model.LawOf(d).Mean())
 		return nil
 	}
-	x, u, err := r.parseTime(grid.Cell{Text: lag})
+	x, u, err := r.parseTime(cells.Cell{Text: lag})
 	if err != nil {
 		return errors.New("has a lag that " + err.Error())
 	}

@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/tstar/tstar/internal/format/grid"
+	"github.com/tstar/tstar/internal/format/cells"
 )
 
 // A unit of time. The zero unit is none.
@@ -159,11 +159,11 @@ func (r *reader) parseNumber(number string) (float64, error) {
 }
 
 // numberIn returns the number in a cell, and the text that follows it.
-func (r *reader) numberIn(cell grid.Cell) (x float64, rest string, err error) {
+func (r *reader) numberIn(cell cells.Cell) (x float64, rest string, err error) {
 	switch {
-	case cell.Kind == grid.Date:
+	case cell.Kind == cells.Date:
 		return 0, "", errors.New("is formatted as a date or time, not a number; format the column as text and type it again")
-	case cell.Kind != grid.Text:
+	case cell.Kind != cells.Text:
 		x, err = strconv.ParseFloat(cell.Text, 64)
 		return x, "", err
 	case strings.HasPrefix(cell.Text, "="):
@@ -175,7 +175,7 @@ func (r *reader) numberIn(cell grid.Cell) (x float64, rest string, err error) {
 }
 
 // parseTime reads a length of time, such as 5, 5d or 2 wks, and returns the unit that it names.
-func (r *reader) parseTime(cell grid.Cell) (float64, unit, error) {
+func (r *reader) parseTime(cell cells.Cell) (float64, unit, error) {
 	x, rest, err := r.numberIn(cell)
 	if rest = strings.TrimRight(rest, "?."); err != nil || rest == "" { // MS Project marks an estimate with ?
 		return x, unit{}, err
@@ -221,7 +221,7 @@ func (r *reader) findDecimalMark(tables []*table) {
 			}
 			for _, row := range t.rows {
 				cell := row.At(columns[0])
-				if cell.Kind != grid.Text || !strings.ContainsAny(cell.Text, ".,") {
+				if cell.Kind != cells.Text || !strings.ContainsAny(cell.Text, ".,") {
 					continue
 				}
 				number, rest := cutNumber(withoutCurrency(plain(cell.Text)))

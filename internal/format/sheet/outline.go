@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/validate"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 

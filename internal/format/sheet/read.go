@@ -8,12 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/format/cells"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/format/grid"
-	"github.com/tstar/tstar/internal/spelling"
-	"github.com/tstar/tstar/internal/tally"
-	"github.com/tstar/tstar/internal/validate"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -41,7 +39,7 @@ type Reader struct {
 type reader struct {
 	*Reader
 	*draft.Draft
-	notes        tally.Notes
+	notes        diag.Notes
 	decimal      byte
 	pointIsSafe  bool // nothing suggests a locale in which 1.234 is a thousand and more
 	dateOrder    string
@@ -52,7 +50,7 @@ type reader struct {
 // NewReader checks the options.
 func NewReader(o Options) (*Reader, error) {
 	r := &Reader{Options: o, unseen: map[string]string{}}
-	var faults fault.List
+	var faults diag.FaultList
 	r.Decimal = cmp.Or(map[string]string{".": "point", ",": "comma"}[o.Decimal], o.Decimal)
 	if !slices.Contains([]string{"", "point", "comma"}, r.Decimal) {
 		faults.Add("--decimal", "%q is neither point nor comma", o.Decimal)
@@ -65,7 +63,7 @@ func NewReader(o Options) (*Reader, error) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(o.Columns)) {
 		if header := o.Columns[name]; !r.mapColumn(name, header) && !r.mapColumn(header, name) {
-			nearest, _ := spelling.Nearest(name, slices.Values([]string{
+			nearest, _ := diag.Nearest(name, slices.Values([]string{
 				"id", "name", "project", "predecessors", "successors", "duration", "optimistic", "likely", "pessimistic", "resources",
 				"crew_min", "crew_max", "work", "release", "cost", "level", "min_level", "max_level", "deadline", "probability", "delay", "factor",
 			}))
@@ -95,7 +93,7 @@ func (r *Reader) mapColumn(name, header string) (found bool) {
 
 // Finish reports the headers that the options name and no file had.
 func (r *Reader) Finish() error {
-	var faults fault.List
+	var faults diag.FaultList
 	for _, key := range slices.Sorted(maps.Keys(r.unseen)) {
 		faults.Add("--columns", "no table has a column headed %q", r.unseen[key])
 	}
@@ -109,8 +107,8 @@ func (r *Reader) InDays() bool { return r.unit == unit{} || r.unit == day }
 func (r *Reader) separator(text string) (separator byte, hasHeader bool) {
 	text = text[:min(len(text), 1<<18)]
 	best, widest := 0, 0
-	for _, candidate := range []byte(grid.Separators) {
-		head, _ := grid.ReadCSV("", text, candidate, preamble)
+	for _, candidate := range []byte(cells.Separators) {
+		head, _ := cells.ReadCSV("", text, candidate, preamble)
 		trial := &reader{Reader: r}
 		score, cells := 0, 0
 		for at, row := range head.Rows {
@@ -135,24 +133,24 @@ func (r *Reader) HasHeader(text string) bool {
 // ReadCSV reads a file whose cells are parted by tabs, semicolons, commas or bars.
 func (r *Reader) ReadCSV(file, text string) (*draft.Draft, error) {
 	separator, _ := r.separator(text)
-	s, err := grid.ReadCSV(file, text, separator, -1)
+	s, err := cells.ReadCSV(file, text, separator, -1)
 	if err != nil {
 		return nil, err
 	}
 	f := &reader{Reader: r, pointIsSafe: s.Separator != ';', endsAbruptly: !strings.ContainsAny(text[max(0, len(text)-1):], "\r\n")}
-	return f.read(file, []grid.Sheet{s})
+	return f.read(file, []cells.Sheet{s})
 }
 
 // ReadXLSX reads a workbook.
 func (r *Reader) ReadXLSX(file string, data []byte) (*draft.Draft, error) {
-	sheets, err := grid.ReadXLSX(file, data)
+	sheets, err := cells.ReadXLSX(file, data)
 	if err != nil {
 		return nil, err
 	}
 	return (&reader{Reader: r, pointIsSafe: true}).read(file, sheets)
 }
 
-func (r *reader) read(file string, sheets []grid.Sheet) (*draft.Draft, error) {
+func (r *reader) read(file string, sheets []cells.Sheet) (*draft.Draft, error) {
 	r.Draft = draft.New(file, &pb.Portfolio{})
 	r.Spreadsheet = true
 	var all []*table
@@ -187,20 +185,20 @@ func (r *reader) read(file string, sheets []grid.Sheet) (*draft.Draft, error) {
 	return r.Draft, nil
 }
 
-func noTable(file string, sheets []grid.Sheet) error {
+func noTable(file string, sheets []cells.Sheet) error {
 	for _, s := range sheets {
 		if len(s.Rows) == 0 {
 			continue
 		}
-		row := slices.MaxFunc(s.Rows[:min(len(s.Rows), preamble)], func(x, y grid.Row) int { return filled(x) - filled(y) })
+		row := slices.MaxFunc(s.Rows[:min(len(s.Rows), preamble)], func(x, y cells.Row) int { return filled(x) - filled(y) })
 		var cells []string
 		for _, cell := range row.Cells[:min(len(row.Cells), 12)] {
 			cells = append(cells, cell.Text)
 		}
-		return fault.New(file, "no table with rows under a known header was found; row %d has %.40q. "+
+		return diag.NewFault(file, "no table with rows under a known header was found; row %d has %.40q. "+
 			"A table of activities needs an id or a name, and a duration: name their columns with --columns id=HEADER,duration=HEADER", row.Line, cells)
 	}
-	return fault.New(file, "the file is empty")
+	return diag.NewFault(file, "the file is empty")
 }
 
 // settleNotation fixes how numbers, dates and times are written, before any is read.

@@ -11,29 +11,29 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/format/cells"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/format/grid"
-	"github.com/tstar/tstar/internal/format/tree"
+	"github.com/tstar/tstar/internal/format/jsonyaml"
 )
 
 // A record reads the fields of one row, and reports each cell that it cannot.
 type record struct {
 	*reader
 	table *table
-	row   grid.Row
+	row   cells.Row
 }
 
 // cell returns a field's cell. Outside ids and names, a dash is an empty one.
-func (r record) cell(f field) grid.Cell {
+func (r record) cell(f field) cells.Cell {
 	columns := r.table.columns[f]
 	if len(columns) == 0 {
-		return grid.Cell{}
+		return cells.Cell{}
 	}
 	if cell := r.row.At(columns[0]); f == "id" || f == "name" || !isDash(cell.Text) {
 		return cell
 	}
-	return grid.Cell{}
+	return cells.Cell{}
 }
 
 func (r record) label(f field) label {
@@ -63,7 +63,7 @@ func (r record) accept(f field, err error) bool {
 func (r record) id(f field) string { return idIn(r.cell(f)) }
 
 // idIn removes the noise from an id that has been through a float, such as 1.1000000000000001.
-func idIn(cell grid.Cell) string {
+func idIn(cell cells.Cell) string {
 	if _, fraction, _ := strings.Cut(cell.Text, "."); len(fraction) >= 12 && len(cell.Text) >= 17 {
 		if x, err := strconv.ParseFloat(cell.Text, 64); err == nil {
 			x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', 13, 64), 64)
@@ -85,7 +85,7 @@ func (r record) number(f field) *float64 {
 		cell.Text = withoutCurrency(cell.Text)
 	}
 	x, rest, err := r.numberIn(cell)
-	if rest == "%" || rest == "" && r.label(f).percent && cell.Kind != grid.Percent {
+	if rest == "%" || rest == "" && r.label(f).percent && cell.Kind != cells.Percent {
 		x = share(x)
 	} else if err == nil && rest != "" {
 		err = errNotNumber
@@ -142,8 +142,8 @@ func (r record) more(f field, m proto.Message) {
 		return
 	}
 	extra := m.ProtoReflect().New().Interface()
-	err := tree.Read("", tree.YAML(r.cell(f).Text), extra)
-	if list, ok := errors.AsType[*fault.List](err); ok {
+	err := jsonyaml.Read("", jsonyaml.YAML(r.cell(f).Text), extra)
+	if list, ok := errors.AsType[*diag.FaultList](err); ok {
 		for _, found := range list.Faults {
 			r.fault(f, "%s", found.Cause)
 		}

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/spelling"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -89,7 +89,7 @@ func (r record) readSetting() {
 	case "more":
 		r.more("value", p)
 	default:
-		nearest, _ := spelling.Nearest(name, slices.Values(settingNames[:]))
+		nearest, _ := diag.Nearest(name, slices.Values(settingNames[:]))
 		r.fault("id", "unknown setting %.60q; the nearest is %q", r.id("id"), nearest)
 	}
 	r.SetOrigin(strings.ReplaceAll(name, " ", "_"), 0, r.table.origin(r.row))

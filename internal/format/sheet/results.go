@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tstar/tstar/internal/format/cells"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/format/grid"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -32,9 +32,9 @@ func newReport(p *pb.Portfolio, result *pb.Result) *report {
 }
 
 // ResultTables returns a table for each part that the result has.
-func ResultTables(p *pb.Portfolio, result *pb.Result) []grid.Table {
+func ResultTables(p *pb.Portfolio, result *pb.Result) []cells.Table {
 	r := newReport(p, result)
-	tables := []grid.Table{
+	tables := []cells.Table{
 		r.summary(), r.levels(),
 		r.activityTable("Plan", idsOf(result.GetPlan().GetActivities()), r.addPlan),
 		r.activityTable("Windows", idsOf(result.GetWindows().GetActivities()), r.addWindows),
@@ -42,23 +42,23 @@ func ResultTables(p *pb.Portfolio, result *pb.Result) []grid.Table {
 		r.activityTable("Forecast", idsOf(result.GetActivities()), r.addForecast),
 		r.projectTable(), r.frontier(), r.warnings(),
 	}
-	return slices.DeleteFunc(tables, func(t grid.Table) bool { return t.Rows == 0 })
+	return slices.DeleteFunc(tables, func(t cells.Table) bool { return t.Rows == 0 })
 }
 
 // ResultTable returns the result as one table, for a CSV file. Its first column says what each row
 // is, and an activity has one row for its plan, window, dates and forecast.
-func ResultTable(p *pb.Portfolio, result *pb.Result) grid.Table {
+func ResultTable(p *pb.Portfolio, result *pb.Result) cells.Table {
 	r := newReport(p, result)
-	parts := []grid.Table{
+	parts := []cells.Table{
 		r.activityTable("activity", idsOf(result.GetPlan().GetActivities()), r.addPlan, r.addWindows, r.addCalendar, r.addForecast),
 		r.levels(), r.projectTable(), r.frontier(), r.summary(), r.warnings(),
 	}
 	type source struct{ part, row int }
 	l := &layout[source]{}
 	var headers []string
-	columns := make([]map[string]grid.Column, len(parts))
+	columns := make([]map[string]cells.Column, len(parts))
 	for k, part := range parts {
-		columns[k] = map[string]grid.Column{}
+		columns[k] = map[string]cells.Column{}
 		for c, column := range part.Columns {
 			if c == 0 && column.Header != "warning" {
 				column.Header = "id"
@@ -74,13 +74,13 @@ func ResultTable(p *pb.Portfolio, result *pb.Result) grid.Table {
 		}
 	}
 	nouns := []string{"activity", "resource", "project", "frontier", "summary", "warning"}
-	l.always("row", func(s source) grid.Cell { return textCell(nouns[s.part]) })
+	l.always("row", func(s source) cells.Cell { return textCell(nouns[s.part]) })
 	for _, header := range headers {
-		l.always(header, func(s source) grid.Cell {
+		l.always(header, func(s source) cells.Cell {
 			if column, ok := columns[s.part][header]; ok {
 				return column.Cell(s.row)
 			}
-			return grid.Cell{}
+			return cells.Cell{}
 		})
 	}
 	return l.table("Result")
@@ -94,44 +94,44 @@ func idsOf[T interface{ GetId() string }](items []T) []string {
 	return ids
 }
 
-func shareCell(x float64) grid.Cell {
-	return grid.Cell{Text: grid.NumberCell(x).Text, Kind: grid.Percent}
+func shareCell(x float64) cells.Cell {
+	return cells.Cell{Text: cells.NumberCell(x).Text, Kind: cells.Percent}
 }
 
-func probabilityCell(p *pb.Probability) grid.Cell {
+func probabilityCell(p *pb.Probability) cells.Cell {
 	if p == nil {
-		return grid.Cell{}
+		return cells.Cell{}
 	}
 	return shareCell(p.GetEstimate())
 }
 
 // addTime adds a time and, where there are dates, its date. An item without one has empty cells.
 func addTime[T any](l *layout[T], header string, time func(T) (x float64, date string, ok bool)) {
-	l.ifUsed(header, func(item T) grid.Cell {
+	l.ifUsed(header, func(item T) cells.Cell {
 		if x, _, ok := time(item); ok {
-			return grid.NumberCell(x)
+			return cells.NumberCell(x)
 		}
-		return grid.Cell{}
+		return cells.Cell{}
 	})
-	l.ifUsed(header+" date", func(item T) grid.Cell {
+	l.ifUsed(header+" date", func(item T) cells.Cell {
 		_, date, _ := time(item)
-		return grid.Cell{Text: date, Kind: grid.Date}
+		return cells.Cell{Text: date, Kind: cells.Date}
 	})
 }
 
 func addName[T draft.Item](l *layout[string], items map[string]T) {
-	l.ifUsed("name", func(id string) grid.Cell { return textCell(items[id].GetName()) })
+	l.ifUsed("name", func(id string) cells.Cell { return textCell(items[id].GetName()) })
 }
 
-func (r *report) summary() grid.Table {
+func (r *report) summary() cells.Table {
 	result, question, makespan := r.result, r.result.GetQuestion(), r.result.GetMakespan()
 	rows := []setting{
 		{"portfolio", textCell(r.portfolio.GetName())},
 		{"task", textCell(question.GetTask().String())},
 		{"status", textCell(result.GetStatus().String())},
-		{"cost", grid.NumberCell(result.GetCost())},
+		{"cost", cells.NumberCell(result.GetCost())},
 		{"cost bound", nonZeroCell(result.GetCostBound())},
-		{"deadline date", grid.Cell{Text: question.GetDeadlineDate(), Kind: grid.Date}},
+		{"deadline date", cells.Cell{Text: question.GetDeadlineDate(), Kind: cells.Date}},
 	}
 	if question != nil {
 		rows = append(rows, setting{"deadline", optionalCell(question.Deadline)}, setting{"confidence", shareCell(question.GetConfidence())})
@@ -148,7 +148,7 @@ func (r *report) summary() grid.Table {
 		setting{"probability with hindsight", probabilityCell(result.GetHindsightProbability())},
 		setting{"replications", nonZeroCell(float64(makespan.GetReplications()))})
 	addFinish := func(name string, time float64, date string) {
-		rows = append(rows, setting{name, grid.NumberCell(time)}, setting{name + " date", grid.Cell{Text: date, Kind: grid.Date}})
+		rows = append(rows, setting{name, cells.NumberCell(time)}, setting{name + " date", cells.Cell{Text: date, Kind: cells.Date}})
 	}
 	if makespan != nil {
 		addFinish("mean finish", makespan.GetMean(), makespan.GetMeanDate())
@@ -170,28 +170,28 @@ func (r *report) resourceIDs() []string {
 	return slices.Sorted(maps.Keys(r.result.GetPlan().GetLevels()))
 }
 
-func (r *report) levels() grid.Table {
+func (r *report) levels() cells.Table {
 	levels, uses := r.result.GetPlan().GetLevels(), byID(r.result.GetExplanation().GetResources())
 	l := &layout[string]{items: r.resourceIDs()}
 	l.always("resource", textCell)
 	addName(l, r.resources)
-	l.always("level", func(id string) grid.Cell { return grid.NumberCell(levels[id]) })
+	l.always("level", func(id string) cells.Cell { return cells.NumberCell(levels[id]) })
 	if r.portfolio != nil {
-		l.ifUsed("level today", func(id string) grid.Cell { return optionalCell(r.resources[id].Level) })
-		l.always("unit cost", func(id string) grid.Cell { return grid.NumberCell(r.resources[id].GetCost()) })
-		l.always("cost", func(id string) grid.Cell { return grid.NumberCell(r.resources[id].GetCost() * levels[id]) })
+		l.ifUsed("level today", func(id string) cells.Cell { return optionalCell(r.resources[id].Level) })
+		l.always("unit cost", func(id string) cells.Cell { return cells.NumberCell(r.resources[id].GetCost()) })
+		l.always("cost", func(id string) cells.Cell { return cells.NumberCell(r.resources[id].GetCost() * levels[id]) })
 	}
 	if len(uses) > 0 {
-		l.always("utilisation", func(id string) grid.Cell { return shareCell(uses[id].GetUtilisation()) })
+		l.always("utilisation", func(id string) cells.Cell { return shareCell(uses[id].GetUtilisation()) })
 	}
 	return l.table("Levels")
 }
 
-func (r *report) activityTable(name string, ids []string, groups ...func(*layout[string])) grid.Table {
+func (r *report) activityTable(name string, ids []string, groups ...func(*layout[string])) cells.Table {
 	l := &layout[string]{items: ids}
 	l.always("id", textCell)
 	addName(l, r.activities)
-	l.ifUsed("project", func(id string) grid.Cell { return textCell(r.activities[id].GetProject()) })
+	l.ifUsed("project", func(id string) cells.Cell { return textCell(r.activities[id].GetProject()) })
 	for _, add := range groups {
 		add(l)
 	}
@@ -203,19 +203,19 @@ func (r *report) addPlan(l *layout[string]) {
 	for k, a := range r.result.GetPlan().GetActivities() {
 		priority[a.GetId()] = k + 1
 	}
-	l.always("priority", func(id string) grid.Cell { return grid.NumberCell(float64(priority[id])) })
-	l.ifUsed("crew", func(id string) grid.Cell { return nonZeroCell(planned[id].GetRate()) })
-	l.ifUsed("mode", func(id string) grid.Cell {
+	l.always("priority", func(id string) cells.Cell { return cells.NumberCell(float64(priority[id])) })
+	l.ifUsed("crew", func(id string) cells.Cell { return nonZeroCell(planned[id].GetRate()) })
+	l.ifUsed("mode", func(id string) cells.Cell {
 		if len(r.activities[id].GetModes()) == 0 {
 			return nonZeroCell(float64(planned[id].GetMode()))
 		}
-		return grid.NumberCell(float64(planned[id].GetMode()))
+		return cells.NumberCell(float64(planned[id].GetMode()))
 	})
-	l.ifUsed("resources", func(id string) grid.Cell { return textCell(strings.Join(demandTexts(r.demands(planned[id])), "; ")) })
+	l.ifUsed("resources", func(id string) cells.Cell { return textCell(strings.Join(demandTexts(r.demands(planned[id])), "; ")) })
 	addTime(l, "release", func(id string) (float64, string, bool) {
 		return planned[id].GetRelease(), planned[id].GetReleaseDate(), planned[id].GetRelease() != 0
 	})
-	l.ifUsed("waits for", func(id string) grid.Cell {
+	l.ifUsed("waits for", func(id string) cells.Cell {
 		held := &pb.Activity{}
 		for _, hold := range planned[id].GetHolds() {
 			held.Predecessors = append(held.Predecessors, &pb.Link{Id: hold.GetId(), Type: hold.GetType()})
@@ -276,15 +276,15 @@ func (r *report) addForecast(l *layout[string]) {
 	forecasts := byID(r.result.GetActivities())
 	addSeries(l, "start", func(id string) *pb.Series { return forecasts[id].GetStart() })
 	addSeries(l, "finish", func(id string) *pb.Series { return forecasts[id].GetFinish() })
-	l.ifUsed("criticality", func(id string) grid.Cell {
+	l.ifUsed("criticality", func(id string) cells.Cell {
 		if f := forecasts[id]; f != nil && f.Criticality != nil {
 			return shareCell(f.GetCriticality())
 		}
-		return grid.Cell{}
+		return cells.Cell{}
 	})
 }
 
-func (r *report) projectTable() grid.Table {
+func (r *report) projectTable() cells.Table {
 	results := byID(r.result.GetProjects())
 	l := &layout[string]{items: idsOf(r.result.GetProjects())}
 	l.always("project", textCell)
@@ -292,29 +292,29 @@ func (r *report) projectTable() grid.Table {
 	addTime(l, "deadline", func(id string) (float64, string, bool) {
 		return results[id].GetDeadline(), results[id].GetDeadlineDate(), results[id].Deadline != nil
 	})
-	l.ifUsed("confidence", func(id string) grid.Cell {
-		return grid.Cell{Text: nonZeroCell(results[id].GetConfidence()).Text, Kind: grid.Percent}
+	l.ifUsed("confidence", func(id string) cells.Cell {
+		return cells.Cell{Text: nonZeroCell(results[id].GetConfidence()).Text, Kind: cells.Percent}
 	})
-	l.ifUsed("probability", func(id string) grid.Cell { return probabilityCell(results[id].GetProbability()) })
+	l.ifUsed("probability", func(id string) cells.Cell { return probabilityCell(results[id].GetProbability()) })
 	addSeries(l, "finish", func(id string) *pb.Series { return results[id].GetFinish() })
 	return l.table("Projects")
 }
 
-func (r *report) frontier() grid.Table {
+func (r *report) frontier() cells.Table {
 	points := r.result.GetFrontier()
 	l := &layout[*pb.FrontierPoint]{items: points}
-	l.always("point", func(p *pb.FrontierPoint) grid.Cell { return grid.NumberCell(float64(slices.Index(points, p))) })
+	l.always("point", func(p *pb.FrontierPoint) cells.Cell { return cells.NumberCell(float64(slices.Index(points, p))) })
 	addTime(l, "deadline", func(p *pb.FrontierPoint) (float64, string, bool) { return p.GetDeadline(), p.GetDeadlineDate(), true })
-	l.always("status", func(p *pb.FrontierPoint) grid.Cell { return textCell(p.GetStatus().String()) })
-	l.always("cost", func(p *pb.FrontierPoint) grid.Cell { return grid.NumberCell(p.GetCost()) })
-	l.always("probability", func(p *pb.FrontierPoint) grid.Cell { return probabilityCell(p.GetProbability()) })
+	l.always("status", func(p *pb.FrontierPoint) cells.Cell { return textCell(p.GetStatus().String()) })
+	l.always("cost", func(p *pb.FrontierPoint) cells.Cell { return cells.NumberCell(p.GetCost()) })
+	l.always("probability", func(p *pb.FrontierPoint) cells.Cell { return probabilityCell(p.GetProbability()) })
 	for _, id := range r.resourceIDs() {
-		l.always("level of "+id, func(p *pb.FrontierPoint) grid.Cell { return grid.NumberCell(p.GetPlan().GetLevels()[id]) })
+		l.always("level of "+id, func(p *pb.FrontierPoint) cells.Cell { return cells.NumberCell(p.GetPlan().GetLevels()[id]) })
 	}
 	return l.table("Frontier")
 }
 
-func (r *report) warnings() grid.Table {
+func (r *report) warnings() cells.Table {
 	l := &layout[string]{items: r.result.GetWarnings()}
 	l.always("warning", textCell)
 	return l.table("Warnings")

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tstar/tstar/internal/format/cells"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/format/grid"
 )
 
 const (
@@ -21,15 +21,15 @@ type table struct {
 	header
 	file string // with its sheet, in a workbook
 	line int    // of the header
-	rows []grid.Row
+	rows []cells.Row
 	// resourceColumns lists the resources that head a column of demands, the field "demand ID".
 	resourceColumns []string
 }
 
 // findTables splits a sheet. A later table begins after an empty row, or after a title that does.
-func (r *reader) findTables(file string, s grid.Sheet) (tables []*table) {
+func (r *reader) findTables(file string, s cells.Sheet) (tables []*table) {
 	var open *table
-	var headerRow grid.Row
+	var headerRow cells.Row
 	for at := 0; at < len(s.Rows); at++ {
 		row := s.Rows[at]
 		if open != nil && slices.Equal(row.Cells, headerRow.Cells) { // repeated on each printed page
@@ -66,14 +66,14 @@ func (r *reader) findTables(file string, s grid.Sheet) (tables []*table) {
 }
 
 // isFreeOfValues tells a header from a row of data that happens to hold a header's words.
-func (h *header) isFreeOfValues(row grid.Row) bool {
+func (h *header) isFreeOfValues(row cells.Row) bool {
 	known := map[int]bool{}
 	for _, columns := range h.columns {
 		known[columns[0]] = true
 	}
 	numbers := 0
 	for c, cell := range row.Cells {
-		if cell.Text != "" && !known[c] && (cell.Kind != grid.Text || isDigit(cell.Text[0])) {
+		if cell.Text != "" && !known[c] && (cell.Kind != cells.Text || isDigit(cell.Text[0])) {
 			numbers++
 		}
 	}
@@ -88,8 +88,8 @@ func (r *reader) checkWidths(t *table, isLast bool) {
 		width--
 	}
 	full, beyond := 0, 0
-	overflows := func(row grid.Row) bool {
-		return len(row.Cells) > len(t.labels) && len(t.labels) < mostHeaderColumns && filled(grid.Row{Cells: row.Cells[width:]}) > 0
+	overflows := func(row cells.Row) bool {
+		return len(row.Cells) > len(t.labels) && len(t.labels) < mostHeaderColumns && filled(cells.Row{Cells: row.Cells[width:]}) > 0
 	}
 	for _, row := range t.rows {
 		if len(row.Cells) >= len(t.labels) {
@@ -106,7 +106,7 @@ func (r *reader) checkWidths(t *table, isLast bool) {
 	}
 }
 
-func (t *table) origin(row grid.Row) draft.Origin {
+func (t *table) origin(row cells.Row) draft.Origin {
 	return draft.Origin{File: t.file, Line: row.Line, Loose: true}
 }
 
@@ -117,7 +117,7 @@ func (r *reader) checkColumns(t *table) {
 		columns := t.columns[f]
 		if len(columns) > 1 && !isList(f) && f != "name" {
 			r.Faults.Add(draft.Origin{File: t.file, Line: t.line}.String(), "columns %s and %s could both be the %s; rename one",
-				grid.ColumnName(columns[0]), grid.ColumnName(columns[1]), f)
+				cells.ColumnName(columns[0]), cells.ColumnName(columns[1]), f)
 		}
 		for _, c := range columns {
 			used[c] = true
@@ -125,7 +125,7 @@ func (r *reader) checkColumns(t *table) {
 	}
 	var ignored []string
 	for c, l := range t.labels {
-		hasValue := func(row grid.Row) bool { return row.At(c).Text != "" }
+		hasValue := func(row cells.Row) bool { return row.At(c).Text != "" }
 		if !used[c] && l.text != "" && slices.ContainsFunc(t.rows, hasValue) {
 			ignored = append(ignored, strings.Join(wordsOf(l.text), " "))
 		}
@@ -137,8 +137,8 @@ func (r *reader) checkColumns(t *table) {
 }
 
 // isTotal reports whether the row's first words call it a sum of others.
-func isTotal(row grid.Row) bool {
-	return slices.ContainsFunc(row.Cells[:min(len(row.Cells), firstFilled(row)+2)], func(c grid.Cell) bool { return saysTotal(c.Text) })
+func isTotal(row cells.Row) bool {
+	return slices.ContainsFunc(row.Cells[:min(len(row.Cells), firstFilled(row)+2)], func(c cells.Cell) bool { return saysTotal(c.Text) })
 }
 
 func saysTotal(text string) bool {

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/tstar/tstar/internal/format/importer"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/model/worktime"
 )
 
 const (

@@ -5,9 +5,9 @@ import (
 	"bytes"
 	"strings"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/importer"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/model/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -34,7 +34,7 @@ func Detect(data []byte) bool {
 func Read(name string, data []byte, o importer.Options) (*pb.Portfolio, error) {
 	content, encoding, err := unwrap(data, o.Encoding)
 	if err != nil {
-		return nil, fault.New(name, "%v", err)
+		return nil, diag.NewFault(name, "%v", err)
 	}
 	r := &reader{Schedule: importer.NewSchedule(o), calendars: map[string]*calendar{}, earliestPlanned: worktime.Latest}
 	r.file = readTables(name, content, &r.Faults)

@@ -12,10 +12,10 @@ import (
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tstar/tstar/internal/cpm"
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/importer"
-	"github.com/tstar/tstar/internal/validate"
+	"github.com/tstar/tstar/internal/portfolio/check"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -41,9 +41,9 @@ func read(t testing.TB, content string) *pb.Portfolio {
 	return p
 }
 
-func check(t testing.TB, p *pb.Portfolio) *pb.Check {
+func checked(t testing.TB, p *pb.Portfolio) *pb.Check {
 	t.Helper()
-	c, err := cpm.Check(p)
+	c, err := check.Check(p)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -63,7 +63,7 @@ func replace(t *testing.T, content string, pairs ...string) string {
 
 func TestStoredDatesAreReproduced(t *testing.T) {
 	p := read(t, quay(t))
-	if c := check(t, p); c.GetActivities() != 9 || c.GetDatesCompared() != 8 || c.GetDatesDiffering() != 0 || c.GetFinishDate() != "2027-03-24T15:30:00" {
+	if c := checked(t, p); c.GetActivities() != 9 || c.GetDatesCompared() != 8 || c.GetDatesDiffering() != 0 || c.GetFinishDate() != "2027-03-24T15:30:00" {
 		t.Errorf("got %v", c)
 	}
 	want := &pb.Portfolio{}
@@ -96,7 +96,7 @@ func TestChangedInputsMakeDatesDiffer(t *testing.T) {
 		"A140":      {"TT_Rsrc", "TT_Task"},
 		"SHED/A100": {"2027-03-23 08:00\t2027-03-24 15:30", "2027-03-23 08:00\t2027-03-25 15:30"},
 	} {
-		if d := check(t, read(t, replace(t, quay(t), change...))).GetDifferences(); len(d) == 0 || d[0].GetId() != first {
+		if d := checked(t, read(t, replace(t, quay(t), change...))).GetDifferences(); len(d) == 0 || d[0].GetId() != first {
 			t.Errorf("after %q, the differences are %v; want %s first", change, d, first)
 		}
 	}
@@ -137,12 +137,12 @@ func TestBadFilesAreRefusedWithPlaceAndCause(t *testing.T) {
 		"more cells":                    replace(t, content, "Piling gang", "Piling\tgang"),
 		`TASK.task_id: "1" is repeated`: replace(t, content, "%R\t9\t2", "%R\t1\t2"),
 	} {
-		if _, err := Read("quay.xer", []byte(variant), importer.Options{}); !fault.Is(err) || !strings.Contains(err.Error(), want) {
+		if _, err := Read("quay.xer", []byte(variant), importer.Options{}); !diag.IsFault(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 	for end := range strings.LastIndex(content, "%E") + 2 {
-		if _, err := Read("quay.xer", []byte(content[:end]), importer.Options{}); !fault.Is(err) || !strings.Contains(err.Error(), "cut off") {
+		if _, err := Read("quay.xer", []byte(content[:end]), importer.Options{}); !diag.IsFault(err) || !strings.Contains(err.Error(), "cut off") {
 			t.Fatalf("cut at byte %d: %v", end, err)
 		}
 	}
@@ -190,7 +190,7 @@ func TestDatesThatRestOnOtherInputsNeedEvidence(t *testing.T) {
 		{"N", holidays, "2027-03-04", 0},
 		{"N", holidays[:17], "2027-03-05", 4},
 	} {
-		got := check(t, read(t, chain(5, c.keepsDates, c.holidays, daily)))
+		got := checked(t, read(t, chain(5, c.keepsDates, c.holidays, daily)))
 		if got.GetDatesDiffering() != c.differing || !strings.HasPrefix(got.GetForecastFinishDate(), c.forecast) {
 			t.Errorf("%v: got %v", c, got)
 		}
@@ -200,7 +200,7 @@ func TestDatesThatRestOnOtherInputsNeedEvidence(t *testing.T) {
 		}
 	}
 	kept, err := Read("quay.xer", []byte(chain(5, "N", holidays, daily)), importer.Options{KeepHolidays: true})
-	if got := check(t, kept); err != nil || !strings.HasPrefix(got.GetForecastFinishDate(), "2027-03-09") || strings.Contains(got.String(), "OPTIMISTIC") {
+	if got := checked(t, kept); err != nil || !strings.HasPrefix(got.GetForecastFinishDate(), "2027-03-09") || strings.Contains(got.String(), "OPTIMISTIC") {
 		t.Errorf("with the holidays kept: %v, %v", got, err)
 	}
 }
@@ -210,7 +210,7 @@ func TestMemoryGrowsInStepWithSize(t *testing.T) {
 		content := chain(n, "Y", "", func(int) string { return "" })
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		check(t, read(t, content))
+		checked(t, read(t, content))
 		runtime.ReadMemStats(&after)
 		return float64(after.TotalAlloc - before.TotalAlloc)
 	}
@@ -242,9 +242,9 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 		if err == nil {
-			_, err = cpm.Check(p)
+			_, err = check.Check(p)
 		}
-		if err != nil && !fault.Is(err) {
+		if err != nil && !diag.IsFault(err) {
 			t.Fatal(err)
 		}
 	})

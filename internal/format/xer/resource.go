@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/tstar/tstar/internal/format/importer"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/model/worktime"
 )
 
 // A resource is also a role, for assignments that name no resource.

@@ -10,10 +10,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tstar/tstar/internal/fault"
+	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/format/charset"
 	"github.com/tstar/tstar/internal/format/importer"
-	"github.com/tstar/tstar/internal/format/text"
-	"github.com/tstar/tstar/internal/worktime"
+	"github.com/tstar/tstar/internal/model/worktime"
 )
 
 // A schema lists the columns of a table that are read. The rest are never kept.
@@ -42,7 +42,7 @@ var schemas = map[string]schema{
 // A file holds the tables that are read, and turns their cells into values.
 type file struct {
 	name       string
-	faults     *fault.List
+	faults     *diag.FaultList
 	tables     map[string]*table
 	currency   string
 	pointIsDot bool // whether the file's currency says that its decimal symbol is a point
@@ -68,7 +68,7 @@ type row struct {
 // encodings of their own, which would mislead any guess made on the whole file.
 func unwrap(data []byte, encoding string) (content, left string, err error) {
 	if head := data[:min(len(data), 16)]; bytes.IndexByte(head, 0) >= 0 {
-		content, _, err = text.Decode(data, encoding)
+		content, _, err = charset.Decode(data, encoding)
 		return content, "utf-8", err
 	}
 	if content, marked := strings.CutPrefix(string(data), "\uFEFF"); marked {
@@ -91,7 +91,7 @@ func records(content string, visit func(line int, kind, rest string)) {
 	}
 }
 
-func readTables(name, content string, faults *fault.List) *file {
+func readTables(name, content string, faults *diag.FaultList) *file {
 	f := &file{name: name, faults: faults, tables: map[string]*table{}}
 	var current *table
 	var positions []int // of each of the file's columns in a row's cells, or −1
@@ -199,16 +199,16 @@ func (f *file) decodeNames(encoding string) (string, error) {
 			}
 		}
 	}
-	decoded, chosen, err := text.Decode(append([]byte("names\t"), joined...), encoding)
+	decoded, chosen, err := charset.Decode(append([]byte("names\t"), joined...), encoding)
 	names := strings.Split(decoded, "\t")
 	if err != nil || len(names) != len(cells)+2 {
-		return "", fault.New(f.name, "its names cannot be read as %.40q; name the file's code page, such as windows-1252, with --encoding", cmp.Or(encoding, "utf-8"))
+		return "", diag.NewFault(f.name, "its names cannot be read as %.40q; name the file's code page, such as windows-1252, with --encoding", cmp.Or(encoding, "utf-8"))
 	}
 	marks := strings.NewReplacer("\x7f", " ", "\uFEFF", "")
 	for k, cell := range cells {
 		*cell = importer.Text(marks.Replace(names[k+1]))
 	}
-	return text.Note(encoding, chosen), nil
+	return charset.Note(encoding, chosen), nil
 }
 
 // text returns a cell, or "" from the zero row.

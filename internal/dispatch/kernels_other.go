@@ -1,7 +1,0 @@
-//go:build !amd64
-
-package dispatch
-
-import "github.com/tstar/tstar/internal/simd"
-
-var vectorKernels map[simd.Path]kernelSet

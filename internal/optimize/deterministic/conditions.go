@@ -1,0 +1,63 @@
+package deterministic
+
+import (
+	"slices"
+
+	"github.com/tstar/tstar/internal/model"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// Conditions returns, for each deadline, what any calendar of the plan needs: the critical path
+// lies within it, and level × deadline covers the mean work of each resource that has some.
+// With several calendars, the time is that of the user that works most.
+func Conditions(m *model.Model, plan *model.Plan) []*pb.Condition {
+	durations := m.MeanDurations(plan.Modes)
+	_, finishes := m.CriticalPath(durations)
+	members := make([][]int32, len(m.Projects)+1) // by project + 1, with all activities first
+	for i := range m.Activities {
+		members[0] = append(members[0], int32(i))
+		if p := m.Activities[i].Project; p != model.Everything {
+			members[p+1] = append(members[p+1], int32(i))
+		}
+	}
+	var conditions []*pb.Condition
+	work, open := make([]float64, len(m.Resources)), make([]model.Tick, len(m.Resources))
+	for _, goal := range m.Goals {
+		var project string
+		if goal.Project != model.Everything {
+			project = m.Projects[goal.Project].ID
+		}
+		var path model.Tick
+		var used []int32
+		for _, i := range members[goal.Project+1] {
+			path = max(path, finishes[i])
+			working := goal.Deadline
+			if clock := m.Activities[i].Clock; clock != nil {
+				working = clock.Between(0, goal.Deadline)
+			}
+			for _, d := range m.Mode(plan, i).Demands {
+				if durations[i] == 0 {
+					break
+				}
+				if work[d.Resource] == 0 {
+					used = append(used, d.Resource)
+				}
+				open[d.Resource] = max(open[d.Resource], working)
+				work[d.Resource] += float64(model.Amount(d.Units) * float64(durations[i]))
+			}
+		}
+		conditions = append(conditions, &pb.Condition{
+			Project: project, Needed: m.Axis.Time(float64(path)), Available: m.Axis.Time(float64(goal.Deadline)), Holds: path <= goal.Deadline,
+		})
+		slices.Sort(used)
+		for _, s := range used {
+			const rounding = 1 + 1e-12
+			needed, available := m.Axis.Work(work[s]), m.Resources[s].Amount(plan.Levels[s])*m.Axis.Work(float64(open[s]))
+			conditions = append(conditions, &pb.Condition{
+				Project: project, Resource: m.Resources[s].ID, Needed: needed, Available: available, Holds: needed <= available*rounding,
+			})
+			work[s], open[s] = 0, 0
+		}
+	}
+	return conditions
+}

@@ -1,0 +1,133 @@
+package deterministic
+
+import (
+	"context"
+	"math/rand/v2"
+
+	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/task"
+)
+
+// Hindsight counts, by goal, the replications that meet it when each is scheduled knowing all its
+// durations, at the plan's levels and modes. Each replication has one schedule for all the goals,
+// and meets every goal that it meets when dispatched. It may be called within a search.
+func Hindsight(r *task.Runner, plan *model.Plan, stream sample.Stream, replications int) (met []int, err error) {
+	m := r.Model
+	size := max(16, min(replications/8, 60_000/len(m.Activities))&^15)
+	var total struct{ Met []int }
+	err = task.Fold(r, hindsightTask, (replications+size-1)/size,
+		func(k int) sets { return sets{plan, m.Goals, stream, k * size, min(size, replications-k*size)} },
+		&total, func(_ int, met []int) {
+			total.Met = append(total.Met, make([]int, len(met)-len(total.Met))...)
+			for g, count := range met {
+				total.Met[g] += count
+			}
+		})
+	return append(total.Met, make([]int, len(m.Goals)-len(total.Met))...), err
+}
+
+var hindsightTask = task.Define("schedule.hindsight", func(ctx context.Context, m *model.Model, in sets) ([]int, error) {
+	s := newSeer(m, &in)
+	met := make([]int, len(in.Goals))
+	err := in.each(ctx, m, func(finishes []model.Tick) (missed bool) {
+		for g, goal := range in.Goals {
+			if finishes[g] <= goal.Deadline {
+				met[g]++
+			} else {
+				missed = true
+			}
+		}
+		return missed
+	}, func(drawn *set) {
+		s.source.Seed(in.Stream.Seed, uint64(drawn.replication))
+		for _, g := range s.rescue(drawn) {
+			met[g]++
+		}
+	})
+	return met, err
+})
+
+// A seer schedules replications with hindsight.
+type seer struct {
+	*breeder
+	source        *rand.PCG
+	lists         [][]int32 // every list that matters, where there are few
+	current, next *candidate
+}
+
+// rescueWork is what a replication may spend after its first justification.
+const rescueWork = 250e-6 * second
+
+func newSeer(m *model.Model, in *sets) *seer {
+	// Holds and releases guard against the unknown, so only those that FF and SF links bring remain.
+	free := anchored(m, in.Plan.Modes)
+	for i, t := range free.Releases {
+		free.Releases[i] = min(t, m.Release(in.Plan, int32(i)))
+	}
+	free.Levels = in.Plan.Levels
+	s := &seer{source: &rand.PCG{}, current: &candidate{}, next: &candidate{}}
+	s.breeder = newBreeder(newDecoder(m, &problem{Objective: leastLateness, Goals: in.Goals, Plan: *free}, rand.New(s.source)))
+	s.lists = s.g.AllLists(6000 / s.g.Nodes())
+	s.current.Order = make([]int32, s.g.Nodes())
+	return s
+}
+
+// rescue returns the goals that the set misses when dispatched, but meets with hindsight.
+func (s *seer) rescue(drawn *set) (rescued []int) {
+	g := s.g
+	copy(g.Durations, drawn.durations)
+	g.Unhindered()
+	unavoidable := s.measure(g)
+	possible := len(s.gains(drawn))
+	if possible == 0 {
+		return nil
+	}
+	done := func() bool {
+		if gains := s.gains(drawn); len(gains) > len(rescued) {
+			rescued = gains
+		}
+		return len(rescued) == possible
+	}
+	if s.lists != nil {
+		for _, list := range s.lists {
+			g.Forward(list)
+			if s.measure(g); done() {
+				break
+			}
+		}
+		return rescued
+	}
+
+	until := g.Work() + rescueWork
+	g.Adopt(drawn.starts)
+	s.measure(g)
+	justify(g, s.limits(s.makespan), s.current.Order)
+	s.current.Score = s.score()
+	for tries := model.Tick(1); !done() && g.Work() < until; tries++ {
+		if gap := s.current.Score.Lateness - unavoidable; tries > 1 && g.Nodes() > 40 && gap > s.makespan/(2*tries+4) {
+			break // too far to close with what is left
+		}
+		s.next.Order = append(s.next.Order[:0], s.current.Order...)
+		for range 2 + g.Nodes()/16 {
+			s.shift(s.next.Order)
+		}
+		if s.improve(s.next, false); s.next.Score.compare(s.current.Score) <= 0 {
+			s.current, s.next = s.next, s.current
+		}
+	}
+	return rescued
+}
+
+// gains returns the goals that the measured schedule meets and dispatch misses; none if it loses any.
+func (s *seer) gains(drawn *set) (gains []int) {
+	for g, goal := range s.goals {
+		switch now, before := s.finish(goal) <= goal.Deadline, drawn.finishes[g] <= goal.Deadline; {
+		case now && !before:
+			gains = append(gains, g)
+		case before && !now:
+			return nil
+		}
+	}
+	return gains
+}

@@ -1,0 +1,100 @@
+// Package check computes a portfolio's dates as planning tools do, and compares them with theirs.
+package check
+
+import (
+	"slices"
+
+	"google.golang.org/protobuf/proto"
+
+	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio/adjust"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// Check describes a portfolio that package validate has accepted.
+func Check(p *pb.Portfolio) (*pb.Check, error) {
+	m, err := model.BuildOnWallClock(p)
+	if err != nil {
+		return nil, err
+	}
+	c := describe(m)
+	_, finishes := m.CriticalPath(m.MeanDurations(m.DefaultModes()))
+	c.ForecastFinishDate = m.Axis.StartDate(slices.Max(finishes))
+	if restsOnOtherInputs(p) {
+		if m, err = model.BuildOnWallClock(asStored(p)); err != nil {
+			return nil, err
+		}
+	}
+	path := newPath(m)
+	end := slices.Max(path.finishes)
+	c.Finish, c.FinishDate = m.Axis.Time(float64(end)), m.Axis.StartDate(end)
+	if p.GetStartDate() != "" {
+		path.compare(c)
+	}
+	c.Findings = findings(path)
+	return c, nil
+}
+
+func describe(m *model.Model) *pb.Check {
+	p := m.Source
+	c := &pb.Check{
+		Name: p.GetName(), Activities: uint32(len(m.Activities)), Resources: uint32(len(m.Resources)),
+		Projects: uint32(len(m.Projects)), Risks: uint32(len(m.Risks)), Calendars: uint32(len(p.GetCalendars())),
+		StartDate: m.Axis.StartDate(0), DataDate: dataDate(p), Warnings: slices.Concat(m.Warnings, adjust.Warnings(p)),
+	}
+	for i := range m.Activities {
+		a := &m.Activities[i]
+		for range m.GivenLinks(int32(i)) {
+			c.Links++
+		}
+		switch a.Progress {
+		case model.Finished:
+			c.Finished++
+		case model.UnderWay:
+			c.UnderWay++
+		case model.NotStarted:
+		}
+		if len(a.Risks) > 0 || slices.ContainsFunc(a.Modes, func(mode model.Mode) bool { return mode.Duration.Family != sample.Fixed }) {
+			c.Uncertain++
+		}
+	}
+	return c
+}
+
+func dataDate(p *pb.Portfolio) (latest string) {
+	if t, err := worktime.Parse(p.GetDataDate()); err == nil {
+		return worktime.Format(t)
+	}
+	for _, project := range p.GetProjects() {
+		if t, err := worktime.Parse(project.GetDataDate()); err == nil {
+			latest = max(latest, worktime.Format(t))
+		}
+	}
+	return latest
+}
+
+// restsOnOtherInputs reports whether asStored would change the portfolio.
+func restsOnOtherInputs(p *pb.Portfolio) bool {
+	return slices.ContainsFunc(p.GetActivities(), func(a *pb.Activity) bool {
+		stored := a.GetStored()
+		return stored != nil && (stored.Duration != nil || stored.GetDelayed() || len(p.GetRisks()) > 0)
+	})
+}
+
+// asStored returns the portfolio as its planning tool saw it when it computed the stored dates.
+func asStored(p *pb.Portfolio) *pb.Portfolio {
+	p = proto.CloneOf(p)
+	p.Risks = nil
+	for _, a := range p.GetActivities() {
+		stored := a.GetStored()
+		if stored.GetDelayed() && stored.GetStartDate() != "" {
+			a.Constraints = append(a.Constraints, &pb.Constraint{Date: stored.GetStartDate()})
+		}
+		if stored != nil && stored.Duration != nil {
+			a.Duration, a.Rate, a.Modes = &pb.Distribution{Min: stored.GetDuration(), Max: stored.GetDuration()}, nil, nil
+		}
+	}
+	return p
+}

@@ -1,9 +1,0 @@
-//go:build !amd64
-
-package sample
-
-import "github.com/tstar/tstar/internal/simd"
-
-func fillVectors(_ simd.Path, job *fillJob) {
-	Fill(simd.Go, job.rows, job.width, job.variates, job.keys)
-}

@@ -1,0 +1,59 @@
+package dispatch
+
+import "github.com/tstar/tstar/internal/model/sample"
+
+// A Batch is a run of replications, valid while it is visited. Each accessor returns one value for
+// each replication, in a buffer of its own that lasts until that accessor is next called.
+type Batch struct {
+	simulator    *Simulator
+	outcome      outcome
+	first, count int
+
+	finish, starts, finishes, durations [sample.Lanes]Tick
+}
+
+// An outcome is what an engine keeps of its last batch. Each method fills out, lane by lane.
+type outcome interface {
+	starts(activity int32, out []Tick)
+	// latestFinish gives 0 where there are no activities.
+	latestFinish(activities []int32, out []Tick)
+	durations(activity int32, out []Tick)
+}
+
+// First returns the number of the first replication.
+func (b *Batch) First() int { return b.first }
+
+// Len returns the number of replications.
+func (b *Batch) Len() int { return b.count }
+
+// Finish returns when a project is finished, or the whole portfolio for model.Everything.
+func (b *Batch) Finish(project int32) []Tick {
+	b.outcome.latestFinish(b.simulator.closers[project+1], b.finish[:b.count])
+	return b.finish[:b.count]
+}
+
+// Starts returns when the activity starts.
+func (b *Batch) Starts(activity int32) []Tick {
+	b.outcome.starts(activity, b.starts[:b.count])
+	return b.starts[:b.count]
+}
+
+// Finishes returns when the activity counts as finished, which FF and SF links may put after the
+// end of its work.
+func (b *Batch) Finishes(activity int32) []Tick {
+	b.outcome.latestFinish(b.simulator.indexes[activity:][:1], b.finishes[:b.count])
+	return b.finishes[:b.count]
+}
+
+// Durations returns the activity's work, with risks, in ticks of its own clock.
+func (b *Batch) Durations(activity int32) []Tick {
+	b.outcome.durations(activity, b.durations[:b.count])
+	return b.durations[:b.count]
+}
+
+// Risk returns what the risk with the given index did: a factor of 1 and no delay where it did not
+// strike.
+func (b *Batch) Risk(risk int) (factors []float64, delays []Tick) {
+	r := &b.simulator.draws.risks[risk]
+	return r.factors[:b.count], r.delays[:b.count]
+}

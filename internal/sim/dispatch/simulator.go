@@ -1,0 +1,148 @@
+// Package dispatch follows a plan through replications, by the dispatch rule.
+//
+// It has several engines, which give the same bits. A Simulator picks the fastest one that can run
+// the plan: see docs/kernel.md.
+package dispatch
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/model/simd"
+)
+
+// Tick is the model's unit of time.
+type Tick = model.Tick
+
+// Path names the kernels in use: "go", "avx2" or "avx512".
+func Path() string {
+	path, _ := simd.Chosen()
+	return path.String()
+}
+
+// CheckPath reports a value of TSTAR_KERNEL that is unknown, or that this processor cannot run.
+func CheckPath() error {
+	_, err := simd.Chosen()
+	return err
+}
+
+// A Simulator runs one plan at a time, on one goroutine.
+type Simulator struct {
+	*portfolio
+	path  simd.Path
+	plan  loaded
+	draws draws
+	batch Batch
+
+	general general
+	lanes   lanes
+}
+
+// Borrow returns a simulator for the model, with no plan loaded.
+func Borrow(m *model.Model) *Simulator {
+	p := model.Derived(m, newPortfolio)
+	if s := p.idle.take(); s != nil {
+		return s
+	}
+	path, _ := simd.Chosen()
+	return newSimulator(p, path)
+}
+
+func newSimulator(p *portfolio, path simd.Path) *Simulator {
+	s := &Simulator{portfolio: p, path: path}
+	s.plan.portfolio = p
+	s.draws.init(p)
+	s.lanes.path, s.lanes.kernelSet = path, kernelsOf(path)
+	s.general.ready.search = s.lanes.search
+	s.batch.simulator = s
+	return s
+}
+
+// Release gives the simulator back. It and all that it returned must not be used again.
+func (s *Simulator) Release() { s.idle.put(s) }
+
+// A shelf keeps idle simulators for as long as their model lives. A sync.Pool would drop them at
+// garbage collections, and they are costly to build.
+type shelf struct {
+	sync.Mutex
+	simulators []*Simulator
+}
+
+func (h *shelf) put(s *Simulator) {
+	h.Lock()
+	defer h.Unlock()
+	h.simulators = append(h.simulators, s)
+}
+
+func (h *shelf) take() (s *Simulator) {
+	h.Lock()
+	defer h.Unlock()
+	if last := len(h.simulators) - 1; last >= 0 {
+		s, h.simulators = h.simulators[last], h.simulators[:last]
+	}
+	return s
+}
+
+// Load sets the plan to follow, and the time of each activity's delivery (nil for none), before
+// which it does not start. It keeps no reference to either. The plan's modes must fit its levels,
+// and its holds must close no cycle.
+func (s *Simulator) Load(plan *model.Plan, delivery []Tick) { s.LoadScattered(plan, delivery, nil) }
+
+// LoadScattered is like Load, but in each replication of Run each activity draws its own delivery,
+// evenly from earliest to latest and apart from its duration. Replay delivers at earliest.
+func (s *Simulator) LoadScattered(plan *model.Plan, earliest, latest []Tick) {
+	s.plan.load(plan, earliest, latest)
+	s.draws.load(&s.plan)
+}
+
+// Run follows the plan through count replications of the stream, from first on, and shows them to
+// visit in rising order, in batches of any size. A replication draws the same random numbers for
+// an activity under every plan.
+func (s *Simulator) Run(stream sample.Stream, first, count int, visit func(*Batch)) {
+	for end := first + count; first < end; first += s.batch.count {
+		s.batch.first = first
+		if !s.runLanes(stream, end-first) {
+			s.runGeneral(stream, end-first)
+		}
+		visit(&s.batch)
+	}
+}
+
+// runLanes fills the batch with up to count replications run side by side, if the plan allows
+// that and it pays.
+func (s *Simulator) runLanes(stream sample.Stream, count int) bool {
+	if count = s.lanes.choose(&s.plan, count); count == 0 {
+		return false
+	}
+	s.draws.begin(stream, s.batch.first, count)
+	s.batch.count, s.batch.outcome = count, &s.lanes
+	return s.lanes.run(&s.draws)
+}
+
+// runGeneral fills the batch with up to count replications from the general engine.
+func (s *Simulator) runGeneral(stream sample.Stream, count int) {
+	count = min(count, sample.Group)
+	s.draws.begin(stream, s.batch.first, count)
+	s.general.prepare(&s.plan)
+	s.general.runBatch(s.path, &s.draws)
+	s.batch.count, s.batch.outcome = count, &s.general
+}
+
+// Replay follows the plan once, on the given durations. Its results, by activity, are valid until
+// the next Replay. It may be called while a batch is being visited.
+func (s *Simulator) Replay(durations []Tick) (starts, finishes []Tick) {
+	s.general.prepare(&s.plan)
+	return s.general.replay(durations)
+}
+
+// sized returns a slice of length n, reusing the given one if it can. Its contents are arbitrary.
+func sized[T any](buffer []T, n int) []T { return slices.Grow(buffer[:0], n)[:n] }
+
+// zeroed is like sized, with zeros.
+func zeroed[T any](buffer []T, n int) []T {
+	buffer = sized(buffer, n)
+	clear(buffer)
+	return buffer
+}
