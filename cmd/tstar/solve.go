@@ -80,7 +80,7 @@ func (r *solveRun) run(cmd *cobra.Command, files []string) error {
 	if err != nil {
 		return in.locate(err)
 	}
-	err = r.out.deliver(cmd, job.Model().Source, result)
+	err = r.out.deliver(cmd, job.Portfolio(), result)
 	if interrupted && (err == nil || errors.Is(err, errNotMet)) {
 		return errInterrupted
 	}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -121,7 +121,7 @@ func TestMergedFilesShareResources(t *testing.T) {
 // criticalDates returns each activity's dates on mean durations.
 func criticalDates(t *testing.T, p *pb.Portfolio) (dates []string) {
 	t.Helper()
-	m, err := model.Build(p, nil)
+	m, err := portfolio.Build(p, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/charset"
-	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -24,7 +24,7 @@ func survives(t *testing.T, sources []Source, o ReadOptions) {
 		err = Locate(validate.Portfolio(p, nil), sources, o)
 	}
 	if err == nil {
-		_, err = model.Build(p, nil)
+		_, err = portfolio.Build(p, nil)
 	}
 	if err != nil {
 		if !diag.IsFault(err) {

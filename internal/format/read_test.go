@@ -16,7 +16,7 @@ import (
 
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/fixture"
-	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -60,7 +60,7 @@ func TestPublishedCriticalPaths(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		m, _ := model.Build(mustLoad(t, []Source{source}, ReadOptions{}), nil)
+		m, _ := portfolio.Build(mustLoad(t, []Source{source}, ReadOptions{}), nil)
 		_, finishes := m.CriticalPath(m.MeanDurations(make([]int32, len(m.Activities))))
 		if want, _ := strconv.ParseFloat(rows[k][column], 64); m.Axis.Time(float64(slices.Max(finishes))) != want {
 			t.Errorf("%s: the critical path is not %v", paths[0], want)

@@ -7,13 +7,39 @@ import (
 	"github.com/tstar/tstar/internal/model/worktime"
 )
 
-// farthestTick bounds releases and deadlines, so that sums of them cannot overflow.
-const farthestTick = 1 << 50
+// FarthestTick bounds releases and deadlines, so that sums of them cannot overflow.
+const FarthestTick = 1 << 50
 
 // An Axis converts between ticks and the times and dates that users read and write.
 type Axis struct {
 	perUnit float64   // ticks in one unit of the portfolio's time, on average
 	dates   *timeline // nil where the portfolio has no start date
+}
+
+// NumberAxis returns the axis of a portfolio that has no dates.
+func NumberAxis(ticksPerUnit float64) Axis { return Axis{perUnit: ticksPerUnit} }
+
+// DateAxis returns the axis whose ticks, of the given seconds, count the working time of the base
+// calendar from the origin. Users' times count the days of the usual calendar.
+func DateAxis(origin worktime.Instant, tick int64, base, usual *worktime.Calendar) Axis {
+	line := &timeline{origin: origin, tick: tick, base: base, usual: usual, baseWork: base.Work(origin), usualStart: usual.Work(origin)}
+	share := float64(base.WeekLength()) / float64(usual.WeekLength())
+	return Axis{perUnit: float64(share*float64(usual.DayLength())) / float64(tick), dates: line}
+}
+
+// Dated reports whether ticks have dates.
+func (x *Axis) Dated() bool { return x.dates != nil }
+
+// Holds reports whether a time in the portfolio's units lies on the axis.
+func (x *Axis) Holds(time float64) bool { return time >= 0 && time*x.perUnit < FarthestTick }
+
+// ReadRelease returns the tick for a date before which something may not start.
+func (x *Axis) ReadRelease(date string) (Tick, error) {
+	t, err := x.read(date, worktime.Parse)
+	if err != nil {
+		return 0, err
+	}
+	return max(0, x.TickAt(t)), nil
 }
 
 // Time returns an instant in the portfolio's units. It takes a float64 for means and quantiles.
@@ -42,9 +68,9 @@ func (x *Axis) Work(ticks float64) float64 {
 // Release returns the tick for a time before which something may not start.
 func (x *Axis) Release(time float64) Tick {
 	if x.dates == nil {
-		return Tick(math.Round(min(time*x.perUnit, farthestTick)))
+		return Tick(math.Round(min(time*x.perUnit, FarthestTick)))
 	}
-	return x.TickAt(x.dates.release(time))
+	return x.TickAt(ReleaseInstant(x.dates.origin, x.dates.usual, time))
 }
 
 // Deadline returns the last tick that meets a deadline. Deadline(Time(t)) is t, unless t lies in a
@@ -53,11 +79,11 @@ func (x *Axis) Deadline(time float64) Tick {
 	if x.dates == nil {
 		return roundDown(time * x.perUnit)
 	}
-	return x.dates.deadline(x.dates.afterWork(roundDown(min(time, farthestDay) * float64(x.dates.usual.DayLength()))))
+	return x.dates.deadline(x.dates.afterWork(roundDown(min(time, FarthestDay) * float64(x.dates.usual.DayLength()))))
 }
 
 // roundDown forgives the error of a division and a multiplication.
-func roundDown(x float64) int64 { return int64(min(float64(x*(1+1e-15))+1e-4, farthestTick)) }
+func roundDown(x float64) int64 { return int64(min(float64(x*(1+1e-15))+1e-4, FarthestTick)) }
 
 // ReadDeadline returns the last tick that meets a deadline given as a date.
 func (x *Axis) ReadDeadline(date string) (Tick, error) {

@@ -3,11 +3,11 @@
 package model
 
 import (
+	"fmt"
 	"sync"
 
 	"github.com/tstar/tstar/internal/model/sample"
 	"github.com/tstar/tstar/internal/model/worktime"
-	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // A Tick is the model's unit of time. Whole numbers make ties exact and sums associative.
@@ -37,7 +37,6 @@ func After(c Clock, t, d Tick) Tick {
 
 // A Model is immutable, so goroutines may share it.
 type Model struct {
-	Source     *pb.Portfolio
 	Axis       Axis
 	Resources  []Resource
 	Projects   []Project
@@ -48,12 +47,12 @@ type Model struct {
 	Confidence float64 // the portfolio's
 	Random     bool    // whether any duration varies
 	Clocked    bool    // whether any activity or link has a Clock
-	Warnings   []string
 
-	endingAt      map[string][]int32 // the arrows that end at each event
-	activityIndex map[string]int32
-	derived       *sync.Map
+	derived *sync.Map
 }
+
+// New returns an empty model, for package portfolio to fill.
+func New() *Model { return &Model{derived: new(sync.Map)} }
 
 // A Project is a group of activities. Its release is folded into theirs.
 type Project struct {
@@ -98,7 +97,10 @@ type Activity struct {
 	Progress                  Progress
 	ActualStart, ActualFinish Tick // as far as Progress says that they are known; may be negative
 
-	released worktime.Instant // Release as a date, where the portfolio has dates
+	// These are set where the portfolio has dates.
+	Released       worktime.Instant // Release as a date
+	Began, Ended   worktime.Instant // ActualStart and ActualFinish as dates
+	StartMilestone bool             // with no duration, it waits for the next working moment
 }
 
 // A Mode is one way of doing an activity. A rate becomes one mode for each allowed crew, smallest first.
@@ -149,21 +151,6 @@ func (l *Link) Due(start, finish Tick) Tick {
 	return max(After(l.Clock, finish, l.Lag), start)
 }
 
-// A Risk strikes its activities together: duration = drawn duration × factors + delays.
-type Risk struct {
-	ID          string
-	Probability float64
-	Factor      sample.Law // fixed at 1 where the risk has none
-	Delay       sample.Law // in ticks; fixed at 0 where the risk has none
-	Activities  []int32
-}
-
-// ActivityIndex returns the index of the activity with the given id.
-func (m *Model) ActivityIndex(id string) (int32, bool) {
-	i, ok := m.activityIndex[id]
-	return i, ok
-}
-
 // Work returns when work of the given duration starts and ends, if it may start at t.
 func (a *Activity) Work(t, duration Tick) (start, end Tick) {
 	if a.Clock == nil {
@@ -171,4 +158,9 @@ func (a *Activity) Work(t, duration Tick) (start, end Tick) {
 	}
 	t = a.Clock.Next(t)
 	return t, a.Clock.Add(t, duration)
+}
+
+// Place names an activity as a fault does.
+func (m *Model) Place(activity int32) string {
+	return fmt.Sprintf("activities[%d] %q", activity, m.Activities[activity].ID)
 }

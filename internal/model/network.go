@@ -5,9 +5,9 @@ import (
 	"slices"
 )
 
-// sorted returns the activities, each after its predecessors and after what it is held for. Those
+// Sorted returns the activities, each after its predecessors and after what it is held for. Those
 // on or behind a cycle are left out.
-func (m *Model) sorted(holds []Hold) []int32 {
+func (m *Model) Sorted(holds []Hold) []int32 {
 	n := len(m.Activities)
 	waits, first := make([]int32, n), make([]int32, n+2)
 	each := func(visit func(from, to int32)) {
@@ -49,7 +49,7 @@ func (m *Model) OrderWith(holds []Hold) ([]int32, bool) {
 	if len(holds) == 0 {
 		return m.Order, true
 	}
-	order := m.sorted(holds)
+	order := m.Sorted(holds)
 	return order, len(order) == len(m.Activities)
 }
 
@@ -163,4 +163,35 @@ func OrderBy[K cmp.Ordered](m *Model, keys []K) []int32 {
 		return cmp.Or(cmp.Compare(keys[i], keys[j]), cmp.Compare(i, j))
 	})
 	return order
+}
+
+// LostLeads returns the links whose negative lag, on the given durations, would move their
+// successor earlier if it could reach before the predecessor's start.
+func (m *Model) LostLeads(durations []Tick) (lost []Link) {
+	starts, finishes := m.CriticalPath(durations)
+	for i := range m.Activities {
+		a := &m.Activities[i]
+		for _, l := range a.In {
+			source, due := finishes[l.From], starts[l.From]
+			if l.Type.FromStart() {
+				source = due
+			}
+			if l.Lag >= 0 || After(l.Clock, source, l.Lag) >= due {
+				continue
+			}
+			if l.Type.ToFinish() {
+				due = After(a.Clock, due, -durations[i])
+			}
+			earliest, _ := a.Work(a.Release, durations[i])
+			if due, _ = a.Work(due, durations[i]); due >= starts[i] && due > earliest {
+				lost = append(lost, l)
+			}
+		}
+	}
+	return lost
+}
+
+// LinkName names a link for people.
+func (m *Model) LinkName(l Link) string {
+	return m.Activities[l.From].ID + " → " + m.Activities[l.To].ID
 }

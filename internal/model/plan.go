@@ -71,7 +71,7 @@ func (m *Model) DefaultPlan(levels []Units) (*Plan, error) {
 		}
 		for _, d := range m.Activities[i].Modes[0].Demands {
 			if r := &m.Resources[d.Resource]; d.Units > levels[d.Resource] {
-				faults.Add(m.place(int32(i)), "needs %g of %q, whose level is %g", Amount(d.Units), r.ID, r.Amount(levels[d.Resource]))
+				faults.Add(m.Place(int32(i)), "needs %g of %q, whose level is %g", Amount(d.Units), r.ID, r.Amount(levels[d.Resource]))
 			}
 		}
 	}

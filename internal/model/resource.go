@@ -1,10 +1,9 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"slices"
-
-	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // Units counts billionths of a resource's unit.
@@ -50,8 +49,9 @@ type Resource struct {
 	// UnderWay is the most that work under way holds at once. Lowest covers it, if it is allowed to.
 	UnderWay Units
 
-	step  float64
-	named []float64 // the level and bounds as given: allowed although they may be off the step
+	step   float64
+	limits Limits
+	named  []float64 // the level and bounds as given: allowed although they may be off the step
 }
 
 // Amount returns a level as the user would write it.
@@ -125,13 +125,13 @@ func (r *Resource) Below(level Units) Units { return r.AtMost(level - 1) }
 // Above returns the next higher level worth choosing; at Highest, that level itself.
 func (r *Resource) Above(level Units) Units { return r.AtLeast(level + 1) }
 
-func newResource(p *pb.Resource) Resource {
-	r := Resource{ID: p.GetId(), Cost: p.GetCost(), step: 1}
-	if p.Step != nil {
-		r.step = p.GetStep()
-	}
-	r.Step = max(1, LevelUnits(r.step))
-	for _, x := range []*float64{p.Level, p.MinLevel, p.MaxLevel} {
+// Limits are what the user says of a resource's level. Each may be nil.
+type Limits struct{ Level, Min, Max *float64 }
+
+// NewResource returns a resource whose range of levels Model.BoundLevels has yet to work out.
+func NewResource(id string, cost, step float64, limits Limits) Resource {
+	r := Resource{ID: id, Cost: cost, Step: max(1, LevelUnits(step)), step: step, limits: limits}
+	for _, x := range []*float64{limits.Level, limits.Min, limits.Max} {
 		if x != nil {
 			r.named = append(r.named, *x)
 		}
@@ -141,25 +141,28 @@ func newResource(p *pb.Resource) Resource {
 
 // bound sets the range of levels, once Ample and the least level that every activity can live
 // with are known.
-func (r *Resource) bound(p *pb.Resource, needed Units, unlimited bool) {
-	low, high := LevelUnits(p.GetMinLevel()), plenty
+func (r *Resource) bound(needed Units, unlimited bool) {
+	p, low, high := r.limits, Units(0), plenty
+	if p.Min != nil {
+		low = LevelUnits(*p.Min)
+	}
 	switch {
 	case unlimited:
 		r.named = nil
 		low = r.allowedFrom(r.Ample)
-	case p.MaxLevel != nil:
-		high = LevelUnits(p.GetMaxLevel())
-	case p.Level != nil && p.MinLevel == nil:
-		low = LevelUnits(p.GetLevel())
+	case p.Max != nil:
+		high = LevelUnits(*p.Max)
+	case p.Level != nil && p.Min == nil:
+		low = LevelUnits(*p.Level)
 		high = low
 	}
 	r.Lowest = min(high, max(low, r.allowedFrom(needed)))
 	r.Highest = min(high, max(r.Lowest, r.allowedFrom(r.Ample)))
 	switch {
-	case unlimited || p.Level == nil && p.MaxLevel == nil:
+	case unlimited || p.Level == nil && p.Max == nil:
 		r.Given = r.Highest
 	case p.Level != nil:
-		r.Given = LevelUnits(p.GetLevel())
+		r.Given = LevelUnits(*p.Level)
 	default:
 		r.Given = high
 	}
@@ -207,8 +210,8 @@ func (mode *Mode) Demand(resource int32) Units {
 	return 0
 }
 
-// boundLevels works out, for each resource, the levels worth choosing.
-func (m *Model) boundLevels(unlimited bool) {
+// BoundLevels works out, for each resource, the levels worth choosing.
+func (m *Model) BoundLevels(unlimited bool) {
 	type user struct {
 		activity int32
 		most     Units
@@ -253,7 +256,7 @@ func (m *Model) boundLevels(unlimited bool) {
 			r.Ample = m.unitsHandedOn(peak)
 		}
 		r.UnderWay = underWay[s]
-		r.bound(m.Source.GetResources()[s], needed[s], unlimited)
+		r.bound(needed[s], unlimited)
 	}
 }
 
@@ -279,4 +282,31 @@ func (m *Model) unitsHandedOn(units []Units) (total Units) {
 		units[i] = max(demand, taken)
 	}
 	return total
+}
+
+// heldUnderWay returns, by resource, the most units that work under way holds at once on mean
+// durations. Work that waits for a predecessor before it resumes is left out.
+func (m *Model) heldUnderWay() []Units {
+	type change struct {
+		time Tick
+		Demand
+	}
+	var changes []change
+	for i := range m.Activities {
+		a := &m.Activities[i]
+		if a.Progress != UnderWay || slices.ContainsFunc(a.In, func(l Link) bool { return l.Type == FS }) {
+			continue
+		}
+		start, end := a.Work(a.Release, a.Modes[0].Mean)
+		for _, d := range a.Modes[0].Demands {
+			changes = append(changes, change{start, d}, change{end, Demand{d.Resource, -d.Units}})
+		}
+	}
+	slices.SortFunc(changes, func(x, y change) int { return cmp.Or(cmp.Compare(x.time, y.time), cmp.Compare(x.Units, y.Units)) })
+	held, most := make([]Units, len(m.Resources)), make([]Units, len(m.Resources))
+	for _, c := range changes {
+		held[c.Resource] = min(plenty, held[c.Resource]+c.Units)
+		most[c.Resource] = max(most[c.Resource], held[c.Resource])
+	}
+	return most
 }

@@ -3,11 +3,10 @@ package model
 import (
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/model/worktime"
-	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// farthestDay bounds times in a dated portfolio: about 4,000 years of weekdays.
-const farthestDay = 1e6
+// FarthestDay bounds times in a dated portfolio: about 4,000 years of weekdays.
+const FarthestDay = 1e6
 
 // A timeline ties ticks to dates. Ticks count the working time of the base calendar: the one
 // calendar that all work follows, or else the one that never stops.
@@ -42,12 +41,12 @@ func (l *timeline) afterWork(seconds int64) worktime.Instant {
 	return l.usual.Opening(l.usualStart + seconds)
 }
 
-// release returns the instant of a release given in working days.
-func (l *timeline) release(days float64) worktime.Instant {
+// ReleaseInstant returns the instant of a release given in working days from the origin.
+func ReleaseInstant(origin worktime.Instant, usual *worktime.Calendar, days float64) worktime.Instant {
 	if days == 0 {
-		return l.origin
+		return origin
 	}
-	return l.afterWork(l.usual.Seconds(min(days, farthestDay)))
+	return usual.Opening(usual.Work(origin) + usual.Seconds(min(days, FarthestDay)))
 }
 
 // deadline returns the last tick that is not after t. 23:59:59 stands for the end of its day.
@@ -55,7 +54,7 @@ func (l *timeline) deadline(t worktime.Instant) Tick {
 	if (t+1)%worktime.Day == 0 {
 		t++
 	}
-	return min(farthestTick, (l.base.Work(t)-l.baseWork)/l.tick)
+	return min(FarthestTick, (l.base.Work(t)-l.baseWork)/l.tick)
 }
 
 // Dates returns the dates of an activity that starts and finishes at the given ticks, or "" where
@@ -71,24 +70,24 @@ func (m *Model) Dates(activity int32, start, finish Tick) (startDate, finishDate
 
 // Instants is Dates as numbers, for a portfolio that has dates.
 func (m *Model) Instants(activity int32, start, finish Tick) (from, to worktime.Instant) {
-	a, source, l := &m.Activities[activity], m.Source.GetActivities()[activity], m.Axis.dates
+	a, l := &m.Activities[activity], m.Axis.dates
 	switch {
 	case a.Progress == Finished:
-		return actuals(source)
+		return a.Began, a.Ended
 	case start < finish:
 		return l.opening(start), l.closing(finish)
-	case source.GetMilestone() == pb.Activity_START:
+	case a.StartMilestone:
 		from = l.opening(start)
 	case start == a.Release:
-		from = min(max(a.released, l.closing(start)), l.opening(start))
+		from = min(max(a.Released, l.closing(start)), l.opening(start))
 	default:
 		from = l.closing(start)
 	}
 	return from, from
 }
 
-// findEnd records the end of the critical path, and refuses one that no date can express.
-func (m *Model) findEnd() error {
+// FindEnd records the end of the critical path, and refuses one that no date can express.
+func (m *Model) FindEnd() error {
 	line := m.Axis.dates
 	if line == nil {
 		return nil
@@ -98,7 +97,7 @@ func (m *Model) findEnd() error {
 	line.endInstant = line.origin
 	for _, i := range m.Order {
 		if finishes[i] > last {
-			return diag.NewFault(m.place(i), "would finish after the year 2299, the limit of dates")
+			return diag.NewFault(m.Place(i), "would finish after the year 2299, the limit of dates")
 		}
 		if finishes[i] >= line.end {
 			_, instant := m.Instants(i, starts[i], finishes[i])

@@ -9,6 +9,7 @@ import (
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/optimize/stochastic"
 	"github.com/tstar/tstar/internal/sim/forecast"
+	"github.com/tstar/tstar/internal/solve/describe"
 	"github.com/tstar/tstar/internal/solve/explain"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -110,7 +111,7 @@ func (s *solver) measureWhatIf(plan *model.Plan, n int) (whatIf *pb.WhatIf, marg
 	margin = -whatIf.GetMeanMakespan()
 	for g, goal := range s.model.Goals {
 		if own := float64(f.Met[g])/float64(f.Replications) - goal.Confidence; g == 0 || own < margin {
-			margin, whatIf.Probability, whatIf.Project = own, f.Probability(g), s.projectID(goal)
+			margin, whatIf.Probability, whatIf.Project = own, describe.Probability(f.Probability(g)), s.projectID(goal)
 		}
 	}
 	return whatIf, margin, nil

@@ -9,7 +9,7 @@ import (
 
 func explained(t *testing.T, text string) (*pb.Result, map[string]float64) {
 	t.Helper()
-	result := run(t, portfolio(t, text), pb.Question_SIMULATE, `{"explain": true}`)
+	result := run(t, portfolioOf(t, text), pb.Question_SIMULATE, `{"explain": true}`)
 	criticality := map[string]float64{}
 	for _, a := range result.GetActivities() {
 		criticality[a.GetId()] = a.GetCriticality()
@@ -84,7 +84,7 @@ func TestDriversOfAChain(t *testing.T) {
 }
 
 func TestTodayStandsBesideThePlan(t *testing.T) {
-	p := portfolio(t, oneCrew)
+	p := portfolioOf(t, oneCrew)
 	p.Resources[0] = parse(t, `{"id": "crew", "cost": 5, "level": 6, "minLevel": 1, "maxLevel": 10}`, &pb.Resource{})
 	explanation := run(t, p, pb.Question_PLAN, `{"effort": 0.1}`).GetExplanation()
 	near(t, "probability with a crew of 8", explanation.GetResources()[0].GetOneMore().GetProbability().GetEstimate(), paperCDF(56.0/60), 0.001)

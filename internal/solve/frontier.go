@@ -50,7 +50,7 @@ func (s *solver) frontier() error {
 	for k, v := range verdicts {
 		point := &pb.FrontierPoint{
 			Deadline: s.model.Axis.Time(float64(deadlines[k])), DeadlineDate: s.model.Axis.DeadlineDate(deadlines[k]),
-			Status: pb.Result_NOT_MET, Cost: s.model.Cost(v.plan.Levels), Plan: s.model.PlanProto(v.plan),
+			Status: pb.Result_NOT_MET, Cost: s.model.Cost(v.plan.Levels), Plan: s.indexed.PlanProto(v.plan),
 		}
 		if v.kept {
 			point.Status = pb.Result_MET

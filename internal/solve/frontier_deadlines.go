@@ -51,7 +51,7 @@ func (s *solver) frontierDeadlines(tightest, loosest model.Tick) []model.Tick {
 func (s *solver) roundUp(t model.Tick, gap float64) model.Tick {
 	axis := &s.model.Axis
 	time, scale := axis.Time(float64(t)), 1.0
-	if s.model.Source.GetStartDate() != "" {
+	if s.indexed.Source.GetStartDate() != "" {
 		gap *= 10 // dates are promised by the day wherever the points are days apart
 	}
 	for scale < 1e4 && 1/scale > max(axis.Span(gap)/20, time/1e4) {

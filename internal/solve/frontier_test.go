@@ -13,7 +13,7 @@ import (
 
 // The work's 90% quantile is 80.77, so a deadline D needs a crew of ⌈80.77 / D⌉.
 func TestFrontierOfOneCrew(t *testing.T) {
-	result := run(t, portfolio(t, oneCrew), pb.Question_FRONTIER, `{}`)
+	result := run(t, portfolioOf(t, oneCrew), pb.Question_FRONTIER, `{}`)
 	points := result.GetFrontier()
 	near(t, "points", float64(len(points)), 10, 0)
 	for _, point := range points {
@@ -35,7 +35,7 @@ func TestFrontierJudgesADeadlineOutsideItsRange(t *testing.T) {
 		deadline, cost, probability float64
 		status                      pb.Result_Status
 	}{{7, 50, 11.0 / 16, pb.Result_NOT_MET}, {200, 5, 1, pb.Result_MET}} {
-		result := run(t, portfolio(t, oneCrew), pb.Question_FRONTIER, fmt.Sprintf(`{"deadline": %g, "points": 3, "brief": true}`, c.deadline))
+		result := run(t, portfolioOf(t, oneCrew), pb.Question_FRONTIER, fmt.Sprintf(`{"deadline": %g, "points": 3, "brief": true}`, c.deadline))
 		wantStatus(t, result, c.status)
 		near(t, "the deadline", result.GetQuestion().GetDeadline(), c.deadline, 0)
 		near(t, "the cost", result.GetCost(), c.cost, 0)
@@ -44,7 +44,7 @@ func TestFrontierJudgesADeadlineOutsideItsRange(t *testing.T) {
 }
 
 func TestFrontierPointsCanBeTakenOut(t *testing.T) {
-	for name, p := range map[string]*pb.Portfolio{"random": portfolio(t, yard), "fixed": fixedYard(t)} {
+	for name, p := range map[string]*pb.Portfolio{"random": portfolioOf(t, yard), "fixed": fixedYard(t)} {
 		points := run(t, p, pb.Question_FRONTIER, `{"effort": 0.1, "points": 5, "replications": 20000}`).GetFrontier()
 		if first, last := points[0], points[len(points)-1]; first.GetCost() <= last.GetCost() {
 			t.Errorf("%s: time has no price: %g at %g, %g at %g", name, first.GetCost(), first.GetDeadline(), last.GetCost(), last.GetDeadline())

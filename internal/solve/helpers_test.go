@@ -22,7 +22,7 @@ func parse[M proto.Message](t testing.TB, text string, into M) M {
 	return into
 }
 
-func portfolio(t testing.TB, text string) *pb.Portfolio {
+func portfolioOf(t testing.TB, text string) *pb.Portfolio {
 	t.Helper()
 	return parse(t, text, &pb.Portfolio{})
 }
@@ -33,7 +33,7 @@ func sharedPortfolio(t testing.TB, name string) *pb.Portfolio {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return portfolio(t, string(text))
+	return portfolioOf(t, string(text))
 }
 
 func prepare(t testing.TB, p *pb.Portfolio, kind pb.Question_Task, options *pb.Options) *solve.Job {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/portfolio/adjust"
 	"github.com/tstar/tstar/internal/portfolio/validate"
 	"github.com/tstar/tstar/internal/sim/forecast"
@@ -29,14 +30,15 @@ type Job struct {
 	portfolio *pb.Portfolio // as it was given
 	kind      pb.Question_Task
 	options   *pb.Options // with defaults filled in, and without the plan
-	model     *model.Model
+	indexed   *portfolio.Indexed
+	model     *model.Model // indexed.Model
 	// start is the user's plan if there is one, else the default plan at the task's levels.
 	start    *model.Plan
 	hasPlan  bool
 	warnings []string
 }
 
-// Prepare checks a request and builds its model. Bad input gives a *fault.List.
+// Prepare checks a request and builds its model. Bad input gives a *diag.FaultList.
 func Prepare(p *pb.Portfolio, kind pb.Question_Task, options *pb.Options) (*Job, error) {
 	kind = cmp.Or(kind, pb.Question_PLAN)
 	if err := cmp.Or(validate.Options(kind, options), validate.Size(p)); err != nil {
@@ -49,11 +51,11 @@ func Prepare(p *pb.Portfolio, kind pb.Question_Task, options *pb.Options) (*Job,
 	if err := validate.Portfolio(adjusted, options); err != nil {
 		return nil, err
 	}
-	m, err := model.Build(adjusted, options)
+	m, err := portfolio.Build(adjusted, options)
 	if err != nil {
 		return nil, err
 	}
-	j := &Job{portfolio: p, kind: kind, model: m, options: withDefaults(m, kind, options), warnings: slices.Clone(m.Warnings)}
+	j := &Job{portfolio: p, kind: kind, indexed: m, model: m.Model, options: withDefaults(m.Model, kind, options), warnings: slices.Clone(m.Warnings)}
 	if kind != pb.Question_SCHEDULE {
 		j.warnings = append(j.warnings, adjust.Warnings(adjusted)...)
 	}
@@ -73,7 +75,7 @@ func (j *Job) choosesLevels() bool {
 }
 
 func (j *Job) readStart(given *pb.Plan) (err error) {
-	m := j.model
+	m := j.indexed
 	switch j.hasPlan = given != nil; {
 	case j.hasPlan:
 		if j.start, err = m.ReadPlan(given, j.options.GetUnlimited()); err == nil {
@@ -114,6 +116,9 @@ func withDefaults(m *model.Model, kind pb.Question_Task, given *pb.Options) *pb.
 // Model returns what an executor needs to compute the job's tasks.
 func (j *Job) Model() *model.Model { return j.model }
 
+// Portfolio returns the portfolio as the options left it.
+func (j *Job) Portfolio() *pb.Portfolio { return j.indexed.Source }
+
 // Solve answers the request. The result depends on neither the executor nor the hooks, unless the
 // job has a time limit or is interrupted.
 func (j *Job) Solve(ctx context.Context, executor task.Executor, hooks task.Hooks) (*pb.Result, error) {
@@ -140,7 +145,7 @@ func (j *Job) Solve(ctx context.Context, executor task.Executor, hooks task.Hook
 }
 
 func (j *Job) question() *pb.Question {
-	m := j.model
+	m := j.indexed
 	q := &pb.Question{Task: j.kind, PortfolioHash: Hash(j.portfolio), Confidence: m.Confidence, Options: j.options}
 	if len(m.Goals) > 0 && m.Goals[0].Project == model.Everything {
 		q.Deadline, q.DeadlineDate = m.Source.Deadline, m.Axis.DeadlineDate(m.Goals[0].Deadline)

@@ -9,6 +9,7 @@ import (
 	"github.com/tstar/tstar/internal/optimize/stochastic"
 	"github.com/tstar/tstar/internal/sim/forecast"
 	"github.com/tstar/tstar/internal/sim/series"
+	"github.com/tstar/tstar/internal/solve/describe"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -132,7 +133,7 @@ func (s *solver) warnOfSmallSample() {
 func (s *solver) state(v *verdict) error {
 	s.statePlan(v.plan)
 	s.result.Status = s.status(v.kept)
-	v.forecast.Fill(s.model, s.result)
+	describe.Forecast(s.indexed, v.forecast, s.result)
 	if s.options.GetBrief() {
 		s.result.Activities = nil
 	}
@@ -148,9 +149,9 @@ func (s *solver) state(v *verdict) error {
 func (s *solver) probabilities(goals []model.Goal, f *forecast.Forecast) (whole *pb.Probability, projects []*pb.ProjectProbability) {
 	for g, goal := range goals {
 		if goal.Project == model.Everything {
-			whole = f.Probability(g)
+			whole = describe.Probability(f.Probability(g))
 		} else {
-			projects = append(projects, &pb.ProjectProbability{Id: s.projectID(goal), Probability: f.Probability(g)})
+			projects = append(projects, &pb.ProjectProbability{Id: s.projectID(goal), Probability: describe.Probability(f.Probability(g))})
 		}
 	}
 	return whole, projects

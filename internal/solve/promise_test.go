@@ -16,7 +16,7 @@ import (
 // false claims in 200 have a chance of 0.005.
 func TestFalseMetStaysWithinTheAllowance(t *testing.T) {
 	for _, kind := range []pb.Question_Task{pb.Question_SIMULATE, pb.Question_LEVELS} {
-		p := portfolio(t, oneCrew)
+		p := portfolioOf(t, oneCrew)
 		if kind == pb.Question_SIMULATE {
 			p.Resources[0] = parse(t, `{"id": "crew", "level": 7}`, &pb.Resource{})
 		}
@@ -38,7 +38,7 @@ func TestFalseMetStaysWithinTheAllowance(t *testing.T) {
 func TestWindowsAreTrulySafe(t *testing.T) {
 	wrong := 0
 	for seed := range 60 {
-		result := run(t, portfolio(t, oneCrew), pb.Question_WINDOWS, fmt.Sprintf(`{"seed": %d, "replications": 2000, "effort": 0.02}`, seed))
+		result := run(t, portfolioOf(t, oneCrew), pb.Question_WINDOWS, fmt.Sprintf(`{"seed": %d, "replications": 2000, "effort": 0.02}`, seed))
 		rate := result.GetPlan().GetActivities()[0].GetRate()
 		if paperCDF(((12-sumOfLatest(result))*rate-40)/60) < 0.9 {
 			wrong++
@@ -60,7 +60,7 @@ func TestALateDeliveryIsBlamedThroughAQueue(t *testing.T) {
 		projects = append(projects, fmt.Sprintf(`{"id": "p%d", "release": %d, "deadline": %d}`, k, 8*k, deadline))
 		lifts = append(lifts, fmt.Sprintf(`{"id": "lift%d", "project": "p%[1]d", "demands": {"crane": 1}, "duration": {"law": "UNIFORM", "min": 8, "max": 12}}`, k))
 	}
-	p := portfolio(t, fmt.Sprintf(`{"confidence": 0.8, "resources": [{"id": "crane", "level": 1}], "projects": [%s], "activities": [%s]}`,
+	p := portfolioOf(t, fmt.Sprintf(`{"confidence": 0.8, "resources": [{"id": "crane", "level": 1}], "projects": [%s], "activities": [%s]}`,
 		strings.Join(projects, ","), strings.Join(lifts, ",")))
 	result := run(t, p, pb.Question_WINDOWS, `{"effort": 0.05, "replications": 20000}`)
 	wantStatus(t, result, pb.Result_MET)
@@ -70,7 +70,7 @@ func TestALateDeliveryIsBlamedThroughAQueue(t *testing.T) {
 // The deadline is the end of the tenth working day, so work uniform on [2, 4] may start at 10 − 3.8.
 // A start milestone delivered at that very end would fall on the next morning, and always miss.
 func TestAStartMilestoneDoesNotHoldBackOtherWindows(t *testing.T) {
-	result := run(t, portfolio(t, `{"start_date": "2027-03-01", "deadline_date": "2027-03-12", "activities": [
+	result := run(t, portfolioOf(t, `{"start_date": "2027-03-01", "deadline_date": "2027-03-12", "activities": [
 		{"id": "pour", "duration": {"law": "UNIFORM", "min": 2, "max": 4}},
 		{"id": "cure", "calendar": "elapsed", "duration": {"min": 1, "max": 1}},
 		{"id": "open", "milestone": "START", "duration": {"min": 0, "max": 0}}]}`), pb.Question_WINDOWS, `{"effort": 0.05}`)
@@ -79,7 +79,7 @@ func TestAStartMilestoneDoesNotHoldBackOtherWindows(t *testing.T) {
 }
 
 func TestTooFewReplicationsAreNamed(t *testing.T) {
-	result := run(t, portfolio(t, oneCrew), pb.Question_LEVELS, `{"replications": 10, "effort": 0.02}`)
+	result := run(t, portfolioOf(t, oneCrew), pb.Question_LEVELS, `{"replications": 10, "effort": 0.02}`)
 	wantStatus(t, result, pb.Result_NOT_MET)
 	if !slices.ContainsFunc(result.GetWarnings(), func(w string) bool { return strings.Contains(w, "--replications") }) {
 		t.Errorf("warnings: %q", result.GetWarnings())
@@ -87,7 +87,7 @@ func TestTooFewReplicationsAreNamed(t *testing.T) {
 }
 
 func TestTheCriticalPathBindsWhereNoResourceWouldHelp(t *testing.T) {
-	result := run(t, portfolio(t, oneCrew), pb.Question_LEVELS, `{"deadline": 6, "effort": 0.05}`)
+	result := run(t, portfolioOf(t, oneCrew), pb.Question_LEVELS, `{"deadline": 6, "effort": 0.05}`)
 	wantStatus(t, result, pb.Result_NOT_MET)
 	near(t, "level", result.GetPlan().GetLevels()["crew"], 10, 0)
 	near(t, "the deadline that it could promise", result.GetShortfalls()[0].GetPromisable(), 8.077, 0.03)
@@ -97,7 +97,7 @@ func TestTheCriticalPathBindsWhereNoResourceWouldHelp(t *testing.T) {
 }
 
 func TestTasksThatPromiseNeedADeadline(t *testing.T) {
-	p := portfolio(t, oneCrew)
+	p := portfolioOf(t, oneCrew)
 	p.Deadline = nil
 	for _, kind := range []pb.Question_Task{pb.Question_UNSPECIFIED, pb.Question_LEVELS, pb.Question_WINDOWS, pb.Question_CALENDAR} {
 		if _, err := solve.Prepare(p, kind, nil); !diag.IsFault(err) || !strings.Contains(err.Error(), "--deadline") {
@@ -108,7 +108,7 @@ func TestTasksThatPromiseNeedADeadline(t *testing.T) {
 
 // With one rig, foresight meets the deadline with 0.84 and dispatch with 0.60; with two, both always do.
 func TestHindsightBuysLowerLevels(t *testing.T) {
-	p := portfolio(t, `{"deadline": 16, "confidence": 0.75, "resources": [{"id": "rig", "cost": 1, "minLevel": 1, "maxLevel": 2}], "activities": [
+	p := portfolioOf(t, `{"deadline": 16, "confidence": 0.75, "resources": [{"id": "rig", "cost": 1, "minLevel": 1, "maxLevel": 2}], "activities": [
 		{"id": "a", "duration": {"min": 5, "max": 5}, "demands": {"rig": 1}},
 		{"id": "b", "duration": {"min": 5, "max": 5}, "demands": {"rig": 1}},
 		{"id": "after-a", "predecessors": [{"id": "a"}], "duration": {"law": "UNIFORM", "max": 10}},
@@ -132,14 +132,14 @@ func TestHindsightIsNoDearerThanDispatch(t *testing.T) {
 // 10 / 3^0.7 is no whole number of ticks, and t** leaves no slack at all.
 func TestLatestDeliveryOfFixedWorkIsInTimeInFact(t *testing.T) {
 	for work := 10; work < 20; work++ {
-		result := run(t, portfolio(t, fmt.Sprintf(`{"deadline": 12, "resources": [{"id": "crew", "level": 3}], "activities": [
+		result := run(t, portfolioOf(t, fmt.Sprintf(`{"deadline": 12, "resources": [{"id": "crew", "level": 3}], "activities": [
 			{"id": "dig", "rate": {"resource": "crew", "min": 3, "max": 3, "exponent": 0.7, "work": {"min": %d, "max": %[1]d}}}]}`, work)), pb.Question_WINDOWS, `{}`)
 		between(t, "the finish", sumOfLatest(result)+float64(work)/math.Pow(3, 0.7), 11.9999, 12)
 	}
 }
 
 func TestModesAreChosenWithNoResourcesAtAll(t *testing.T) {
-	result := run(t, portfolio(t, `{"deadline": 3, "activities": [
+	result := run(t, portfolioOf(t, `{"deadline": 3, "activities": [
 		{"id": "a", "modes": [{"duration": {"min": 8, "max": 9}}, {"duration": {"min": 4, "max": 5}}]}]}`), pb.Question_PLAN, `{"effort": 0.1}`)
 	wantStatus(t, result, pb.Result_NOT_MET)
 	near(t, "mode", float64(result.GetPlan().GetActivities()[0].GetMode()), 1, 0)

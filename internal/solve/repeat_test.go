@@ -5,14 +5,14 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/task"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // fixedYard is the yard with every duration at its mean.
 func fixedYard(t *testing.T) *pb.Portfolio {
-	p := portfolio(t, yard)
+	p := portfolioOf(t, yard)
 	p.Risks = nil
 	for _, a := range p.GetActivities() {
 		laws := []*pb.Distribution{a.GetDuration(), a.GetRate().GetWork()}
@@ -21,7 +21,7 @@ func fixedYard(t *testing.T) *pb.Portfolio {
 		}
 		for _, d := range laws {
 			if d != nil {
-				mean := model.LawOf(d).Mean()
+				mean := portfolio.LawOf(d).Mean()
 				d.Min, d.Max, d.Likely = mean, mean, nil
 			}
 		}
@@ -35,10 +35,10 @@ func TestResultDependsOnNeitherThreadsNorRestarts(t *testing.T) {
 		portfolio *pb.Portfolio
 		kind      pb.Question_Task
 	}{
-		{"plan", portfolio(t, yard), pb.Question_PLAN},
-		{"calendar", portfolio(t, yard), pb.Question_CALENDAR},
-		{"frontier", portfolio(t, yard), pb.Question_FRONTIER},
-		{"schedule", portfolio(t, yard), pb.Question_SCHEDULE},
+		{"plan", portfolioOf(t, yard), pb.Question_PLAN},
+		{"calendar", portfolioOf(t, yard), pb.Question_CALENDAR},
+		{"frontier", portfolioOf(t, yard), pb.Question_FRONTIER},
+		{"schedule", portfolioOf(t, yard), pb.Question_SCHEDULE},
 		{"fixed plan", fixedYard(t), pb.Question_PLAN},
 		{"fixed frontier", fixedYard(t), pb.Question_FRONTIER},
 	} {
@@ -63,7 +63,7 @@ func TestResultDependsOnNeitherThreadsNorRestarts(t *testing.T) {
 }
 
 func TestAStatedPlanGivesItsOwnFigures(t *testing.T) {
-	p := portfolio(t, yard)
+	p := portfolioOf(t, yard)
 	planned := run(t, p, pb.Question_LEVELS, `{"effort": 0.05}`)
 	again := runWith(t, prepare(t, p, pb.Question_SIMULATE, &pb.Options{Plan: planned.GetPlan(), Seed: proto.Uint64(7)}), 2, task.Hooks{})
 	if !proto.Equal(again.GetPlan(), planned.GetPlan()) {
@@ -74,7 +74,7 @@ func TestAStatedPlanGivesItsOwnFigures(t *testing.T) {
 
 func TestAnInterruptedSearchStillGivesAValidatedPlan(t *testing.T) {
 	interrupt, rounds := make(chan struct{}), 0
-	job := prepare(t, portfolio(t, yard), pb.Question_PLAN, &pb.Options{Effort: proto.Float64(3)})
+	job := prepare(t, portfolioOf(t, yard), pb.Question_PLAN, &pb.Options{Effort: proto.Float64(3)})
 	result := runWith(t, job, 2, task.Hooks{Interrupt: interrupt, Progress: func(p task.Progress) {
 		if p.BestCost != nil {
 			if rounds++; rounds == 2 {

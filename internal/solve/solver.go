@@ -77,7 +77,7 @@ func (s *solver) warn(format string, args ...any) {
 }
 
 func (s *solver) statePlan(plan *model.Plan) {
-	s.result.Plan, s.result.Cost = s.model.PlanProto(plan), s.model.Cost(plan.Levels)
+	s.result.Plan, s.result.Cost = s.indexed.PlanProto(plan), s.model.Cost(plan.Levels)
 }
 
 func (s *solver) status(kept bool) pb.Result_Status {

@@ -7,6 +7,7 @@ import (
 	"github.com/tstar/tstar/internal/optimize/deterministic"
 	"github.com/tstar/tstar/internal/optimize/stochastic"
 	"github.com/tstar/tstar/internal/sim/forecast"
+	"github.com/tstar/tstar/internal/solve/describe"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -14,7 +15,7 @@ import (
 // plan's.
 func (s *solver) addToday(v *verdict) error {
 	m, levels := s.model, slices.Clone(v.plan.Levels)
-	for k, r := range m.Source.GetResources() {
+	for k, r := range s.indexed.Source.GetResources() {
 		if r.Level != nil {
 			levels[k] = model.LevelUnits(r.GetLevel())
 		}
@@ -40,8 +41,8 @@ func (s *solver) addToday(v *verdict) error {
 		return err
 	}
 	var figures pb.Result
-	f.Fill(m, &figures)
-	today := &pb.Today{Levels: m.LevelsProto(levels), Cost: m.Cost(levels), Makespan: figures.GetMakespan()}
+	describe.Forecast(s.indexed, f, &figures)
+	today := &pb.Today{Levels: s.indexed.LevelsProto(levels), Cost: m.Cost(levels), Makespan: figures.GetMakespan()}
 	today.Probability, today.Projects = s.probabilities(m.Goals, f)
 	s.result.Explanation.Today = today
 	return nil

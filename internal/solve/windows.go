@@ -31,7 +31,7 @@ func (s *solver) windows(v *verdict) error {
 		Replications: s.replications(), Stream: s.stream(forDelivery, 0), Allowance: s.allowance(0.15, latestShare),
 	}
 	for g := range m.Goals {
-		problem.Measured = append(problem.Measured, v.forecast.Probability(g).GetEstimate())
+		problem.Measured = append(problem.Measured, v.forecast.Probability(g).Estimate)
 	}
 	solution, err := windows.Search(s.runner, problem)
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -60,12 +61,12 @@ func (m *merger) alignDates(parts []part) {
 func usualCalendar(s part) *worktime.Calendar {
 	valid := true
 	for _, c := range s.Portfolio.GetCalendars() {
-		worktime.ReadPattern(c, func(string, error) { valid = false })
+		portfolio.ReadPattern(c, func(string, error) { valid = false })
 	}
 	if !valid {
 		return nil
 	}
-	return worktime.NewSet(s.Portfolio)[""]
+	return portfolio.CalendarsOf(s.Portfolio)[""]
 }
 
 // adoptCalendars moves the file's calendars to the merged portfolio. Equal ones are shared, and
@@ -73,7 +74,7 @@ func usualCalendar(s part) *worktime.Calendar {
 func (m *merger) adoptCalendars(s part, taken map[string]bool, leads bool) {
 	to, p := m.Portfolio, s.Portfolio
 	if len(p.GetCalendars()) == 0 && p.GetCalendar() == "" {
-		office := worktime.Office().Proto()
+		office := portfolio.CalendarProto(worktime.Office())
 		office.Id = "standard"
 		p.Calendars = []*pb.WorkCalendar{office}
 	}

@@ -11,8 +11,8 @@ import (
 
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/portfolio/adjust"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -208,7 +208,7 @@ func (s *settler) editedFields(a, row *pb.Activity, origin draft.Origin, known *
 		return fields & draft.FieldsOf(a, "project")
 	}
 	stale := origin.Unedited & demands
-	if model.LawOf(row.GetDuration()).Family == sample.Fixed {
+	if portfolio.LawOf(row.GetDuration()).Family == sample.Fixed {
 		stale |= origin.Unedited & duration
 	}
 	if row.GetRate().GetWork() == nil && len(row.GetModes()) == 0 &&
@@ -219,7 +219,7 @@ func (s *settler) editedFields(a, row *pb.Activity, origin draft.Origin, known *
 }
 
 func sameMean(x, y *pb.Distribution) bool {
-	a, b := model.LawOf(x).Mean(), model.LawOf(y).Mean()
+	a, b := portfolio.LawOf(x).Mean(), portfolio.LawOf(y).Mean()
 	return math.Abs(a-b) <= 1e-11*a
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio"
 )
 
 // mostExceptions bounds the memory and time that inherited, recurring and combined exceptions can take.
@@ -61,7 +62,7 @@ func (s *Schedule) NewCalendar(name string, p worktime.Pattern) *Calendar {
 // ID returns the calendar's id in the portfolio.
 func (c *Calendar) ID() string {
 	if c.id == "" {
-		message := c.Pattern().Proto()
+		message := portfolio.CalendarProto(c.Pattern())
 		c.id = c.schedule.calendarIDs.Claim(c.Name)
 		message.Id, c.schedule.Calendars = c.id, append(c.schedule.Calendars, message)
 	}

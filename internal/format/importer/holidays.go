@@ -4,18 +4,18 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // model returns the portfolio's model, or nil if it is faulty: whoever validates it later reports why.
-func (s *Schedule) model() *model.Model {
+func (s *Schedule) model() *portfolio.Indexed {
 	if validate.Portfolio(s.Portfolio, nil) != nil {
 		return nil
 	}
-	m, _ := model.Build(s.Portfolio, nil)
+	m, _ := portfolio.Build(s.Portfolio, nil)
 	return m
 }
 
@@ -23,7 +23,7 @@ func (s *Schedule) model() *model.Model {
 // so that all commands agree with the dates that the planner sees. That makes every figure
 // optimistic, so the first note says by how much.
 func (s *Schedule) dropUnscheduledHolidays() {
-	calendars := worktime.NewSet(s.Portfolio)
+	calendars := portfolio.CalendarsOf(s.Portfolio)
 	stale := s.staleCalendars(calendars)
 	if len(stale) == 0 {
 		return
@@ -53,7 +53,7 @@ func (s *Schedule) dropUnscheduledHolidays() {
 	}
 }
 
-func criticalEnd(m *model.Model) (worktime.Instant, bool) {
+func criticalEnd(m *portfolio.Indexed) (worktime.Instant, bool) {
 	if m == nil {
 		return 0, false
 	}
@@ -64,7 +64,7 @@ func criticalEnd(m *model.Model) (worktime.Instant, bool) {
 
 // staleCalendars returns those whose exceptions several activities' stored dates run through, and
 // hardly any stop for.
-func (s *Schedule) staleCalendars(calendars worktime.Set) (stale []*pb.WorkCalendar) {
+func (s *Schedule) staleCalendars(calendars portfolio.Calendars) (stale []*pb.WorkCalendar) {
 	const fewestWitnesses, majority = 3, 20
 	plain := map[*worktime.Calendar]*worktime.Calendar{}
 	ignoring, stopping := map[*worktime.Calendar]int{}, map[*worktime.Calendar]int{}

@@ -7,6 +7,7 @@ import (
 	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -72,7 +73,7 @@ func (r *reader) readLink(to *task, e *element) (link, bool) {
 		e.fault("the lag is past the limit of 10^9 minutes")
 		return l, false
 	}
-	l.kind, l.lag = model.TypeOf(linkTypes[kind]), int64(math.Round(lag*lagUnit))
+	l.kind, l.lag = portfolio.TypeOf(linkTypes[kind]), int64(math.Round(lag*lagUnit))
 	return l, true
 }
 

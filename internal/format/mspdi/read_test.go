@@ -15,6 +15,7 @@ import (
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/portfolio/check"
 	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -106,7 +107,7 @@ func TestRecurringExceptions(t *testing.T) {
 		p := read(t, outline(1, 1, "<Calendars><Calendar><UID>1</UID><Exceptions><Exception><TimePeriod><FromDate>2027-01-01T00:00:00</FromDate>"+
 			"<ToDate>2027-03-31T23:59:00</ToDate></TimePeriod>"+rule+"<DayWorking>0</DayWorking></Exception></Exceptions></Calendar></Calendars>"))
 		var days []string
-		for _, e := range worktime.NewSet(p)[""].Pattern().Exceptions {
+		for _, e := range portfolio.CalendarsOf(p)[""].Pattern().Exceptions {
 			days = append(days, worktime.FormatDay(e.First)[5:])
 		}
 		if got := strings.Join(days, " "); got != want {
@@ -195,7 +196,7 @@ func BenchmarkReadAndCheck(b *testing.B) {
 		content := outline(n/10, 10, "")
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
 			for b.Loop() {
-				check(b, read(b, content))
+				checked(b, read(b, content))
 			}
 		})
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/portfolio/adjust"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -16,7 +17,7 @@ const nominalStart = "2001-01-01T08:00:00"
 
 // A timetable is a portfolio with the choices and dates that are to be written.
 type timetable struct {
-	*model.Model
+	*portfolio.Indexed
 	levels []model.Units
 	modes  []int32
 	// starts and finishes are of the remaining work, or the actual ones of finished work.
@@ -36,11 +37,11 @@ func newTimetable(p *pb.Portfolio, result *pb.Result) (*timetable, error) {
 		p = proto.CloneOf(p)
 		p.StartDate = nominalStart
 	}
-	m, err := model.Build(p, options)
+	m, err := portfolio.Build(p, options)
 	if err != nil {
 		return nil, err
 	}
-	t := &timetable{Model: m, levels: m.GivenLevels(), modes: m.DefaultModes()}
+	t := &timetable{Indexed: m, levels: m.GivenLevels(), modes: m.DefaultModes()}
 	if options.Plan != nil {
 		plan, err := m.ReadPlan(options.GetPlan(), options.GetUnlimited())
 		if err != nil {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -27,7 +28,7 @@ var (
 type writer struct {
 	*timetable
 	projectXML
-	calendars    worktime.Set
+	calendars    portfolio.Calendars
 	calendarUIDs map[*worktime.Calendar]int
 }
 
@@ -39,7 +40,7 @@ func Write(out io.Writer, p *pb.Portfolio, result *pb.Result) error {
 	if err != nil {
 		return err
 	}
-	w := &writer{timetable: t, calendars: worktime.NewSet(t.Source), calendarUIDs: map[*worktime.Calendar]int{}}
+	w := &writer{timetable: t, calendars: portfolio.CalendarsOf(t.Source), calendarUIDs: map[*worktime.Calendar]int{}}
 	w.addHeader()
 	for i := range int32(len(t.Activities)) {
 		w.addTask(i)
@@ -174,7 +175,7 @@ func (w *writer) linksOf(i int32, own *worktime.Calendar) (links []linkXML) {
 	}
 	chosen := map[int32]choice{}
 	for from, l := range w.GivenLinks(i) {
-		kind, source, moment := model.TypeOf(l.GetType()), w.finishes[from], w.starts[i]
+		kind, source, moment := portfolio.TypeOf(l.GetType()), w.finishes[from], w.starts[i]
 		if kind.FromStart() {
 			source = w.began(from)
 		}

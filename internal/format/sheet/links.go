@@ -7,8 +7,8 @@ import (
 
 	"github.com/tstar/tstar/internal/format/cells"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -154,7 +154,7 @@ func (r record) setLag(link *pb.Link, lag string, predecessor *pb.Activity) erro
 			return errors.New("has a lag in percent, but its predecessor has no one duration")
 		}
 		d := predecessor.GetDuration()
-		link.Lag = share(x) * cmp.Or(d.GetLikely(), model.LawOf(d).Mean())
+		link.Lag = share(x) * cmp.Or(d.GetLikely(), portfolio.LawOf(d).Mean())
 		return nil
 	}
 	x, u, err := r.parseTime(cells.Cell{Text: lag})

@@ -224,7 +224,7 @@ func BenchmarkReadAndCheck(b *testing.B) {
 		content := chain(n, "N", "", func(int) string { return "2027-03-01 08:00\t2027-03-01 16:00" })
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
 			for b.Loop() {
-				check(b, read(b, content))
+				checked(b, read(b, content))
 			}
 		})
 	}

@@ -181,3 +181,9 @@ func Combine(a, b *Calendar, join func(a, b Shifts) Shifts) Pattern {
 	}
 	return p
 }
+
+// ElapsedID names Elapsed in every portfolio that gives the id to no calendar of its own.
+const ElapsedID = "elapsed"
+
+// Elapsed is the calendar that never stops.
+var Elapsed = Pattern{Week: Everyday(Shift{0, Day})}.Calendar()

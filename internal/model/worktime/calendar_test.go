@@ -2,11 +2,8 @@ package worktime
 
 import (
 	"math/rand/v2"
-	"strings"
 	"testing"
 	"time"
-
-	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 const (
@@ -94,16 +91,15 @@ func TestArithmeticAgreesWithCountingMinutes(t *testing.T) {
 	}
 }
 
-func TestCombinedAndRewrittenCalendarsKeepTheirMinutes(t *testing.T) {
+func TestCombinedCalendarsKeepTheirMinutes(t *testing.T) {
 	for seed := range uint64(20) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		a, b := randomPattern(r), randomPattern(r)
 		either, both := Combine(a.Calendar(), b.Calendar(), Either), Combine(a.Calendar(), b.Calendar(), Both)
-		reread := ReadPattern(a.Calendar().Pattern().Proto(), func(field string, err error) { t.Errorf("%s: %v", field, err) })
 		for range 3000 {
 			at := firstDay*Day + r.Int64N(days*1440)*Minute
 			x, y := worked(a, at), worked(b, at)
-			if worked(either, at) != (x || y) || worked(both, at) != (x && y) || worked(reread, at) != x {
+			if worked(either, at) != (x || y) || worked(both, at) != (x && y) {
 				t.Fatalf("seed %d: wrong at %s", seed, Format(at))
 			}
 		}
@@ -142,18 +138,6 @@ func TestParse(t *testing.T) {
 		if _, err := ParseEnd(text); err == nil {
 			t.Errorf("%q was accepted", text)
 		}
-	}
-}
-
-func TestReadPatternNamesEachFaultyField(t *testing.T) {
-	var fields []string
-	ReadPattern(&pb.WorkCalendar{
-		HoursPerDay: new(25.0),
-		Week:        []*pb.WorkDays{{Days: []pb.WorkDays_Day{pb.WorkDays_MON, pb.WorkDays_MON}, Shifts: []string{"22:00-06:00"}}},
-		Exceptions:  []*pb.CalendarException{{Date: "soon"}, {Date: "2027-02-02", LastDate: "2027-02-01"}},
-	}, func(field string, _ error) { fields = append(fields, field) })
-	if got, want := strings.Join(fields, " "), "hours_per_day week[0].shifts week[0].days exceptions[0].date exceptions[1].last_date"; got != want {
-		t.Errorf("got %s, want %s", got, want)
 	}
 }
 

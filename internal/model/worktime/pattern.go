@@ -1,12 +1,6 @@
 package worktime
 
-import (
-	"fmt"
-	"math"
-	"slices"
-
-	pb "github.com/tstar/tstar/proto/tstar/v1"
-)
+import "slices"
 
 // A Week holds merged shifts for each day, Monday first.
 type Week [7]Shifts
@@ -46,102 +40,6 @@ type Pattern struct {
 // Office returns the pattern of a portfolio that defines none.
 func Office() Pattern {
 	return Pattern{Week: Weekdays(Shift{8 * Hour, 12 * Hour}, Shift{13 * Hour, 17 * Hour})}
-}
-
-// ReadPattern reads a calendar's message, and reports each fault with the field that holds it.
-func ReadPattern(c *pb.WorkCalendar, report func(field string, err error)) Pattern {
-	var p Pattern
-	if hours := c.GetHoursPerDay(); hours*60 >= 1 && hours <= 24 {
-		p.DayLength = int64(math.Round(hours * float64(Hour)))
-	} else if c.HoursPerDay != nil {
-		report("hours_per_day", fmt.Errorf("is %g; it must be from one minute to 24 hours", hours))
-	}
-	p.Week = readWeek(c.GetWeek(), report)
-	for k, e := range c.GetExceptions() {
-		within := func(field string, err error) { report(fmt.Sprintf("exceptions[%d].%s", k, field), err) }
-		first, err := Parse(e.GetDate())
-		if err != nil {
-			within("date", err)
-			continue
-		}
-		last := first
-		if e.GetLastDate() != "" {
-			if last, err = Parse(e.GetLastDate()); err == nil && DayOf(last) < DayOf(first) {
-				err = fmt.Errorf("%s is before the first date, %s", e.GetLastDate(), e.GetDate())
-			}
-			if err != nil {
-				within("last_date", err)
-				continue
-			}
-		}
-		p.Exceptions = append(p.Exceptions, Exception{DayOf(first), DayOf(last), readShifts(e.GetShifts(), within), e.GetName()})
-	}
-	return p
-}
-
-func readWeek(entries []*pb.WorkDays, report func(string, error)) (week Week) {
-	var listed [7]bool
-	faulty := false
-	for k, entry := range entries {
-		within := func(field string, err error) {
-			faulty = true
-			report(fmt.Sprintf("week[%d].%s", k, field), err)
-		}
-		shifts := readShifts(entry.GetShifts(), within)
-		for _, day := range entry.GetDays() {
-			switch {
-			case day < pb.WorkDays_MON || day > pb.WorkDays_SUN:
-				within("days", fmt.Errorf("%s is not a day; write MON to SUN", day))
-			case listed[day-1]:
-				within("days", fmt.Errorf("%s is listed twice", day))
-			default:
-				listed[day-1], week[day-1] = true, shifts
-			}
-		}
-	}
-	if !week.Works() && !faulty {
-		report("week", fmt.Errorf("has no working time; list days and shifts, such as {days: [MON, TUE], shifts: [08:00-16:00]}"))
-	}
-	return week
-}
-
-func readShifts(texts []string, report func(string, error)) Shifts {
-	var shifts Shifts
-	for _, text := range texts {
-		if s, err := ParseShift(text); err != nil {
-			report("shifts", err)
-		} else {
-			shifts = append(shifts, s)
-		}
-	}
-	return shifts.Merged()
-}
-
-// Proto returns the pattern as a message with no id or name.
-func (p Pattern) Proto() *pb.WorkCalendar {
-	c := &pb.WorkCalendar{}
-	if p.DayLength > 0 {
-		c.HoursPerDay = new(float64(p.DayLength) / float64(Hour))
-	}
-	for day, shifts := range p.Week {
-		if len(shifts) == 0 {
-			continue
-		}
-		texts := shifts.texts()
-		at := slices.IndexFunc(c.Week, func(d *pb.WorkDays) bool { return slices.Equal(d.GetShifts(), texts) })
-		if at < 0 {
-			at, c.Week = len(c.Week), append(c.Week, &pb.WorkDays{Shifts: texts})
-		}
-		c.Week[at].Days = append(c.Week[at].Days, pb.WorkDays_MON+pb.WorkDays_Day(day))
-	}
-	for _, e := range p.Exceptions {
-		exception := &pb.CalendarException{Date: FormatDay(e.First), Shifts: e.Shifts.texts(), Name: e.Name}
-		if e.Last > e.First {
-			exception.LastDate = FormatDay(e.Last)
-		}
-		c.Exceptions = append(c.Exceptions, exception)
-	}
-	return c
 }
 
 // disjoint returns the parts of the exceptions that win, in order of date.

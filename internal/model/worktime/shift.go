@@ -75,11 +75,3 @@ func (d Shifts) before(clock int64) (work int64) {
 	}
 	return work
 }
-
-func (d Shifts) texts() []string {
-	var texts []string
-	for _, s := range d {
-		texts = append(texts, s.String())
-	}
-	return texts
-}

@@ -10,6 +10,7 @@ import (
 	"github.com/tstar/tstar/internal/format"
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/sim/dispatch"
 	"github.com/tstar/tstar/internal/task"
 )
@@ -20,11 +21,11 @@ func parse(t *testing.T, text string) *model.Model {
 	if err != nil {
 		t.Fatal(err)
 	}
-	m, err := model.Build(p, nil)
+	m, err := portfolio.Build(p, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return m
+	return m.Model
 }
 
 func costOf(t *testing.T, m *model.Model) (cost, confidence float64, levels []model.Units) {

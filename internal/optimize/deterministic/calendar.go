@@ -6,14 +6,22 @@ import (
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/optimize/deterministic/serial"
 	"github.com/tstar/tstar/internal/task"
-	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// A CalendarObjective is what a calendar minimises once it misses the deadlines least.
+type CalendarObjective uint8
+
+// The objectives of the paper's formulas 33 and 34.
+const (
+	Early CalendarObjective = iota
+	Window
 )
 
 // Calendar returns dates on mean durations that keep the plan's levels, modes, releases and holds,
 // and start nothing before its earliest time t*. They miss the deadlines as little as possible, and
-// late says whether they do at all. Then EARLY minimises Σ (start − t*)², and WINDOW the overrun
+// late says whether they do at all. Then Early minimises Σ (start − t*)², and Window the overrun
 // past the latest times t**, with the later starts among equals.
-func Calendar(r *task.Runner, plan *model.Plan, earliest, latest []model.Tick, objective pb.Options_Objective, b Budget) (s *Schedule, late bool, err error) {
+func Calendar(r *task.Runner, plan *model.Plan, earliest, latest []model.Tick, objective CalendarObjective, b Budget) (s *Schedule, late bool, err error) {
 	m := r.Model
 	start := plan.Clone()
 	start.Releases = make([]model.Tick, len(earliest))
@@ -22,7 +30,7 @@ func Calendar(r *task.Runner, plan *model.Plan, earliest, latest []model.Tick, o
 	}
 	p := &problem{Objective: leastSquares, Goals: m.Goals, Plan: *start, Targets: earliest}
 	p.Plan.Order = nil
-	if objective == pb.Options_WINDOW {
+	if objective == Window {
 		p.Objective, p.Targets = leastOverrun, latest
 	}
 	d := newDecoder(m, p, b.rng())

@@ -8,7 +8,6 @@ import (
 
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/optimize/deterministic"
-	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 const chain = `{deadline: 30, activities: [
@@ -26,7 +25,7 @@ func ticks(m *model.Model, times ...float64) (out []tick) {
 func TestCalendarsOfAChain(t *testing.T) {
 	m := parse(chain)
 	earliest, latest := ticks(m, 0, 10, 0), ticks(m, 8, 25, 28)
-	for objective, want := range map[pb.Options_Objective][]tick{pb.Options_EARLY: ticks(m, 0, 14, 0), pb.Options_WINDOW: latest} {
+	for objective, want := range map[deterministic.CalendarObjective][]tick{deterministic.Early: ticks(m, 0, 14, 0), deterministic.Window: latest} {
 		s, late, err := deterministic.Calendar(runner(t, m), defaultPlan(m), earliest, latest, objective, deterministic.Budget{})
 		if err != nil || late || !slices.Equal(s.Starts, want) {
 			t.Errorf("%v: starts %v, want %v; late %v, error %v", objective, s.Starts, want, late, err)
@@ -51,12 +50,12 @@ func TestCalendarEqualsABruteForce(t *testing.T) {
 			m := randomModel(seed, shape{activities: 5, resources: 2, modes: 1, clocks: seed%5 == 0})
 			plan, earliest, latest := withWindows(m)
 			plan.Holds = nil
-			objective := []pb.Options_Objective{pb.Options_EARLY, pb.Options_WINDOW}[seed%2]
+			objective := []deterministic.CalendarObjective{deterministic.Early, deterministic.Window}[seed%2]
 			day := m.Axis.Release(1)
 			value := func(among []int32, starts, finishes []tick) outcome {
 				o := outcome{outcomeOf(m, among, finishes)[0], 0}
 				for _, i := range among {
-					if delay := (starts[i] - earliest[i]) / day; objective == pb.Options_EARLY {
+					if delay := (starts[i] - earliest[i]) / day; objective == deterministic.Early {
 						o[1] += delay * delay
 					} else {
 						o[1] += max(0, starts[i]-latest[i])
@@ -93,7 +92,7 @@ func TestLargerCalendarsAreFeasibleAndNoLaterThanDispatch(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			m := randomModel(seed, shape{activities: 40, resources: []int{2, 40}[seed/2%2], modes: 2, random: true, clocks: seed%5 < 3, progress: seed%7 < 3})
 			plan, earliest, latest := withWindows(m)
-			objective := []pb.Options_Objective{pb.Options_EARLY, pb.Options_WINDOW}[seed%2]
+			objective := []deterministic.CalendarObjective{deterministic.Early, deterministic.Window}[seed%2]
 			s, _, err := deterministic.Calendar(runner(t, m), plan, earliest, latest, objective, deterministic.Budget{Effort: 0.02})
 			if err != nil {
 				t.Fatal(err)
@@ -113,7 +112,7 @@ func TestConditions(t *testing.T) {
 		{id: b, predecessors: [{id: a}], duration: {min: 7, max: 7}, demands: {crew: 1.5}}]}`)
 	var got []string
 	for _, c := range deterministic.Conditions(m, defaultPlan(m)) {
-		got = append(got, fmt.Sprintf("%s/%s %g %g %v", c.GetProject(), c.GetResource(), c.GetNeeded(), c.GetAvailable(), c.GetHolds()))
+		got = append(got, fmt.Sprintf("%s/%s %g %g %v", map[int32]string{0: m.Projects[0].ID}[c.Goal.Project], c.Resource, c.Needed, c.Available, c.Holds))
 	}
 	if want := []string{"/ 11 10 false", "/crew 18.5 20 true", "p/ 4 5 true", "p/crew 8 10 true"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)

@@ -9,6 +9,7 @@ import (
 	"github.com/tstar/tstar/internal/format"
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/optimize/deterministic"
+	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/sim/dispatch"
 	"github.com/tstar/tstar/internal/task"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -31,7 +32,7 @@ func read(path string) *model.Model {
 	return build(must(format.Read([]format.Source{must(format.ReadFile(path, nil))}, format.ReadOptions{})))
 }
 
-func build(p *pb.Portfolio) *model.Model { return must(model.Build(p, nil)) }
+func build(p *pb.Portfolio) *model.Model { return must(portfolio.Build(p, nil)).Model }
 
 func runner(t testing.TB, m *model.Model) *task.Runner { return runnerWith(t, m, 1, task.Hooks{}) }
 

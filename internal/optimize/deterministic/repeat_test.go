@@ -7,7 +7,6 @@ import (
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/optimize/deterministic"
 	"github.com/tstar/tstar/internal/task"
-	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // solveAll runs every search that suits the model as one job, and checks that the schedules hold.
@@ -28,7 +27,7 @@ func solveAll(t *testing.T, m *model.Model, threads int, hooks task.Hooks) (answ
 	tMin, tMax, weights := startRanges(m, plan, 300)
 	first, assured, err := deterministic.Earliest(r, plan, stream, tMin, tMax, weights, b)
 	keep(err, first, assured)
-	s, late, err := deterministic.Calendar(r, plan, first, tMax, pb.Options_WINDOW, b)
+	s, late, err := deterministic.Calendar(r, plan, first, tMax, deterministic.Window, b)
 	keep(err, s, late)
 	wantFeasible(t, m, plan, s)
 	met, err := deterministic.Hindsight(r, plan, stream, 100)

@@ -3,8 +3,8 @@ package stochastic
 import (
 	"testing"
 
-	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -12,12 +12,13 @@ import (
 func TestOnlyAPlanThatKeepsThePromiseSetsARecord(t *testing.T) {
 	const tries = 600
 	records := func(deadline float64) (count int) {
-		m, err := model.Build(&pb.Portfolio{Deadline: &deadline, Confidence: new(0.8), Activities: []*pb.Activity{
+		indexed, err := portfolio.Build(&pb.Portfolio{Deadline: &deadline, Confidence: new(0.8), Activities: []*pb.Activity{
 			{Id: "dig", Duration: &pb.Distribution{Law: pb.Distribution_UNIFORM, Max: 100}},
 		}}, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
+		m := indexed.Model
 		for seed := range uint64(tries) {
 			in := leg{Island: island{Mean: make([]float64, encodingOf(m).genes)}, Aim: m.Goals, ChooseLevels: true, Work: 2e5}
 			w := &walker{leg: in, decoder: newDecoder(m), judge: newJudge(t.Context(), m, in.Aim, sample.Stream{Seed: seed}, nil)}

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/task"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -12,7 +13,7 @@ import (
 func digging(t *testing.T, others ...*pb.Activity) (*task.Runner, *model.Plan, *countingPool) {
 	t.Helper()
 	dig := &pb.Activity{Id: "dig", Duration: &pb.Distribution{Law: pb.Distribution_UNIFORM, Max: 10}}
-	m, err := model.Build(&pb.Portfolio{Deadline: new(12.0), Confidence: new(0.6), Activities: append([]*pb.Activity{dig}, others...)}, nil)
+	m, err := portfolio.Build(&pb.Portfolio{Deadline: new(12.0), Confidence: new(0.6), Activities: append([]*pb.Activity{dig}, others...)}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -20,8 +21,8 @@ func digging(t *testing.T, others ...*pb.Activity) (*task.Runner, *model.Plan, *
 	if err != nil {
 		t.Fatal(err)
 	}
-	pool := &countingPool{Pool: task.Pool{Model: m, Threads: 2}}
-	r, err := task.NewRunner(t.Context(), m, pool, task.Hooks{})
+	pool := &countingPool{Pool: task.Pool{Model: m.Model, Threads: 2}}
+	r, err := task.NewRunner(t.Context(), m.Model, pool, task.Hooks{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -8,8 +8,8 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/tstar/tstar/internal/diag"
-	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -63,14 +63,14 @@ func Apply(p *pb.Portfolio, o *pb.Options) (*pb.Portfolio, error) {
 func KeepStoredDuration(a *pb.Activity, before *pb.Distribution) {
 	if stored := a.GetStored(); stored != nil && stored.Duration == nil && before != nil {
 		a.Stored = shallowCopy(stored)
-		a.Stored.Duration = new(model.LawOf(before).Mean())
+		a.Stored.Duration = new(portfolio.LawOf(before).Mean())
 	}
 }
 
 // Warnings returns what a user should know about a valid portfolio, once adjusted: that it has no
 // uncertainty at all.
 func Warnings(p *pb.Portfolio) []string {
-	varies := func(d *pb.Distribution) bool { return model.LawOf(d).Family != sample.Fixed }
+	varies := func(d *pb.Distribution) bool { return portfolio.LawOf(d).Family != sample.Fixed }
 	for _, a := range p.GetActivities() {
 		inModes := slices.ContainsFunc(a.GetModes(), func(m *pb.Mode) bool { return varies(m.GetDuration()) })
 		if a.GetActualFinishDate() == "" && (inModes || varies(a.GetDuration()) || varies(a.GetRate().GetWork())) {

@@ -11,6 +11,7 @@ import (
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/jsonyaml"
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -77,7 +78,7 @@ func TestCrewsHoldWorkConstant(t *testing.T) {
 		if err := validate.Portfolio(q, nil); err != nil {
 			t.Fatal(err)
 		}
-		m, _ := model.Build(q, nil)
+		m, _ := portfolio.Build(q, nil)
 		hasOwnCrew := false
 		for _, mode := range m.Activities[0].Modes {
 			mean := m.Axis.Span(mode.Duration.Mean())

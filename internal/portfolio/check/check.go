@@ -9,13 +9,14 @@ import (
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
 	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/portfolio/adjust"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // Check describes a portfolio that package validate has accepted.
 func Check(p *pb.Portfolio) (*pb.Check, error) {
-	m, err := model.BuildOnWallClock(p)
+	m, err := portfolio.BuildOnWallClock(p)
 	if err != nil {
 		return nil, err
 	}
@@ -23,7 +24,7 @@ func Check(p *pb.Portfolio) (*pb.Check, error) {
 	_, finishes := m.CriticalPath(m.MeanDurations(m.DefaultModes()))
 	c.ForecastFinishDate = m.Axis.StartDate(slices.Max(finishes))
 	if restsOnOtherInputs(p) {
-		if m, err = model.BuildOnWallClock(asStored(p)); err != nil {
+		if m, err = portfolio.BuildOnWallClock(asStored(p)); err != nil {
 			return nil, err
 		}
 	}
@@ -37,7 +38,7 @@ func Check(p *pb.Portfolio) (*pb.Check, error) {
 	return c, nil
 }
 
-func describe(m *model.Model) *pb.Check {
+func describe(m *portfolio.Indexed) *pb.Check {
 	p := m.Source
 	c := &pb.Check{
 		Name: p.GetName(), Activities: uint32(len(m.Activities)), Resources: uint32(len(m.Resources)),

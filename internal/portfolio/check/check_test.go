@@ -25,7 +25,7 @@ func read(t *testing.T, data []byte) *pb.Portfolio {
 	return p
 }
 
-func check(t *testing.T, p *pb.Portfolio) *pb.Check {
+func checked(t *testing.T, p *pb.Portfolio) *pb.Check {
 	t.Helper()
 	c, err := check.Check(p)
 	if err != nil {
@@ -47,7 +47,7 @@ func TestRealSchedulesHaveTheirStoredDates(t *testing.T) {
 				t.Fatal(err)
 			}
 			p := read(t, data)
-			c := check(t, p)
+			c := checked(t, p)
 			if !strings.HasPrefix(c.GetFinishDate(), finish) || c.GetDatesCompared() == 0 || 100*c.GetDatesDiffering() > c.GetDatesCompared() {
 				t.Errorf("finish %s, want %s; %d of %d differ", c.GetFinishDate(), finish, c.GetDatesDiffering(), c.GetDatesCompared())
 			}
@@ -55,7 +55,7 @@ func TestRealSchedulesHaveTheirStoredDates(t *testing.T) {
 			if err := format.WritePortfolio(&converted, "json", p); err != nil {
 				t.Fatal(err)
 			}
-			if again := check(t, read(t, []byte(converted.String()))); again.String() != c.String() {
+			if again := checked(t, read(t, []byte(converted.String()))); again.String() != c.String() {
 				t.Errorf("the converted portfolio gives another check:\n%v\n%v", again, c)
 			}
 		})
@@ -64,7 +64,7 @@ func TestRealSchedulesHaveTheirStoredDates(t *testing.T) {
 
 // 2027-03-01 is a Monday.
 func TestPlanningToolsRulesAndDifferences(t *testing.T) {
-	c := check(t, read(t, []byte(`
+	c := checked(t, read(t, []byte(`
 start_date: 2027-03-01
 resources: [{id: crane, level: 2, stored_level: 0}]
 activities:
@@ -101,7 +101,7 @@ activities:
 }
 
 func TestAPortfolioWithNoDates(t *testing.T) {
-	c := check(t, read(t, []byte(`
+	c := checked(t, read(t, []byte(`
 activities:
   - {id: a, from_event: 1, to_event: 2, duration: {min: 5, max: 10}}
   - {id: b, from_event: 2, to_event: 3, duration: {min: 2, max: 2}}`)))

@@ -5,13 +5,14 @@ import (
 
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // compare fills in how the path differs from the stored dates. Two dates are the same if no
 // working minute of the activity's calendar lies between them, as with Friday 17:00 and Monday 08:00.
 func (p *path) compare(c *pb.Check) {
-	calendars, differs := worktime.NewSet(p.Source), make([]bool, len(p.Activities))
+	calendars, differs := portfolio.CalendarsOf(p.Source), make([]bool, len(p.Activities))
 	for _, i := range p.Order {
 		source := p.Source.GetActivities()[i]
 		stored, calendar := source.GetStored(), calendars[source.GetCalendar()]

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -46,7 +47,7 @@ func (p *path) openEnds() (starts, ends []string) {
 	tiedStart, tiedFinish := make([]bool, n), make([]bool, n)
 	for to := range int32(n) {
 		for from, l := range p.GivenLinks(to) {
-			kind := model.TypeOf(l.GetType())
+			kind := portfolio.TypeOf(l.GetType())
 			tiedStart[to] = tiedStart[to] || !kind.ToFinish() || p.durations[to] == 0
 			tiedFinish[from] = tiedFinish[from] || !kind.FromStart() || p.durations[from] == 0
 		}
@@ -83,7 +84,7 @@ func (p *path) begunAt(i int) model.Tick {
 func (p *path) hardConstraints() (ids []string) {
 	for i, a := range p.Source.GetActivities() {
 		hard := func(c *pb.Constraint) bool {
-			rule, progress := model.RuleOf(c), p.Activities[i].Progress
+			rule, progress := portfolio.RuleOf(c), p.Activities[i].Progress
 			return rule.Latest && (progress == model.NotStarted || progress == model.UnderWay && rule.Finish)
 		}
 		if slices.ContainsFunc(a.GetConstraints(), hard) {

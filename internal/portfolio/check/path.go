@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -11,12 +12,12 @@ import (
 // ways, none of which a manager without foresight can follow: a lead may reach before its
 // predecessor's start, a mandatory date overrides links, and work may be as late as possible.
 type path struct {
-	*model.Model
+	*portfolio.Indexed
 	durations, starts, finishes []model.Tick
 	drivers                     []*model.Link // the link that sets each activity's dates, if one does
 }
 
-func newPath(m *model.Model) *path {
+func newPath(m *portfolio.Indexed) *path {
 	n := len(m.Activities)
 	p := &path{m, m.MeanDurations(m.DefaultModes()), make([]model.Tick, n), make([]model.Tick, n), make([]*model.Link, n)}
 	for _, i := range m.Order {
@@ -63,14 +64,14 @@ func (p *path) placeEarly(i int32) {
 }
 
 // mandatory returns the activity's mandatory constraint, if one is in force.
-func (p *path) mandatory(i int32) (model.Rule, bool) {
+func (p *path) mandatory(i int32) (portfolio.Rule, bool) {
 	for _, c := range p.Source.GetActivities()[i].GetConstraints() {
-		rule, progress := model.RuleOf(c), p.Activities[i].Progress
+		rule, progress := portfolio.RuleOf(c), p.Activities[i].Progress
 		if rule.Mandatory && (progress == model.NotStarted || progress == model.UnderWay && rule.Finish) {
 			return rule, true
 		}
 	}
-	return model.Rule{}, false
+	return portfolio.Rule{}, false
 }
 
 func (p *path) asLateAsPossible(i int32) bool {

@@ -2,6 +2,7 @@ package validate
 
 import (
 	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -92,7 +93,7 @@ func (d *dateChecker) checkCalendars() {
 		for k, c := range calendars {
 			where := at("calendars", k, c.GetId())
 			d.dated(where)
-			worktime.ReadPattern(c, func(field string, err error) { d.add(where.field(field), "%v", err) })
+			portfolio.ReadPattern(c, func(field string, err error) { d.add(where.field(field), "%v", err) })
 		}
 	}
 }

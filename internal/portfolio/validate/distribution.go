@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -42,7 +42,7 @@ func (c *checker) distribution(where place, d *pb.Distribution, most float64) bo
 	if !valid {
 		return false
 	}
-	law := model.LawOf(d)
+	law := portfolio.LawOf(d)
 	if (law.Family == sample.Beta || law.Family == sample.Lognormal) && len(c.shapes) <= mostShapes {
 		c.shapes[sample.Law{Family: law.Family, A: law.A, B: law.B}] = struct{}{}
 		if len(c.shapes) > mostShapes {

@@ -11,7 +11,7 @@ import (
 
 // draws makes the durations of a batch.
 type draws struct {
-	*portfolio
+	*shared
 	keys     sample.Keys
 	count    int
 	variates []sample.Variate // by activity
@@ -35,9 +35,9 @@ const (
 	deliveryQuantity
 )
 
-func (d *draws) init(p *portfolio) {
+func (d *draws) init(p *shared) {
 	m := p.model
-	d.portfolio = p
+	d.shared = p
 	d.variates = make([]sample.Variate, len(m.Activities))
 	d.risks = make([]risk, len(m.Risks))
 	for k := range d.risks {

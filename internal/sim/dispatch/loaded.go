@@ -11,7 +11,7 @@ import (
 // loaded is a plan in the form that all engines start from. Slices are by activity unless they
 // say otherwise.
 type loaded struct {
-	*portfolio
+	*shared
 	// version counts loads, and linksVersion changes of the holds, so that an engine prepares only
 	// what is new to it. Both are 0 before the first load.
 	version, linksVersion int

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -117,11 +118,11 @@ func (r maker) model(t testing.TB, n int) *model.Model {
 
 func build(t testing.TB, p *pb.Portfolio) *model.Model {
 	t.Helper()
-	m, err := model.Build(p, nil)
+	m, err := portfolio.Build(p, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return m
+	return m.Model
 }
 
 func (r maker) plan(m *model.Model) (plan *model.Plan, delivery []Tick) {

@@ -30,7 +30,7 @@ func CheckPath() error {
 
 // A Simulator runs one plan at a time, on one goroutine.
 type Simulator struct {
-	*portfolio
+	*shared
 	path  simd.Path
 	plan  loaded
 	draws draws
@@ -42,7 +42,7 @@ type Simulator struct {
 
 // Borrow returns a simulator for the model, with no plan loaded.
 func Borrow(m *model.Model) *Simulator {
-	p := model.Derived(m, newPortfolio)
+	p := model.Derived(m, newShared)
 	if s := p.idle.take(); s != nil {
 		return s
 	}
@@ -50,9 +50,9 @@ func Borrow(m *model.Model) *Simulator {
 	return newSimulator(p, path)
 }
 
-func newSimulator(p *portfolio, path simd.Path) *Simulator {
-	s := &Simulator{portfolio: p, path: path}
-	s.plan.portfolio = p
+func newSimulator(p *shared, path simd.Path) *Simulator {
+	s := &Simulator{shared: p, path: path}
+	s.plan.shared = p
 	s.draws.init(p)
 	s.lanes.path, s.lanes.kernelSet = path, kernelsOf(path)
 	s.general.ready.search = s.lanes.search

@@ -62,7 +62,7 @@ func byRule(m *model.Model, plan *model.Plan, delivery, durations []Tick) *repli
 
 func simulators(m *model.Model) (all []*Simulator) {
 	for path := range simd.Best() + 1 {
-		all = append(all, newSimulator(model.Derived(m, newPortfolio), path))
+		all = append(all, newSimulator(model.Derived(m, newShared), path))
 	}
 	return all
 }

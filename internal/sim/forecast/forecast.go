@@ -9,7 +9,6 @@ import (
 	"github.com/tstar/tstar/internal/model/sample"
 	"github.com/tstar/tstar/internal/sim/series"
 	"github.com/tstar/tstar/internal/task"
-	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // Alpha is the error allowance of the intervals that results report.
@@ -77,10 +76,19 @@ func (f *Forecast) Activity(activity int32) (start, finish *series.Series) {
 	return &f.activities[2*activity], &f.activities[2*activity+1]
 }
 
+// HasActivities reports whether the series of each activity were kept.
+func (f *Forecast) HasActivities() bool { return len(f.activities) > 0 }
+
+// A Probability is an estimate with its exact interval at Alpha.
+type Probability struct {
+	Estimate, Low, High float64
+	Replications        int
+}
+
 // Probability returns that of meeting the goal with the given index.
-func (f *Forecast) Probability(goal int) *pb.Probability {
+func (f *Forecast) Probability(goal int) Probability {
 	estimate := float64(f.Met[goal]) / float64(f.Replications)
-	p := &pb.Probability{Estimate: estimate, Low: estimate, High: estimate, Replications: uint32(f.Replications)}
+	p := Probability{Estimate: estimate, Low: estimate, High: estimate, Replications: f.Replications}
 	if !f.exact {
 		p.Low, p.High = series.Interval(f.Met[goal], f.Replications, Alpha)
 	}

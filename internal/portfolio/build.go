@@ -1,4 +1,6 @@
-package model
+// Package portfolio turns the messages of a valid request into the model, and plans to and from
+// their messages. Its subpackages validate, adjust and check a portfolio.
+package portfolio
 
 import (
 	"cmp"
@@ -6,9 +8,9 @@ import (
 	"iter"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -19,8 +21,24 @@ const DefaultConfidence = 0.9
 // mostModes bounds the modes that rates expand into, over the whole portfolio.
 const mostModes = 2_000_000
 
+// Indexed is a model together with the portfolio that it was built from.
+type Indexed struct {
+	*model.Model
+	Source   *pb.Portfolio
+	Warnings []string // the portfolio's notes, and what building the model assumed
+
+	endingAt      map[string][]int32 // the arrows that end at each event
+	activityIndex map[string]int32
+}
+
+// ActivityIndex returns the index of the activity with the given id.
+func (m *Indexed) ActivityIndex(id string) (int32, bool) {
+	i, ok := m.activityIndex[id]
+	return i, ok
+}
+
 type builder struct {
-	*Model
+	*Indexed
 	resourceIndex, projectIndex map[string]int32
 	mostCrews                   int
 	notes                       diag.Notes
@@ -28,31 +46,32 @@ type builder struct {
 
 // Build indexes a portfolio that package validate has accepted. Of the options, which may be nil,
 // it reads only unlimited and the rates of a given plan.
-func Build(p *pb.Portfolio, options *pb.Options) (*Model, error) { return build(p, options, false) }
+func Build(p *pb.Portfolio, options *pb.Options) (*Indexed, error) { return build(p, options, false) }
 
 // BuildOnWallClock is like Build, but gives a dated portfolio the wall clock as its axis even where
 // one calendar serves everything, so that the two ends of a break are different ticks.
-func BuildOnWallClock(p *pb.Portfolio) (*Model, error) { return build(p, nil, true) }
+func BuildOnWallClock(p *pb.Portfolio) (*Indexed, error) { return build(p, nil, true) }
 
-func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Model, error) {
+func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Indexed, error) {
 	b := &builder{
-		Model:         &Model{derived: new(sync.Map), Source: p, Confidence: cmp.Or(p.GetConfidence(), DefaultConfidence), Warnings: slices.Clone(p.GetNotes())},
+		Indexed:       &Indexed{Model: model.New(), Source: p, Warnings: slices.Clone(p.GetNotes())},
 		resourceIndex: map[string]int32{},
 		projectIndex:  map[string]int32{},
 		mostCrews:     min(4096, max(8, mostModes/max(1, len(p.GetActivities())))),
 	}
+	b.Confidence = cmp.Or(p.GetConfidence(), DefaultConfidence)
 	for s, r := range p.GetResources() {
 		b.resourceIndex[r.GetId()] = int32(s)
-		b.Resources = append(b.Resources, newResource(r))
+		b.Resources = append(b.Resources, model.NewResource(r.GetId(), r.GetCost(), stepOf(r), model.Limits{Level: r.Level, Min: r.MinLevel, Max: r.MaxLevel}))
 	}
 	for k, project := range p.GetProjects() {
 		b.projectIndex[project.GetId()] = int32(k)
-		b.Projects = append(b.Projects, Project{ID: project.GetId()})
+		b.Projects = append(b.Projects, model.Project{ID: project.GetId()})
 	}
 	b.addActivities(options.GetPlan())
 	b.addRisks()
 	b.addLinks()
-	if b.Order = b.sorted(nil); len(b.Order) < len(b.Activities) {
+	if b.Order = b.Sorted(nil); len(b.Order) < len(b.Activities) {
 		return nil, diag.NewFault("activities", "the links form a cycle")
 	}
 	var err error
@@ -68,31 +87,33 @@ func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Model, error)
 		return nil, err
 	}
 	b.mirrorLinks()
-	b.boundLevels(options.GetUnlimited())
-	if err := b.findEnd(); err != nil {
+	b.BoundLevels(options.GetUnlimited())
+	if err := b.FindEnd(); err != nil {
 		return nil, err
 	}
 	b.noteLostLeads()
 	b.noteOverloads()
 	b.noteStoredFinish()
 	b.Warnings = append(b.Warnings, b.notes.Lines()...)
-	return b.Model, nil
+	return b.Indexed, nil
 }
+
+func stepOf(r *pb.Resource) float64 { return cmp.Or(r.GetStep(), 1) }
 
 func (b *builder) addActivities(plan *pb.Plan) {
 	plannedRates := map[string]float64{}
 	for _, a := range plan.GetActivities() {
 		plannedRates[a.GetId()] = a.GetRate()
 	}
-	b.Activities = make([]Activity, len(b.Source.GetActivities()))
+	b.Activities = make([]model.Activity, len(b.Source.GetActivities()))
 	b.activityIndex = make(map[string]int32, len(b.Activities))
 	for i, a := range b.Source.GetActivities() {
 		project, ok := b.projectIndex[a.GetProject()]
 		if !ok {
-			project = Everything
+			project = model.Everything
 		}
 		b.activityIndex[a.GetId()] = int32(i)
-		b.Activities[i] = Activity{ID: a.GetId(), Project: project, Progress: progressOf(a)}
+		b.Activities[i] = model.Activity{ID: a.GetId(), Project: project, Progress: progressOf(a)}
 		b.Activities[i].Modes = b.remainingModes(a, plannedRates[a.GetId()])
 		for _, mode := range b.Activities[i].Modes {
 			b.Random = b.Random || mode.Duration.Family != sample.Fixed
@@ -102,7 +123,7 @@ func (b *builder) addActivities(plan *pb.Plan) {
 
 func (b *builder) addRisks() {
 	for k, r := range b.Source.GetRisks() {
-		risk := Risk{ID: r.GetId(), Probability: 1, Factor: sample.Law{Offset: 1}, Delay: LawOf(r.GetDelay())}
+		risk := model.Risk{ID: r.GetId(), Probability: 1, Factor: sample.Law{Offset: 1}, Delay: LawOf(r.GetDelay())}
 		if r.Probability != nil {
 			risk.Probability = r.GetProbability()
 		}
@@ -111,12 +132,12 @@ func (b *builder) addRisks() {
 		}
 		for _, id := range r.GetActivities() {
 			i := b.activityIndex[id]
-			if a := &b.Activities[i]; a.Progress != Finished && !slices.Contains(a.Risks, int32(k)) {
+			if a := &b.Activities[i]; a.Progress != model.Finished && !slices.Contains(a.Risks, int32(k)) {
 				a.Risks = append(a.Risks, int32(k))
 				risk.Activities = append(risk.Activities, i)
 			}
 		}
-		b.Random = b.Random || risk.varies()
+		b.Random = b.Random || risk.Varies()
 		b.Risks = append(b.Risks, risk)
 	}
 }
@@ -130,9 +151,9 @@ func (b *builder) addLinks() {
 		}
 	}
 	for i, a := range b.Source.GetActivities() {
-		in := make([]Link, 0, len(a.GetPredecessors())+len(b.endingAt[a.GetFromEvent()]))
+		in := make([]model.Link, 0, len(a.GetPredecessors())+len(b.endingAt[a.GetFromEvent()]))
 		for from, l := range b.GivenLinks(int32(i)) {
-			in = append(in, Link{From: from, To: int32(i), Type: TypeOf(l.GetType())})
+			in = append(in, model.Link{From: from, To: int32(i), Type: TypeOf(l.GetType())})
 		}
 		b.Activities[i].In = in
 	}
@@ -141,7 +162,7 @@ func (b *builder) addLinks() {
 // GivenLinks yields the links into an activity as the portfolio gives them, each with the index of
 // its predecessor: first those listed, then its arrows, whose link is nil. In may have fewer, since
 // progress settles some.
-func (m *Model) GivenLinks(activity int32) iter.Seq2[int32, *pb.Link] {
+func (m *Indexed) GivenLinks(activity int32) iter.Seq2[int32, *pb.Link] {
 	return func(yield func(int32, *pb.Link) bool) {
 		a := m.Source.GetActivities()[activity]
 		for _, l := range a.GetPredecessors() {
@@ -167,7 +188,7 @@ func (b *builder) mirrorLinks() {
 }
 
 // TypeOf returns the type of a link as the model names it.
-func TypeOf(t pb.Link_Type) LinkType { return LinkType(max(t, pb.Link_FS) - pb.Link_FS) }
+func TypeOf(t pb.Link_Type) model.LinkType { return model.LinkType(max(t, pb.Link_FS) - pb.Link_FS) }
 
 // layOnNumbers puts a portfolio that has no dates on the axis.
 func (b *builder) layOnNumbers() error {
@@ -185,7 +206,7 @@ func (b *builder) layOnNumbers() error {
 	if err != nil {
 		return err
 	}
-	b.Axis = Axis{perUnit: perUnit}
+	b.Axis = model.NumberAxis(perUnit)
 	b.convertDurations(perUnit)
 	for k, p := range b.Source.GetProjects() {
 		b.Projects[k].Release = b.Axis.Release(p.GetRelease())
@@ -193,11 +214,11 @@ func (b *builder) layOnNumbers() error {
 	for i, source := range b.Source.GetActivities() {
 		a := &b.Activities[i]
 		a.Release = b.Axis.Release(source.GetRelease())
-		if a.Project != Everything {
+		if a.Project != model.Everything {
 			a.Release = max(a.Release, b.Projects[a.Project].Release)
 		}
 		for k, l := range source.GetPredecessors() {
-			a.In[k].Lag = Tick(math.Round(l.GetLag() * perUnit))
+			a.In[k].Lag = model.Tick(math.Round(l.GetLag() * perUnit))
 		}
 	}
 	return nil
@@ -213,11 +234,11 @@ func (b *builder) convertDurations(perUnit float64) {
 		for k := range a.Modes {
 			mode := &a.Modes[k]
 			mode.Duration = inTicks(mode.Duration, perUnit)
-			mean, ceiling := b.withRisks(a, mode.Duration)
+			mean, ceiling := b.WithRisks(a, mode.Duration)
 			if mean > 0 {
-				mode.Mean = max(1, Tick(math.Round(mean)))
+				mode.Mean = max(1, model.Tick(math.Round(mean)))
 			}
-			mode.Longest = min(LongestDuration, Tick(math.Ceil(ceiling)))
+			mode.Longest = min(model.LongestDuration, model.Tick(math.Ceil(ceiling)))
 		}
 	}
 }
@@ -226,7 +247,7 @@ func (b *builder) convertDurations(perUnit float64) {
 // the same durations under any of them.
 func (b *builder) addGoals() error {
 	var faults diag.FaultList
-	add := func(place string, goal Goal, time *float64, date string) {
+	add := func(place string, goal model.Goal, time *float64, date string) {
 		var err error
 		switch {
 		case date != "":
@@ -241,9 +262,9 @@ func (b *builder) addGoals() error {
 		}
 		b.Goals = append(b.Goals, goal)
 	}
-	add("", Goal{Project: Everything, Confidence: b.Confidence}, b.Source.Deadline, b.Source.GetDeadlineDate())
+	add("", model.Goal{Project: model.Everything, Confidence: b.Confidence}, b.Source.Deadline, b.Source.GetDeadlineDate())
 	for k, p := range b.Source.GetProjects() {
-		goal := Goal{Project: int32(k), Confidence: cmp.Or(p.GetConfidence(), b.Confidence)}
+		goal := model.Goal{Project: int32(k), Confidence: cmp.Or(p.GetConfidence(), b.Confidence)}
 		add(fmt.Sprintf("projects[%d] %q.", k, p.GetId()), goal, p.Deadline, p.GetDeadlineDate())
 	}
 	return faults.Err()

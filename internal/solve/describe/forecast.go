@@ -1,48 +1,56 @@
-package forecast
+// Package describe states measured figures as the messages of a result, in the user's units and dates.
+package describe
 
 import (
 	"math"
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portfolio"
+	"github.com/tstar/tstar/internal/sim/forecast"
 	"github.com/tstar/tstar/internal/sim/series"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 const histogramBars = 40
 
-// Fill sets the result's probability, makespan and projects, and its activities if they were measured.
-func (f *Forecast) Fill(m *model.Model, result *pb.Result) {
+// Probability returns the message of a probability.
+func Probability(p forecast.Probability) *pb.Probability {
+	return &pb.Probability{Estimate: p.Estimate, Low: p.Low, High: p.High, Replications: uint32(p.Replications)}
+}
+
+// Forecast sets the result's probability, makespan and projects, and its activities if they were measured.
+func Forecast(m *portfolio.Indexed, f *forecast.Forecast, result *pb.Result) {
 	result.Makespan = describeFinish(&m.Axis, f.Finish(model.Everything))
 	result.Projects = make([]*pb.ProjectResult, len(m.Projects))
-	for k, last := range lastFinished(m) {
+	for k, last := range lastFinished(m.Model) {
 		project := &pb.ProjectResult{Id: m.Projects[k].ID, Finish: describeFinish(&m.Axis, f.Finish(int32(k)))}
 		if last >= 0 { // replications begin at the data date, and know nothing before it
-			_, project.Finish = f.describeTimes(m, last, nil, nil)
+			_, project.Finish = describeTimes(m.Model, f, last, nil, nil)
 		}
 		result.Projects[k] = project
 	}
 	for g, goal := range f.Goals {
 		if goal.Project == model.Everything {
-			result.Probability = f.Probability(g)
+			result.Probability = Probability(f.Probability(g))
 			continue
 		}
 		project := result.Projects[goal.Project]
-		project.Probability, project.Confidence = f.Probability(g), goal.Confidence
+		project.Probability, project.Confidence = Probability(f.Probability(g)), goal.Confidence
 		project.Deadline, project.DeadlineDate = new(m.Axis.Time(float64(goal.Deadline))), m.Axis.DeadlineDate(goal.Deadline)
 		// A deadline need not fall on a tick, so the user's own figure is the one to repeat.
 		if given := m.Source.GetProjects()[goal.Project].Deadline; given != nil && m.Axis.Deadline(*given) == goal.Deadline {
 			project.Deadline = new(*given)
 		}
 	}
-	if len(f.activities) == 0 {
+	if !f.HasActivities() {
 		return
 	}
 	result.Activities = make([]*pb.ActivityResult, len(m.Activities))
 	for i := range m.Activities {
 		a := &pb.ActivityResult{Id: m.Activities[i].ID}
 		start, finish := f.Activity(int32(i))
-		a.Start, a.Finish = f.describeTimes(m, int32(i), start, finish)
+		a.Start, a.Finish = describeTimes(m.Model, f, int32(i), start, finish)
 		result.Activities[i] = a
 	}
 }
@@ -65,7 +73,7 @@ func lastFinished(m *model.Model) []int32 {
 }
 
 // describeTimes describes an activity's series, with its actual dates in place of those it has.
-func (f *Forecast) describeTimes(m *model.Model, i int32, start, finish *series.Series) (from, to *pb.Series) {
+func describeTimes(m *model.Model, f *forecast.Forecast, i int32, start, finish *series.Series) (from, to *pb.Series) {
 	a := &m.Activities[i]
 	startDate, finishDate := m.Axis.StartDate, m.Axis.FinishDate
 	if a.Progress != model.NotStarted {

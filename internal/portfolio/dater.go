@@ -1,4 +1,4 @@
-package model
+package portfolio
 
 import (
 	"cmp"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -21,9 +22,11 @@ const (
 // and lags are in seconds, and each Clock is a *worktime.Calendar.
 type dater struct {
 	*builder
-	calendars worktime.Set
-	line      *timeline
-	statuses  []status // by project + 1
+	calendars Calendars
+	origin    worktime.Instant   // tick 0, a whole minute
+	usual     *worktime.Calendar // the default calendar
+	tick      int64              // in seconds
+	statuses  []status           // by project + 1
 }
 
 func (b *builder) layOnDates(wallClock bool) error {
@@ -31,9 +34,8 @@ func (b *builder) layOnDates(wallClock bool) error {
 	if err != nil {
 		return diag.NewFault("start_date", "%v", err)
 	}
-	d := &dater{builder: b, calendars: worktime.NewSet(b.Source)}
-	d.line = &timeline{origin: worktime.FloorDiv(start, worktime.Minute) * worktime.Minute, usual: d.calendars[""]}
-	d.line.usualStart = d.line.usual.Work(d.line.origin)
+	d := &dater{builder: b, calendars: CalendarsOf(b.Source)}
+	d.origin, d.usual = worktime.FloorDiv(start, worktime.Minute)*worktime.Minute, d.calendars[""]
 	if err := d.toSeconds(); err != nil {
 		return err
 	}
@@ -46,7 +48,7 @@ func (b *builder) layOnDates(wallClock bool) error {
 	}
 	e := b.extent()
 	d.dropIdleClocks(e)
-	if d.line.tick, err = e.secondsPerTick(); err != nil {
+	if d.tick, err = e.secondsPerTick(); err != nil {
 		return err
 	}
 	d.chooseBase(wallClock)
@@ -66,8 +68,8 @@ func (d *dater) toSeconds() error {
 		}
 		k := 0
 		for from, link := range d.GivenLinks(int32(i)) {
-			if math.Abs(link.GetLag()) > farthestDay {
-				faults.Add(d.place(int32(i)), "a lag of %g days is past the limit of %d", link.GetLag(), int(farthestDay))
+			if math.Abs(link.GetLag()) > model.FarthestDay {
+				faults.Add(d.Place(int32(i)), "a lag of %g days is past the limit of %d", link.GetLag(), int(model.FarthestDay))
 			}
 			calendar := d.calendars[cmp.Or(link.GetCalendar(), sources[from].GetCalendar())]
 			a.In[k].Clock, a.In[k].Lag = calendar, calendar.Seconds(link.GetLag())
@@ -77,7 +79,7 @@ func (d *dater) toSeconds() error {
 	for k := range d.Risks {
 		r := &d.Risks[k]
 		dayOf := func(i int32) int64 { return d.calendars[sources[i].GetCalendar()].DayLength() }
-		day := d.line.usual.DayLength()
+		day := d.usual.DayLength()
 		if slices.ContainsFunc(r.Activities, func(i int32) bool { return dayOf(i) != dayOf(r.Activities[0]) }) {
 			if r.Delay.Ceiling() > 0 {
 				d.notes.Add("risks delay activities whose days differ in length; each day of delay adds the hours of the default calendar's day", r.ID)
@@ -95,15 +97,15 @@ func (d *dater) toSeconds() error {
 func (d *dater) dropIdleClocks(e *extent) {
 	for i, source := range d.Source.GetActivities() {
 		a := &d.Activities[i]
-		works := slices.ContainsFunc(a.Modes, func(mode Mode) bool {
-			_, ceiling := d.withRisks(a, mode.Duration)
+		works := slices.ContainsFunc(a.Modes, func(mode model.Mode) bool {
+			_, ceiling := d.WithRisks(a, mode.Duration)
 			return ceiling > 0
 		})
-		if !works && (a.Progress == Finished || source.GetMilestone() != pb.Activity_START) {
+		if !works && (a.Progress == model.Finished || source.GetMilestone() != pb.Activity_START) {
 			a.Clock = nil
 		}
-		if a.Progress != Finished {
-			e.note(float64(a.released % worktime.Minute))
+		if a.Progress != model.Finished {
+			e.note(float64(a.Released % worktime.Minute))
 		}
 		for k := range a.In {
 			if e.note(float64(a.In[k].Lag)); a.In[k].Lag == 0 {
@@ -114,8 +116,8 @@ func (d *dater) dropIdleClocks(e *extent) {
 }
 
 // eachClock visits the Clocks that are set.
-func (d *dater) eachClock(visit func(clock *Clock, calendar *worktime.Calendar)) {
-	try := func(clock *Clock) {
+func (d *dater) eachClock(visit func(clock *model.Clock, calendar *worktime.Calendar)) {
+	try := func(clock *model.Clock) {
 		if calendar, ok := (*clock).(*worktime.Calendar); ok {
 			visit(clock, calendar)
 		}
@@ -132,65 +134,63 @@ func (d *dater) eachClock(visit func(clock *Clock, calendar *worktime.Calendar))
 // chooseBase makes the axis the working time of the one calendar in use, with no Clocks left, or
 // else the wall clock, with a Clock in ticks for each calendar that ever stops.
 func (d *dater) chooseBase(wallClock bool) {
-	l := d.line
 	signatures, distinct := map[*worktime.Calendar]string{}, map[string]bool{}
-	l.base = l.usual
-	d.eachClock(func(_ *Clock, c *worktime.Calendar) {
+	base := d.usual
+	d.eachClock(func(_ *model.Clock, c *worktime.Calendar) {
 		if _, seen := signatures[c]; !seen {
-			signatures[c] = c.Signature(l.origin)
-			distinct[signatures[c]], l.base = true, c
+			signatures[c] = c.Signature(d.origin)
+			distinct[signatures[c]], base = true, c
 		}
 	})
 	if wallClock || len(distinct) > 1 {
-		l.base = worktime.Elapsed
+		base = worktime.Elapsed
 	}
-	l.baseWork = l.base.Work(l.origin)
 	shifts := min(shiftsInClock, shiftsInAllClocks/max(1, len(distinct)), d.shiftsNeeded())
-	clocks := map[string]Clock{l.base.Signature(l.origin): nil}
-	d.eachClock(func(clock *Clock, c *worktime.Calendar) {
+	clocks := map[string]model.Clock{base.Signature(d.origin): nil}
+	d.eachClock(func(clock *model.Clock, c *worktime.Calendar) {
 		laid, ok := clocks[signatures[c]]
 		if !ok {
-			laid = c.Clock(l.origin, l.tick, shifts)
+			laid = c.Clock(d.origin, d.tick, shifts)
 			clocks[signatures[c]], d.Clocked = laid, true
 		}
 		*clock = laid
 	})
-	share := float64(l.base.WeekLength()) / float64(l.usual.WeekLength())
-	d.Axis = Axis{perUnit: float64(share*float64(l.usual.DayLength())) / float64(l.tick), dates: l}
+	d.Axis = model.DateAxis(d.origin, d.tick, base, d.usual)
 }
 
 // shiftsNeeded generously estimates how many shifts pass if the activities run one after another.
 // It affects only speed: a Clock is right beyond its tables too.
 func (d *dater) shiftsNeeded() int {
 	const shiftsInDay, secondsInShift = 4, 3600
-	last, work := d.line.origin, 0.0
+	last, work := d.origin, 0.0
 	for i := range d.Activities {
 		a := &d.Activities[i]
-		_, longest := d.withRisks(a, a.Modes[0].Duration)
+		_, longest := d.WithRisks(a, a.Modes[0].Duration)
 		for _, l := range a.In {
 			longest += float64(max(0, l.Lag))
 		}
-		last, work = max(last, a.released), work+longest
+		last, work = max(last, a.Released), work+longest
 	}
-	return int(min(shiftsInClock, float64(shiftsInDay*((last-d.line.origin)/worktime.Day+30))+work/secondsInShift))
+	return int(min(shiftsInClock, float64(shiftsInDay*((last-d.origin)/worktime.Day+30))+work/secondsInShift))
 }
 
 func (d *dater) toTicks() {
-	perSecond := 1 / float64(d.line.tick)
+	perSecond := 1 / float64(d.tick)
 	d.convertDurations(perSecond)
 	for k := range d.Projects {
 		d.Projects[k].Release = d.Axis.TickAt(d.statuses[k+1].release)
 	}
 	for i, source := range d.Source.GetActivities() {
 		a := &d.Activities[i]
-		a.Release = d.Axis.TickAt(a.released)
-		if began, ended := actuals(source); a.Progress == Finished {
-			a.ActualStart, a.ActualFinish = d.Axis.TickAt(began), d.Axis.TickAt(ended)
-		} else if a.Progress == UnderWay {
-			a.ActualStart = d.Axis.TickAt(began)
+		a.Release = d.Axis.TickAt(a.Released)
+		a.StartMilestone = source.GetMilestone() == pb.Activity_START
+		if a.Began, a.Ended = actuals(source); a.Progress == model.Finished {
+			a.ActualStart, a.ActualFinish = d.Axis.TickAt(a.Began), d.Axis.TickAt(a.Ended)
+		} else if a.Progress == model.UnderWay {
+			a.ActualStart = d.Axis.TickAt(a.Began)
 		}
 		for k := range a.In {
-			a.In[k].Lag = Tick(math.Round(float64(a.In[k].Lag) * perSecond))
+			a.In[k].Lag = model.Tick(math.Round(float64(a.In[k].Lag) * perSecond))
 		}
 	}
 }

@@ -1,21 +1,22 @@
-package model
+package portfolio
 
 import (
 	"cmp"
 	"math"
 
+	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/worktime"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-func progressOf(a *pb.Activity) Progress {
+func progressOf(a *pb.Activity) model.Progress {
 	switch {
 	case a.GetActualFinishDate() != "":
-		return Finished
+		return model.Finished
 	case a.GetActualStartDate() != "":
-		return UnderWay
+		return model.UnderWay
 	}
-	return NotStarted
+	return model.NotStarted
 }
 
 // actuals returns when started work began and, if it is finished, ended.
@@ -48,9 +49,9 @@ func (d *dater) statusOf(p *pb.Project) status {
 
 func (d *dater) releaseOf(days float64, date string) worktime.Instant {
 	if t, err := worktime.Parse(date); err == nil {
-		return max(t, d.line.origin)
+		return max(t, d.origin)
 	}
-	return d.line.release(days)
+	return model.ReleaseInstant(d.origin, d.usual, days)
 }
 
 // release folds into one instant all that holds the activity back and is known beforehand: its
@@ -62,11 +63,11 @@ func (d *dater) release(i int32) {
 	began, ended := actuals(source)
 	limit := limits{start: max(now.dataDate, d.releaseOf(source.GetRelease(), source.GetReleaseDate())), finish: worktime.Earliest}
 	switch {
-	case a.Progress == NotStarted:
+	case a.Progress == model.NotStarted:
 		limit.start = max(limit.start, now.release)
 	case now.recorded && worktime.DayOf(max(began, ended-1)) > worktime.DayOf(now.dataDate):
 		d.notes.Add("activities have actual dates after the data date", a.ID)
-	case a.Progress == UnderWay && !now.recorded:
+	case a.Progress == model.UnderWay && !now.recorded:
 		if limit.start = max(limit.start, began); source.GetReleaseDate() == "" {
 			d.notes.Add("activities are under way with no data_date, so what remains of them is counted from their actual start", a.ID)
 		}
@@ -78,12 +79,12 @@ func (d *dater) release(i int32) {
 			kept = append(kept, l)
 		}
 	}
-	if a.In = kept; a.Progress == Finished {
-		a.released = max(ended, d.line.origin)
+	if a.In = kept; a.Progress == model.Finished {
+		a.Released = max(ended, d.origin)
 		return
 	}
 	d.constrain(a, source, &limit)
-	a.released = max(limit.start, d.startToFinishAt(a, limit.finish))
+	a.Released = max(limit.start, d.startToFinishAt(a, limit.finish))
 }
 
 // limits are the instants before which an activity may not start, and may not finish.
@@ -91,13 +92,13 @@ type limits struct{ start, finish worktime.Instant }
 
 // resolve applies progress to a link, whose lag is in seconds. It raises the limits by what is
 // known, and reports whether the link is still needed.
-func (d *dater) resolve(l *Link, fromRestart bool, limit *limits) bool {
+func (d *dater) resolve(l *model.Link, fromRestart bool, limit *limits) bool {
 	from, to := &d.Activities[l.From], &d.Activities[l.To]
-	outOfSequence := to.Progress == Finished || to.Progress == UnderWay && !l.Type.ToFinish()
+	outOfSequence := to.Progress == model.Finished || to.Progress == model.UnderWay && !l.Type.ToFinish()
 	if outOfSequence && d.statuses[to.Project+1].override {
 		return false
 	}
-	if from.Progress == NotStarted || from.Progress == UnderWay && !l.Type.FromStart() {
+	if from.Progress == model.NotStarted || from.Progress == model.UnderWay && !l.Type.FromStart() {
 		return true
 	}
 	began, happened := actuals(d.Source.GetActivities()[l.From])
@@ -105,14 +106,14 @@ func (d *dater) resolve(l *Link, fromRestart bool, limit *limits) bool {
 		happened = began
 	}
 	switch due := l.Clock.Add(happened, l.Lag); {
-	case from.Progress == UnderWay && fromRestart:
+	case from.Progress == model.UnderWay && fromRestart:
 	case l.Type.ToFinish():
 		limit.finish = max(limit.finish, due)
-	case l.Type == SS || to.Progress == NotStarted: // work that has begun has already cut an FS lag short
+	case l.Type == model.SS || to.Progress == model.NotStarted: // work that has begun has already cut an FS lag short
 		limit.start = max(limit.start, due)
 	}
 	l.Lag = max(0, l.Lag-max(0, l.Clock.Between(happened, d.statuses[from.Project+1].dataDate)))
-	if from.Progress == UnderWay {
+	if from.Progress == model.UnderWay {
 		return fromRestart
 	}
 	// Under retained logic, work that was finished out of sequence passes its predecessors' delay on.
@@ -120,10 +121,10 @@ func (d *dater) resolve(l *Link, fromRestart bool, limit *limits) bool {
 }
 
 // constrain raises the limits to the activity's constraints, and notes what it leaves out.
-func (d *dater) constrain(a *Activity, source *pb.Activity, limit *limits) {
+func (d *dater) constrain(a *model.Activity, source *pb.Activity, limit *limits) {
 	for _, c := range source.GetConstraints() {
 		rule := RuleOf(c)
-		if a.Progress == UnderWay && !rule.Finish {
+		if a.Progress == model.UnderWay && !rule.Finish {
 			continue
 		}
 		switch {
@@ -144,13 +145,13 @@ func (d *dater) constrain(a *Activity, source *pb.Activity, limit *limits) {
 
 // startToFinishAt returns the start from which the activity's quickest mode ends at the given
 // instant on its mean duration.
-func (d *dater) startToFinishAt(a *Activity, finish worktime.Instant) worktime.Instant {
+func (d *dater) startToFinishAt(a *model.Activity, finish worktime.Instant) worktime.Instant {
 	if finish <= d.statuses[a.Project+1].dataDate {
 		return worktime.Earliest
 	}
 	quickest, longest := math.Inf(1), 0.0
 	for _, mode := range a.Modes {
-		mean, ceiling := d.withRisks(a, mode.Duration)
+		mean, ceiling := d.WithRisks(a, mode.Duration)
 		quickest, longest = min(quickest, mean), max(longest, ceiling)
 	}
 	if longest > quickest {
@@ -182,9 +183,11 @@ func RuleOf(c *pb.Constraint) Rule {
 	default:
 		return r
 	}
-	if r.Finish = c.GetType() >= pb.Constraint_FINISH_ON_OR_AFTER; r.Finish {
+	switch c.GetType() {
+	case pb.Constraint_FINISH_ON_OR_AFTER, pb.Constraint_FINISH_ON_OR_BEFORE, pb.Constraint_FINISH_ON, pb.Constraint_MANDATORY_FINISH:
+		r.Finish = true
 		r.Date, _ = worktime.ParseEnd(c.GetDate())
-	} else {
+	default:
 		r.Date, _ = worktime.Parse(c.GetDate())
 	}
 	return r

@@ -1,4 +1,4 @@
-package model
+package portfolio
 
 import (
 	"cmp"
@@ -8,16 +8,12 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/diag"
-	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/model"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-func (m *Model) place(activity int32) string {
-	return fmt.Sprintf("activities[%d] %q", activity, m.Activities[activity].ID)
-}
-
 // LevelsProto returns the levels by resource id.
-func (m *Model) LevelsProto(levels []Units) map[string]float64 {
+func (m *Indexed) LevelsProto(levels []model.Units) map[string]float64 {
 	byID := make(map[string]float64, len(levels))
 	for s := range m.Resources {
 		byID[m.Resources[s].ID] = m.Resources[s].Amount(levels[s])
@@ -26,7 +22,7 @@ func (m *Model) LevelsProto(levels []Units) map[string]float64 {
 }
 
 // PlanProto returns the plan as a result states it.
-func (m *Model) PlanProto(p *Plan) *pb.Plan {
+func (m *Indexed) PlanProto(p *model.Plan) *pb.Plan {
 	out := &pb.Plan{Levels: m.LevelsProto(p.Levels), Activities: make([]*pb.PlannedActivity, len(p.Order))}
 	byActivity := make([]*pb.PlannedActivity, len(p.Order))
 	for rank, i := range p.Order {
@@ -48,9 +44,9 @@ func (m *Model) PlanProto(p *Plan) *pb.Plan {
 
 // ReadPlan checks a user's plan against the model and indexes it. With unlimited, the model's
 // levels replace the plan's.
-func (m *Model) ReadPlan(in *pb.Plan, unlimited bool) (*Plan, error) {
+func (m *Indexed) ReadPlan(in *pb.Plan, unlimited bool) (*model.Plan, error) {
 	n := len(m.Activities)
-	p := &Plan{Levels: m.GivenLevels(), Modes: make([]int32, n), Releases: make([]Tick, n)}
+	p := &model.Plan{Levels: m.GivenLevels(), Modes: make([]int32, n), Releases: make([]model.Tick, n)}
 	var faults diag.FaultList
 	if !unlimited {
 		m.readLevels(in.GetLevels(), p.Levels, &faults)
@@ -88,7 +84,7 @@ func (m *Model) ReadPlan(in *pb.Plan, unlimited bool) (*Plan, error) {
 	return p, nil
 }
 
-func (m *Model) readLevels(byID map[string]float64, levels []Units, faults *diag.FaultList) {
+func (m *Indexed) readLevels(byID map[string]float64, levels []model.Units, faults *diag.FaultList) {
 	index := make(map[string]int, len(m.Resources))
 	for s := range m.Resources {
 		index[m.Resources[s].ID] = s
@@ -101,18 +97,18 @@ func (m *Model) readLevels(byID map[string]float64, levels []Units, faults *diag
 		case !(level >= 0) || math.IsInf(level, 1):
 			faults.Add("plan.levels", "the level of %q is %g; it must be finite and not negative", id, level)
 		default:
-			levels[s] = LevelUnits(level)
+			levels[s] = model.LevelUnits(level)
 		}
 	}
 }
 
-func (m *Model) readChoice(planned *pb.PlannedActivity, i int32, p *Plan, place string, faults *diag.FaultList) {
+func (m *Indexed) readChoice(planned *pb.PlannedActivity, i int32, p *model.Plan, place string, faults *diag.FaultList) {
 	modes := m.Activities[i].Modes
 	k := int(planned.GetMode())
-	if m.Activities[i].Progress != NotStarted {
+	if m.Activities[i].Progress != model.NotStarted {
 		k = 0 // a plan made before the work began may have chosen otherwise
 	} else if modes[0].Rate > 0 {
-		k = slices.IndexFunc(modes, func(mode Mode) bool { return math.Abs(mode.Rate-planned.GetRate()) <= 1e-9 })
+		k = slices.IndexFunc(modes, func(mode model.Mode) bool { return math.Abs(mode.Rate-planned.GetRate()) <= 1e-9 })
 	}
 	switch {
 	case k < 0:
@@ -125,12 +121,11 @@ func (m *Model) readChoice(planned *pb.PlannedActivity, i int32, p *Plan, place 
 		p.Modes[i] = int32(k)
 	}
 	if date := planned.GetReleaseDate(); date != "" {
-		if t, err := m.Axis.read(date, worktime.Parse); err != nil {
+		var err error
+		if p.Releases[i], err = m.Axis.ReadRelease(date); err != nil {
 			faults.Add(place, "release_date: %v", err)
-		} else {
-			p.Releases[i] = max(0, m.Axis.TickAt(t))
 		}
-	} else if release := planned.GetRelease(); release >= 0 && release*m.Axis.perUnit < farthestTick {
+	} else if release := planned.GetRelease(); m.Axis.Holds(release) {
 		p.Releases[i] = m.Axis.Release(release)
 	} else {
 		faults.Add(place, "release %g is negative or out of range", release)
@@ -140,10 +135,10 @@ func (m *Model) readChoice(planned *pb.PlannedActivity, i int32, p *Plan, place 
 		switch kind := TypeOf(h.GetType()); {
 		case !known:
 			faults.Add(place, "is held for unknown activity %q", h.GetId())
-		case kind != FS && kind != SS:
+		case kind != model.FS && kind != model.SS:
 			faults.Add(place, "a hold is FS or SS, not %s", h.GetType())
 		default:
-			p.Holds = append(p.Holds, Hold{from, i, kind})
+			p.Holds = append(p.Holds, model.Hold{From: from, To: i, Type: kind})
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package model_test
+package portfolio_test
 
 import (
 	"math"
@@ -12,6 +12,7 @@ import (
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/jsonyaml"
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -28,19 +29,19 @@ func parse(t *testing.T, yaml string) *pb.Portfolio {
 	return d.Portfolio
 }
 
-func build(t *testing.T, p *pb.Portfolio) *model.Model {
+func build(t *testing.T, p *pb.Portfolio) *portfolio.Indexed {
 	t.Helper()
 	if err := validate.Portfolio(p, nil); err != nil {
 		t.Fatal(err)
 	}
-	m, err := model.Build(p, nil)
+	m, err := portfolio.Build(p, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
 	return m
 }
 
-func criticalPath(m *model.Model) (starts, finishes []model.Tick) {
+func criticalPath(m *portfolio.Indexed) (starts, finishes []model.Tick) {
 	return m.CriticalPath(m.MeanDurations(m.DefaultModes()))
 }
 
@@ -152,7 +153,7 @@ func TestLatestStartsAreTight(t *testing.T) {
 }
 
 // The latest times let an FF or SF link hold back a finish alone, where the critical path moves the start too.
-func hasFinishLinks(m *model.Model) bool {
+func hasFinishLinks(m *portfolio.Indexed) bool {
 	return slices.ContainsFunc(m.Activities, func(a model.Activity) bool { return a.HasFinishLink() })
 }
 
@@ -252,7 +253,7 @@ func TestTimesPastTheLimitsAreRefused(t *testing.T) {
 		"a lag of":             `{start_date: 2027-01-01, activities: [{id: a, duration: {}}, {id: b, duration: {}, predecessors: [{id: a, lag: -1e9}]}]}`,
 		"before the start":     `{start_date: 2027-01-05, deadline_date: 2027-01-01, activities: [{id: a, duration: {}}]}`,
 	} {
-		if _, err := model.Build(parse(t, yaml), nil); !diag.IsFault(err) || !strings.Contains(err.Error(), want) {
+		if _, err := portfolio.Build(parse(t, yaml), nil); !diag.IsFault(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want a fault that says %q", err, want)
 		}
 	}

@@ -1,4 +1,4 @@
-package forecast
+package describe
 
 import (
 	"math"
@@ -10,6 +10,7 @@ import (
 	"github.com/tstar/tstar/internal/fixture"
 	"github.com/tstar/tstar/internal/format"
 	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/sim/forecast"
 	"github.com/tstar/tstar/internal/task"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -68,7 +69,7 @@ func TestJ120ReproducesTheKnownMakespans(t *testing.T) {
 					a.Duration = source.law(d)
 				}
 			}
-			request := Request{Stream: sample.Stream{Seed: uint64(seed)}, Replications: 384}
+			request := forecast.Request{Stream: sample.Stream{Seed: uint64(seed)}, Replications: 384}
 			makespan := mustMeasure(t, p, request, 1, task.Hooks{}).GetMakespan().GetMean()
 			excess[k] += 100 * (makespan/slices.Max(path) - 1) / float64(len(files))
 		}

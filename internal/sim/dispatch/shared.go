@@ -7,8 +7,8 @@ import (
 	"github.com/tstar/tstar/internal/model/sample"
 )
 
-// A portfolio is what the simulators of one model share.
-type portfolio struct {
+// shared is what the simulators of one model have in common.
+type shared struct {
 	model *model.Model
 	laws  sample.Catalogue
 	idle  shelf
@@ -24,8 +24,8 @@ type portfolio struct {
 	grain []model.Units
 }
 
-func newPortfolio(m *model.Model) *portfolio {
-	p := &portfolio{model: m, closers: make([][]int32, len(m.Projects)+1), grain: make([]model.Units, len(m.Resources))}
+func newShared(m *model.Model) *shared {
+	p := &shared{model: m, closers: make([][]int32, len(m.Projects)+1), grain: make([]model.Units, len(m.Resources))}
 	for i := range int32(len(m.Activities)) {
 		a := &m.Activities[i]
 		p.indexes, p.ownReleases = append(p.indexes, i), append(p.ownReleases, a.Release)

@@ -1,4 +1,4 @@
-package model
+package portfolio
 
 import (
 	"cmp"
@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/portable"
 	"github.com/tstar/tstar/internal/model/sample"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -42,12 +43,12 @@ func LawOf(d *pb.Distribution) sample.Law {
 }
 
 // remainingModes returns the ways of doing what is left of an activity.
-func (b *builder) remainingModes(a *pb.Activity, plannedRate float64) []Mode {
-	if progressOf(a) == Finished {
-		return []Mode{{}}
+func (b *builder) remainingModes(a *pb.Activity, plannedRate float64) []model.Mode {
+	if progressOf(a) == model.Finished {
+		return []model.Mode{{}}
 	}
 	modes := b.modesOf(a, plannedRate)
-	if len(modes) > 1 && progressOf(a) == UnderWay {
+	if len(modes) > 1 && progressOf(a) == model.UnderWay {
 		b.notes.Add("activities under way cannot change how they work, and keep their first mode or smallest crew", a.GetId())
 		return modes[:1]
 	}
@@ -56,27 +57,27 @@ func (b *builder) remainingModes(a *pb.Activity, plannedRate float64) []Mode {
 
 // modesOf returns the ways of doing an activity, with durations in the portfolio's units.
 // plannedRate is a crew that must be among them, or 0.
-func (b *builder) modesOf(a *pb.Activity, plannedRate float64) []Mode {
+func (b *builder) modesOf(a *pb.Activity, plannedRate float64) []model.Mode {
 	if len(a.GetModes()) > 0 {
-		modes := make([]Mode, len(a.GetModes()))
+		modes := make([]model.Mode, len(a.GetModes()))
 		for k, mode := range a.GetModes() {
-			modes[k] = Mode{Duration: LawOf(mode.GetDuration()), Demands: b.demandsOf(mode.GetDemands())}
+			modes[k] = model.Mode{Duration: LawOf(mode.GetDuration()), Demands: b.demandsOf(mode.GetDemands())}
 		}
 		return modes
 	}
 	demands := b.demandsOf(a.GetDemands())
 	rate := a.GetRate()
 	if rate == nil {
-		return []Mode{{Duration: LawOf(a.GetDuration()), Demands: demands}}
+		return []model.Mode{{Duration: LawOf(a.GetDuration()), Demands: demands}}
 	}
 	resource, work := b.resourceIndex[rate.GetResource()], LawOf(rate.GetWork())
-	crews := b.crewsOf(a, b.Resources[resource].step, plannedRate)
-	modes := make([]Mode, len(crews))
+	crews := b.crewsOf(a, stepOf(b.Source.GetResources()[resource]), plannedRate)
+	modes := make([]model.Mode, len(crews))
 	for k, crew := range crews {
 		pace := portable.Pow(crew, cmp.Or(rate.GetExponent(), 1))
 		duration := work
 		duration.Offset, duration.Scale = rate.GetFixedTime()+work.Offset/pace, work.Scale/pace
-		modes[k] = Mode{Duration: duration, Rate: crew, Demands: withDemand(demands, Demand{resource, DemandUnits(crew)})}
+		modes[k] = model.Mode{Duration: duration, Rate: crew, Demands: withDemand(demands, model.Demand{Resource: resource, Units: model.DemandUnits(crew)})}
 	}
 	return modes
 }
@@ -102,45 +103,24 @@ func (b *builder) crewsOf(a *pb.Activity, step, planned float64) []float64 {
 	return slices.Compact(crews)
 }
 
-func (b *builder) demandsOf(byID map[string]float64) []Demand {
-	demands := make([]Demand, 0, len(byID))
+func (b *builder) demandsOf(byID map[string]float64) []model.Demand {
+	demands := make([]model.Demand, 0, len(byID))
 	for id, units := range byID {
 		if units > 0 {
-			demands = append(demands, Demand{b.resourceIndex[id], DemandUnits(units)})
+			demands = append(demands, model.Demand{Resource: b.resourceIndex[id], Units: model.DemandUnits(units)})
 		}
 	}
-	slices.SortFunc(demands, func(x, y Demand) int { return cmp.Compare(x.Resource, y.Resource) })
+	slices.SortFunc(demands, func(x, y model.Demand) int { return cmp.Compare(x.Resource, y.Resource) })
 	return demands
 }
 
 // withDemand returns a copy of the sorted demands with one more added in.
-func withDemand(demands []Demand, d Demand) []Demand {
-	demands = append(make([]Demand, 0, len(demands)+1), demands...)
-	at, found := slices.BinarySearchFunc(demands, d, func(x, y Demand) int { return cmp.Compare(x.Resource, y.Resource) })
+func withDemand(demands []model.Demand, d model.Demand) []model.Demand {
+	demands = append(make([]model.Demand, 0, len(demands)+1), demands...)
+	at, found := slices.BinarySearchFunc(demands, d, func(x, y model.Demand) int { return cmp.Compare(x.Resource, y.Resource) })
 	if found {
 		demands[at].Units += d.Units
 		return demands
 	}
 	return slices.Insert(demands, at, d)
-}
-
-// withRisks returns the mean and the ceiling of a duration of the activity once its risks are
-// applied. Risks are independent of each other and of the duration, so their means multiply.
-func (m *Model) withRisks(a *Activity, duration sample.Law) (mean, ceiling float64) {
-	mean, ceiling = duration.Mean(), duration.Ceiling()
-	var meanDelay, longestDelay float64
-	for _, k := range a.Risks {
-		r := &m.Risks[k]
-		mean = float64(mean * (1 + float64(r.Probability*(r.Factor.Mean()-1))))
-		ceiling = float64(ceiling * math.Max(1, r.Factor.Ceiling()))
-		meanDelay += float64(r.Probability * r.Delay.Mean())
-		longestDelay += r.Delay.Ceiling()
-	}
-	return mean + meanDelay, ceiling + longestDelay
-}
-
-// varies reports whether the risk makes replications differ.
-func (r *Risk) varies() bool {
-	fixed := r.Factor.Family == sample.Fixed && r.Delay.Family == sample.Fixed
-	return len(r.Activities) > 0 && r.Probability > 0 && (r.Probability < 1 || !fixed)
 }

@@ -1,10 +1,11 @@
-package model
+package portfolio
 
 import (
 	"math"
 	"slices"
 
 	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
 	"github.com/tstar/tstar/internal/model/worktime"
 )
@@ -39,7 +40,7 @@ func (b *builder) extent() *extent {
 		a := &b.Activities[i]
 		quickest := math.Inf(1)
 		for _, mode := range a.Modes {
-			mean, ceiling := b.withRisks(a, mode.Duration)
+			mean, ceiling := b.WithRisks(a, mode.Duration)
 			if ceiling > e.longest {
 				e.longest, longestAt = ceiling, i
 			}
@@ -51,7 +52,7 @@ func (b *builder) extent() *extent {
 			quickest = math.Min(quickest, mean)
 		}
 		for _, l := range a.In {
-			if l.Type == FS {
+			if l.Type == model.FS {
 				reach[i] = math.Max(reach[i], reach[l.From])
 			}
 		}
@@ -63,7 +64,7 @@ func (b *builder) extent() *extent {
 		}
 	}
 	if longestAt >= 0 {
-		e.place = b.place(longestAt)
+		e.place = b.Place(longestAt)
 	}
 	e.typical /= math.Max(1, working)
 	for _, r := range b.Risks {
@@ -87,14 +88,14 @@ func (e *extent) wanted() float64 {
 // under 31 bits. Within that, it makes as many of the portfolio's own values exact as it can.
 func (e *extent) ticksPerUnit() (float64, error) {
 	switch {
-	case e.longest > float64(LongestDuration/grain):
+	case e.longest > float64(model.LongestDuration/grain):
 		return 0, diag.NewFault(e.place, "a duration can reach %g, past the limit of %d time units; use a larger unit",
-			e.longest, LongestDuration/grain)
-	case e.farthest > farthestTick/grain:
+			e.longest, model.LongestDuration/grain)
+	case e.farthest > model.FarthestTick/grain:
 		return 0, diag.NewFault("activities", "a release or lag of %g is past the limit of %d time units; use a larger unit",
-			e.farthest, int64(farthestTick/grain))
+			e.farthest, int64(model.FarthestTick/grain))
 	}
-	finest := math.Min(1<<40, math.Min(float64(LongestDuration)/e.longest, farthestTick/e.farthest))
+	finest := math.Min(1<<40, math.Min(float64(model.LongestDuration)/e.longest, model.FarthestTick/e.farthest))
 	wanted := math.Max(grain, e.wanted())
 	room := math.Min(finest, 4*wanted)
 	if e.unvarying {
@@ -141,10 +142,10 @@ func inTicks(l sample.Law, perUnit float64) sample.Law {
 // secondsPerTick chooses the longest tick that divides a minute and is as fine as ticksPerUnit
 // would have it. A finer one is taken, within reason, where that makes the portfolio's values exact.
 func (e *extent) secondsPerTick() (int64, error) {
-	shortest, wanted := e.longest/float64(LongestDuration), 1/e.wanted()
+	shortest, wanted := e.longest/float64(model.LongestDuration), 1/e.wanted()
 	if shortest > float64(worktime.Minute) {
 		return 0, diag.NewFault(e.place, "a duration can reach %.4g hours, past the limit of %d",
-			e.longest/float64(worktime.Hour), LongestDuration/60)
+			e.longest/float64(worktime.Hour), model.LongestDuration/60)
 	}
 	finest := min(wanted/4, 6) // MS Project counts in tenths of a minute
 	if e.unvarying {

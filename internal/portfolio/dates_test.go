@@ -1,4 +1,4 @@
-package model_test
+package portfolio_test
 
 import (
 	"slices"
@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portfolio"
 )
 
 // The dates below are worked out on a wall calendar. 2027-03-01 is a Monday.
@@ -73,11 +74,11 @@ risks: [{id: r, activities: [a], delay: {min: 2, max: 2}}]`},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			p := parse(t, "start_date: 2027-03-01\n"+c.yaml)
-			onWallClock, err := model.BuildOnWallClock(p)
+			onWallClock, err := portfolio.BuildOnWallClock(p)
 			if err != nil {
 				t.Fatal(err)
 			}
-			for _, m := range []*model.Model{build(t, p), onWallClock} {
+			for _, m := range []*portfolio.Indexed{build(t, p), onWallClock} {
 				starts, finishes := criticalPath(m)
 				last := len(starts) - 1
 				start, finish := m.Dates(int32(last), starts[last], finishes[last])

@@ -1,4 +1,4 @@
-package forecast
+package describe
 
 import (
 	"context"
@@ -8,36 +8,36 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/portfolio"
+	"github.com/tstar/tstar/internal/sim/forecast"
 	"github.com/tstar/tstar/internal/task"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // measure forecasts the portfolio's default plan.
-func measure(ctx context.Context, t *testing.T, p *pb.Portfolio, request Request, threads int, hooks task.Hooks) (*pb.Result, error) {
+func measure(ctx context.Context, t *testing.T, p *pb.Portfolio, request forecast.Request, threads int, hooks task.Hooks) (*pb.Result, error) {
 	t.Helper()
-	m, err := model.Build(p, nil)
+	m, err := portfolio.Build(p, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
 	if request.Plan, err = m.DefaultPlan(m.GivenLevels()); err != nil {
 		t.Fatal(err)
 	}
-	r, err := task.NewRunner(ctx, m, task.Pool{Model: m, Threads: threads}, hooks)
+	r, err := task.NewRunner(ctx, m.Model, task.Pool{Model: m.Model, Threads: threads}, hooks)
 	if err != nil {
 		t.Fatal(err)
 	}
-	f, err := Run(r, request)
+	f, err := forecast.Run(r, request)
 	if err != nil {
 		return nil, err
 	}
 	result := &pb.Result{}
-	f.Fill(m, result)
+	Forecast(m, f, result)
 	return result, nil
 }
 
-func mustMeasure(t *testing.T, p *pb.Portfolio, request Request, threads int, hooks task.Hooks) *pb.Result {
+func mustMeasure(t *testing.T, p *pb.Portfolio, request forecast.Request, threads int, hooks task.Hooks) *pb.Result {
 	t.Helper()
 	result, err := measure(t.Context(), t, p, request, threads, hooks)
 	if err != nil {
@@ -61,7 +61,7 @@ func twoOnACrane(most float64) *pb.Portfolio {
 
 func TestFiguresMatchTheClosedForm(t *testing.T) {
 	const n = 200_001
-	result := mustMeasure(t, twoOnACrane(10), Request{Replications: n, Activities: true}, 2, task.Hooks{})
+	result := mustMeasure(t, twoOnACrane(10), forecast.Request{Replications: n, Activities: true}, 2, task.Hooks{})
 	makespan, first, second := result.GetMakespan(), result.GetProjects()[0], result.GetActivities()[1]
 	for name, c := range map[string]struct{ got, want, within float64 }{
 		"probability":            {result.GetProbability().GetEstimate(), 0.875, 0.003},
@@ -93,14 +93,14 @@ func TestFiguresMatchTheClosedForm(t *testing.T) {
 }
 
 func TestWithNothingRandomOneReplicationIsExact(t *testing.T) {
-	result := mustMeasure(t, twoOnACrane(0), Request{}, 1, task.Hooks{})
+	result := mustMeasure(t, twoOnACrane(0), forecast.Request{}, 1, task.Hooks{})
 	if want := (&pb.Probability{Estimate: 1, Low: 1, High: 1, Replications: 1}); !proto.Equal(result.GetProbability(), want) || result.GetActivities() != nil {
 		t.Errorf("got %v", result)
 	}
 }
 
 func TestThreadsAndResumingChangeNothing(t *testing.T) {
-	request := Request{Replications: 300_000, Activities: true}
+	request := forecast.Request{Replications: 300_000, Activities: true}
 	var snapshots [][]byte
 	want := mustMeasure(t, twoOnACrane(10), request, 1, task.Hooks{Checkpoint: func(snapshot func() []byte) { snapshots = append(snapshots, snapshot()) }})
 	if len(snapshots) < 3 {
@@ -117,36 +117,8 @@ func TestCancellingStopsTheRun(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	hooks := task.Hooks{Progress: func(task.Progress) { cancel() }}
-	if _, err := measure(ctx, t, twoOnACrane(10), Request{Replications: 1e9}, 1, hooks); !errors.Is(err, context.Canceled) {
+	if _, err := measure(ctx, t, twoOnACrane(10), forecast.Request{Replications: 1e9}, 1, hooks); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
-	}
-}
-
-func TestPartsCoverTheReplicationsWithinTheirBounds(t *testing.T) {
-	for _, activities := range []int{1, 120, 10_080, 200_000} {
-		for _, n := range []int{1, 63, 65, 5000, 65_473, 100_000, 1e9} {
-			for _, withSeries := range []bool{false, true} {
-				parts, next := split(&Request{Replications: n, Activities: withSeries}, activities), 0
-				for i := range parts.count {
-					p := parts.at(i)
-					if p.First != next || p.First%sample.Lanes != 0 || p.Count < 1 || p.Count > math.MaxUint16 {
-						t.Fatalf("%d replications of %d activities: part %d has %d from %d", n, activities, i, p.Count, p.First)
-					}
-					next += p.Count
-				}
-				if next != n || parts.count > mostTasks {
-					t.Errorf("%d replications of %d activities: %d parts have %d", n, activities, parts.count, next)
-				}
-			}
-		}
-	}
-}
-
-func TestDefaultReplications(t *testing.T) {
-	for activities, want := range map[int]int{1: 100_000, 500: 100_000, 2000: 25_000, 200_000: 5000} {
-		if got := DefaultReplications(activities); got != want {
-			t.Errorf("%d activities: %d, want %d", activities, got, want)
-		}
 	}
 }
 
@@ -160,7 +132,7 @@ func TestProgressAndMilestonesKeepTheirOwnDates(t *testing.T) {
 			{Id: "going", Project: "present", Duration: days(2), ActualStartDate: "2027-01-07T10:00:00"},
 			{Id: "gate", Project: "present", Duration: days(0), Predecessors: []*pb.Link{{Id: "going"}}},
 		},
-	}, Request{Activities: true}, 1, task.Hooks{})
+	}, forecast.Request{Activities: true}, 1, task.Hooks{})
 	done, going, gate := result.GetActivities()[0], result.GetActivities()[1], result.GetActivities()[2]
 	for name, c := range map[string]struct {
 		got  *pb.Series
