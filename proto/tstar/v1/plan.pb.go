@@ -90,7 +90,8 @@ type PlannedActivity struct {
 	Release float64 `protobuf:"fixed64,4,opt,name=release,proto3" json:"release,omitempty"`
 	// The release as a date. Where both are given, the date counts.
 	ReleaseDate string `protobuf:"bytes,5,opt,name=release_date,json=releaseDate,proto3" json:"release_date,omitempty"`
-	// Activities that it waits for although no link says so, to keep a resource free for them.
+	// Activities that it waits for although no link says so, to keep a resource free for them,
+	// or to keep it near the work that its FF or SF link ties it to.
 	Holds         []*Hold `protobuf:"bytes,6,rep,name=holds,proto3" json:"holds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -168,13 +169,17 @@ func (x *PlannedActivity) GetHolds() []*Hold {
 	return nil
 }
 
-// A Hold is an extra link, with no lag, that belongs to a plan.
+// A Hold is an extra link that belongs to a plan.
 type Hold struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The id of the activity to wait for.
 	Id string `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
 	// FS waits for its finish, SS for its start.
-	Type          Link_Type `protobuf:"varint,2,opt,name=type,proto3,enum=tstar.v1.Link_Type" json:"type,omitempty"`
+	Type Link_Type `protobuf:"varint,2,opt,name=type,proto3,enum=tstar.v1.Link_Type" json:"type,omitempty"`
+	// The wait after that finish or start, as in a link.
+	Lag float64 `protobuf:"fixed64,3,opt,name=lag,proto3" json:"lag,omitempty"`
+	// The calendar of the lag, as in a link. Default: that of the activity waited for.
+	Calendar      string `protobuf:"bytes,4,opt,name=calendar,proto3" json:"calendar,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -223,6 +228,20 @@ func (x *Hold) GetType() Link_Type {
 	return Link_UNSPECIFIED
 }
 
+func (x *Hold) GetLag() float64 {
+	if x != nil {
+		return x.Lag
+	}
+	return 0
+}
+
+func (x *Hold) GetCalendar() string {
+	if x != nil {
+		return x.Calendar
+	}
+	return ""
+}
+
 var File_tstar_v1_plan_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_plan_proto_rawDesc = "" +
@@ -242,10 +261,12 @@ const file_tstar_v1_plan_proto_rawDesc = "" +
 	"\x04mode\x18\x03 \x01(\rR\x04mode\x12\x18\n" +
 	"\arelease\x18\x04 \x01(\x01R\arelease\x12!\n" +
 	"\frelease_date\x18\x05 \x01(\tR\vreleaseDate\x12$\n" +
-	"\x05holds\x18\x06 \x03(\v2\x0e.tstar.v1.HoldR\x05holds\"?\n" +
+	"\x05holds\x18\x06 \x03(\v2\x0e.tstar.v1.HoldR\x05holds\"m\n" +
 	"\x04Hold\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12'\n" +
-	"\x04type\x18\x02 \x01(\x0e2\x13.tstar.v1.Link.TypeR\x04typeB7Z5github.com/tstar/tstar/proto/tstar/v1;tstarv1b\x06proto3"
+	"\x04type\x18\x02 \x01(\x0e2\x13.tstar.v1.Link.TypeR\x04type\x12\x10\n" +
+	"\x03lag\x18\x03 \x01(\x01R\x03lag\x12\x1a\n" +
+	"\bcalendar\x18\x04 \x01(\tR\bcalendarB7Z5github.com/tstar/tstar/proto/tstar/v1;tstarv1b\x06proto3"
 
 var (
 	file_tstar_v1_plan_proto_rawDescOnce sync.Once

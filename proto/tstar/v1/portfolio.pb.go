@@ -205,7 +205,7 @@ func (x Constraint_Type) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Constraint_Type.Descriptor instead.
 func (Constraint_Type) EnumDescriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{4, 0}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{7, 0}
 }
 
 // Which end of the predecessor governs which end of the activity.
@@ -266,7 +266,7 @@ func (x Link_Type) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Link_Type.Descriptor instead.
 func (Link_Type) EnumDescriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{6, 0}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{9, 0}
 }
 
 // The family of the law, and the fields that it takes.
@@ -331,7 +331,7 @@ func (x Distribution_Law) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Distribution_Law.Descriptor instead.
 func (Distribution_Law) EnumDescriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{7, 0}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{10, 0}
 }
 
 // A day of the week.
@@ -404,7 +404,7 @@ func (x WorkDays_Day) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use WorkDays_Day.Descriptor instead.
 func (WorkDays_Day) EnumDescriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{12, 0}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{16, 0}
 }
 
 // A Portfolio is one or more projects that share resources. It is the input of every task.
@@ -445,6 +445,20 @@ type Portfolio struct {
 	ProgressRule Portfolio_ProgressRule `protobuf:"varint,14,opt,name=progress_rule,json=progressRule,proto3,enum=tstar.v1.Portfolio_ProgressRule" json:"progress_rule,omitempty"`
 	// The version of this format. Absent means 1. A later version than the reader's is refused.
 	FormatVersion uint32 `protobuf:"varint,15,opt,name=format_version,json=formatVersion,proto3" json:"format_version,omitempty"`
+	// The label of all amounts of money, such as EUR. Nothing is converted.
+	Currency string `protobuf:"bytes,16,opt,name=currency,proto3" json:"currency,omitempty"`
+	// What each day costs from the start, or the data date, to the last finish.
+	Overhead float64 `protobuf:"fixed64,17,opt,name=overhead,proto3" json:"overhead,omitempty"`
+	// What each day past the portfolio's deadline costs.
+	Penalty float64 `protobuf:"fixed64,18,opt,name=penalty,proto3" json:"penalty,omitempty"`
+	// The total cost to compare with. It is no part of the promise.
+	Budget *float64 `protobuf:"fixed64,19,opt,name=budget,proto3,oneof" json:"budget,omitempty"`
+	// The money paid up to the data date.
+	Spent float64 `protobuf:"fixed64,20,opt,name=spent,proto3" json:"spent,omitempty"`
+	// Costs that run for as long as some work does, such as supervision.
+	Spans []*Span `protobuf:"bytes,21,rep,name=spans,proto3" json:"spans,omitempty"`
+	// Uncertainty for many activities at once. Of those that match an activity, the last wins.
+	Ranges        []*Range `protobuf:"bytes,22,rep,name=ranges,proto3" json:"ranges,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -584,6 +598,55 @@ func (x *Portfolio) GetFormatVersion() uint32 {
 	return 0
 }
 
+func (x *Portfolio) GetCurrency() string {
+	if x != nil {
+		return x.Currency
+	}
+	return ""
+}
+
+func (x *Portfolio) GetOverhead() float64 {
+	if x != nil {
+		return x.Overhead
+	}
+	return 0
+}
+
+func (x *Portfolio) GetPenalty() float64 {
+	if x != nil {
+		return x.Penalty
+	}
+	return 0
+}
+
+func (x *Portfolio) GetBudget() float64 {
+	if x != nil && x.Budget != nil {
+		return *x.Budget
+	}
+	return 0
+}
+
+func (x *Portfolio) GetSpent() float64 {
+	if x != nil {
+		return x.Spent
+	}
+	return 0
+}
+
+func (x *Portfolio) GetSpans() []*Span {
+	if x != nil {
+		return x.Spans
+	}
+	return nil
+}
+
+func (x *Portfolio) GetRanges() []*Range {
+	if x != nil {
+		return x.Ranges
+	}
+	return nil
+}
+
 // A Resource is renewable: a trade, a machine, a bay.
 type Resource struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -603,9 +666,15 @@ type Resource struct {
 	// A chosen level or rate is a multiple of this, or one of the given values itself. Default 1.
 	Step *float64 `protobuf:"fixed64,7,opt,name=step,proto3,oneof" json:"step,omitempty"`
 	// The limit in the imported file, where the importer had to raise it to level. Only check reads it.
-	StoredLevel   *float64 `protobuf:"fixed64,8,opt,name=stored_level,json=storedLevel,proto3,oneof" json:"stored_level,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	StoredLevel *float64 `protobuf:"fixed64,8,opt,name=stored_level,json=storedLevel,proto3,oneof" json:"stored_level,omitempty"`
+	// What one unit costs for each day that it works.
+	DayRate float64 `protobuf:"fixed64,9,opt,name=day_rate,json=dayRate,proto3" json:"day_rate,omitempty"`
+	// What one unit costs for each day that it is on site and does not work. Default: day_rate.
+	IdleRate *float64 `protobuf:"fixed64,10,opt,name=idle_rate,json=idleRate,proto3,oneof" json:"idle_rate,omitempty"`
+	// It is on site for as long as overhead runs. Default: from its first work to the end of its last.
+	PaidThroughout bool `protobuf:"varint,11,opt,name=paid_throughout,json=paidThroughout,proto3" json:"paid_throughout,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *Resource) Reset() {
@@ -694,6 +763,27 @@ func (x *Resource) GetStoredLevel() float64 {
 	return 0
 }
 
+func (x *Resource) GetDayRate() float64 {
+	if x != nil {
+		return x.DayRate
+	}
+	return 0
+}
+
+func (x *Resource) GetIdleRate() float64 {
+	if x != nil && x.IdleRate != nil {
+		return *x.IdleRate
+	}
+	return 0
+}
+
+func (x *Resource) GetPaidThroughout() bool {
+	if x != nil {
+		return x.PaidThroughout
+	}
+	return false
+}
+
 // A Project is a group of activities. Its deadline must hold on its own, beside all others.
 type Project struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -714,7 +804,9 @@ type Project struct {
 	// Its own data date. Default: the portfolio's.
 	DataDate string `protobuf:"bytes,8,opt,name=data_date,json=dataDate,proto3" json:"data_date,omitempty"`
 	// Its own rule for work that began out of sequence. Default: the portfolio's.
-	ProgressRule  Portfolio_ProgressRule `protobuf:"varint,9,opt,name=progress_rule,json=progressRule,proto3,enum=tstar.v1.Portfolio_ProgressRule" json:"progress_rule,omitempty"`
+	ProgressRule Portfolio_ProgressRule `protobuf:"varint,9,opt,name=progress_rule,json=progressRule,proto3,enum=tstar.v1.Portfolio_ProgressRule" json:"progress_rule,omitempty"`
+	// What each day past its deadline costs.
+	Penalty       float64 `protobuf:"fixed64,10,opt,name=penalty,proto3" json:"penalty,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -812,6 +904,13 @@ func (x *Project) GetProgressRule() Portfolio_ProgressRule {
 	return Portfolio_UNSPECIFIED
 }
 
+func (x *Project) GetPenalty() float64 {
+	if x != nil {
+		return x.Penalty
+	}
+	return 0
+}
+
 // An Activity is never interrupted. It has a duration or a rate, either with optional demands,
 // or it has modes alone.
 type Activity struct {
@@ -852,7 +951,23 @@ type Activity struct {
 	// The kind of milestone, where it takes no time.
 	Milestone Activity_Milestone `protobuf:"varint,17,opt,name=milestone,proto3,enum=tstar.v1.Activity_Milestone" json:"milestone,omitempty"`
 	// What the planning tool that saved the file had computed. Only check reads it.
-	Stored        *StoredTimes `protobuf:"bytes,18,opt,name=stored,proto3" json:"stored,omitempty"`
+	Stored *StoredTimes `protobuf:"bytes,18,opt,name=stored,proto3" json:"stored,omitempty"`
+	// What it costs besides its resources. For work under way, what remains to be paid.
+	Cost *Distribution `protobuf:"bytes,19,opt,name=cost,proto3" json:"cost,omitempty"`
+	// Labels to pick it by: its WBS path under "wbs", with "/" between levels, its activity codes, and
+	// any others.
+	Tags map[string]string `protobuf:"bytes,20,rep,name=tags,proto3" json:"tags,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// What was first planned.
+	Baseline *Baseline `protobuf:"bytes,21,opt,name=baseline,proto3" json:"baseline,omitempty"`
+	// The time by which it must be finished. It joins the promise.
+	Deadline *float64 `protobuf:"fixed64,22,opt,name=deadline,proto3,oneof" json:"deadline,omitempty"`
+	// The deadline as a date, in place of deadline. A bare date means the end of that day.
+	DeadlineDate string `protobuf:"bytes,23,opt,name=deadline_date,json=deadlineDate,proto3" json:"deadline_date,omitempty"`
+	// The probability with which its deadline must be met. Default: the portfolio's.
+	Confidence *float64 `protobuf:"fixed64,24,opt,name=confidence,proto3,oneof" json:"confidence,omitempty"`
+	// Where activities compete for a resource, every plan that tstar makes lets a higher priority go
+	// first. Default 0; it may be negative.
+	Priority      int32 `protobuf:"varint,25,opt,name=priority,proto3" json:"priority,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1013,6 +1128,275 @@ func (x *Activity) GetStored() *StoredTimes {
 	return nil
 }
 
+func (x *Activity) GetCost() *Distribution {
+	if x != nil {
+		return x.Cost
+	}
+	return nil
+}
+
+func (x *Activity) GetTags() map[string]string {
+	if x != nil {
+		return x.Tags
+	}
+	return nil
+}
+
+func (x *Activity) GetBaseline() *Baseline {
+	if x != nil {
+		return x.Baseline
+	}
+	return nil
+}
+
+func (x *Activity) GetDeadline() float64 {
+	if x != nil && x.Deadline != nil {
+		return *x.Deadline
+	}
+	return 0
+}
+
+func (x *Activity) GetDeadlineDate() string {
+	if x != nil {
+		return x.DeadlineDate
+	}
+	return ""
+}
+
+func (x *Activity) GetConfidence() float64 {
+	if x != nil && x.Confidence != nil {
+		return *x.Confidence
+	}
+	return 0
+}
+
+func (x *Activity) GetPriority() int32 {
+	if x != nil {
+		return x.Priority
+	}
+	return 0
+}
+
+// A Baseline is what was first planned for an activity.
+type Baseline struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The whole duration, in the days of the activity's calendar.
+	Duration *float64 `protobuf:"fixed64,1,opt,name=duration,proto3,oneof" json:"duration,omitempty"`
+	// The planned start.
+	StartDate string `protobuf:"bytes,2,opt,name=start_date,json=startDate,proto3" json:"start_date,omitempty"`
+	// The planned finish. A bare date means the end of that day.
+	FinishDate    string `protobuf:"bytes,3,opt,name=finish_date,json=finishDate,proto3" json:"finish_date,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Baseline) Reset() {
+	*x = Baseline{}
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Baseline) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Baseline) ProtoMessage() {}
+
+func (x *Baseline) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Baseline.ProtoReflect.Descriptor instead.
+func (*Baseline) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Baseline) GetDuration() float64 {
+	if x != nil && x.Duration != nil {
+		return *x.Duration
+	}
+	return 0
+}
+
+func (x *Baseline) GetStartDate() string {
+	if x != nil {
+		return x.StartDate
+	}
+	return ""
+}
+
+func (x *Baseline) GetFinishDate() string {
+	if x != nil {
+		return x.FinishDate
+	}
+	return ""
+}
+
+// A Span costs money from the first start to the last finish that it is tied to. It drives nothing.
+type Span struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Unique among spans.
+	Id string `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	// For people to read.
+	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	// What each day of it costs.
+	DayCost float64 `protobuf:"fixed64,3,opt,name=day_cost,json=dayCost,proto3" json:"day_cost,omitempty"`
+	// The ids of the activities that it is tied to at both ends.
+	Activities []string `protobuf:"bytes,4,rep,name=activities,proto3" json:"activities,omitempty"`
+	// Further activities that can begin it, but not end it: it begins with the first of their starts.
+	StartsWith []string `protobuf:"bytes,5,rep,name=starts_with,json=startsWith,proto3" json:"starts_with,omitempty"`
+	// Further activities that can end it, but not begin it: it ends with the last of their finishes.
+	FinishesWith  []string `protobuf:"bytes,6,rep,name=finishes_with,json=finishesWith,proto3" json:"finishes_with,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Span) Reset() {
+	*x = Span{}
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Span) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Span) ProtoMessage() {}
+
+func (x *Span) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Span.ProtoReflect.Descriptor instead.
+func (*Span) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *Span) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *Span) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Span) GetDayCost() float64 {
+	if x != nil {
+		return x.DayCost
+	}
+	return 0
+}
+
+func (x *Span) GetActivities() []string {
+	if x != nil {
+		return x.Activities
+	}
+	return nil
+}
+
+func (x *Span) GetStartsWith() []string {
+	if x != nil {
+		return x.StartsWith
+	}
+	return nil
+}
+
+func (x *Span) GetFinishesWith() []string {
+	if x != nil {
+		return x.FinishesWith
+	}
+	return nil
+}
+
+// A Range gives uncertainty to the activities that it picks.
+type Range struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// It picks the activities that match every entry, or all if there is none. A key is a tag, or id,
+	// name, project or resource. A value may hold *, and a wbs value takes in all below it.
+	Where map[string]string `protobuf:"bytes,1,rep,name=where,proto3" json:"where,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// What multiplies each single-valued duration. Without it, the range only correlates estimates.
+	Factor *Distribution `protobuf:"bytes,2,opt,name=factor,proto3" json:"factor,omitempty"`
+	// How far the durations move together, from 0 to 1.
+	Correlation   float64 `protobuf:"fixed64,3,opt,name=correlation,proto3" json:"correlation,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Range) Reset() {
+	*x = Range{}
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Range) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Range) ProtoMessage() {}
+
+func (x *Range) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Range.ProtoReflect.Descriptor instead.
+func (*Range) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *Range) GetWhere() map[string]string {
+	if x != nil {
+		return x.Where
+	}
+	return nil
+}
+
+func (x *Range) GetFactor() *Distribution {
+	if x != nil {
+		return x.Factor
+	}
+	return nil
+}
+
+func (x *Range) GetCorrelation() float64 {
+	if x != nil {
+		return x.Correlation
+	}
+	return 0
+}
+
 // A Constraint ties one end of an activity to a date. In a forecast it can delay work but never
 // hasten it: a date by which something must happen is a deadline, which belongs to a project.
 type Constraint struct {
@@ -1027,7 +1411,7 @@ type Constraint struct {
 
 func (x *Constraint) Reset() {
 	*x = Constraint{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[4]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1039,7 +1423,7 @@ func (x *Constraint) String() string {
 func (*Constraint) ProtoMessage() {}
 
 func (x *Constraint) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[4]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1052,7 +1436,7 @@ func (x *Constraint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Constraint.ProtoReflect.Descriptor instead.
 func (*Constraint) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{4}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Constraint) GetType() Constraint_Type {
@@ -1087,7 +1471,7 @@ type StoredTimes struct {
 
 func (x *StoredTimes) Reset() {
 	*x = StoredTimes{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[5]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1099,7 +1483,7 @@ func (x *StoredTimes) String() string {
 func (*StoredTimes) ProtoMessage() {}
 
 func (x *StoredTimes) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[5]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1112,7 +1496,7 @@ func (x *StoredTimes) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StoredTimes.ProtoReflect.Descriptor instead.
 func (*StoredTimes) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{5}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *StoredTimes) GetStartDate() string {
@@ -1165,7 +1549,7 @@ type Link struct {
 
 func (x *Link) Reset() {
 	*x = Link{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[6]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1177,7 +1561,7 @@ func (x *Link) String() string {
 func (*Link) ProtoMessage() {}
 
 func (x *Link) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[6]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1190,7 +1574,7 @@ func (x *Link) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Link.ProtoReflect.Descriptor instead.
 func (*Link) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{6}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Link) GetId() string {
@@ -1253,7 +1637,7 @@ type Distribution struct {
 
 func (x *Distribution) Reset() {
 	*x = Distribution{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[7]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1265,7 +1649,7 @@ func (x *Distribution) String() string {
 func (*Distribution) ProtoMessage() {}
 
 func (x *Distribution) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[7]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1278,7 +1662,7 @@ func (x *Distribution) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Distribution.ProtoReflect.Descriptor instead.
 func (*Distribution) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{7}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Distribution) GetLaw() Distribution_Law {
@@ -1358,7 +1742,7 @@ type Rate struct {
 
 func (x *Rate) Reset() {
 	*x = Rate{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[8]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1370,7 +1754,7 @@ func (x *Rate) String() string {
 func (*Rate) ProtoMessage() {}
 
 func (x *Rate) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[8]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1383,7 +1767,7 @@ func (x *Rate) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Rate.ProtoReflect.Descriptor instead.
 func (*Rate) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{8}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Rate) GetResource() string {
@@ -1434,14 +1818,16 @@ type Mode struct {
 	// How long it takes.
 	Duration *Distribution `protobuf:"bytes,1,opt,name=duration,proto3" json:"duration,omitempty"`
 	// Resource id to the units held throughout.
-	Demands       map[string]float64 `protobuf:"bytes,2,rep,name=demands,proto3" json:"demands,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"`
+	Demands map[string]float64 `protobuf:"bytes,2,rep,name=demands,proto3" json:"demands,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"`
+	// What it costs besides its resources, on top of the activity's own cost.
+	Cost          *Distribution `protobuf:"bytes,3,opt,name=cost,proto3" json:"cost,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Mode) Reset() {
 	*x = Mode{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[9]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1453,7 +1839,7 @@ func (x *Mode) String() string {
 func (*Mode) ProtoMessage() {}
 
 func (x *Mode) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[9]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1466,7 +1852,7 @@ func (x *Mode) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mode.ProtoReflect.Descriptor instead.
 func (*Mode) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{9}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Mode) GetDuration() *Distribution {
@@ -1479,6 +1865,13 @@ func (x *Mode) GetDuration() *Distribution {
 func (x *Mode) GetDemands() map[string]float64 {
 	if x != nil {
 		return x.Demands
+	}
+	return nil
+}
+
+func (x *Mode) GetCost() *Distribution {
+	if x != nil {
+		return x.Cost
 	}
 	return nil
 }
@@ -1498,14 +1891,20 @@ type Risk struct {
 	// The time that it adds to each.
 	Delay *Distribution `protobuf:"bytes,5,opt,name=delay,proto3" json:"delay,omitempty"`
 	// What it multiplies each duration by.
-	Factor        *Distribution `protobuf:"bytes,6,opt,name=factor,proto3" json:"factor,omitempty"`
+	Factor *Distribution `protobuf:"bytes,6,opt,name=factor,proto3" json:"factor,omitempty"`
+	// What it costs when it happens.
+	Cost *Distribution `protobuf:"bytes,7,opt,name=cost,proto3" json:"cost,omitempty"`
+	// It also strikes the activities that match every entry, as in a range.
+	Where map[string]string `protobuf:"bytes,8,rep,name=where,proto3" json:"where,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// What it becomes if a measure is taken against it.
+	Mitigated     *Mitigation `protobuf:"bytes,9,opt,name=mitigated,proto3" json:"mitigated,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Risk) Reset() {
 	*x = Risk{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[10]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1517,7 +1916,7 @@ func (x *Risk) String() string {
 func (*Risk) ProtoMessage() {}
 
 func (x *Risk) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[10]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1530,7 +1929,7 @@ func (x *Risk) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Risk.ProtoReflect.Descriptor instead.
 func (*Risk) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{10}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Risk) GetId() string {
@@ -1575,6 +1974,109 @@ func (x *Risk) GetFactor() *Distribution {
 	return nil
 }
 
+func (x *Risk) GetCost() *Distribution {
+	if x != nil {
+		return x.Cost
+	}
+	return nil
+}
+
+func (x *Risk) GetWhere() map[string]string {
+	if x != nil {
+		return x.Where
+	}
+	return nil
+}
+
+func (x *Risk) GetMitigated() *Mitigation {
+	if x != nil {
+		return x.Mitigated
+	}
+	return nil
+}
+
+// A Mitigation is a measure against a risk. Each field that is given replaces the risk's own.
+type Mitigation struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The chance that the risk still happens.
+	Probability *float64 `protobuf:"fixed64,1,opt,name=probability,proto3,oneof" json:"probability,omitempty"`
+	// The time that it then adds.
+	Delay *Distribution `protobuf:"bytes,2,opt,name=delay,proto3" json:"delay,omitempty"`
+	// What it then multiplies each duration by.
+	Factor *Distribution `protobuf:"bytes,3,opt,name=factor,proto3" json:"factor,omitempty"`
+	// What it then costs.
+	Cost *Distribution `protobuf:"bytes,4,opt,name=cost,proto3" json:"cost,omitempty"`
+	// What the measure costs, whether or not the risk happens.
+	Price         float64 `protobuf:"fixed64,5,opt,name=price,proto3" json:"price,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Mitigation) Reset() {
+	*x = Mitigation{}
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Mitigation) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Mitigation) ProtoMessage() {}
+
+func (x *Mitigation) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Mitigation.ProtoReflect.Descriptor instead.
+func (*Mitigation) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *Mitigation) GetProbability() float64 {
+	if x != nil && x.Probability != nil {
+		return *x.Probability
+	}
+	return 0
+}
+
+func (x *Mitigation) GetDelay() *Distribution {
+	if x != nil {
+		return x.Delay
+	}
+	return nil
+}
+
+func (x *Mitigation) GetFactor() *Distribution {
+	if x != nil {
+		return x.Factor
+	}
+	return nil
+}
+
+func (x *Mitigation) GetCost() *Distribution {
+	if x != nil {
+		return x.Cost
+	}
+	return nil
+}
+
+func (x *Mitigation) GetPrice() float64 {
+	if x != nil {
+		return x.Price
+	}
+	return 0
+}
+
 // A WorkCalendar says when work is done. An activity starts only in working time, and holds its
 // resources through the breaks.
 type WorkCalendar struct {
@@ -1595,7 +2097,7 @@ type WorkCalendar struct {
 
 func (x *WorkCalendar) Reset() {
 	*x = WorkCalendar{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[11]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1607,7 +2109,7 @@ func (x *WorkCalendar) String() string {
 func (*WorkCalendar) ProtoMessage() {}
 
 func (x *WorkCalendar) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[11]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1620,7 +2122,7 @@ func (x *WorkCalendar) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WorkCalendar.ProtoReflect.Descriptor instead.
 func (*WorkCalendar) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{11}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *WorkCalendar) GetId() string {
@@ -1671,7 +2173,7 @@ type WorkDays struct {
 
 func (x *WorkDays) Reset() {
 	*x = WorkDays{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[12]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1683,7 +2185,7 @@ func (x *WorkDays) String() string {
 func (*WorkDays) ProtoMessage() {}
 
 func (x *WorkDays) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[12]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1696,7 +2198,7 @@ func (x *WorkDays) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WorkDays.ProtoReflect.Descriptor instead.
 func (*WorkDays) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{12}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *WorkDays) GetDays() []WorkDays_Day {
@@ -1730,7 +2232,7 @@ type CalendarException struct {
 
 func (x *CalendarException) Reset() {
 	*x = CalendarException{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[13]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1742,7 +2244,7 @@ func (x *CalendarException) String() string {
 func (*CalendarException) ProtoMessage() {}
 
 func (x *CalendarException) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[13]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1755,7 +2257,7 @@ func (x *CalendarException) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CalendarException.ProtoReflect.Descriptor instead.
 func (*CalendarException) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{13}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *CalendarException) GetDate() string {
@@ -1790,7 +2292,7 @@ var File_tstar_v1_portfolio_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\n" +
-	"\x18tstar/v1/portfolio.proto\x12\btstar.v1\"\xbf\x05\n" +
+	"\x18tstar/v1/portfolio.proto\x12\btstar.v1\"\x9e\a\n" +
 	"\tPortfolio\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1f\n" +
 	"\bdeadline\x18\x02 \x01(\x01H\x00R\bdeadline\x88\x01\x01\x12#\n" +
@@ -1812,13 +2314,21 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\bcalendar\x18\f \x01(\tR\bcalendar\x12\x1b\n" +
 	"\tdata_date\x18\r \x01(\tR\bdataDate\x12E\n" +
 	"\rprogress_rule\x18\x0e \x01(\x0e2 .tstar.v1.Portfolio.ProgressRuleR\fprogressRule\x12%\n" +
-	"\x0eformat_version\x18\x0f \x01(\rR\rformatVersion\"J\n" +
+	"\x0eformat_version\x18\x0f \x01(\rR\rformatVersion\x12\x1a\n" +
+	"\bcurrency\x18\x10 \x01(\tR\bcurrency\x12\x1a\n" +
+	"\boverhead\x18\x11 \x01(\x01R\boverhead\x12\x18\n" +
+	"\apenalty\x18\x12 \x01(\x01R\apenalty\x12\x1b\n" +
+	"\x06budget\x18\x13 \x01(\x01H\x02R\x06budget\x88\x01\x01\x12\x14\n" +
+	"\x05spent\x18\x14 \x01(\x01R\x05spent\x12$\n" +
+	"\x05spans\x18\x15 \x03(\v2\x0e.tstar.v1.SpanR\x05spans\x12'\n" +
+	"\x06ranges\x18\x16 \x03(\v2\x0f.tstar.v1.RangeR\x06ranges\"J\n" +
 	"\fProgressRule\x12\x0f\n" +
 	"\vUNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eRETAINED_LOGIC\x10\x01\x12\x15\n" +
 	"\x11PROGRESS_OVERRIDE\x10\x02B\v\n" +
 	"\t_deadlineB\r\n" +
-	"\v_confidence\"\xa2\x02\n" +
+	"\v_confidenceB\t\n" +
+	"\a_budget\"\x96\x03\n" +
 	"\bResource\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +
@@ -1827,14 +2337,20 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\tmin_level\x18\x05 \x01(\x01H\x01R\bminLevel\x88\x01\x01\x12 \n" +
 	"\tmax_level\x18\x06 \x01(\x01H\x02R\bmaxLevel\x88\x01\x01\x12\x17\n" +
 	"\x04step\x18\a \x01(\x01H\x03R\x04step\x88\x01\x01\x12&\n" +
-	"\fstored_level\x18\b \x01(\x01H\x04R\vstoredLevel\x88\x01\x01B\b\n" +
+	"\fstored_level\x18\b \x01(\x01H\x04R\vstoredLevel\x88\x01\x01\x12\x19\n" +
+	"\bday_rate\x18\t \x01(\x01R\adayRate\x12 \n" +
+	"\tidle_rate\x18\n" +
+	" \x01(\x01H\x05R\bidleRate\x88\x01\x01\x12'\n" +
+	"\x0fpaid_throughout\x18\v \x01(\bR\x0epaidThroughoutB\b\n" +
 	"\x06_levelB\f\n" +
 	"\n" +
 	"_min_levelB\f\n" +
 	"\n" +
 	"_max_levelB\a\n" +
 	"\x05_stepB\x0f\n" +
-	"\r_stored_level\"\xd5\x02\n" +
+	"\r_stored_levelB\f\n" +
+	"\n" +
+	"_idle_rate\"\xef\x02\n" +
 	"\aProject\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
@@ -1846,9 +2362,11 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"confidence\x18\a \x01(\x01H\x01R\n" +
 	"confidence\x88\x01\x01\x12\x1b\n" +
 	"\tdata_date\x18\b \x01(\tR\bdataDate\x12E\n" +
-	"\rprogress_rule\x18\t \x01(\x0e2 .tstar.v1.Portfolio.ProgressRuleR\fprogressRuleB\v\n" +
+	"\rprogress_rule\x18\t \x01(\x0e2 .tstar.v1.Portfolio.ProgressRuleR\fprogressRule\x12\x18\n" +
+	"\apenalty\x18\n" +
+	" \x01(\x01R\apenaltyB\v\n" +
 	"\t_deadlineB\r\n" +
-	"\v_confidence\"\xb6\x06\n" +
+	"\v_confidence\"\xa0\t\n" +
 	"\bActivity\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
@@ -1869,15 +2387,54 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\x12actual_finish_date\x18\x0f \x01(\tR\x10actualFinishDate\x126\n" +
 	"\vconstraints\x18\x10 \x03(\v2\x14.tstar.v1.ConstraintR\vconstraints\x12:\n" +
 	"\tmilestone\x18\x11 \x01(\x0e2\x1c.tstar.v1.Activity.MilestoneR\tmilestone\x12-\n" +
-	"\x06stored\x18\x12 \x01(\v2\x15.tstar.v1.StoredTimesR\x06stored\x1a:\n" +
+	"\x06stored\x18\x12 \x01(\v2\x15.tstar.v1.StoredTimesR\x06stored\x12*\n" +
+	"\x04cost\x18\x13 \x01(\v2\x16.tstar.v1.DistributionR\x04cost\x120\n" +
+	"\x04tags\x18\x14 \x03(\v2\x1c.tstar.v1.Activity.TagsEntryR\x04tags\x12.\n" +
+	"\bbaseline\x18\x15 \x01(\v2\x12.tstar.v1.BaselineR\bbaseline\x12\x1f\n" +
+	"\bdeadline\x18\x16 \x01(\x01H\x00R\bdeadline\x88\x01\x01\x12#\n" +
+	"\rdeadline_date\x18\x17 \x01(\tR\fdeadlineDate\x12#\n" +
+	"\n" +
+	"confidence\x18\x18 \x01(\x01H\x01R\n" +
+	"confidence\x88\x01\x01\x12\x1a\n" +
+	"\bpriority\x18\x19 \x01(\x05R\bpriority\x1a:\n" +
 	"\fDemandsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"3\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\x1a7\n" +
+	"\tTagsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"3\n" +
 	"\tMilestone\x12\x0f\n" +
 	"\vUNSPECIFIED\x10\x00\x12\t\n" +
 	"\x05START\x10\x01\x12\n" +
 	"\n" +
-	"\x06FINISH\x10\x02\"\xaa\x02\n" +
+	"\x06FINISH\x10\x02B\v\n" +
+	"\t_deadlineB\r\n" +
+	"\v_confidence\"x\n" +
+	"\bBaseline\x12\x1f\n" +
+	"\bduration\x18\x01 \x01(\x01H\x00R\bduration\x88\x01\x01\x12\x1d\n" +
+	"\n" +
+	"start_date\x18\x02 \x01(\tR\tstartDate\x12\x1f\n" +
+	"\vfinish_date\x18\x03 \x01(\tR\n" +
+	"finishDateB\v\n" +
+	"\t_duration\"\xab\x01\n" +
+	"\x04Span\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\x12\x19\n" +
+	"\bday_cost\x18\x03 \x01(\x01R\adayCost\x12\x1e\n" +
+	"\n" +
+	"activities\x18\x04 \x03(\tR\n" +
+	"activities\x12\x1f\n" +
+	"\vstarts_with\x18\x05 \x03(\tR\n" +
+	"startsWith\x12#\n" +
+	"\rfinishes_with\x18\x06 \x03(\tR\ffinishesWith\"\xc5\x01\n" +
+	"\x05Range\x120\n" +
+	"\x05where\x18\x01 \x03(\v2\x1a.tstar.v1.Range.WhereEntryR\x05where\x12.\n" +
+	"\x06factor\x18\x02 \x01(\v2\x16.tstar.v1.DistributionR\x06factor\x12 \n" +
+	"\vcorrelation\x18\x03 \x01(\x01R\vcorrelation\x1a8\n" +
+	"\n" +
+	"WhereEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xaa\x02\n" +
 	"\n" +
 	"Constraint\x12-\n" +
 	"\x04type\x18\x01 \x01(\x0e2\x19.tstar.v1.Constraint.TypeR\x04type\x12\x12\n" +
@@ -1939,13 +2496,14 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\bexponent\x18\x05 \x01(\x01H\x00R\bexponent\x88\x01\x01\x12\x1d\n" +
 	"\n" +
 	"fixed_time\x18\x06 \x01(\x01R\tfixedTimeB\v\n" +
-	"\t_exponent\"\xad\x01\n" +
+	"\t_exponent\"\xd9\x01\n" +
 	"\x04Mode\x122\n" +
 	"\bduration\x18\x01 \x01(\v2\x16.tstar.v1.DistributionR\bduration\x125\n" +
-	"\ademands\x18\x02 \x03(\v2\x1b.tstar.v1.Mode.DemandsEntryR\ademands\x1a:\n" +
+	"\ademands\x18\x02 \x03(\v2\x1b.tstar.v1.Mode.DemandsEntryR\ademands\x12*\n" +
+	"\x04cost\x18\x03 \x01(\v2\x16.tstar.v1.DistributionR\x04cost\x1a:\n" +
 	"\fDemandsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"\xdf\x01\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"\xaa\x03\n" +
 	"\x04Risk\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12%\n" +
@@ -1954,7 +2512,22 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"activities\x18\x04 \x03(\tR\n" +
 	"activities\x12,\n" +
 	"\x05delay\x18\x05 \x01(\v2\x16.tstar.v1.DistributionR\x05delay\x12.\n" +
-	"\x06factor\x18\x06 \x01(\v2\x16.tstar.v1.DistributionR\x06factorB\x0e\n" +
+	"\x06factor\x18\x06 \x01(\v2\x16.tstar.v1.DistributionR\x06factor\x12*\n" +
+	"\x04cost\x18\a \x01(\v2\x16.tstar.v1.DistributionR\x04cost\x12/\n" +
+	"\x05where\x18\b \x03(\v2\x19.tstar.v1.Risk.WhereEntryR\x05where\x122\n" +
+	"\tmitigated\x18\t \x01(\v2\x14.tstar.v1.MitigationR\tmitigated\x1a8\n" +
+	"\n" +
+	"WhereEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\x0e\n" +
+	"\f_probability\"\xe3\x01\n" +
+	"\n" +
+	"Mitigation\x12%\n" +
+	"\vprobability\x18\x01 \x01(\x01H\x00R\vprobability\x88\x01\x01\x12,\n" +
+	"\x05delay\x18\x02 \x01(\v2\x16.tstar.v1.DistributionR\x05delay\x12.\n" +
+	"\x06factor\x18\x03 \x01(\v2\x16.tstar.v1.DistributionR\x06factor\x12*\n" +
+	"\x04cost\x18\x04 \x01(\v2\x16.tstar.v1.DistributionR\x04cost\x12\x14\n" +
+	"\x05price\x18\x05 \x01(\x01R\x05priceB\x0e\n" +
 	"\f_probability\"\xd2\x01\n" +
 	"\fWorkCalendar\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
@@ -1996,7 +2569,7 @@ func file_tstar_v1_portfolio_proto_rawDescGZIP() []byte {
 }
 
 var file_tstar_v1_portfolio_proto_enumTypes = make([]protoimpl.EnumInfo, 6)
-var file_tstar_v1_portfolio_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
+var file_tstar_v1_portfolio_proto_msgTypes = make([]protoimpl.MessageInfo, 23)
 var file_tstar_v1_portfolio_proto_goTypes = []any{
 	(Portfolio_ProgressRule)(0), // 0: tstar.v1.Portfolio.ProgressRule
 	(Activity_Milestone)(0),     // 1: tstar.v1.Activity.Milestone
@@ -2008,51 +2581,72 @@ var file_tstar_v1_portfolio_proto_goTypes = []any{
 	(*Resource)(nil),            // 7: tstar.v1.Resource
 	(*Project)(nil),             // 8: tstar.v1.Project
 	(*Activity)(nil),            // 9: tstar.v1.Activity
-	(*Constraint)(nil),          // 10: tstar.v1.Constraint
-	(*StoredTimes)(nil),         // 11: tstar.v1.StoredTimes
-	(*Link)(nil),                // 12: tstar.v1.Link
-	(*Distribution)(nil),        // 13: tstar.v1.Distribution
-	(*Rate)(nil),                // 14: tstar.v1.Rate
-	(*Mode)(nil),                // 15: tstar.v1.Mode
-	(*Risk)(nil),                // 16: tstar.v1.Risk
-	(*WorkCalendar)(nil),        // 17: tstar.v1.WorkCalendar
-	(*WorkDays)(nil),            // 18: tstar.v1.WorkDays
-	(*CalendarException)(nil),   // 19: tstar.v1.CalendarException
-	nil,                         // 20: tstar.v1.Activity.DemandsEntry
-	nil,                         // 21: tstar.v1.Mode.DemandsEntry
+	(*Baseline)(nil),            // 10: tstar.v1.Baseline
+	(*Span)(nil),                // 11: tstar.v1.Span
+	(*Range)(nil),               // 12: tstar.v1.Range
+	(*Constraint)(nil),          // 13: tstar.v1.Constraint
+	(*StoredTimes)(nil),         // 14: tstar.v1.StoredTimes
+	(*Link)(nil),                // 15: tstar.v1.Link
+	(*Distribution)(nil),        // 16: tstar.v1.Distribution
+	(*Rate)(nil),                // 17: tstar.v1.Rate
+	(*Mode)(nil),                // 18: tstar.v1.Mode
+	(*Risk)(nil),                // 19: tstar.v1.Risk
+	(*Mitigation)(nil),          // 20: tstar.v1.Mitigation
+	(*WorkCalendar)(nil),        // 21: tstar.v1.WorkCalendar
+	(*WorkDays)(nil),            // 22: tstar.v1.WorkDays
+	(*CalendarException)(nil),   // 23: tstar.v1.CalendarException
+	nil,                         // 24: tstar.v1.Activity.DemandsEntry
+	nil,                         // 25: tstar.v1.Activity.TagsEntry
+	nil,                         // 26: tstar.v1.Range.WhereEntry
+	nil,                         // 27: tstar.v1.Mode.DemandsEntry
+	nil,                         // 28: tstar.v1.Risk.WhereEntry
 }
 var file_tstar_v1_portfolio_proto_depIdxs = []int32{
 	7,  // 0: tstar.v1.Portfolio.resources:type_name -> tstar.v1.Resource
 	8,  // 1: tstar.v1.Portfolio.projects:type_name -> tstar.v1.Project
 	9,  // 2: tstar.v1.Portfolio.activities:type_name -> tstar.v1.Activity
-	16, // 3: tstar.v1.Portfolio.risks:type_name -> tstar.v1.Risk
-	17, // 4: tstar.v1.Portfolio.calendars:type_name -> tstar.v1.WorkCalendar
+	19, // 3: tstar.v1.Portfolio.risks:type_name -> tstar.v1.Risk
+	21, // 4: tstar.v1.Portfolio.calendars:type_name -> tstar.v1.WorkCalendar
 	0,  // 5: tstar.v1.Portfolio.progress_rule:type_name -> tstar.v1.Portfolio.ProgressRule
-	0,  // 6: tstar.v1.Project.progress_rule:type_name -> tstar.v1.Portfolio.ProgressRule
-	12, // 7: tstar.v1.Activity.predecessors:type_name -> tstar.v1.Link
-	13, // 8: tstar.v1.Activity.duration:type_name -> tstar.v1.Distribution
-	20, // 9: tstar.v1.Activity.demands:type_name -> tstar.v1.Activity.DemandsEntry
-	14, // 10: tstar.v1.Activity.rate:type_name -> tstar.v1.Rate
-	15, // 11: tstar.v1.Activity.modes:type_name -> tstar.v1.Mode
-	10, // 12: tstar.v1.Activity.constraints:type_name -> tstar.v1.Constraint
-	1,  // 13: tstar.v1.Activity.milestone:type_name -> tstar.v1.Activity.Milestone
-	11, // 14: tstar.v1.Activity.stored:type_name -> tstar.v1.StoredTimes
-	2,  // 15: tstar.v1.Constraint.type:type_name -> tstar.v1.Constraint.Type
-	3,  // 16: tstar.v1.Link.type:type_name -> tstar.v1.Link.Type
-	4,  // 17: tstar.v1.Distribution.law:type_name -> tstar.v1.Distribution.Law
-	13, // 18: tstar.v1.Rate.work:type_name -> tstar.v1.Distribution
-	13, // 19: tstar.v1.Mode.duration:type_name -> tstar.v1.Distribution
-	21, // 20: tstar.v1.Mode.demands:type_name -> tstar.v1.Mode.DemandsEntry
-	13, // 21: tstar.v1.Risk.delay:type_name -> tstar.v1.Distribution
-	13, // 22: tstar.v1.Risk.factor:type_name -> tstar.v1.Distribution
-	18, // 23: tstar.v1.WorkCalendar.week:type_name -> tstar.v1.WorkDays
-	19, // 24: tstar.v1.WorkCalendar.exceptions:type_name -> tstar.v1.CalendarException
-	5,  // 25: tstar.v1.WorkDays.days:type_name -> tstar.v1.WorkDays.Day
-	26, // [26:26] is the sub-list for method output_type
-	26, // [26:26] is the sub-list for method input_type
-	26, // [26:26] is the sub-list for extension type_name
-	26, // [26:26] is the sub-list for extension extendee
-	0,  // [0:26] is the sub-list for field type_name
+	11, // 6: tstar.v1.Portfolio.spans:type_name -> tstar.v1.Span
+	12, // 7: tstar.v1.Portfolio.ranges:type_name -> tstar.v1.Range
+	0,  // 8: tstar.v1.Project.progress_rule:type_name -> tstar.v1.Portfolio.ProgressRule
+	15, // 9: tstar.v1.Activity.predecessors:type_name -> tstar.v1.Link
+	16, // 10: tstar.v1.Activity.duration:type_name -> tstar.v1.Distribution
+	24, // 11: tstar.v1.Activity.demands:type_name -> tstar.v1.Activity.DemandsEntry
+	17, // 12: tstar.v1.Activity.rate:type_name -> tstar.v1.Rate
+	18, // 13: tstar.v1.Activity.modes:type_name -> tstar.v1.Mode
+	13, // 14: tstar.v1.Activity.constraints:type_name -> tstar.v1.Constraint
+	1,  // 15: tstar.v1.Activity.milestone:type_name -> tstar.v1.Activity.Milestone
+	14, // 16: tstar.v1.Activity.stored:type_name -> tstar.v1.StoredTimes
+	16, // 17: tstar.v1.Activity.cost:type_name -> tstar.v1.Distribution
+	25, // 18: tstar.v1.Activity.tags:type_name -> tstar.v1.Activity.TagsEntry
+	10, // 19: tstar.v1.Activity.baseline:type_name -> tstar.v1.Baseline
+	26, // 20: tstar.v1.Range.where:type_name -> tstar.v1.Range.WhereEntry
+	16, // 21: tstar.v1.Range.factor:type_name -> tstar.v1.Distribution
+	2,  // 22: tstar.v1.Constraint.type:type_name -> tstar.v1.Constraint.Type
+	3,  // 23: tstar.v1.Link.type:type_name -> tstar.v1.Link.Type
+	4,  // 24: tstar.v1.Distribution.law:type_name -> tstar.v1.Distribution.Law
+	16, // 25: tstar.v1.Rate.work:type_name -> tstar.v1.Distribution
+	16, // 26: tstar.v1.Mode.duration:type_name -> tstar.v1.Distribution
+	27, // 27: tstar.v1.Mode.demands:type_name -> tstar.v1.Mode.DemandsEntry
+	16, // 28: tstar.v1.Mode.cost:type_name -> tstar.v1.Distribution
+	16, // 29: tstar.v1.Risk.delay:type_name -> tstar.v1.Distribution
+	16, // 30: tstar.v1.Risk.factor:type_name -> tstar.v1.Distribution
+	16, // 31: tstar.v1.Risk.cost:type_name -> tstar.v1.Distribution
+	28, // 32: tstar.v1.Risk.where:type_name -> tstar.v1.Risk.WhereEntry
+	20, // 33: tstar.v1.Risk.mitigated:type_name -> tstar.v1.Mitigation
+	16, // 34: tstar.v1.Mitigation.delay:type_name -> tstar.v1.Distribution
+	16, // 35: tstar.v1.Mitigation.factor:type_name -> tstar.v1.Distribution
+	16, // 36: tstar.v1.Mitigation.cost:type_name -> tstar.v1.Distribution
+	22, // 37: tstar.v1.WorkCalendar.week:type_name -> tstar.v1.WorkDays
+	23, // 38: tstar.v1.WorkCalendar.exceptions:type_name -> tstar.v1.CalendarException
+	5,  // 39: tstar.v1.WorkDays.days:type_name -> tstar.v1.WorkDays.Day
+	40, // [40:40] is the sub-list for method output_type
+	40, // [40:40] is the sub-list for method input_type
+	40, // [40:40] is the sub-list for extension type_name
+	40, // [40:40] is the sub-list for extension extendee
+	0,  // [0:40] is the sub-list for field type_name
 }
 
 func init() { file_tstar_v1_portfolio_proto_init() }
@@ -2063,18 +2657,21 @@ func file_tstar_v1_portfolio_proto_init() {
 	file_tstar_v1_portfolio_proto_msgTypes[0].OneofWrappers = []any{}
 	file_tstar_v1_portfolio_proto_msgTypes[1].OneofWrappers = []any{}
 	file_tstar_v1_portfolio_proto_msgTypes[2].OneofWrappers = []any{}
-	file_tstar_v1_portfolio_proto_msgTypes[5].OneofWrappers = []any{}
-	file_tstar_v1_portfolio_proto_msgTypes[7].OneofWrappers = []any{}
+	file_tstar_v1_portfolio_proto_msgTypes[3].OneofWrappers = []any{}
+	file_tstar_v1_portfolio_proto_msgTypes[4].OneofWrappers = []any{}
 	file_tstar_v1_portfolio_proto_msgTypes[8].OneofWrappers = []any{}
 	file_tstar_v1_portfolio_proto_msgTypes[10].OneofWrappers = []any{}
 	file_tstar_v1_portfolio_proto_msgTypes[11].OneofWrappers = []any{}
+	file_tstar_v1_portfolio_proto_msgTypes[13].OneofWrappers = []any{}
+	file_tstar_v1_portfolio_proto_msgTypes[14].OneofWrappers = []any{}
+	file_tstar_v1_portfolio_proto_msgTypes[15].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tstar_v1_portfolio_proto_rawDesc), len(file_tstar_v1_portfolio_proto_rawDesc)),
 			NumEnums:      6,
-			NumMessages:   16,
+			NumMessages:   23,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

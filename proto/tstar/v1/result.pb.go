@@ -125,9 +125,12 @@ type Result struct {
 	// For each deadline that is not met, what could be promised and what stands in the way.
 	Shortfalls []*Shortfall `protobuf:"bytes,18,rep,name=shortfalls,proto3" json:"shortfalls,omitempty"`
 	// Why the answer is what it is, under the explain option.
-	Explanation   *Explanation `protobuf:"bytes,19,opt,name=explanation,proto3" json:"explanation,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Explanation *Explanation `protobuf:"bytes,19,opt,name=explanation,proto3" json:"explanation,omitempty"`
+	// The law of the finish with no levels. From SIMULATE, where levels move the finish; left out
+	// under the brief option.
+	UnlimitedMakespan *Series `protobuf:"bytes,20,opt,name=unlimited_makespan,json=unlimitedMakespan,proto3" json:"unlimited_makespan,omitempty"`
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
 }
 
 func (x *Result) Reset() {
@@ -289,6 +292,13 @@ func (x *Result) GetShortfalls() []*Shortfall {
 func (x *Result) GetExplanation() *Explanation {
 	if x != nil {
 		return x.Explanation
+	}
+	return nil
+}
+
+func (x *Result) GetUnlimitedMakespan() *Series {
+	if x != nil {
+		return x.UnlimitedMakespan
 	}
 	return nil
 }
@@ -1055,7 +1065,7 @@ var File_tstar_v1_result_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_result_proto_rawDesc = "" +
 	"\n" +
-	"\x15tstar/v1/result.proto\x12\btstar.v1\x1a\x1atstar/v1/explanation.proto\x1a\x13tstar/v1/plan.proto\x1a\x17tstar/v1/question.proto\x1a\x19tstar/v1/statistics.proto\"\xd5\a\n" +
+	"\x15tstar/v1/result.proto\x12\btstar.v1\x1a\x1atstar/v1/explanation.proto\x1a\x13tstar/v1/plan.proto\x1a\x17tstar/v1/question.proto\x1a\x19tstar/v1/statistics.proto\"\x96\b\n" +
 	"\x06Result\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\rR\rformatVersion\x12.\n" +
 	"\bquestion\x18\x02 \x01(\v2\x12.tstar.v1.QuestionR\bquestion\x12/\n" +
@@ -1081,7 +1091,8 @@ const file_tstar_v1_result_proto_rawDesc = "" +
 	"\n" +
 	"shortfalls\x18\x12 \x03(\v2\x13.tstar.v1.ShortfallR\n" +
 	"shortfalls\x127\n" +
-	"\vexplanation\x18\x13 \x01(\v2\x15.tstar.v1.ExplanationR\vexplanation\"X\n" +
+	"\vexplanation\x18\x13 \x01(\v2\x15.tstar.v1.ExplanationR\vexplanation\x12?\n" +
+	"\x12unlimited_makespan\x18\x14 \x01(\v2\x10.tstar.v1.SeriesR\x11unlimitedMakespan\"X\n" +
 	"\x06Status\x12\x0f\n" +
 	"\vUNSPECIFIED\x10\x00\x12\a\n" +
 	"\x03MET\x10\x01\x12\v\n" +
@@ -1207,25 +1218,26 @@ var file_tstar_v1_result_proto_depIdxs = []int32{
 	9,  // 10: tstar.v1.Result.frontier:type_name -> tstar.v1.FrontierPoint
 	10, // 11: tstar.v1.Result.shortfalls:type_name -> tstar.v1.Shortfall
 	15, // 12: tstar.v1.Result.explanation:type_name -> tstar.v1.Explanation
-	13, // 13: tstar.v1.ProjectResult.probability:type_name -> tstar.v1.Probability
-	14, // 14: tstar.v1.ProjectResult.finish:type_name -> tstar.v1.Series
-	13, // 15: tstar.v1.ProjectResult.hindsight_probability:type_name -> tstar.v1.Probability
-	14, // 16: tstar.v1.ActivityResult.start:type_name -> tstar.v1.Series
-	14, // 17: tstar.v1.ActivityResult.finish:type_name -> tstar.v1.Series
-	13, // 18: tstar.v1.Windows.probability:type_name -> tstar.v1.Probability
-	16, // 19: tstar.v1.Windows.projects:type_name -> tstar.v1.ProjectProbability
-	5,  // 20: tstar.v1.Windows.activities:type_name -> tstar.v1.Window
-	7,  // 21: tstar.v1.Calendar.activities:type_name -> tstar.v1.CalendarEntry
-	8,  // 22: tstar.v1.Calendar.conditions:type_name -> tstar.v1.Condition
-	0,  // 23: tstar.v1.FrontierPoint.status:type_name -> tstar.v1.Result.Status
-	12, // 24: tstar.v1.FrontierPoint.plan:type_name -> tstar.v1.Plan
-	13, // 25: tstar.v1.FrontierPoint.probability:type_name -> tstar.v1.Probability
-	16, // 26: tstar.v1.FrontierPoint.projects:type_name -> tstar.v1.ProjectProbability
-	27, // [27:27] is the sub-list for method output_type
-	27, // [27:27] is the sub-list for method input_type
-	27, // [27:27] is the sub-list for extension type_name
-	27, // [27:27] is the sub-list for extension extendee
-	0,  // [0:27] is the sub-list for field type_name
+	14, // 13: tstar.v1.Result.unlimited_makespan:type_name -> tstar.v1.Series
+	13, // 14: tstar.v1.ProjectResult.probability:type_name -> tstar.v1.Probability
+	14, // 15: tstar.v1.ProjectResult.finish:type_name -> tstar.v1.Series
+	13, // 16: tstar.v1.ProjectResult.hindsight_probability:type_name -> tstar.v1.Probability
+	14, // 17: tstar.v1.ActivityResult.start:type_name -> tstar.v1.Series
+	14, // 18: tstar.v1.ActivityResult.finish:type_name -> tstar.v1.Series
+	13, // 19: tstar.v1.Windows.probability:type_name -> tstar.v1.Probability
+	16, // 20: tstar.v1.Windows.projects:type_name -> tstar.v1.ProjectProbability
+	5,  // 21: tstar.v1.Windows.activities:type_name -> tstar.v1.Window
+	7,  // 22: tstar.v1.Calendar.activities:type_name -> tstar.v1.CalendarEntry
+	8,  // 23: tstar.v1.Calendar.conditions:type_name -> tstar.v1.Condition
+	0,  // 24: tstar.v1.FrontierPoint.status:type_name -> tstar.v1.Result.Status
+	12, // 25: tstar.v1.FrontierPoint.plan:type_name -> tstar.v1.Plan
+	13, // 26: tstar.v1.FrontierPoint.probability:type_name -> tstar.v1.Probability
+	16, // 27: tstar.v1.FrontierPoint.projects:type_name -> tstar.v1.ProjectProbability
+	28, // [28:28] is the sub-list for method output_type
+	28, // [28:28] is the sub-list for method input_type
+	28, // [28:28] is the sub-list for extension type_name
+	28, // [28:28] is the sub-list for extension extendee
+	0,  // [0:28] is the sub-list for field type_name
 }
 
 func init() { file_tstar_v1_result_proto_init() }
