@@ -35,6 +35,17 @@ type ReadOptions struct {
 	With     []Source          // laid over the portfolio, in order
 	// KeepHolidays keeps even those that a schedule's own dates run through.
 	KeepHolidays bool
+	Start        string            // the start date, for files that have none
+	Sheet        []string          // the tables of activities to read: SHEET or SHEET:ROW
+	Assume       map[string]string // answers to the questions that a spreadsheet leaves open
+}
+
+// OptionsOf returns the options that a request gives, with its overlays.
+func OptionsOf(o *pb.ReadOptions, overlays []Source) ReadOptions {
+	return ReadOptions{
+		Encoding: o.GetEncoding(), Columns: o.GetColumns(), Decimal: o.GetDecimal(), Dates: o.GetDates(), With: overlays,
+		KeepHolidays: o.GetKeepHolidays(), Start: o.GetStart(), Sheet: o.GetSheet(), Assume: o.GetAssume(),
+	}
 }
 
 // ReadFile reads the file at the path, or standard input for "-", up to the limit on input.
@@ -78,15 +89,22 @@ func tooLarge(name string) error {
 // Read makes one portfolio of the sources, on shared resources, and lays the overlays over it. The
 // portfolio is not validated yet, since options can still change it.
 func Read(sources []Source, o ReadOptions) (*pb.Portfolio, error) {
+	p, _, err := Inspect(sources, o)
+	return p, err
+}
+
+// Inspect is Read, and also says how each spreadsheet was understood. It does so beside an error
+// too, since the readings hold the doubts that the error is about.
+func Inspect(sources []Source, o ReadOptions) (*pb.Portfolio, []*pb.Reading, error) {
 	d, err := assemble(sources, o, false)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if len(d.Faults.Faults) > 0 {
 		addOtherFaults(d)
-		return nil, &d.Faults
+		return nil, d.Readings, &d.Faults
 	}
-	return d.Portfolio, nil
+	return d.Portfolio, d.Readings, nil
 }
 
 // addOtherFaults validates what could be read, so that the user gets all faults at once. It leaves
@@ -158,7 +176,13 @@ func assemble(sources []Source, o ReadOptions, dated bool) (*draft.Draft, error)
 	if err := sheets.Finish(); err != nil {
 		return nil, err
 	}
-	return combine.Drafts(drafts[:len(sources)], drafts[len(sources):]), nil
+	var readings []*pb.Reading
+	for _, d := range drafts {
+		readings = append(readings, d.Readings...)
+	}
+	whole := combine.Drafts(drafts[:len(sources)], drafts[len(sources):])
+	whole.Readings = readings
+	return whole, nil
 }
 
 // ReadResult reads a result that was stored as JSON or YAML.

@@ -81,6 +81,8 @@ type Draft struct {
 	Origins map[string][]Origin
 	// Faults are those after which reading could go on. Their places begin with their origins.
 	Faults diag.FaultList
+	// Readings say how each spreadsheet was understood.
+	Readings []*pb.Reading
 }
 
 // New returns a draft of the portfolio with no origins yet.

@@ -134,8 +134,10 @@ type Check struct {
 	// The end of the critical path as the solving commands see it: on mean durations with risks,
 	// no levelling, and only such leads and constraints as dispatch can honour.
 	ForecastFinishDate string `protobuf:"bytes,21,opt,name=forecast_finish_date,json=forecastFinishDate,proto3" json:"forecast_finish_date,omitempty"`
-	unknownFields      protoimpl.UnknownFields
-	sizeCache          protoimpl.SizeCache
+	// How each spreadsheet was understood.
+	Readings      []*Reading `protobuf:"bytes,22,rep,name=readings,proto3" json:"readings,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Check) Reset() {
@@ -315,6 +317,13 @@ func (x *Check) GetForecastFinishDate() string {
 	return ""
 }
 
+func (x *Check) GetReadings() []*Reading {
+	if x != nil {
+		return x.Readings
+	}
+	return nil
+}
+
 // A DateDifference is an activity whose computed early dates are not the stored ones.
 type DateDifference struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -483,7 +492,7 @@ var File_tstar_v1_check_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_check_proto_rawDesc = "" +
 	"\n" +
-	"\x14tstar/v1/check.proto\x12\btstar.v1\"\xc2\x05\n" +
+	"\x14tstar/v1/check.proto\x12\btstar.v1\x1a\x16tstar/v1/reading.proto\"\xf1\x05\n" +
 	"\x05Check\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1e\n" +
 	"\n" +
@@ -510,7 +519,8 @@ const file_tstar_v1_check_proto_rawDesc = "" +
 	"\vdifferences\x18\x12 \x03(\v2\x18.tstar.v1.DateDifferenceR\vdifferences\x12-\n" +
 	"\bfindings\x18\x13 \x03(\v2\x11.tstar.v1.FindingR\bfindings\x12\x1a\n" +
 	"\bwarnings\x18\x14 \x03(\tR\bwarnings\x120\n" +
-	"\x14forecast_finish_date\x18\x15 \x01(\tR\x12forecastFinishDate\"\xe4\x01\n" +
+	"\x14forecast_finish_date\x18\x15 \x01(\tR\x12forecastFinishDate\x12-\n" +
+	"\breadings\x18\x16 \x03(\v2\x11.tstar.v1.ReadingR\breadings\"\xe4\x01\n" +
 	"\x0eDateDifference\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x1d\n" +
@@ -553,16 +563,18 @@ var file_tstar_v1_check_proto_goTypes = []any{
 	(*Check)(nil),          // 1: tstar.v1.Check
 	(*DateDifference)(nil), // 2: tstar.v1.DateDifference
 	(*Finding)(nil),        // 3: tstar.v1.Finding
+	(*Reading)(nil),        // 4: tstar.v1.Reading
 }
 var file_tstar_v1_check_proto_depIdxs = []int32{
 	2, // 0: tstar.v1.Check.differences:type_name -> tstar.v1.DateDifference
 	3, // 1: tstar.v1.Check.findings:type_name -> tstar.v1.Finding
-	0, // 2: tstar.v1.Finding.kind:type_name -> tstar.v1.Finding.Kind
-	3, // [3:3] is the sub-list for method output_type
-	3, // [3:3] is the sub-list for method input_type
-	3, // [3:3] is the sub-list for extension type_name
-	3, // [3:3] is the sub-list for extension extendee
-	0, // [0:3] is the sub-list for field type_name
+	4, // 2: tstar.v1.Check.readings:type_name -> tstar.v1.Reading
+	0, // 3: tstar.v1.Finding.kind:type_name -> tstar.v1.Finding.Kind
+	4, // [4:4] is the sub-list for method output_type
+	4, // [4:4] is the sub-list for method input_type
+	4, // [4:4] is the sub-list for extension type_name
+	4, // [4:4] is the sub-list for extension extendee
+	0, // [0:4] is the sub-list for field type_name
 }
 
 func init() { file_tstar_v1_check_proto_init() }
@@ -570,6 +582,7 @@ func file_tstar_v1_check_proto_init() {
 	if File_tstar_v1_check_proto != nil {
 		return
 	}
+	file_tstar_v1_reading_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
