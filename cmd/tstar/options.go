@@ -13,7 +13,10 @@ import (
 	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/format"
+	"github.com/tstar/tstar/internal/format/jsonyaml"
 	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -37,6 +40,13 @@ func registerAdjustments(cmd *cobra.Command, o *pb.Options) {
 	})
 	flags.Func("confidence", "replace the file's confidence with probability `P`, such as 0.9", number(&o.Confidence))
 	flags.Func("spread", "let each single duration vary between `LO,HI` times itself, such as 0.8,1.5", factors(&o.Spread))
+	flags.Func("uncertainty", "let durations vary as in finished projects: `typical`, or a PROFILE.yaml from tstar calibrate", profile(o))
+	flags.StringSliceVar(&o.Mitigate, "mitigate", nil, "take the measures against the risks with these `IDS`, or all")
+	flags.StringSliceVar(&o.Promise, "promise", nil, "make deadlines of the file's own dates on the activities with these `IDS`, or all")
+	flags.Func("overhead", "replace the file's overhead with `X` for each day", number(&o.Overhead))
+	flags.Func("penalty", "replace the file's penalty with `X` for each day past the deadline", number(&o.Penalty))
+	flags.Func("budget", "replace the file's budget with `X`", number(&o.Budget))
+	flags.Func("idle", "pay idle units this `SHARE` of their day rate, from 0 to 1", number(&o.Idle))
 	flags.Func("crews", "let each fixed crew be chosen between `LO,HI` times itself, for the same work", factors(&o.Crews))
 }
 
@@ -86,12 +96,31 @@ func nameFlags(err error) error {
 	if errors.As(err, &list) {
 		for i, f := range list.Faults {
 			if field, ok := strings.CutPrefix(f.Place, "options."); ok {
+				if inProfile, ok := strings.CutPrefix(field, "profile."); ok {
+					list.Faults[i].Place = "--uncertainty: " + inProfile
+					continue
+				}
 				field, _, _ = strings.Cut(field, ".")
 				list.Faults[i].Place = "--" + strings.ReplaceAll(strings.TrimSuffix(field, "_date"), "_", "-")
 			}
 		}
 	}
 	return err
+}
+
+// profile takes the name of the built-in profile, or reads one from a file.
+func profile(o *pb.Options) func(string) error {
+	return func(text string) error {
+		if o.Uncertainty, o.Profile = text, nil; text == portfolio.TypicalName {
+			return nil
+		}
+		source, err := format.ReadFile(text, strings.NewReader(""))
+		if err != nil {
+			return fmt.Errorf("expected %s, or a file that tstar calibrate wrote: %w", portfolio.TypicalName, err)
+		}
+		o.Uncertainty, o.Profile = "", &pb.Profile{}
+		return jsonyaml.Read(text, jsonyaml.YAML(string(source.Data)), o.Profile)
+	}
 }
 
 func number(into **float64) func(string) error {

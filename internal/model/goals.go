@@ -19,3 +19,11 @@ func (m *Model) Origin() Tick {
 	}
 	return max(0, first)
 }
+
+// A Milestone is an open activity whose own finish is reported: it takes no time, or has a date to
+// meet. The date is part of the promise only where a Goal has the milestone as its scope.
+type Milestone struct {
+	Activity int32
+	Deadline Tick
+	Dated    bool // whether it has a Deadline
+}

@@ -6,6 +6,16 @@ import (
 	"github.com/tstar/tstar/internal/model/sample"
 )
 
+// An Exposure says how an activity's duration depends on what it shares with others.
+type Exposure struct {
+	// Correlation, where above 0, ties the duration's quantile to the common score of a range.
+	Correlation float64
+	Range       int32 // its index in the portfolio
+	// DayRatio is the length of the activity's own day over that of the default calendar's, in which
+	// the delays of risks are held. 0 stands for 1.
+	DayRatio float64
+}
+
 // A Risk strikes its activities together: duration = drawn duration × factors + delays.
 type Risk struct {
 	ID          string
@@ -13,6 +23,8 @@ type Risk struct {
 	Factor      sample.Law // fixed at 1 where the risk has none
 	Delay       sample.Law // in ticks; fixed at 0 where the risk has none
 	Activities  []int32
+	Cost        sample.Law // when it happens
+	Price       float64    // of its measure, if that is taken
 }
 
 // WithRisks returns the mean and the ceiling of a duration of the activity once its risks are

@@ -2,6 +2,7 @@
 package adjust
 
 import (
+	"cmp"
 	"slices"
 
 	"google.golang.org/protobuf/proto"
@@ -13,8 +14,8 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// Apply returns the portfolio under the options' deadline, confidence, spread and crews. The
-// options must be valid. The portfolio need not be: what is wrong in it is left for package
+// Apply returns the portfolio under the options' deadlines, confidence, uncertainty, measures, money
+// and crews. The options must be valid. The portfolio need not be: what is wrong in it is left for package
 // validate to report. The result shares with p all that did not change, so neither may be modified.
 func Apply(p *pb.Portfolio, o *pb.Options) (*pb.Portfolio, error) {
 	if p == nil {
@@ -25,7 +26,7 @@ func Apply(p *pb.Portfolio, o *pb.Options) (*pb.Portfolio, error) {
 	}
 	q := shallowCopy(p)
 	if o.GetDeadlineDate() != "" && p.GetStartDate() == "" {
-		return nil, diag.NewFault("options.deadline_date", "a date needs a start_date in the portfolio; give the deadline as a number")
+		return nil, diag.NewFault("options.deadline_date", "a date needs a start date; give --start DATE, or the deadline as a number")
 	}
 	if o.Deadline != nil || o.GetDeadlineDate() != "" {
 		q.Deadline, q.DeadlineDate = o.Deadline, o.GetDeadlineDate()
@@ -33,11 +34,15 @@ func Apply(p *pb.Portfolio, o *pb.Options) (*pb.Portfolio, error) {
 	if o.Confidence != nil {
 		q.Confidence = o.Confidence
 	}
+	setMoney(q, o)
+	if err := cmp.Or(setProfile(q, o), mitigate(q, o.GetMitigate()), promise(q, o.GetPromise())); err != nil {
+		return nil, err
+	}
 	if o.GetSpread() == nil && o.GetCrews() == nil {
 		return q, nil
 	}
 	steps := stepsOf(p)
-	q.Activities = slices.Clone(p.GetActivities())
+	q.Activities = slices.Clone(q.GetActivities())
 	for i, a := range q.Activities {
 		if a == nil || a.GetActualFinishDate() != "" {
 			continue

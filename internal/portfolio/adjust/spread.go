@@ -16,7 +16,7 @@ func spread(a *pb.Activity, f *pb.Factors) {
 	}
 	a.Modes = slices.Clone(a.GetModes())
 	for k, mode := range a.GetModes() {
-		a.Modes[k] = &pb.Mode{Duration: widened(mode.GetDuration(), f), Demands: mode.GetDemands()}
+		a.Modes[k] = &pb.Mode{Duration: widened(mode.GetDuration(), f), Demands: mode.GetDemands(), Cost: mode.GetCost()}
 	}
 }
 

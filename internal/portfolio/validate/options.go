@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -37,6 +38,14 @@ func Options(task pb.Question_Task, o *pb.Options) error {
 	c.confidence(where.field("confidence"), o.Confidence)
 	c.factors(where.field("spread"), o.GetSpread(), 0)
 	c.factors(where.field("crews"), o.GetCrews(), 1/mostFactor)
+	c.optional(where.field("overhead"), o.Overhead, 0, mostCost)
+	c.optional(where.field("penalty"), o.Penalty, 0, mostCost)
+	c.optional(where.field("budget"), o.Budget, 0, mostCost)
+	c.probability(where.field("idle"), o.Idle, 0)
+	c.profile(where.field("profile"), o.GetProfile())
+	if name := o.GetUncertainty(); name != "" && portfolio.ProfileOf(o) == nil {
+		c.add(where.field("uncertainty"), "unknown profile %.80q; the built-in one is %q", name, portfolio.TypicalName)
+	}
 	if o.GetHindsight() && task != pb.Question_SIMULATE && task != pb.Question_RATES && task != pb.Question_LEVELS {
 		c.add(where.field("hindsight"), "%s does not take it; only simulate, rates and levels do",
 			strings.ToLower(max(task, pb.Question_PLAN).String()))

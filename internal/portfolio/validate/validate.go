@@ -201,10 +201,11 @@ func (c *checker) checkRisks() {
 		}
 		where := at("risks", k, r.GetId())
 		c.probability(where.field("probability"), r.Probability, 0)
-		if r.GetDelay() == nil && r.GetFactor() == nil {
-			c.add(where, "needs a delay or a factor")
+		takesTime := r.GetDelay() != nil || r.GetFactor() != nil
+		if !takesTime && r.GetCost() == nil {
+			c.add(where, "needs a delay, a factor or a cost")
 		}
-		if len(r.GetActivities()) == 0 {
+		if len(r.GetActivities()) == 0 && len(r.GetWhere()) == 0 && (takesTime || r.GetCost() == nil) {
 			c.add(where, "names no activities")
 		}
 		delayVaries := r.GetDelay() != nil && c.distribution(where.field("delay"), r.GetDelay(), mostTime)

@@ -24,7 +24,14 @@ type risk struct {
 	factor, delay sample.Variate
 	factors       [sample.Lanes]float64
 	delays        [sample.Lanes]Tick
+	struck        uint64 // a bit for each lane
 }
+
+// Keys returns the random bits of the batch's replications.
+func (b *Batch) Keys() *sample.Keys { return &b.simulator.draws.keys }
+
+// Struck returns the lanes in which the risk with the given index happened, as bits.
+func (b *Batch) Struck(risk int) uint64 { return b.simulator.draws.risks[risk].struck }
 
 // Quantities below 2^32 are the durations of activities. To each of these, the index of a risk or an
 // activity is added.
@@ -59,9 +66,11 @@ func (d *draws) begin(stream sample.Stream, first, count int) {
 	d.keys.Set(stream, first, count)
 	for k := range d.risks {
 		r, source := &d.risks[k], &d.model.Risks[k]
+		r.struck = 0
 		for lane := range count {
 			r.factors[lane], r.delays[lane] = 1, 0
 			if d.keys.Chance(lane, strikeQuantity+uint64(k)) < source.Probability {
+				r.struck |= 1 << lane
 				r.factors[lane] = d.value(&source.Factor, &r.factor, lane)
 				r.delays[lane] = Tick(min(d.value(&source.Delay, &r.delay, lane)+0.5, float64(model.LongestDuration)))
 			}
@@ -82,12 +91,12 @@ func (d *draws) fill(path simd.Path, rows []int32, width int, first, end int32) 
 		if a >= end {
 			break
 		}
-		d.applyRisks(a, rows[int(a-first)*width:][:d.count])
+		d.applyRisks(a, rows[int(a-first)*width:][:d.count], Tick(d.traits[a].longest))
 	}
 }
 
 // applyRisks turns drawn durations into drawn duration × factors + delays.
-func (d *draws) applyRisks(activity int32, row []int32) {
+func (d *draws) applyRisks(activity int32, row []int32, longest Tick) {
 	var work [sample.Lanes]float64
 	var delays [sample.Lanes]Tick
 	for lane, drawn := range row {
@@ -105,6 +114,27 @@ func (d *draws) applyRisks(activity int32, row []int32) {
 		if x := work[lane]; x > 0 { // positive work never rounds to none
 			whole = max(1, Tick(min(x+0.5, math.MaxInt32)))
 		}
-		row[lane] = int32(min(whole+delays[lane], Tick(d.traits[activity].longest)))
+		row[lane] = int32(min(whole+delays[lane], longest))
+	}
+}
+
+// DrawModes shows the durations that Run would draw for each activity in each of its modes, in up to
+// sample.Lanes replications from first on. The durations are valid only during the visit.
+func DrawModes(m *model.Model, stream sample.Stream, first, count int, visit func(activity, mode int32, durations []int32)) {
+	s := Borrow(m)
+	defer s.Release()
+	d := &s.draws
+	d.begin(stream, first, count)
+	var row [sample.Lanes]int32
+	for a := range int32(len(m.Activities)) {
+		for k := range m.Activities[a].Modes {
+			mode := &m.Activities[a].Modes[k]
+			variate := d.laws.Variate(mode.Duration, uint64(a), int32(mode.Longest))
+			sample.Fill(s.path, row[:], len(row), []sample.Variate{variate}, &d.keys)
+			if len(m.Activities[a].Risks) > 0 {
+				d.applyRisks(a, row[:count], mode.Longest)
+			}
+			visit(a, int32(k), row[:count])
+		}
 	}
 }

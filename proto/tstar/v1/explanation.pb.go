@@ -31,6 +31,10 @@ const (
 	Driver_ACTIVITY Driver_Kind = 1
 	// A risk of the register.
 	Driver_RISK Driver_Kind = 2
+	// What the activities of a correlated range have in common.
+	Driver_RANGE Driver_Kind = 3
+	// The factor of the uncertainty profile that a whole project shares.
+	Driver_PROJECT Driver_Kind = 4
 )
 
 // Enum value maps for Driver_Kind.
@@ -39,11 +43,15 @@ var (
 		0: "UNSPECIFIED",
 		1: "ACTIVITY",
 		2: "RISK",
+		3: "RANGE",
+		4: "PROJECT",
 	}
 	Driver_Kind_value = map[string]int32{
 		"UNSPECIFIED": 0,
 		"ACTIVITY":    1,
 		"RISK":        2,
+		"RANGE":       3,
+		"PROJECT":     4,
 	}
 )
 
@@ -71,13 +79,13 @@ func (x Driver_Kind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Driver_Kind.Descriptor instead.
 func (Driver_Kind) EnumDescriptor() ([]byte, []int) {
-	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{1, 0}
+	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{5, 0}
 }
 
 // An Explanation says what drives the finish and what each resource is worth.
 type Explanation struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The activities and risks that move the makespan most, strongest first.
+	// The causes whose removal would gain most, by falling gain.
 	Drivers []*Driver `protobuf:"bytes,1,rep,name=drivers,proto3" json:"drivers,omitempty"`
 	// Each resource, in file order.
 	Resources []*ResourceUse `protobuf:"bytes,2,rep,name=resources,proto3" json:"resources,omitempty"`
@@ -88,7 +96,12 @@ type Explanation struct {
 	// What today's levels would achieve, where the portfolio gives some and the plan's differ.
 	Today *Today `protobuf:"bytes,5,opt,name=today,proto3" json:"today,omitempty"`
 	// The replications behind criticality, drivers and resource use.
-	Replications  uint32 `protobuf:"varint,6,opt,name=replications,proto3" json:"replications,omitempty"`
+	Replications uint32 `protobuf:"varint,6,opt,name=replications,proto3" json:"replications,omitempty"`
+	// The risks in rank order: first the one whose removal saves most, then the next of those left,
+	// so that the savings add up.
+	Risks []*RankedRisk `protobuf:"bytes,7,rep,name=risks,proto3" json:"risks,omitempty"`
+	// The finish that the schedule itself shows, and what the forecast makes of it.
+	OwnFinish     *OwnFinish `protobuf:"bytes,8,opt,name=own_finish,json=ownFinish,proto3" json:"own_finish,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -165,26 +178,368 @@ func (x *Explanation) GetReplications() uint32 {
 	return 0
 }
 
-// A Driver is an activity's duration, or a risk, with its bearing on the makespan.
+func (x *Explanation) GetRisks() []*RankedRisk {
+	if x != nil {
+		return x.Risks
+	}
+	return nil
+}
+
+func (x *Explanation) GetOwnFinish() *OwnFinish {
+	if x != nil {
+		return x.OwnFinish
+	}
+	return nil
+}
+
+// An OwnFinish is the finish that the planning tool stored or, without one, the end of the critical
+// path on the durations as given, with no risks.
+type OwnFinish struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The finish.
+	Time float64 `protobuf:"fixed64,1,opt,name=time,proto3" json:"time,omitempty"`
+	// time as a date.
+	TimeDate string `protobuf:"bytes,2,opt,name=time_date,json=timeDate,proto3" json:"time_date,omitempty"`
+	// The probability of finishing by then.
+	Probability *Probability `protobuf:"bytes,3,opt,name=probability,proto3" json:"probability,omitempty"`
+	// The finish that is met with the portfolio's confidence.
+	AtConfidence float64 `protobuf:"fixed64,4,opt,name=at_confidence,json=atConfidence,proto3" json:"at_confidence,omitempty"`
+	// at_confidence as a date.
+	AtConfidenceDate string `protobuf:"bytes,5,opt,name=at_confidence_date,json=atConfidenceDate,proto3" json:"at_confidence_date,omitempty"`
+	// at_confidence − time.
+	Contingency   float64 `protobuf:"fixed64,6,opt,name=contingency,proto3" json:"contingency,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *OwnFinish) Reset() {
+	*x = OwnFinish{}
+	mi := &file_tstar_v1_explanation_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *OwnFinish) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*OwnFinish) ProtoMessage() {}
+
+func (x *OwnFinish) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_explanation_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use OwnFinish.ProtoReflect.Descriptor instead.
+func (*OwnFinish) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *OwnFinish) GetTime() float64 {
+	if x != nil {
+		return x.Time
+	}
+	return 0
+}
+
+func (x *OwnFinish) GetTimeDate() string {
+	if x != nil {
+		return x.TimeDate
+	}
+	return ""
+}
+
+func (x *OwnFinish) GetProbability() *Probability {
+	if x != nil {
+		return x.Probability
+	}
+	return nil
+}
+
+func (x *OwnFinish) GetAtConfidence() float64 {
+	if x != nil {
+		return x.AtConfidence
+	}
+	return 0
+}
+
+func (x *OwnFinish) GetAtConfidenceDate() string {
+	if x != nil {
+		return x.AtConfidenceDate
+	}
+	return ""
+}
+
+func (x *OwnFinish) GetContingency() float64 {
+	if x != nil {
+		return x.Contingency
+	}
+	return 0
+}
+
+// A RankedRisk is a risk with what its removal saves, once those ranked above it are gone. Savings
+// are at the portfolio's confidence, on common random numbers and under the same plan.
+type RankedRisk struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The risk's id.
+	Id string `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	// How much sooner the portfolio finishes without it.
+	TimeSaved float64 `protobuf:"fixed64,2,opt,name=time_saved,json=timeSaved,proto3" json:"time_saved,omitempty"`
+	// How much less the portfolio costs without it.
+	CostSaved float64 `protobuf:"fixed64,3,opt,name=cost_saved,json=costSaved,proto3" json:"cost_saved,omitempty"`
+	// Its saving, in the same order, with no measure taken. Only where some risk has a measure.
+	BeforeMitigation *Saving `protobuf:"bytes,4,opt,name=before_mitigation,json=beforeMitigation,proto3" json:"before_mitigation,omitempty"`
+	// Its saving, in the same order, with every measure taken. Only where some risk has a measure.
+	AfterMitigation *Saving `protobuf:"bytes,5,opt,name=after_mitigation,json=afterMitigation,proto3" json:"after_mitigation,omitempty"`
+	// What its own measure is worth, if it has one.
+	Measure       *Measure `protobuf:"bytes,6,opt,name=measure,proto3" json:"measure,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RankedRisk) Reset() {
+	*x = RankedRisk{}
+	mi := &file_tstar_v1_explanation_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RankedRisk) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RankedRisk) ProtoMessage() {}
+
+func (x *RankedRisk) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_explanation_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RankedRisk.ProtoReflect.Descriptor instead.
+func (*RankedRisk) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *RankedRisk) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *RankedRisk) GetTimeSaved() float64 {
+	if x != nil {
+		return x.TimeSaved
+	}
+	return 0
+}
+
+func (x *RankedRisk) GetCostSaved() float64 {
+	if x != nil {
+		return x.CostSaved
+	}
+	return 0
+}
+
+func (x *RankedRisk) GetBeforeMitigation() *Saving {
+	if x != nil {
+		return x.BeforeMitigation
+	}
+	return nil
+}
+
+func (x *RankedRisk) GetAfterMitigation() *Saving {
+	if x != nil {
+		return x.AfterMitigation
+	}
+	return nil
+}
+
+func (x *RankedRisk) GetMeasure() *Measure {
+	if x != nil {
+		return x.Measure
+	}
+	return nil
+}
+
+// A Saving is how much sooner, and how much cheaper, the portfolio is at its confidence.
+type Saving struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The time saved.
+	Time float64 `protobuf:"fixed64,1,opt,name=time,proto3" json:"time,omitempty"`
+	// The money saved.
+	Cost          float64 `protobuf:"fixed64,2,opt,name=cost,proto3" json:"cost,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Saving) Reset() {
+	*x = Saving{}
+	mi := &file_tstar_v1_explanation_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Saving) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Saving) ProtoMessage() {}
+
+func (x *Saving) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_explanation_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Saving.ProtoReflect.Descriptor instead.
+func (*Saving) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Saving) GetTime() float64 {
+	if x != nil {
+		return x.Time
+	}
+	return 0
+}
+
+func (x *Saving) GetCost() float64 {
+	if x != nil {
+		return x.Cost
+	}
+	return 0
+}
+
+// A Measure compares the portfolio with and without one mitigation, all else being as in the result.
+type Measure struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Whether the result has it taken.
+	Taken bool `protobuf:"varint,1,opt,name=taken,proto3" json:"taken,omitempty"`
+	// What it costs.
+	Price float64 `protobuf:"fixed64,2,opt,name=price,proto3" json:"price,omitempty"`
+	// What it saves at the confidence, before its price.
+	Saving *Saving `protobuf:"bytes,3,opt,name=saving,proto3" json:"saving,omitempty"`
+	// The mean total cost that it saves, before its price.
+	MeanCostSaved float64 `protobuf:"fixed64,4,opt,name=mean_cost_saved,json=meanCostSaved,proto3" json:"mean_cost_saved,omitempty"`
+	// Whether mean_cost_saved reaches the price. Absent where neither time nor the risk has a cost,
+	// so that only the user can weigh the time saved against the price.
+	Pays          *bool `protobuf:"varint,5,opt,name=pays,proto3,oneof" json:"pays,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Measure) Reset() {
+	*x = Measure{}
+	mi := &file_tstar_v1_explanation_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Measure) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Measure) ProtoMessage() {}
+
+func (x *Measure) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_explanation_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Measure.ProtoReflect.Descriptor instead.
+func (*Measure) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Measure) GetTaken() bool {
+	if x != nil {
+		return x.Taken
+	}
+	return false
+}
+
+func (x *Measure) GetPrice() float64 {
+	if x != nil {
+		return x.Price
+	}
+	return 0
+}
+
+func (x *Measure) GetSaving() *Saving {
+	if x != nil {
+		return x.Saving
+	}
+	return nil
+}
+
+func (x *Measure) GetMeanCostSaved() float64 {
+	if x != nil {
+		return x.MeanCostSaved
+	}
+	return 0
+}
+
+func (x *Measure) GetPays() bool {
+	if x != nil && x.Pays != nil {
+		return *x.Pays
+	}
+	return false
+}
+
+// A Driver is one cause of uncertainty, with its bearing on the makespan.
 type Driver struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// What is uncertain.
 	Kind Driver_Kind `protobuf:"varint,1,opt,name=kind,proto3,enum=tstar.v1.Driver_Kind" json:"kind,omitempty"`
-	// The id of the activity or risk.
+	// The id of the activity, risk or project, which is empty for work in no project. For a range,
+	// its where, such as "wbs=Plant".
 	Id string `protobuf:"bytes,2,opt,name=id,proto3" json:"id,omitempty"`
 	// Its correlation with the makespan.
 	Correlation float64 `protobuf:"fixed64,3,opt,name=correlation,proto3" json:"correlation,omitempty"`
 	// How far the mean makespan moves when it turns out below its own mean.
 	LowShift float64 `protobuf:"fixed64,4,opt,name=low_shift,json=lowShift,proto3" json:"low_shift,omitempty"`
 	// How far the mean makespan moves when it turns out above its own mean.
-	HighShift     float64 `protobuf:"fixed64,5,opt,name=high_shift,json=highShift,proto3" json:"high_shift,omitempty"`
+	HighShift float64 `protobuf:"fixed64,5,opt,name=high_shift,json=highShift,proto3" json:"high_shift,omitempty"`
+	// How much sooner the portfolio finishes, on average, with this one cause made safe: a risk does
+	// not happen, and a duration or a shared factor is never worse than its 10th percentile.
+	Gain float64 `protobuf:"fixed64,6,opt,name=gain,proto3" json:"gain,omitempty"`
+	// The portfolio ends sooner when this turns out worse. The order of work is the cause.
+	OrderOfWork   bool `protobuf:"varint,7,opt,name=order_of_work,json=orderOfWork,proto3" json:"order_of_work,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Driver) Reset() {
 	*x = Driver{}
-	mi := &file_tstar_v1_explanation_proto_msgTypes[1]
+	mi := &file_tstar_v1_explanation_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -196,7 +551,7 @@ func (x *Driver) String() string {
 func (*Driver) ProtoMessage() {}
 
 func (x *Driver) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_explanation_proto_msgTypes[1]
+	mi := &file_tstar_v1_explanation_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -209,7 +564,7 @@ func (x *Driver) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Driver.ProtoReflect.Descriptor instead.
 func (*Driver) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{1}
+	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Driver) GetKind() Driver_Kind {
@@ -247,6 +602,20 @@ func (x *Driver) GetHighShift() float64 {
 	return 0
 }
 
+func (x *Driver) GetGain() float64 {
+	if x != nil {
+		return x.Gain
+	}
+	return 0
+}
+
+func (x *Driver) GetOrderOfWork() bool {
+	if x != nil {
+		return x.OrderOfWork
+	}
+	return false
+}
+
 // A ResourceUse describes one resource under the plan.
 type ResourceUse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -269,7 +638,7 @@ type ResourceUse struct {
 
 func (x *ResourceUse) Reset() {
 	*x = ResourceUse{}
-	mi := &file_tstar_v1_explanation_proto_msgTypes[2]
+	mi := &file_tstar_v1_explanation_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -281,7 +650,7 @@ func (x *ResourceUse) String() string {
 func (*ResourceUse) ProtoMessage() {}
 
 func (x *ResourceUse) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_explanation_proto_msgTypes[2]
+	mi := &file_tstar_v1_explanation_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -294,7 +663,7 @@ func (x *ResourceUse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ResourceUse.ProtoReflect.Descriptor instead.
 func (*ResourceUse) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{2}
+	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *ResourceUse) GetId() string {
@@ -354,7 +723,7 @@ type UsageBand struct {
 
 func (x *UsageBand) Reset() {
 	*x = UsageBand{}
-	mi := &file_tstar_v1_explanation_proto_msgTypes[3]
+	mi := &file_tstar_v1_explanation_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -366,7 +735,7 @@ func (x *UsageBand) String() string {
 func (*UsageBand) ProtoMessage() {}
 
 func (x *UsageBand) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_explanation_proto_msgTypes[3]
+	mi := &file_tstar_v1_explanation_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -379,7 +748,7 @@ func (x *UsageBand) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use UsageBand.ProtoReflect.Descriptor instead.
 func (*UsageBand) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{3}
+	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *UsageBand) GetP10() float64 {
@@ -414,14 +783,18 @@ type WhatIf struct {
 	// The project that has that deadline; empty for the portfolio's.
 	Project string `protobuf:"bytes,3,opt,name=project,proto3" json:"project,omitempty"`
 	// The mean makespan.
-	MeanMakespan  float64 `protobuf:"fixed64,4,opt,name=mean_makespan,json=meanMakespan,proto3" json:"mean_makespan,omitempty"`
+	MeanMakespan float64 `protobuf:"fixed64,4,opt,name=mean_makespan,json=meanMakespan,proto3" json:"mean_makespan,omitempty"`
+	// The activity that has that deadline, if it is an activity's.
+	Milestone string `protobuf:"bytes,5,opt,name=milestone,proto3" json:"milestone,omitempty"`
+	// With one step less, the portfolio ends sooner than as planned. The order of work is the cause.
+	OrderOfWork   bool `protobuf:"varint,6,opt,name=order_of_work,json=orderOfWork,proto3" json:"order_of_work,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *WhatIf) Reset() {
 	*x = WhatIf{}
-	mi := &file_tstar_v1_explanation_proto_msgTypes[4]
+	mi := &file_tstar_v1_explanation_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -433,7 +806,7 @@ func (x *WhatIf) String() string {
 func (*WhatIf) ProtoMessage() {}
 
 func (x *WhatIf) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_explanation_proto_msgTypes[4]
+	mi := &file_tstar_v1_explanation_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -446,7 +819,7 @@ func (x *WhatIf) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WhatIf.ProtoReflect.Descriptor instead.
 func (*WhatIf) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{4}
+	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *WhatIf) GetLevel() float64 {
@@ -477,6 +850,20 @@ func (x *WhatIf) GetMeanMakespan() float64 {
 	return 0
 }
 
+func (x *WhatIf) GetMilestone() string {
+	if x != nil {
+		return x.Milestone
+	}
+	return ""
+}
+
+func (x *WhatIf) GetOrderOfWork() bool {
+	if x != nil {
+		return x.OrderOfWork
+	}
+	return false
+}
+
 // Today is the portfolio at the levels that it has now, under the better of the plan's priorities
 // and the default ones. Tasks that choose levels improve on that with a short search.
 type Today struct {
@@ -490,14 +877,20 @@ type Today struct {
 	// The probability of each project's deadline.
 	Projects []*ProjectProbability `protobuf:"bytes,4,rep,name=projects,proto3" json:"projects,omitempty"`
 	// The law of the makespan.
-	Makespan      *Series `protobuf:"bytes,5,opt,name=makespan,proto3" json:"makespan,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Makespan *Series `protobuf:"bytes,5,opt,name=makespan,proto3" json:"makespan,omitempty"`
+	// The probability of each activity's deadline.
+	Milestones []*ProjectProbability `protobuf:"bytes,6,rep,name=milestones,proto3" json:"milestones,omitempty"`
+	// The probability of the portfolio's deadline with today's crews and order too, as SIMULATE gives it.
+	UnsearchedProbability *Probability `protobuf:"bytes,7,opt,name=unsearched_probability,json=unsearchedProbability,proto3" json:"unsearched_probability,omitempty"`
+	// The law of the makespan with today's crews and order too.
+	UnsearchedMakespan *Series `protobuf:"bytes,8,opt,name=unsearched_makespan,json=unsearchedMakespan,proto3" json:"unsearched_makespan,omitempty"`
+	unknownFields      protoimpl.UnknownFields
+	sizeCache          protoimpl.SizeCache
 }
 
 func (x *Today) Reset() {
 	*x = Today{}
-	mi := &file_tstar_v1_explanation_proto_msgTypes[5]
+	mi := &file_tstar_v1_explanation_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -509,7 +902,7 @@ func (x *Today) String() string {
 func (*Today) ProtoMessage() {}
 
 func (x *Today) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_explanation_proto_msgTypes[5]
+	mi := &file_tstar_v1_explanation_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -522,7 +915,7 @@ func (x *Today) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Today.ProtoReflect.Descriptor instead.
 func (*Today) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{5}
+	return file_tstar_v1_explanation_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Today) GetLevels() map[string]float64 {
@@ -560,29 +953,84 @@ func (x *Today) GetMakespan() *Series {
 	return nil
 }
 
+func (x *Today) GetMilestones() []*ProjectProbability {
+	if x != nil {
+		return x.Milestones
+	}
+	return nil
+}
+
+func (x *Today) GetUnsearchedProbability() *Probability {
+	if x != nil {
+		return x.UnsearchedProbability
+	}
+	return nil
+}
+
+func (x *Today) GetUnsearchedMakespan() *Series {
+	if x != nil {
+		return x.UnsearchedMakespan
+	}
+	return nil
+}
+
 var File_tstar_v1_explanation_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_explanation_proto_rawDesc = "" +
 	"\n" +
-	"\x1atstar/v1/explanation.proto\x12\btstar.v1\x1a\x19tstar/v1/statistics.proto\"\xf6\x01\n" +
+	"\x1atstar/v1/explanation.proto\x12\btstar.v1\x1a\x19tstar/v1/statistics.proto\"\xd6\x02\n" +
 	"\vExplanation\x12*\n" +
 	"\adrivers\x18\x01 \x03(\v2\x10.tstar.v1.DriverR\adrivers\x123\n" +
 	"\tresources\x18\x02 \x03(\v2\x15.tstar.v1.ResourceUseR\tresources\x12\x18\n" +
 	"\aperiods\x18\x03 \x03(\x01R\aperiods\x12!\n" +
 	"\fperiods_date\x18\x04 \x03(\tR\vperiodsDate\x12%\n" +
 	"\x05today\x18\x05 \x01(\v2\x0f.tstar.v1.TodayR\x05today\x12\"\n" +
-	"\freplications\x18\x06 \x01(\rR\freplications\"\xd2\x01\n" +
+	"\freplications\x18\x06 \x01(\rR\freplications\x12*\n" +
+	"\x05risks\x18\a \x03(\v2\x14.tstar.v1.RankedRiskR\x05risks\x122\n" +
+	"\n" +
+	"own_finish\x18\b \x01(\v2\x13.tstar.v1.OwnFinishR\townFinish\"\xea\x01\n" +
+	"\tOwnFinish\x12\x12\n" +
+	"\x04time\x18\x01 \x01(\x01R\x04time\x12\x1b\n" +
+	"\ttime_date\x18\x02 \x01(\tR\btimeDate\x127\n" +
+	"\vprobability\x18\x03 \x01(\v2\x15.tstar.v1.ProbabilityR\vprobability\x12#\n" +
+	"\rat_confidence\x18\x04 \x01(\x01R\fatConfidence\x12,\n" +
+	"\x12at_confidence_date\x18\x05 \x01(\tR\x10atConfidenceDate\x12 \n" +
+	"\vcontingency\x18\x06 \x01(\x01R\vcontingency\"\x83\x02\n" +
+	"\n" +
+	"RankedRisk\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1d\n" +
+	"\n" +
+	"time_saved\x18\x02 \x01(\x01R\ttimeSaved\x12\x1d\n" +
+	"\n" +
+	"cost_saved\x18\x03 \x01(\x01R\tcostSaved\x12=\n" +
+	"\x11before_mitigation\x18\x04 \x01(\v2\x10.tstar.v1.SavingR\x10beforeMitigation\x12;\n" +
+	"\x10after_mitigation\x18\x05 \x01(\v2\x10.tstar.v1.SavingR\x0fafterMitigation\x12+\n" +
+	"\ameasure\x18\x06 \x01(\v2\x11.tstar.v1.MeasureR\ameasure\"0\n" +
+	"\x06Saving\x12\x12\n" +
+	"\x04time\x18\x01 \x01(\x01R\x04time\x12\x12\n" +
+	"\x04cost\x18\x02 \x01(\x01R\x04cost\"\xa9\x01\n" +
+	"\aMeasure\x12\x14\n" +
+	"\x05taken\x18\x01 \x01(\bR\x05taken\x12\x14\n" +
+	"\x05price\x18\x02 \x01(\x01R\x05price\x12(\n" +
+	"\x06saving\x18\x03 \x01(\v2\x10.tstar.v1.SavingR\x06saving\x12&\n" +
+	"\x0fmean_cost_saved\x18\x04 \x01(\x01R\rmeanCostSaved\x12\x17\n" +
+	"\x04pays\x18\x05 \x01(\bH\x00R\x04pays\x88\x01\x01B\a\n" +
+	"\x05_pays\"\xa2\x02\n" +
 	"\x06Driver\x12)\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x15.tstar.v1.Driver.KindR\x04kind\x12\x0e\n" +
 	"\x02id\x18\x02 \x01(\tR\x02id\x12 \n" +
 	"\vcorrelation\x18\x03 \x01(\x01R\vcorrelation\x12\x1b\n" +
 	"\tlow_shift\x18\x04 \x01(\x01R\blowShift\x12\x1d\n" +
 	"\n" +
-	"high_shift\x18\x05 \x01(\x01R\thighShift\"/\n" +
+	"high_shift\x18\x05 \x01(\x01R\thighShift\x12\x12\n" +
+	"\x04gain\x18\x06 \x01(\x01R\x04gain\x12\"\n" +
+	"\rorder_of_work\x18\a \x01(\bR\vorderOfWork\"G\n" +
 	"\x04Kind\x12\x0f\n" +
 	"\vUNSPECIFIED\x10\x00\x12\f\n" +
 	"\bACTIVITY\x10\x01\x12\b\n" +
-	"\x04RISK\x10\x02\"\xde\x01\n" +
+	"\x04RISK\x10\x02\x12\t\n" +
+	"\x05RANGE\x10\x03\x12\v\n" +
+	"\aPROJECT\x10\x04\"\xde\x01\n" +
 	"\vResourceUse\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12 \n" +
 	"\vutilisation\x18\x02 \x01(\x01R\vutilisation\x12\x18\n" +
@@ -593,18 +1041,25 @@ const file_tstar_v1_explanation_proto_rawDesc = "" +
 	"\tUsageBand\x12\x10\n" +
 	"\x03p10\x18\x01 \x01(\x01R\x03p10\x12\x10\n" +
 	"\x03p50\x18\x02 \x01(\x01R\x03p50\x12\x10\n" +
-	"\x03p90\x18\x03 \x01(\x01R\x03p90\"\x96\x01\n" +
+	"\x03p90\x18\x03 \x01(\x01R\x03p90\"\xd8\x01\n" +
 	"\x06WhatIf\x12\x14\n" +
 	"\x05level\x18\x01 \x01(\x01R\x05level\x127\n" +
 	"\vprobability\x18\x02 \x01(\v2\x15.tstar.v1.ProbabilityR\vprobability\x12\x18\n" +
 	"\aproject\x18\x03 \x01(\tR\aproject\x12#\n" +
-	"\rmean_makespan\x18\x04 \x01(\x01R\fmeanMakespan\"\xac\x02\n" +
+	"\rmean_makespan\x18\x04 \x01(\x01R\fmeanMakespan\x12\x1c\n" +
+	"\tmilestone\x18\x05 \x01(\tR\tmilestone\x12\"\n" +
+	"\rorder_of_work\x18\x06 \x01(\bR\vorderOfWork\"\xfb\x03\n" +
 	"\x05Today\x123\n" +
 	"\x06levels\x18\x01 \x03(\v2\x1b.tstar.v1.Today.LevelsEntryR\x06levels\x12\x12\n" +
 	"\x04cost\x18\x02 \x01(\x01R\x04cost\x127\n" +
 	"\vprobability\x18\x03 \x01(\v2\x15.tstar.v1.ProbabilityR\vprobability\x128\n" +
 	"\bprojects\x18\x04 \x03(\v2\x1c.tstar.v1.ProjectProbabilityR\bprojects\x12,\n" +
-	"\bmakespan\x18\x05 \x01(\v2\x10.tstar.v1.SeriesR\bmakespan\x1a9\n" +
+	"\bmakespan\x18\x05 \x01(\v2\x10.tstar.v1.SeriesR\bmakespan\x12<\n" +
+	"\n" +
+	"milestones\x18\x06 \x03(\v2\x1c.tstar.v1.ProjectProbabilityR\n" +
+	"milestones\x12L\n" +
+	"\x16unsearched_probability\x18\a \x01(\v2\x15.tstar.v1.ProbabilityR\x15unsearchedProbability\x12A\n" +
+	"\x13unsearched_makespan\x18\b \x01(\v2\x10.tstar.v1.SeriesR\x12unsearchedMakespan\x1a9\n" +
 	"\vLevelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01B7Z5github.com/tstar/tstar/proto/tstar/v1;tstarv1b\x06proto3"
@@ -622,38 +1077,52 @@ func file_tstar_v1_explanation_proto_rawDescGZIP() []byte {
 }
 
 var file_tstar_v1_explanation_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_tstar_v1_explanation_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
+var file_tstar_v1_explanation_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
 var file_tstar_v1_explanation_proto_goTypes = []any{
 	(Driver_Kind)(0),           // 0: tstar.v1.Driver.Kind
 	(*Explanation)(nil),        // 1: tstar.v1.Explanation
-	(*Driver)(nil),             // 2: tstar.v1.Driver
-	(*ResourceUse)(nil),        // 3: tstar.v1.ResourceUse
-	(*UsageBand)(nil),          // 4: tstar.v1.UsageBand
-	(*WhatIf)(nil),             // 5: tstar.v1.WhatIf
-	(*Today)(nil),              // 6: tstar.v1.Today
-	nil,                        // 7: tstar.v1.Today.LevelsEntry
-	(*Probability)(nil),        // 8: tstar.v1.Probability
-	(*ProjectProbability)(nil), // 9: tstar.v1.ProjectProbability
-	(*Series)(nil),             // 10: tstar.v1.Series
+	(*OwnFinish)(nil),          // 2: tstar.v1.OwnFinish
+	(*RankedRisk)(nil),         // 3: tstar.v1.RankedRisk
+	(*Saving)(nil),             // 4: tstar.v1.Saving
+	(*Measure)(nil),            // 5: tstar.v1.Measure
+	(*Driver)(nil),             // 6: tstar.v1.Driver
+	(*ResourceUse)(nil),        // 7: tstar.v1.ResourceUse
+	(*UsageBand)(nil),          // 8: tstar.v1.UsageBand
+	(*WhatIf)(nil),             // 9: tstar.v1.WhatIf
+	(*Today)(nil),              // 10: tstar.v1.Today
+	nil,                        // 11: tstar.v1.Today.LevelsEntry
+	(*Probability)(nil),        // 12: tstar.v1.Probability
+	(*ProjectProbability)(nil), // 13: tstar.v1.ProjectProbability
+	(*Series)(nil),             // 14: tstar.v1.Series
 }
 var file_tstar_v1_explanation_proto_depIdxs = []int32{
-	2,  // 0: tstar.v1.Explanation.drivers:type_name -> tstar.v1.Driver
-	3,  // 1: tstar.v1.Explanation.resources:type_name -> tstar.v1.ResourceUse
-	6,  // 2: tstar.v1.Explanation.today:type_name -> tstar.v1.Today
-	0,  // 3: tstar.v1.Driver.kind:type_name -> tstar.v1.Driver.Kind
-	4,  // 4: tstar.v1.ResourceUse.usage:type_name -> tstar.v1.UsageBand
-	5,  // 5: tstar.v1.ResourceUse.one_more:type_name -> tstar.v1.WhatIf
-	5,  // 6: tstar.v1.ResourceUse.one_less:type_name -> tstar.v1.WhatIf
-	8,  // 7: tstar.v1.WhatIf.probability:type_name -> tstar.v1.Probability
-	7,  // 8: tstar.v1.Today.levels:type_name -> tstar.v1.Today.LevelsEntry
-	8,  // 9: tstar.v1.Today.probability:type_name -> tstar.v1.Probability
-	9,  // 10: tstar.v1.Today.projects:type_name -> tstar.v1.ProjectProbability
-	10, // 11: tstar.v1.Today.makespan:type_name -> tstar.v1.Series
-	12, // [12:12] is the sub-list for method output_type
-	12, // [12:12] is the sub-list for method input_type
-	12, // [12:12] is the sub-list for extension type_name
-	12, // [12:12] is the sub-list for extension extendee
-	0,  // [0:12] is the sub-list for field type_name
+	6,  // 0: tstar.v1.Explanation.drivers:type_name -> tstar.v1.Driver
+	7,  // 1: tstar.v1.Explanation.resources:type_name -> tstar.v1.ResourceUse
+	10, // 2: tstar.v1.Explanation.today:type_name -> tstar.v1.Today
+	3,  // 3: tstar.v1.Explanation.risks:type_name -> tstar.v1.RankedRisk
+	2,  // 4: tstar.v1.Explanation.own_finish:type_name -> tstar.v1.OwnFinish
+	12, // 5: tstar.v1.OwnFinish.probability:type_name -> tstar.v1.Probability
+	4,  // 6: tstar.v1.RankedRisk.before_mitigation:type_name -> tstar.v1.Saving
+	4,  // 7: tstar.v1.RankedRisk.after_mitigation:type_name -> tstar.v1.Saving
+	5,  // 8: tstar.v1.RankedRisk.measure:type_name -> tstar.v1.Measure
+	4,  // 9: tstar.v1.Measure.saving:type_name -> tstar.v1.Saving
+	0,  // 10: tstar.v1.Driver.kind:type_name -> tstar.v1.Driver.Kind
+	8,  // 11: tstar.v1.ResourceUse.usage:type_name -> tstar.v1.UsageBand
+	9,  // 12: tstar.v1.ResourceUse.one_more:type_name -> tstar.v1.WhatIf
+	9,  // 13: tstar.v1.ResourceUse.one_less:type_name -> tstar.v1.WhatIf
+	12, // 14: tstar.v1.WhatIf.probability:type_name -> tstar.v1.Probability
+	11, // 15: tstar.v1.Today.levels:type_name -> tstar.v1.Today.LevelsEntry
+	12, // 16: tstar.v1.Today.probability:type_name -> tstar.v1.Probability
+	13, // 17: tstar.v1.Today.projects:type_name -> tstar.v1.ProjectProbability
+	14, // 18: tstar.v1.Today.makespan:type_name -> tstar.v1.Series
+	13, // 19: tstar.v1.Today.milestones:type_name -> tstar.v1.ProjectProbability
+	12, // 20: tstar.v1.Today.unsearched_probability:type_name -> tstar.v1.Probability
+	14, // 21: tstar.v1.Today.unsearched_makespan:type_name -> tstar.v1.Series
+	22, // [22:22] is the sub-list for method output_type
+	22, // [22:22] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_tstar_v1_explanation_proto_init() }
@@ -662,13 +1131,14 @@ func file_tstar_v1_explanation_proto_init() {
 		return
 	}
 	file_tstar_v1_statistics_proto_init()
+	file_tstar_v1_explanation_proto_msgTypes[4].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tstar_v1_explanation_proto_rawDesc), len(file_tstar_v1_explanation_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   7,
+			NumMessages:   11,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

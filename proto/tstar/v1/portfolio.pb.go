@@ -458,7 +458,9 @@ type Portfolio struct {
 	// Costs that run for as long as some work does, such as supervision.
 	Spans []*Span `protobuf:"bytes,21,rep,name=spans,proto3" json:"spans,omitempty"`
 	// Uncertainty for many activities at once. Of those that match an activity, the last wins.
-	Ranges        []*Range `protobuf:"bytes,22,rep,name=ranges,proto3" json:"ranges,omitempty"`
+	Ranges []*Range `protobuf:"bytes,22,rep,name=ranges,proto3" json:"ranges,omitempty"`
+	// Uncertainty for the whole portfolio, as fitted to finished projects.
+	Profile       *Profile `protobuf:"bytes,23,opt,name=profile,proto3" json:"profile,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -643,6 +645,13 @@ func (x *Portfolio) GetSpans() []*Span {
 func (x *Portfolio) GetRanges() []*Range {
 	if x != nil {
 		return x.Ranges
+	}
+	return nil
+}
+
+func (x *Portfolio) GetProfile() *Profile {
+	if x != nil {
+		return x.Profile
 	}
 	return nil
 }
@@ -1398,7 +1407,8 @@ func (x *Range) GetCorrelation() float64 {
 }
 
 // A Constraint ties one end of an activity to a date. In a forecast it can delay work but never
-// hasten it: a date by which something must happen is a deadline, which belongs to a project.
+// hasten it. A date by which an activity must finish is reported on in the result's milestones, and
+// joins the promise only under the promise option.
 type Constraint struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The kind of constraint.
@@ -2007,7 +2017,9 @@ type Mitigation struct {
 	// What it then costs.
 	Cost *Distribution `protobuf:"bytes,4,opt,name=cost,proto3" json:"cost,omitempty"`
 	// What the measure costs, whether or not the risk happens.
-	Price         float64 `protobuf:"fixed64,5,opt,name=price,proto3" json:"price,omitempty"`
+	Price float64 `protobuf:"fixed64,5,opt,name=price,proto3" json:"price,omitempty"`
+	// The measure is taken, as the mitigate option would have it.
+	Taken         bool `protobuf:"varint,6,opt,name=taken,proto3" json:"taken,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2075,6 +2087,13 @@ func (x *Mitigation) GetPrice() float64 {
 		return x.Price
 	}
 	return 0
+}
+
+func (x *Mitigation) GetTaken() bool {
+	if x != nil {
+		return x.Taken
+	}
+	return false
 }
 
 // A WorkCalendar says when work is done. An activity starts only in working time, and holds its
@@ -2292,7 +2311,7 @@ var File_tstar_v1_portfolio_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\n" +
-	"\x18tstar/v1/portfolio.proto\x12\btstar.v1\"\x9e\a\n" +
+	"\x18tstar/v1/portfolio.proto\x12\btstar.v1\x1a\x16tstar/v1/profile.proto\"\xcb\a\n" +
 	"\tPortfolio\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1f\n" +
 	"\bdeadline\x18\x02 \x01(\x01H\x00R\bdeadline\x88\x01\x01\x12#\n" +
@@ -2321,7 +2340,8 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\x06budget\x18\x13 \x01(\x01H\x02R\x06budget\x88\x01\x01\x12\x14\n" +
 	"\x05spent\x18\x14 \x01(\x01R\x05spent\x12$\n" +
 	"\x05spans\x18\x15 \x03(\v2\x0e.tstar.v1.SpanR\x05spans\x12'\n" +
-	"\x06ranges\x18\x16 \x03(\v2\x0f.tstar.v1.RangeR\x06ranges\"J\n" +
+	"\x06ranges\x18\x16 \x03(\v2\x0f.tstar.v1.RangeR\x06ranges\x12+\n" +
+	"\aprofile\x18\x17 \x01(\v2\x11.tstar.v1.ProfileR\aprofile\"J\n" +
 	"\fProgressRule\x12\x0f\n" +
 	"\vUNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eRETAINED_LOGIC\x10\x01\x12\x15\n" +
@@ -2520,14 +2540,15 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"WhereEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\x0e\n" +
-	"\f_probability\"\xe3\x01\n" +
+	"\f_probability\"\xf9\x01\n" +
 	"\n" +
 	"Mitigation\x12%\n" +
 	"\vprobability\x18\x01 \x01(\x01H\x00R\vprobability\x88\x01\x01\x12,\n" +
 	"\x05delay\x18\x02 \x01(\v2\x16.tstar.v1.DistributionR\x05delay\x12.\n" +
 	"\x06factor\x18\x03 \x01(\v2\x16.tstar.v1.DistributionR\x06factor\x12*\n" +
 	"\x04cost\x18\x04 \x01(\v2\x16.tstar.v1.DistributionR\x04cost\x12\x14\n" +
-	"\x05price\x18\x05 \x01(\x01R\x05priceB\x0e\n" +
+	"\x05price\x18\x05 \x01(\x01R\x05price\x12\x14\n" +
+	"\x05taken\x18\x06 \x01(\bR\x05takenB\x0e\n" +
 	"\f_probability\"\xd2\x01\n" +
 	"\fWorkCalendar\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
@@ -2600,6 +2621,7 @@ var file_tstar_v1_portfolio_proto_goTypes = []any{
 	nil,                         // 26: tstar.v1.Range.WhereEntry
 	nil,                         // 27: tstar.v1.Mode.DemandsEntry
 	nil,                         // 28: tstar.v1.Risk.WhereEntry
+	(*Profile)(nil),             // 29: tstar.v1.Profile
 }
 var file_tstar_v1_portfolio_proto_depIdxs = []int32{
 	7,  // 0: tstar.v1.Portfolio.resources:type_name -> tstar.v1.Resource
@@ -2610,43 +2632,44 @@ var file_tstar_v1_portfolio_proto_depIdxs = []int32{
 	0,  // 5: tstar.v1.Portfolio.progress_rule:type_name -> tstar.v1.Portfolio.ProgressRule
 	11, // 6: tstar.v1.Portfolio.spans:type_name -> tstar.v1.Span
 	12, // 7: tstar.v1.Portfolio.ranges:type_name -> tstar.v1.Range
-	0,  // 8: tstar.v1.Project.progress_rule:type_name -> tstar.v1.Portfolio.ProgressRule
-	15, // 9: tstar.v1.Activity.predecessors:type_name -> tstar.v1.Link
-	16, // 10: tstar.v1.Activity.duration:type_name -> tstar.v1.Distribution
-	24, // 11: tstar.v1.Activity.demands:type_name -> tstar.v1.Activity.DemandsEntry
-	17, // 12: tstar.v1.Activity.rate:type_name -> tstar.v1.Rate
-	18, // 13: tstar.v1.Activity.modes:type_name -> tstar.v1.Mode
-	13, // 14: tstar.v1.Activity.constraints:type_name -> tstar.v1.Constraint
-	1,  // 15: tstar.v1.Activity.milestone:type_name -> tstar.v1.Activity.Milestone
-	14, // 16: tstar.v1.Activity.stored:type_name -> tstar.v1.StoredTimes
-	16, // 17: tstar.v1.Activity.cost:type_name -> tstar.v1.Distribution
-	25, // 18: tstar.v1.Activity.tags:type_name -> tstar.v1.Activity.TagsEntry
-	10, // 19: tstar.v1.Activity.baseline:type_name -> tstar.v1.Baseline
-	26, // 20: tstar.v1.Range.where:type_name -> tstar.v1.Range.WhereEntry
-	16, // 21: tstar.v1.Range.factor:type_name -> tstar.v1.Distribution
-	2,  // 22: tstar.v1.Constraint.type:type_name -> tstar.v1.Constraint.Type
-	3,  // 23: tstar.v1.Link.type:type_name -> tstar.v1.Link.Type
-	4,  // 24: tstar.v1.Distribution.law:type_name -> tstar.v1.Distribution.Law
-	16, // 25: tstar.v1.Rate.work:type_name -> tstar.v1.Distribution
-	16, // 26: tstar.v1.Mode.duration:type_name -> tstar.v1.Distribution
-	27, // 27: tstar.v1.Mode.demands:type_name -> tstar.v1.Mode.DemandsEntry
-	16, // 28: tstar.v1.Mode.cost:type_name -> tstar.v1.Distribution
-	16, // 29: tstar.v1.Risk.delay:type_name -> tstar.v1.Distribution
-	16, // 30: tstar.v1.Risk.factor:type_name -> tstar.v1.Distribution
-	16, // 31: tstar.v1.Risk.cost:type_name -> tstar.v1.Distribution
-	28, // 32: tstar.v1.Risk.where:type_name -> tstar.v1.Risk.WhereEntry
-	20, // 33: tstar.v1.Risk.mitigated:type_name -> tstar.v1.Mitigation
-	16, // 34: tstar.v1.Mitigation.delay:type_name -> tstar.v1.Distribution
-	16, // 35: tstar.v1.Mitigation.factor:type_name -> tstar.v1.Distribution
-	16, // 36: tstar.v1.Mitigation.cost:type_name -> tstar.v1.Distribution
-	22, // 37: tstar.v1.WorkCalendar.week:type_name -> tstar.v1.WorkDays
-	23, // 38: tstar.v1.WorkCalendar.exceptions:type_name -> tstar.v1.CalendarException
-	5,  // 39: tstar.v1.WorkDays.days:type_name -> tstar.v1.WorkDays.Day
-	40, // [40:40] is the sub-list for method output_type
-	40, // [40:40] is the sub-list for method input_type
-	40, // [40:40] is the sub-list for extension type_name
-	40, // [40:40] is the sub-list for extension extendee
-	0,  // [0:40] is the sub-list for field type_name
+	29, // 8: tstar.v1.Portfolio.profile:type_name -> tstar.v1.Profile
+	0,  // 9: tstar.v1.Project.progress_rule:type_name -> tstar.v1.Portfolio.ProgressRule
+	15, // 10: tstar.v1.Activity.predecessors:type_name -> tstar.v1.Link
+	16, // 11: tstar.v1.Activity.duration:type_name -> tstar.v1.Distribution
+	24, // 12: tstar.v1.Activity.demands:type_name -> tstar.v1.Activity.DemandsEntry
+	17, // 13: tstar.v1.Activity.rate:type_name -> tstar.v1.Rate
+	18, // 14: tstar.v1.Activity.modes:type_name -> tstar.v1.Mode
+	13, // 15: tstar.v1.Activity.constraints:type_name -> tstar.v1.Constraint
+	1,  // 16: tstar.v1.Activity.milestone:type_name -> tstar.v1.Activity.Milestone
+	14, // 17: tstar.v1.Activity.stored:type_name -> tstar.v1.StoredTimes
+	16, // 18: tstar.v1.Activity.cost:type_name -> tstar.v1.Distribution
+	25, // 19: tstar.v1.Activity.tags:type_name -> tstar.v1.Activity.TagsEntry
+	10, // 20: tstar.v1.Activity.baseline:type_name -> tstar.v1.Baseline
+	26, // 21: tstar.v1.Range.where:type_name -> tstar.v1.Range.WhereEntry
+	16, // 22: tstar.v1.Range.factor:type_name -> tstar.v1.Distribution
+	2,  // 23: tstar.v1.Constraint.type:type_name -> tstar.v1.Constraint.Type
+	3,  // 24: tstar.v1.Link.type:type_name -> tstar.v1.Link.Type
+	4,  // 25: tstar.v1.Distribution.law:type_name -> tstar.v1.Distribution.Law
+	16, // 26: tstar.v1.Rate.work:type_name -> tstar.v1.Distribution
+	16, // 27: tstar.v1.Mode.duration:type_name -> tstar.v1.Distribution
+	27, // 28: tstar.v1.Mode.demands:type_name -> tstar.v1.Mode.DemandsEntry
+	16, // 29: tstar.v1.Mode.cost:type_name -> tstar.v1.Distribution
+	16, // 30: tstar.v1.Risk.delay:type_name -> tstar.v1.Distribution
+	16, // 31: tstar.v1.Risk.factor:type_name -> tstar.v1.Distribution
+	16, // 32: tstar.v1.Risk.cost:type_name -> tstar.v1.Distribution
+	28, // 33: tstar.v1.Risk.where:type_name -> tstar.v1.Risk.WhereEntry
+	20, // 34: tstar.v1.Risk.mitigated:type_name -> tstar.v1.Mitigation
+	16, // 35: tstar.v1.Mitigation.delay:type_name -> tstar.v1.Distribution
+	16, // 36: tstar.v1.Mitigation.factor:type_name -> tstar.v1.Distribution
+	16, // 37: tstar.v1.Mitigation.cost:type_name -> tstar.v1.Distribution
+	22, // 38: tstar.v1.WorkCalendar.week:type_name -> tstar.v1.WorkDays
+	23, // 39: tstar.v1.WorkCalendar.exceptions:type_name -> tstar.v1.CalendarException
+	5,  // 40: tstar.v1.WorkDays.days:type_name -> tstar.v1.WorkDays.Day
+	41, // [41:41] is the sub-list for method output_type
+	41, // [41:41] is the sub-list for method input_type
+	41, // [41:41] is the sub-list for extension type_name
+	41, // [41:41] is the sub-list for extension extendee
+	0,  // [0:41] is the sub-list for field type_name
 }
 
 func init() { file_tstar_v1_portfolio_proto_init() }
@@ -2654,6 +2677,7 @@ func file_tstar_v1_portfolio_proto_init() {
 	if File_tstar_v1_portfolio_proto != nil {
 		return
 	}
+	file_tstar_v1_profile_proto_init()
 	file_tstar_v1_portfolio_proto_msgTypes[0].OneofWrappers = []any{}
 	file_tstar_v1_portfolio_proto_msgTypes[1].OneofWrappers = []any{}
 	file_tstar_v1_portfolio_proto_msgTypes[2].OneofWrappers = []any{}

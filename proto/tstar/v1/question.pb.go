@@ -281,7 +281,24 @@ type Options struct {
 	// RATES and LEVELS only.
 	Hindsight bool `protobuf:"varint,15,opt,name=hindsight,proto3" json:"hindsight,omitempty"`
 	// How many deadlines FRONTIER prices. Default 10.
-	Points        *uint32 `protobuf:"varint,16,opt,name=points,proto3,oneof" json:"points,omitempty"`
+	Points *uint32 `protobuf:"varint,16,opt,name=points,proto3,oneof" json:"points,omitempty"`
+	// Gives the portfolio a built-in uncertainty profile: "typical". Beside profile, it is only a
+	// label. It cannot go with spread.
+	Uncertainty string `protobuf:"bytes,17,opt,name=uncertainty,proto3" json:"uncertainty,omitempty"`
+	// Gives the portfolio this uncertainty profile. It cannot go with spread.
+	Profile *Profile `protobuf:"bytes,18,opt,name=profile,proto3" json:"profile,omitempty"`
+	// The ids of the risks whose measures are taken, or "all".
+	Mitigate []string `protobuf:"bytes,19,rep,name=mitigate,proto3" json:"mitigate,omitempty"`
+	// The ids of the activities whose finish constraints join the promise as deadlines, or "all".
+	Promise []string `protobuf:"bytes,20,rep,name=promise,proto3" json:"promise,omitempty"`
+	// Replaces the portfolio's overhead.
+	Overhead *float64 `protobuf:"fixed64,21,opt,name=overhead,proto3,oneof" json:"overhead,omitempty"`
+	// Replaces the portfolio's penalty.
+	Penalty *float64 `protobuf:"fixed64,22,opt,name=penalty,proto3,oneof" json:"penalty,omitempty"`
+	// Replaces the portfolio's budget.
+	Budget *float64 `protobuf:"fixed64,23,opt,name=budget,proto3,oneof" json:"budget,omitempty"`
+	// Sets each resource's idle_rate to this share of its day_rate.
+	Idle          *float64 `protobuf:"fixed64,24,opt,name=idle,proto3,oneof" json:"idle,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -428,6 +445,62 @@ func (x *Options) GetPoints() uint32 {
 	return 0
 }
 
+func (x *Options) GetUncertainty() string {
+	if x != nil {
+		return x.Uncertainty
+	}
+	return ""
+}
+
+func (x *Options) GetProfile() *Profile {
+	if x != nil {
+		return x.Profile
+	}
+	return nil
+}
+
+func (x *Options) GetMitigate() []string {
+	if x != nil {
+		return x.Mitigate
+	}
+	return nil
+}
+
+func (x *Options) GetPromise() []string {
+	if x != nil {
+		return x.Promise
+	}
+	return nil
+}
+
+func (x *Options) GetOverhead() float64 {
+	if x != nil && x.Overhead != nil {
+		return *x.Overhead
+	}
+	return 0
+}
+
+func (x *Options) GetPenalty() float64 {
+	if x != nil && x.Penalty != nil {
+		return *x.Penalty
+	}
+	return 0
+}
+
+func (x *Options) GetBudget() float64 {
+	if x != nil && x.Budget != nil {
+		return *x.Budget
+	}
+	return 0
+}
+
+func (x *Options) GetIdle() float64 {
+	if x != nil && x.Idle != nil {
+		return *x.Idle
+	}
+	return 0
+}
+
 // Factors is a range of multipliers.
 type Factors struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -487,7 +560,7 @@ var File_tstar_v1_question_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_question_proto_rawDesc = "" +
 	"\n" +
-	"\x17tstar/v1/question.proto\x12\btstar.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x13tstar/v1/plan.proto\"\xfd\x02\n" +
+	"\x17tstar/v1/question.proto\x12\btstar.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x13tstar/v1/plan.proto\x1a\x16tstar/v1/profile.proto\"\xfd\x02\n" +
 	"\bQuestion\x12+\n" +
 	"\x04task\x18\x01 \x01(\x0e2\x17.tstar.v1.Question.TaskR\x04task\x12%\n" +
 	"\x0eportfolio_hash\x18\x02 \x01(\tR\rportfolioHash\x12\x1f\n" +
@@ -508,7 +581,7 @@ const file_tstar_v1_question_proto_rawDesc = "" +
 	"\aWINDOWS\x10\x06\x12\f\n" +
 	"\bCALENDAR\x10\a\x12\f\n" +
 	"\bFRONTIER\x10\bB\v\n" +
-	"\t_deadline\"\xdb\x05\n" +
+	"\t_deadline\"\x83\b\n" +
 	"\aOptions\x12\x17\n" +
 	"\x04seed\x18\x01 \x01(\x04H\x00R\x04seed\x88\x01\x01\x12\x1b\n" +
 	"\x06effort\x18\x02 \x01(\x01H\x01R\x06effort\x88\x01\x01\x128\n" +
@@ -529,7 +602,16 @@ const file_tstar_v1_question_proto_rawDesc = "" +
 	"\x05crews\x18\r \x01(\v2\x11.tstar.v1.FactorsR\x05crews\x12\x1c\n" +
 	"\tunlimited\x18\x0e \x01(\bR\tunlimited\x12\x1c\n" +
 	"\thindsight\x18\x0f \x01(\bR\thindsight\x12\x1b\n" +
-	"\x06points\x18\x10 \x01(\rH\x06R\x06points\x88\x01\x01\"3\n" +
+	"\x06points\x18\x10 \x01(\rH\x06R\x06points\x88\x01\x01\x12 \n" +
+	"\vuncertainty\x18\x11 \x01(\tR\vuncertainty\x12+\n" +
+	"\aprofile\x18\x12 \x01(\v2\x11.tstar.v1.ProfileR\aprofile\x12\x1a\n" +
+	"\bmitigate\x18\x13 \x03(\tR\bmitigate\x12\x18\n" +
+	"\apromise\x18\x14 \x03(\tR\apromise\x12\x1f\n" +
+	"\boverhead\x18\x15 \x01(\x01H\aR\boverhead\x88\x01\x01\x12\x1d\n" +
+	"\apenalty\x18\x16 \x01(\x01H\bR\apenalty\x88\x01\x01\x12\x1b\n" +
+	"\x06budget\x18\x17 \x01(\x01H\tR\x06budget\x88\x01\x01\x12\x17\n" +
+	"\x04idle\x18\x18 \x01(\x01H\n" +
+	"R\x04idle\x88\x01\x01\"3\n" +
 	"\tObjective\x12\x0f\n" +
 	"\vUNSPECIFIED\x10\x00\x12\t\n" +
 	"\x05EARLY\x10\x01\x12\n" +
@@ -542,7 +624,12 @@ const file_tstar_v1_question_proto_rawDesc = "" +
 	"\b_explainB\v\n" +
 	"\t_deadlineB\r\n" +
 	"\v_confidenceB\t\n" +
-	"\a_points\"/\n" +
+	"\a_pointsB\v\n" +
+	"\t_overheadB\n" +
+	"\n" +
+	"\b_penaltyB\t\n" +
+	"\a_budgetB\a\n" +
+	"\x05_idle\"/\n" +
 	"\aFactors\x12\x10\n" +
 	"\x03low\x18\x01 \x01(\x01R\x03low\x12\x12\n" +
 	"\x04high\x18\x02 \x01(\x01R\x04highB7Z5github.com/tstar/tstar/proto/tstar/v1;tstarv1b\x06proto3"
@@ -569,6 +656,7 @@ var file_tstar_v1_question_proto_goTypes = []any{
 	(*Factors)(nil),             // 4: tstar.v1.Factors
 	(*durationpb.Duration)(nil), // 5: google.protobuf.Duration
 	(*Plan)(nil),                // 6: tstar.v1.Plan
+	(*Profile)(nil),             // 7: tstar.v1.Profile
 }
 var file_tstar_v1_question_proto_depIdxs = []int32{
 	0, // 0: tstar.v1.Question.task:type_name -> tstar.v1.Question.Task
@@ -578,11 +666,12 @@ var file_tstar_v1_question_proto_depIdxs = []int32{
 	6, // 4: tstar.v1.Options.plan:type_name -> tstar.v1.Plan
 	4, // 5: tstar.v1.Options.spread:type_name -> tstar.v1.Factors
 	4, // 6: tstar.v1.Options.crews:type_name -> tstar.v1.Factors
-	7, // [7:7] is the sub-list for method output_type
-	7, // [7:7] is the sub-list for method input_type
-	7, // [7:7] is the sub-list for extension type_name
-	7, // [7:7] is the sub-list for extension extendee
-	0, // [0:7] is the sub-list for field type_name
+	7, // 7: tstar.v1.Options.profile:type_name -> tstar.v1.Profile
+	8, // [8:8] is the sub-list for method output_type
+	8, // [8:8] is the sub-list for method input_type
+	8, // [8:8] is the sub-list for extension type_name
+	8, // [8:8] is the sub-list for extension extendee
+	0, // [0:8] is the sub-list for field type_name
 }
 
 func init() { file_tstar_v1_question_proto_init() }
@@ -591,6 +680,7 @@ func file_tstar_v1_question_proto_init() {
 		return
 	}
 	file_tstar_v1_plan_proto_init()
+	file_tstar_v1_profile_proto_init()
 	file_tstar_v1_question_proto_msgTypes[0].OneofWrappers = []any{}
 	file_tstar_v1_question_proto_msgTypes[1].OneofWrappers = []any{}
 	type x struct{}
