@@ -1,4 +1,5 @@
-// Package evolution has the optimiser that the searches under random durations share.
+// Package evolution has what the evolutionary searches share: the loop that takes islands through
+// rounds, and an evolution strategy for vectors of reals with noisy scores.
 package evolution
 
 import (
