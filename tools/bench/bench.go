@@ -11,10 +11,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"google.golang.org/protobuf/encoding/protojson"
-
-	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 type bench struct {
@@ -71,11 +67,9 @@ func (b *bench) generate(args ...string) string {
 }
 
 // solve runs a command line, given as words, on a file.
-func (b *bench) solve(file, words string, seed int) (*pb.Result, outcome) {
+func (b *bench) solve(file, words string, seed int) (result, outcome) {
 	o := execute(nil, b.tstar, append(strings.Fields(words), file, "--json", "--seed", strconv.Itoa(seed))...)
-	result := &pb.Result{}
-	check(protojson.Unmarshal(o.output, result))
-	return result, o
+	return decode[result](o.output), o
 }
 
 // judge has the referee check a result on the given number of replications.

@@ -9,18 +9,18 @@ import (
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"go.yaml.in/yaml/v3"
-
-	"github.com/tstar/tstar/internal/fixture"
 )
 
+const repository = "../.."
+
 func TestSchemaIsCurrent(t *testing.T) {
-	want, err := generate(fixture.Root(t))
+	want, err := generate(repository)
 	if err != nil {
 		t.Fatal(err)
 	}
-	got, _ := os.ReadFile(filepath.Join(fixture.Root(t), schemaPath))
+	got, _ := os.ReadFile(filepath.Join(repository, schemaPath))
 	if !bytes.Equal(bytes.ReplaceAll(got, []byte("\r"), nil), want) {
-		t.Errorf("%s is stale: run go generate ./internal/schemagen", schemaPath)
+		t.Errorf("%s is stale: run go generate -C tools ./schemagen", schemaPath)
 	}
 	if bytes.Contains(want, []byte(`"description": ""`)) {
 		t.Error("something in portfolio.proto has no comment")
@@ -30,7 +30,7 @@ func TestSchemaIsCurrent(t *testing.T) {
 // check validates YAML or JSON as an editor does, to which a date is text.
 func check(t *testing.T, document string) error {
 	t.Helper()
-	schema, err := jsonschema.NewCompiler().Compile(filepath.Join(fixture.Root(t), schemaPath))
+	schema, err := jsonschema.NewCompiler().Compile(filepath.Join(repository, schemaPath))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -54,7 +54,7 @@ func check(t *testing.T, document string) error {
 }
 
 func TestExamplesAreValid(t *testing.T) {
-	paths, _ := filepath.Glob(filepath.Join(fixture.Root(t), "examples", "*.[jy][sa][om][nl]"))
+	paths, _ := filepath.Glob(filepath.Join(repository, "examples", "*.[jy][sa][om][nl]"))
 	if len(paths) == 0 {
 		t.Fatal("no examples")
 	}

@@ -12,7 +12,7 @@ func (b *bench) makespan(set, name, words string, seed int) float64 {
 	file := b.instance(set, name)
 	result, o := b.solve(file, "schedule "+words, seed)
 	b.judge(file, o.output, 1)
-	return result.GetCalendar().GetMakespan()
+	return result.Calendar.Makespan
 }
 
 func (b *bench) gap(set, suffix, limit string) {
@@ -41,7 +41,7 @@ func (b *bench) rates() {
 			before, _ := b.solve(file, "simulate --brief --replications 30000", seed)
 			after, o := b.solve(file, "rates --brief --replications 30000 --time-limit 5s", seed)
 			b.judge(file, o.output, 2000)
-			return 100 * (before.GetMakespan().GetMean() - after.GetMakespan().GetMean()) / r.values["critical_path"]
+			return 100 * (before.Makespan.Mean - after.Makespan.Mean) / r.values["critical_path"]
 		})
 		row(fmt.Sprintf("%s | %.2f | %d", law, gain, runs))
 	}
@@ -55,7 +55,7 @@ func (b *bench) literature() {
 		excess := 0.0
 		for k, r := range instances {
 			result, _ := b.solve(b.generate("law", b.instance("j120", r.name), law), "simulate --brief --replications 1000", k)
-			excess += 100 * (result.GetMakespan().GetMean()/r.values["critical_path"] - 1) / float64(len(instances))
+			excess += 100 * (result.Makespan.Mean/r.values["critical_path"] - 1) / float64(len(instances))
 		}
 		row(fmt.Sprintf("%s | %.2f%%", law, excess))
 	}

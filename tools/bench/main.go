@@ -1,6 +1,7 @@
 // Bench reproduces the figures of docs/performance.md by running whole processes.
 //
-//	go run ./internal/bench -tstar bin/tstar -data DIR [SUITE...]
+//	go build -C tools -o ../bin/ ./bench
+//	bin/bench -tstar bin/tstar -data DIR [SUITE...]
 package main
 
 import (

@@ -4,11 +4,6 @@ import (
 	"fmt"
 	"math"
 	"strings"
-
-	"google.golang.org/protobuf/encoding/protojson"
-	"google.golang.org/protobuf/proto"
-
-	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // refereeSample is the referee's own default.
@@ -35,18 +30,18 @@ func (b *bench) costs(folder, table, column, words string) {
 		for seed := 1; seed <= b.seeds; seed++ {
 			result, o := b.solve(file, words, seed)
 			sample := refereeSample
-			if result.GetProbability().GetReplications() == 1 {
+			if result.Probability.Replications == 1 {
 				sample = 100
 			}
 			b.judge(file, o.output, sample)
-			cost := result.GetCost()
-			if result.GetStatus() != pb.Result_MET {
+			cost := result.Cost
+			if result.Status != "MET" {
 				cost = math.Inf(1)
 			}
 			costs = append(costs, fmt.Sprint(cost))
 			logSum, worst, runs = logSum+math.Log(cost/known), max(worst, cost/known), runs+1
-			bound, slowest = result.GetCostBound(), max(slowest, o.seconds)
-			atLatest = max(atLatest, result.GetWindows().GetProbability().GetEstimate()-result.GetQuestion().GetConfidence())
+			bound, slowest = result.CostBound, max(slowest, o.seconds)
+			atLatest = max(atLatest, result.Windows.Probability.Estimate-result.Question.Confidence)
 		}
 		cells := fmt.Sprintf("%s | %g | %s | %g | %.1f", r.name, known, strings.Join(costs, ", "), bound, slowest)
 		if words == "plan" {
@@ -63,13 +58,13 @@ func (b *bench) frontier() {
 	result, o := b.solve(file, "frontier", 1)
 	converted := execute(nil, b.tstar, "convert", file).output
 	header("Deadline", "Status", "Cost", "Probability")
-	for _, point := range result.GetFrontier() {
-		row(fmt.Sprintf("%g | %v | %g | %.4f", point.GetDeadline(), point.GetStatus(), point.GetCost(), point.GetProbability().GetEstimate()))
-		portfolio := &pb.Portfolio{}
-		check(protojson.Unmarshal(converted, portfolio))
-		portfolio.Deadline = proto.Float64(point.GetDeadline())
-		alone := &pb.Result{Status: point.GetStatus(), Cost: point.GetCost(), Plan: point.GetPlan(), Probability: point.GetProbability()}
-		b.judge(b.save("point.json", []byte(protojson.Format(portfolio))), []byte(protojson.Format(alone)), refereeSample)
+	for _, text := range result.Frontier {
+		point, figures := decode[map[string]any](text), decode[answer](text)
+		row(fmt.Sprintf("%g | %v | %g | %.4f", point["deadline"], figures.Status, figures.Cost, figures.Probability.Estimate))
+		portfolio := decode[map[string]any](converted)
+		portfolio["deadline"] = point["deadline"]
+		alone := map[string]any{"status": point["status"], "cost": point["cost"], "plan": point["plan"], "probability": point["probability"]}
+		b.judge(b.save("point.json", encode(portfolio)), encode(alone), refereeSample)
 	}
 	fmt.Printf("\nThe frontier took %.1f s: %.1f times one `levels` run.\n", o.seconds, o.seconds/single.seconds)
 }
@@ -80,10 +75,10 @@ func (b *bench) large() {
 	for seed := 1; seed <= b.seeds; seed++ {
 		result, o := b.solve(file, "plan", seed)
 		b.judge(file, o.output, 500)
-		windows, reserve := result.GetWindows().GetActivities(), 0.0
+		windows, reserve := result.Windows.Activities, 0.0
 		for _, w := range windows {
-			reserve += w.GetReserve() / float64(len(windows))
+			reserve += w.Reserve / float64(len(windows))
 		}
-		row(fmt.Sprintf("%d | %v | %g | %g | %.1f | %.0f | %.0f", seed, result.GetStatus(), result.GetCost(), result.GetCostBound(), reserve, o.seconds, o.peakMiB))
+		row(fmt.Sprintf("%d | %v | %g | %g | %.1f | %.0f | %.0f", seed, result.Status, result.Cost, result.CostBound, reserve, o.seconds, o.peakMiB))
 	}
 }

@@ -1,5 +1,5 @@
 // Command schemagen writes schema/portfolio.schema.json from the portfolio's proto file, whose
-// comments become the descriptions that editors show. Run it with go generate ./internal/schemagen.
+// comments become the descriptions that editors show. Run it with go generate -C tools ./schemagen.
 package main
 
 //go:generate go run . ../..
