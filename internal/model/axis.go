@@ -116,11 +116,8 @@ func (x *Axis) StartDate(tick Tick) string {
 // FinishDate returns the date at which work that ends at the tick does so, or "" where the
 // portfolio has no dates.
 func (x *Axis) FinishDate(tick Tick) string {
-	switch {
-	case x.dates == nil:
+	if x.dates == nil {
 		return ""
-	case tick == x.dates.end:
-		return worktime.Format(x.dates.endInstant)
 	}
 	return worktime.Format(x.dates.closing(tick))
 }

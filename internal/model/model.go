@@ -6,34 +6,32 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/tstar/tstar/internal/model/network"
 	"github.com/tstar/tstar/internal/model/sample"
 	"github.com/tstar/tstar/internal/model/worktime"
 )
 
-// A Tick is the model's unit of time. Whole numbers make ties exact and sums associative.
-type Tick = int64
+// Package network defines time and links.
+type (
+	Tick     = network.Tick
+	Clock    = network.Clock
+	Link     = network.Link
+	LinkType = network.LinkType
+)
+
+// The link types.
+const (
+	FS = network.FS
+	SS = network.SS
+	FF = network.FF
+	SF = network.SF
+)
+
+// After is network.After.
+func After(c Clock, t, d Tick) Tick { return network.After(c, t, d) }
 
 // LongestDuration bounds every drawn duration, risks included, so that one fits in an int32.
 const LongestDuration Tick = 1 << 30
-
-// A Clock is a pattern of working time laid on the model's axis. A nil Clock always works.
-type Clock interface {
-	// Next returns the first tick at or after t at which work is done.
-	Next(t Tick) Tick
-	// Add returns the earliest tick by which d ticks of work, begun at t, are done. For a negative
-	// d it returns the latest tick from which −d ticks of work end by t. Add(t, 0) is t.
-	Add(t, d Tick) Tick
-	// Between returns the ticks of work from a to b.
-	Between(a, b Tick) Tick
-}
-
-// After returns the tick that lies d ticks of the clock's work after t, or before it if d < 0.
-func After(c Clock, t, d Tick) Tick {
-	if c == nil {
-		return t + d
-	}
-	return c.Add(t, d)
-}
 
 // A Model is immutable, so goroutines may share it.
 type Model struct {
@@ -46,7 +44,10 @@ type Model struct {
 	Order      []int32 // every activity after its predecessors, by links of any type
 	Confidence float64 // the portfolio's
 	Random     bool    // whether any duration varies
-	Clocked    bool    // whether any activity or link has a Clock
+	Clocked    bool    // whether any activity, link or calendar has a Clock
+	// Calendars are those that activities and holds can use, the default one first; nil without dates.
+	Calendars []Calendar
+	Money     *Money // nil where the only money is the cost of the levels
 
 	derived *sync.Map
 }
@@ -85,11 +86,15 @@ type Activity struct {
 	ID      string
 	Project int32 // or Everything, if it has none
 	// Release, ≥ 0, is the latest of its own, its project's, the data date, its constraints, and
-	// links from what has already happened. For finished work it is the actual finish.
+	// FS and SS links from what has already happened. For finished work it is the actual finish.
 	Release Tick
-	Modes   []Mode
-	In, Out []Link // the same links, seen from each end; arrows between events are among them
-	Risks   []int32
+	// EarliestFinish is what FF and SF links from what has already happened ask of its finish, or 0.
+	EarliestFinish Tick
+	// Priority is the planner's own: a higher one goes first in every order that tstar makes.
+	Priority int32
+	Modes    []Mode
+	In, Out  []Link // the same links, seen from each end; arrows between events are among them
+	Risks    []int32
 	// Clock is the time in which it works. It starts only at a working tick, and holds its
 	// resources through the breaks. Of the milestones, only a start milestone has a Clock.
 	Clock Clock
@@ -98,6 +103,7 @@ type Activity struct {
 	ActualStart, ActualFinish Tick // as far as Progress says that they are known; may be negative
 
 	// These are set where the portfolio has dates.
+	Calendar       int32            // its index in Model.Calendars
 	Released       worktime.Instant // Release as a date
 	Began, Ended   worktime.Instant // ActualStart and ActualFinish as dates
 	StartMilestone bool             // with no duration, it waits for the next working moment
@@ -118,46 +124,9 @@ type Demand struct {
 	Units    Units
 }
 
-// A LinkType says which ends a link joins.
-type LinkType uint8
-
-// The link types.
-const (
-	FS LinkType = iota
-	SS
-	FF
-	SF
-)
-
-// FromStart reports whether the link counts from its predecessor's start.
-func (t LinkType) FromStart() bool { return t == SS || t == SF }
-
-// ToFinish reports whether the link holds back its successor's finish.
-func (t LinkType) ToFinish() bool { return t == FF || t == SF }
-
-// A Link is met at max(After(Clock, source time, Lag), the start of From).
-type Link struct {
-	From, To int32
-	Type     LinkType
-	Lag      Tick
-	Clock    Clock
-}
-
-// Due returns the time at which the link is met, given its predecessor's start and finish.
-func (l *Link) Due(start, finish Tick) Tick {
-	if l.Type.FromStart() {
-		finish = start
-	}
-	return max(After(l.Clock, finish, l.Lag), start)
-}
-
 // Work returns when work of the given duration starts and ends, if it may start at t.
 func (a *Activity) Work(t, duration Tick) (start, end Tick) {
-	if a.Clock == nil {
-		return t, t + duration
-	}
-	t = a.Clock.Next(t)
-	return t, a.Clock.Add(t, duration)
+	return network.Work(a.Clock, t, duration)
 }
 
 // Place names an activity as a fault does.

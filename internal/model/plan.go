@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/tstar/tstar/internal/diag"
@@ -13,12 +14,6 @@ type Plan struct {
 	Order    []int32 // the activities, highest priority first
 	Releases []Tick  // by activity, on top of the portfolio's own; nil for none
 	Holds    []Hold
-}
-
-// A Hold makes To wait for From, as an FS or SS link with no lag would.
-type Hold struct {
-	From, To int32
-	Type     LinkType
 }
 
 // Clone returns a copy that shares nothing with the plan.
@@ -83,25 +78,28 @@ func (m *Model) DefaultPlan(levels []Units) (*Plan, error) {
 	return p, nil
 }
 
-// HasFinishLink reports whether an FF or SF link leads into the activity.
-func (a *Activity) HasFinishLink() bool {
-	return slices.ContainsFunc(a.In, func(l Link) bool { return l.Type.ToFinish() })
+// OrderBy returns the priority order of rising keys, with ties by file order. Work that has begun
+// goes before all else, and the planner's own priorities before the keys.
+func OrderBy[K cmp.Ordered](m *Model, keys []K) []int32 {
+	order := make([]int32, len(keys))
+	for i := range order {
+		order[i] = int32(i)
+	}
+	slices.SortFunc(order, func(i, j int32) int {
+		return cmp.Or(m.ComparePrecedence(i, j), cmp.Compare(keys[i], keys[j]), cmp.Compare(i, j))
+	})
+	return order
 }
 
-// Anchor releases each activity that has an FF or SF link no earlier than its critical-path start
-// on mean durations, so that its work does not drift to day one. Work under way is left alone.
-func (m *Model) Anchor(p *Plan) {
-	var starts []Tick
-	for i := range m.Activities {
-		if a := &m.Activities[i]; a.Progress != NotStarted || !a.HasFinishLink() {
-			continue
-		}
-		if starts == nil {
-			starts, _ = m.CriticalPath(m.MeanDurations(p.Modes))
-		}
-		if p.Releases == nil {
-			p.Releases = make([]Tick, len(m.Activities))
-		}
-		p.Releases[i] = max(p.Releases[i], starts[i])
-	}
+// ComparePrecedence is negative if activity i must come before j in a priority order, positive if
+// after, and 0 if a search may choose.
+func (m *Model) ComparePrecedence(i, j int32) int {
+	a, b := &m.Activities[i], &m.Activities[j]
+	return cmp.Or(a.Progress.Compare(b.Progress), cmp.Compare(b.Priority, a.Priority))
+}
+
+// Compare orders finished work before work under way, and that before work that has not started.
+func (p Progress) Compare(q Progress) int {
+	place := [...]int{Finished: 0, UnderWay: 1, NotStarted: 2}
+	return place[p] - place[q]
 }

@@ -8,18 +8,14 @@ import (
 // FarthestDay bounds times in a dated portfolio: about 4,000 years of weekdays.
 const FarthestDay = 1e6
 
-// A timeline ties ticks to dates. Ticks count the working time of the base calendar: the one
-// calendar that all work follows, or else the one that never stops.
+// A timeline ties ticks to dates. Ticks count the working time of the base calendar: the default
+// calendar where all work follows it, or else the one that never stops.
 type timeline struct {
 	origin      worktime.Instant // tick 0, a whole minute
 	tick        int64            // in seconds; it divides a minute, so every tick has its own date
 	base, usual *worktime.Calendar
 	// The calendars' counts of work at the origin. The usual calendar is the portfolio's default.
 	baseWork, usualStart int64
-	// The end of the critical path on mean durations. A milestone there may fall on the far side
-	// of a break that the base calendar leaves out, which the tick alone does not tell.
-	end        Tick
-	endInstant worktime.Instant
 }
 
 func (l *timeline) opening(tick Tick) worktime.Instant {
@@ -86,22 +82,16 @@ func (m *Model) Instants(activity int32, start, finish Tick) (from, to worktime.
 	return from, from
 }
 
-// FindEnd records the end of the critical path, and refuses one that no date can express.
+// FindEnd refuses a critical path whose end no date can express.
 func (m *Model) FindEnd() error {
-	line := m.Axis.dates
-	if line == nil {
+	if !m.Axis.Dated() {
 		return nil
 	}
-	starts, finishes := m.CriticalPath(m.MeanDurations(m.DefaultModes()))
+	_, finishes := m.CriticalPath(m.MeanDurations(m.DefaultModes()))
 	last := m.Axis.TickAt(worktime.Latest)
-	line.endInstant = line.origin
 	for _, i := range m.Order {
 		if finishes[i] > last {
 			return diag.NewFault(m.Place(i), "would finish after the year 2299, the limit of dates")
-		}
-		if finishes[i] >= line.end {
-			_, instant := m.Instants(i, starts[i], finishes[i])
-			line.end, line.endInstant = finishes[i], max(line.endInstant, instant)
 		}
 	}
 	return nil

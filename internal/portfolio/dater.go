@@ -11,13 +11,6 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// A Clock's tables hold at most this many shifts, some 20 years of an office's, or fewer where all
-// the Clocks together would hold too many.
-const (
-	shiftsInClock     = 12_000
-	shiftsInAllClocks = 1_000_000
-)
-
 // A dater puts a portfolio that has a start date on the axis. Until the tick is chosen, durations
 // and lags are in seconds, and each Clock is a *worktime.Calendar.
 type dater struct {
@@ -27,6 +20,8 @@ type dater struct {
 	usual     *worktime.Calendar // the default calendar
 	tick      int64              // in seconds
 	statuses  []status           // by project + 1
+	// earliestFinishes is, by activity, what links from the past ask of its finish.
+	earliestFinishes []worktime.Instant
 }
 
 func (b *builder) layOnDates(wallClock bool) error {
@@ -43,6 +38,7 @@ func (b *builder) layOnDates(wallClock bool) error {
 	for _, p := range b.Source.GetProjects() {
 		d.statuses = append(d.statuses, d.statusOf(p))
 	}
+	d.earliestFinishes = slices.Repeat([]worktime.Instant{worktime.Earliest}, len(b.Activities))
 	for _, i := range b.Order {
 		d.release(i)
 	}
@@ -97,11 +93,7 @@ func (d *dater) toSeconds() error {
 func (d *dater) dropIdleClocks(e *extent) {
 	for i, source := range d.Source.GetActivities() {
 		a := &d.Activities[i]
-		works := slices.ContainsFunc(a.Modes, func(mode model.Mode) bool {
-			_, ceiling := d.WithRisks(a, mode.Duration)
-			return ceiling > 0
-		})
-		if !works && (a.Progress == model.Finished || source.GetMilestone() != pb.Activity_START) {
+		if !d.takesTime(a) && (a.Progress == model.Finished || source.GetMilestone() != pb.Activity_START) {
 			a.Clock = nil
 		}
 		if a.Progress != model.Finished {
@@ -115,65 +107,6 @@ func (d *dater) dropIdleClocks(e *extent) {
 	}
 }
 
-// eachClock visits the Clocks that are set.
-func (d *dater) eachClock(visit func(clock *model.Clock, calendar *worktime.Calendar)) {
-	try := func(clock *model.Clock) {
-		if calendar, ok := (*clock).(*worktime.Calendar); ok {
-			visit(clock, calendar)
-		}
-	}
-	for i := range d.Activities {
-		a := &d.Activities[i]
-		try(&a.Clock)
-		for k := range a.In {
-			try(&a.In[k].Clock)
-		}
-	}
-}
-
-// chooseBase makes the axis the working time of the one calendar in use, with no Clocks left, or
-// else the wall clock, with a Clock in ticks for each calendar that ever stops.
-func (d *dater) chooseBase(wallClock bool) {
-	signatures, distinct := map[*worktime.Calendar]string{}, map[string]bool{}
-	base := d.usual
-	d.eachClock(func(_ *model.Clock, c *worktime.Calendar) {
-		if _, seen := signatures[c]; !seen {
-			signatures[c] = c.Signature(d.origin)
-			distinct[signatures[c]], base = true, c
-		}
-	})
-	if wallClock || len(distinct) > 1 {
-		base = worktime.Elapsed
-	}
-	shifts := min(shiftsInClock, shiftsInAllClocks/max(1, len(distinct)), d.shiftsNeeded())
-	clocks := map[string]model.Clock{base.Signature(d.origin): nil}
-	d.eachClock(func(clock *model.Clock, c *worktime.Calendar) {
-		laid, ok := clocks[signatures[c]]
-		if !ok {
-			laid = c.Clock(d.origin, d.tick, shifts)
-			clocks[signatures[c]], d.Clocked = laid, true
-		}
-		*clock = laid
-	})
-	d.Axis = model.DateAxis(d.origin, d.tick, base, d.usual)
-}
-
-// shiftsNeeded generously estimates how many shifts pass if the activities run one after another.
-// It affects only speed: a Clock is right beyond its tables too.
-func (d *dater) shiftsNeeded() int {
-	const shiftsInDay, secondsInShift = 4, 3600
-	last, work := d.origin, 0.0
-	for i := range d.Activities {
-		a := &d.Activities[i]
-		_, longest := d.WithRisks(a, a.Modes[0].Duration)
-		for _, l := range a.In {
-			longest += float64(max(0, l.Lag))
-		}
-		last, work = max(last, a.Released), work+longest
-	}
-	return int(min(shiftsInClock, float64(shiftsInDay*((last-d.origin)/worktime.Day+30))+work/secondsInShift))
-}
-
 func (d *dater) toTicks() {
 	perSecond := 1 / float64(d.tick)
 	d.convertDurations(perSecond)
@@ -183,6 +116,9 @@ func (d *dater) toTicks() {
 	for i, source := range d.Source.GetActivities() {
 		a := &d.Activities[i]
 		a.Release = d.Axis.TickAt(a.Released)
+		if finish := d.earliestFinishes[i]; finish > a.Released {
+			a.EarliestFinish = d.Axis.TickAt(finish)
+		}
 		a.StartMilestone = source.GetMilestone() == pb.Activity_START
 		if a.Began, a.Ended = actuals(source); a.Progress == model.Finished {
 			a.ActualStart, a.ActualFinish = d.Axis.TickAt(a.Began), d.Axis.TickAt(a.Ended)

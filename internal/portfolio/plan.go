@@ -1,7 +1,6 @@
 package portfolio
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -37,7 +36,7 @@ func (m *Indexed) PlanProto(p *model.Plan) *pb.Plan {
 	}
 	for _, h := range p.Holds {
 		held := byActivity[h.To]
-		held.Holds = append(held.Holds, &pb.Hold{Id: m.Activities[h.From].ID, Type: pb.Link_FS + pb.Link_Type(h.Type)})
+		held.Holds = append(held.Holds, m.holdProto(h))
 	}
 	return out
 }
@@ -77,7 +76,7 @@ func (m *Indexed) ReadPlan(in *pb.Plan, unlimited bool) (*model.Plan, error) {
 	if err := faults.Err(); err != nil {
 		return nil, err
 	}
-	slices.SortStableFunc(p.Order, func(i, j int32) int { return cmp.Compare(m.Activities[j].Progress, m.Activities[i].Progress) })
+	slices.SortStableFunc(p.Order, func(i, j int32) int { return m.Activities[i].Progress.Compare(m.Activities[j].Progress) })
 	if slices.Max(p.Releases) == 0 {
 		p.Releases = nil
 	}
@@ -131,14 +130,8 @@ func (m *Indexed) readChoice(planned *pb.PlannedActivity, i int32, p *model.Plan
 		faults.Add(place, "release %g is negative or out of range", release)
 	}
 	for _, h := range planned.GetHolds() {
-		from, known := m.ActivityIndex(h.GetId())
-		switch kind := TypeOf(h.GetType()); {
-		case !known:
-			faults.Add(place, "is held for unknown activity %q", h.GetId())
-		case kind != model.FS && kind != model.SS:
-			faults.Add(place, "a hold is FS or SS, not %s", h.GetType())
-		default:
-			p.Holds = append(p.Holds, model.Hold{From: from, To: i, Type: kind})
+		if err := m.readHold(h, i, p); err != nil {
+			faults.Add(place, "%v", err)
 		}
 	}
 }

@@ -55,8 +55,9 @@ func (d *dater) releaseOf(days float64, date string) worktime.Instant {
 }
 
 // release folds into one instant all that holds the activity back and is known beforehand: its
-// releases, the data date, its constraints and links from what has already happened. It leaves in
-// In only the links whose source is still to come. Predecessors must have had their turn.
+// releases, the data date, its constraints and links from what has already happened, of which the
+// FF and SF ones give its earliest finish instead. It leaves in In only the links whose source is
+// still to come. Predecessors must have had their turn.
 func (d *dater) release(i int32) {
 	a, source := &d.Activities[i], d.Source.GetActivities()[i]
 	now := d.statuses[a.Project+1]
@@ -83,8 +84,10 @@ func (d *dater) release(i int32) {
 		a.Released = max(ended, d.origin)
 		return
 	}
-	d.constrain(a, source, &limit)
-	a.Released = max(limit.start, d.startToFinishAt(a, limit.finish))
+	d.earliestFinishes[i] = limit.finish
+	constrained := limits{start: limit.start, finish: worktime.Earliest}
+	d.constrain(a, source, &constrained)
+	a.Released = max(constrained.start, d.startToFinishAt(a, constrained.finish))
 }
 
 // limits are the instants before which an activity may not start, and may not finish.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/model/network"
 	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -18,49 +19,22 @@ type path struct {
 }
 
 func newPath(m *portfolio.Indexed) *path {
-	n := len(m.Activities)
-	p := &path{m, m.MeanDurations(m.DefaultModes()), make([]model.Tick, n), make([]model.Tick, n), make([]*model.Link, n)}
-	for _, i := range m.Order {
-		p.placeEarly(i)
+	p := &path{Indexed: m, durations: m.MeanDurations(m.DefaultModes())}
+	// Without dates there is no planning tool to follow, so the model's rule for leads holds.
+	net := &network.Network{Nodes: slices.Clone(m.Network().Nodes), Order: m.Order, FreeLeads: m.Axis.Dated()}
+	for i := range net.Nodes {
+		if rule, ok := p.mandatory(int32(i)); ok {
+			// The date is already in the release, unless it has passed: that is then the data date.
+			node := &net.Nodes[i]
+			if node.In, node.EarliestFinish = nil, 0; rule.Finish {
+				node.EarliestFinish = p.Axis.TickAt(rule.Date)
+			}
+		}
 	}
-	p.placeLate()
+	early := net.CriticalPath(p.durations)
+	p.starts, p.finishes, p.drivers = early.Starts, early.Finishes, early.Drivers
+	p.placeLate(net)
 	return p
-}
-
-// due returns when a link is met. Without dates there is no planning tool to follow, so the
-// model's rule for leads holds.
-func (p *path) due(l *model.Link) model.Tick {
-	switch {
-	case p.Source.GetStartDate() == "":
-		return l.Due(p.starts[l.From], p.finishes[l.From])
-	case l.Type.FromStart():
-		return model.After(l.Clock, p.starts[l.From], l.Lag)
-	}
-	return model.After(l.Clock, p.finishes[l.From], l.Lag)
-}
-
-func (p *path) placeEarly(i int32) {
-	a, duration := &p.Activities[i], p.durations[i]
-	start, finish := a.Release, model.Tick(0)
-	if rule, ok := p.mandatory(i); ok {
-		// A mandatory date that has passed cannot be kept: the release is then the data date.
-		if rule.Finish {
-			finish = p.Axis.TickAt(rule.Date)
-		}
-	} else {
-		for k := range a.In {
-			l := &a.In[k]
-			due := p.due(l)
-			if l.Type.ToFinish() {
-				finish, due = max(finish, due), model.After(a.Clock, due, -duration)
-			}
-			if due > start {
-				start, p.drivers[i] = due, l
-			}
-		}
-	}
-	p.starts[i], p.finishes[i] = a.Work(start, duration)
-	p.finishes[i] = max(p.finishes[i], finish)
 }
 
 // mandatory returns the activity's mandatory constraint, if one is in force.
@@ -80,7 +54,7 @@ func (p *path) asLateAsPossible(i int32) bool {
 }
 
 // placeLate lets work that is to be as late as possible use up its free float, last first.
-func (p *path) placeLate() {
+func (p *path) placeLate(net *network.Network) {
 	ends := make([]model.Tick, len(p.Projects)+1)
 	for i, finish := range p.finishes {
 		ends[p.Activities[i].Project+1] = max(ends[p.Activities[i].Project+1], finish)
@@ -90,17 +64,7 @@ func (p *path) placeLate() {
 			continue
 		}
 		a, duration := &p.Activities[i], p.durations[i]
-		start := model.After(a.Clock, ends[a.Project+1], -duration)
-		for _, l := range a.Out {
-			bound := p.starts[l.To]
-			if l.Type.ToFinish() {
-				bound = p.finishes[l.To]
-			}
-			if bound = model.After(l.Clock, bound, -l.Lag); !l.Type.FromStart() {
-				bound = model.After(a.Clock, bound, -duration)
-			}
-			start = min(start, bound)
-		}
+		start, _ := net.LatestFor(i, duration, ends[a.Project+1], network.Times{Starts: p.starts, Finishes: p.finishes})
 		if start > p.starts[i] {
 			p.starts[i], p.finishes[i] = start, model.After(a.Clock, start, duration)
 		}

@@ -29,6 +29,11 @@ func (b *Batch) Len() int { return b.count }
 // Finish returns when a project is finished, or the whole portfolio for model.Everything.
 func (b *Batch) Finish(project int32) []Tick {
 	b.outcome.latestFinish(b.simulator.closers[project+1], b.finish[:b.count])
+	if actual := b.simulator.lastActual[project+1]; actual > 0 {
+		for lane, finish := range b.finish[:b.count] {
+			b.finish[lane] = max(finish, actual)
+		}
+	}
 	return b.finish[:b.count]
 }
 

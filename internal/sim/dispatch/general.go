@@ -161,7 +161,9 @@ func (g *general) begin() {
 		g.steps[len(g.demands)+k].unmet = started // it only falls from there
 	}
 	copy(g.unmetFinishes, g.finishLinks)
-	clear(g.finish)
+	for a := range g.finish {
+		g.finish[a] = g.plan.model.Activities[a].EarliestFinish
+	}
 }
 
 // happen handles any event: the time of an activity that has not started, or else the end of its

@@ -57,12 +57,14 @@ func (g *general) allocate() {
 			counts[i] += int32(flag(l.Type.ToFinish()))
 		}
 	}
-	if slices.Max(counts) > 1 {
+	if slices.ContainsFunc(activities, func(a model.Activity) bool { return a.HasFinishLink() }) {
 		g.finishLinks, g.unmetFinishes, g.finish, g.settled = counts, make([]int32, n), make([]Tick, n), make([]int32, 0, n)
 	}
 }
 
-func (g *general) endsWithWork(a int32) bool { return len(g.finishLinks) == 0 || g.finishLinks[a] == 1 }
+func (g *general) endsWithWork(a int32) bool {
+	return len(g.finishLinks) == 0 || !g.plan.model.Activities[a].HasFinishLink()
+}
 
 func (g *general) prepareLinks() {
 	g.followers, g.links = g.followers[:0], g.links[:0]

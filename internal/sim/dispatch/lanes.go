@@ -85,6 +85,7 @@ func (l *lanes) prepare(plan *loaded) {
 	}
 	job.initial = zeroed(job.initial, len(c.nodes))
 	for a, release := range plan.releases {
+		job.initial[c.finishOf[a]] = int32(plan.model.Activities[a].EarliestFinish)
 		job.initial[a] = int32(release)
 	}
 	if plan.bound {

@@ -163,7 +163,7 @@ func (p *loaded) eachSource(buffer []model.Link, visit func(activity int32, out 
 		if len(holds) > 0 && holds[0].From == i {
 			buffer = append(buffer[:0], out...)
 			for ; len(holds) > 0 && holds[0].From == i; holds = holds[1:] {
-				buffer = append(buffer, model.Link{From: i, To: holds[0].To, Type: holds[0].Type})
+				buffer = append(buffer, p.model.HoldLink(holds[0]))
 			}
 			out = buffer
 		}

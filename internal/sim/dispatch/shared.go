@@ -17,6 +17,7 @@ type shared struct {
 	// closers lists the activities that can be the last to finish: of the whole portfolio, then of
 	// each project.
 	closers     [][]int32
+	lastActual  []Tick // like closers: the finish of the work that is already finished
 	ownReleases []Tick // by activity
 	atRisk      []int32
 	// grain is, by resource, the greatest common divisor of its demands. Engines count in grains,
@@ -26,18 +27,16 @@ type shared struct {
 
 func newShared(m *model.Model) *shared {
 	p := &shared{model: m, closers: make([][]int32, len(m.Projects)+1), grain: make([]model.Units, len(m.Resources))}
+	p.lastActual = make([]Tick, len(p.closers))
 	for i := range int32(len(m.Activities)) {
 		a := &m.Activities[i]
 		p.indexes, p.ownReleases = append(p.indexes, i), append(p.ownReleases, a.Release)
 		if len(a.Risks) > 0 {
 			p.atRisk = append(p.atRisk, i)
 		}
-		if !slices.ContainsFunc(a.Out, outlasts) {
-			p.closers[0] = append(p.closers[0], i)
-		}
-		inProject := func(l model.Link) bool { return outlasts(l) && m.Activities[l.To].Project == a.Project }
-		if a.Project != model.Everything && !slices.ContainsFunc(a.Out, inProject) {
-			p.closers[a.Project+1] = append(p.closers[a.Project+1], i)
+		p.noteCloser(i, model.Everything)
+		if a.Project != model.Everything {
+			p.noteCloser(i, a.Project)
 		}
 		for k := range a.Modes {
 			for _, d := range a.Modes[k].Demands {
@@ -48,8 +47,20 @@ func newShared(m *model.Model) *shared {
 	return p
 }
 
-// outlasts reports whether the link's successor never finishes before its predecessor.
-func outlasts(l model.Link) bool { return !l.Type.FromStart() && l.Lag >= 0 }
+// noteCloser lists the activity if it can be the last of the project to finish. Finished work
+// passes a delay on, but does not finish again.
+func (p *shared) noteCloser(i, project int32) {
+	a := &p.model.Activities[i]
+	outlasts := func(l model.Link) bool {
+		to := &p.model.Activities[l.To]
+		return !l.Type.FromStart() && l.Lag >= 0 && to.Progress != model.Finished && (project == model.Everything || to.Project == project)
+	}
+	if a.Progress == model.Finished {
+		p.lastActual[project+1] = max(p.lastActual[project+1], a.Release)
+	} else if !slices.ContainsFunc(a.Out, outlasts) {
+		p.closers[project+1] = append(p.closers[project+1], i)
+	}
+}
 
 func gcd(a, b int64) int64 {
 	for b != 0 {

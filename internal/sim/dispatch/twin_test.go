@@ -26,7 +26,7 @@ func followRule(m *model.Model, plan *model.Plan, delivery, durations []Tick) (s
 		w.in[i] = slices.Clone(m.Activities[i].In)
 	}
 	for _, h := range plan.Holds {
-		w.in[h.To] = append(w.in[h.To], model.Link{From: h.From, To: h.To, Type: h.Type})
+		w.in[h.To] = append(w.in[h.To], m.HoldLink(h))
 	}
 	for now := Tick(0); slices.Contains(w.begun, false); {
 		if a, next := w.choose(now); a < 0 {
@@ -98,7 +98,7 @@ func (w *twin) due(l model.Link) (due Tick, known bool) {
 }
 
 func (w *twin) finish(a int32) (finish Tick, settled bool) {
-	finish, settled = w.end[a], w.begun[a]
+	finish, settled = max(w.end[a], w.m.Activities[a].EarliestFinish), w.begun[a]
 	for _, l := range w.in[a] {
 		if settled && l.Type.ToFinish() {
 			due, known := w.due(l)
