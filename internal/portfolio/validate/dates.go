@@ -122,6 +122,7 @@ func (d *dateChecker) activity(where place, a *pb.Activity) {
 	if stored := a.GetStored(); stored != nil {
 		d.date(where.field("stored").field("start_date"), stored.GetStartDate(), worktime.Parse)
 		d.date(where.field("stored").field("finish_date"), stored.GetFinishDate(), worktime.ParseEnd)
+		d.calendar(where.field("stored").field("calendar"), stored.GetCalendar())
 		d.optional(where.field("stored").field("duration"), stored.Duration, 0, mostTime)
 	}
 }

@@ -101,9 +101,12 @@ type Explanation struct {
 	// so that the savings add up.
 	Risks []*RankedRisk `protobuf:"bytes,7,rep,name=risks,proto3" json:"risks,omitempty"`
 	// The finish that the schedule itself shows, and what the forecast makes of it.
-	OwnFinish     *OwnFinish `protobuf:"bytes,8,opt,name=own_finish,json=ownFinish,proto3" json:"own_finish,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	OwnFinish *OwnFinish `protobuf:"bytes,8,opt,name=own_finish,json=ownFinish,proto3" json:"own_finish,omitempty"`
+	// Today's levels under the plan that SIMULATE follows: the default crews and order. today, beside
+	// it, has crews and order searched again.
+	TodayAsDispatched *Today `protobuf:"bytes,9,opt,name=today_as_dispatched,json=todayAsDispatched,proto3" json:"today_as_dispatched,omitempty"`
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
 }
 
 func (x *Explanation) Reset() {
@@ -188,6 +191,13 @@ func (x *Explanation) GetRisks() []*RankedRisk {
 func (x *Explanation) GetOwnFinish() *OwnFinish {
 	if x != nil {
 		return x.OwnFinish
+	}
+	return nil
+}
+
+func (x *Explanation) GetTodayAsDispatched() *Today {
+	if x != nil {
+		return x.TodayAsDispatched
 	}
 	return nil
 }
@@ -879,13 +889,9 @@ type Today struct {
 	// The law of the makespan.
 	Makespan *Series `protobuf:"bytes,5,opt,name=makespan,proto3" json:"makespan,omitempty"`
 	// The probability of each activity's deadline.
-	Milestones []*ProjectProbability `protobuf:"bytes,6,rep,name=milestones,proto3" json:"milestones,omitempty"`
-	// The probability of the portfolio's deadline with today's crews and order too, as SIMULATE gives it.
-	UnsearchedProbability *Probability `protobuf:"bytes,7,opt,name=unsearched_probability,json=unsearchedProbability,proto3" json:"unsearched_probability,omitempty"`
-	// The law of the makespan with today's crews and order too.
-	UnsearchedMakespan *Series `protobuf:"bytes,8,opt,name=unsearched_makespan,json=unsearchedMakespan,proto3" json:"unsearched_makespan,omitempty"`
-	unknownFields      protoimpl.UnknownFields
-	sizeCache          protoimpl.SizeCache
+	Milestones    []*ProjectProbability `protobuf:"bytes,6,rep,name=milestones,proto3" json:"milestones,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Today) Reset() {
@@ -960,25 +966,11 @@ func (x *Today) GetMilestones() []*ProjectProbability {
 	return nil
 }
 
-func (x *Today) GetUnsearchedProbability() *Probability {
-	if x != nil {
-		return x.UnsearchedProbability
-	}
-	return nil
-}
-
-func (x *Today) GetUnsearchedMakespan() *Series {
-	if x != nil {
-		return x.UnsearchedMakespan
-	}
-	return nil
-}
-
 var File_tstar_v1_explanation_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_explanation_proto_rawDesc = "" +
 	"\n" +
-	"\x1atstar/v1/explanation.proto\x12\btstar.v1\x1a\x19tstar/v1/statistics.proto\"\xd6\x02\n" +
+	"\x1atstar/v1/explanation.proto\x12\btstar.v1\x1a\x19tstar/v1/statistics.proto\"\x97\x03\n" +
 	"\vExplanation\x12*\n" +
 	"\adrivers\x18\x01 \x03(\v2\x10.tstar.v1.DriverR\adrivers\x123\n" +
 	"\tresources\x18\x02 \x03(\v2\x15.tstar.v1.ResourceUseR\tresources\x12\x18\n" +
@@ -988,7 +980,8 @@ const file_tstar_v1_explanation_proto_rawDesc = "" +
 	"\freplications\x18\x06 \x01(\rR\freplications\x12*\n" +
 	"\x05risks\x18\a \x03(\v2\x14.tstar.v1.RankedRiskR\x05risks\x122\n" +
 	"\n" +
-	"own_finish\x18\b \x01(\v2\x13.tstar.v1.OwnFinishR\townFinish\"\xea\x01\n" +
+	"own_finish\x18\b \x01(\v2\x13.tstar.v1.OwnFinishR\townFinish\x12?\n" +
+	"\x13today_as_dispatched\x18\t \x01(\v2\x0f.tstar.v1.TodayR\x11todayAsDispatched\"\xea\x01\n" +
 	"\tOwnFinish\x12\x12\n" +
 	"\x04time\x18\x01 \x01(\x01R\x04time\x12\x1b\n" +
 	"\ttime_date\x18\x02 \x01(\tR\btimeDate\x127\n" +
@@ -1048,7 +1041,7 @@ const file_tstar_v1_explanation_proto_rawDesc = "" +
 	"\aproject\x18\x03 \x01(\tR\aproject\x12#\n" +
 	"\rmean_makespan\x18\x04 \x01(\x01R\fmeanMakespan\x12\x1c\n" +
 	"\tmilestone\x18\x05 \x01(\tR\tmilestone\x12\"\n" +
-	"\rorder_of_work\x18\x06 \x01(\bR\vorderOfWork\"\xfb\x03\n" +
+	"\rorder_of_work\x18\x06 \x01(\bR\vorderOfWork\"\xea\x02\n" +
 	"\x05Today\x123\n" +
 	"\x06levels\x18\x01 \x03(\v2\x1b.tstar.v1.Today.LevelsEntryR\x06levels\x12\x12\n" +
 	"\x04cost\x18\x02 \x01(\x01R\x04cost\x127\n" +
@@ -1057,9 +1050,7 @@ const file_tstar_v1_explanation_proto_rawDesc = "" +
 	"\bmakespan\x18\x05 \x01(\v2\x10.tstar.v1.SeriesR\bmakespan\x12<\n" +
 	"\n" +
 	"milestones\x18\x06 \x03(\v2\x1c.tstar.v1.ProjectProbabilityR\n" +
-	"milestones\x12L\n" +
-	"\x16unsearched_probability\x18\a \x01(\v2\x15.tstar.v1.ProbabilityR\x15unsearchedProbability\x12A\n" +
-	"\x13unsearched_makespan\x18\b \x01(\v2\x10.tstar.v1.SeriesR\x12unsearchedMakespan\x1a9\n" +
+	"milestones\x1a9\n" +
 	"\vLevelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01B7Z5github.com/tstar/tstar/proto/tstar/v1;tstarv1b\x06proto3"
@@ -1101,28 +1092,27 @@ var file_tstar_v1_explanation_proto_depIdxs = []int32{
 	10, // 2: tstar.v1.Explanation.today:type_name -> tstar.v1.Today
 	3,  // 3: tstar.v1.Explanation.risks:type_name -> tstar.v1.RankedRisk
 	2,  // 4: tstar.v1.Explanation.own_finish:type_name -> tstar.v1.OwnFinish
-	12, // 5: tstar.v1.OwnFinish.probability:type_name -> tstar.v1.Probability
-	4,  // 6: tstar.v1.RankedRisk.before_mitigation:type_name -> tstar.v1.Saving
-	4,  // 7: tstar.v1.RankedRisk.after_mitigation:type_name -> tstar.v1.Saving
-	5,  // 8: tstar.v1.RankedRisk.measure:type_name -> tstar.v1.Measure
-	4,  // 9: tstar.v1.Measure.saving:type_name -> tstar.v1.Saving
-	0,  // 10: tstar.v1.Driver.kind:type_name -> tstar.v1.Driver.Kind
-	8,  // 11: tstar.v1.ResourceUse.usage:type_name -> tstar.v1.UsageBand
-	9,  // 12: tstar.v1.ResourceUse.one_more:type_name -> tstar.v1.WhatIf
-	9,  // 13: tstar.v1.ResourceUse.one_less:type_name -> tstar.v1.WhatIf
-	12, // 14: tstar.v1.WhatIf.probability:type_name -> tstar.v1.Probability
-	11, // 15: tstar.v1.Today.levels:type_name -> tstar.v1.Today.LevelsEntry
-	12, // 16: tstar.v1.Today.probability:type_name -> tstar.v1.Probability
-	13, // 17: tstar.v1.Today.projects:type_name -> tstar.v1.ProjectProbability
-	14, // 18: tstar.v1.Today.makespan:type_name -> tstar.v1.Series
-	13, // 19: tstar.v1.Today.milestones:type_name -> tstar.v1.ProjectProbability
-	12, // 20: tstar.v1.Today.unsearched_probability:type_name -> tstar.v1.Probability
-	14, // 21: tstar.v1.Today.unsearched_makespan:type_name -> tstar.v1.Series
-	22, // [22:22] is the sub-list for method output_type
-	22, // [22:22] is the sub-list for method input_type
-	22, // [22:22] is the sub-list for extension type_name
-	22, // [22:22] is the sub-list for extension extendee
-	0,  // [0:22] is the sub-list for field type_name
+	10, // 5: tstar.v1.Explanation.today_as_dispatched:type_name -> tstar.v1.Today
+	12, // 6: tstar.v1.OwnFinish.probability:type_name -> tstar.v1.Probability
+	4,  // 7: tstar.v1.RankedRisk.before_mitigation:type_name -> tstar.v1.Saving
+	4,  // 8: tstar.v1.RankedRisk.after_mitigation:type_name -> tstar.v1.Saving
+	5,  // 9: tstar.v1.RankedRisk.measure:type_name -> tstar.v1.Measure
+	4,  // 10: tstar.v1.Measure.saving:type_name -> tstar.v1.Saving
+	0,  // 11: tstar.v1.Driver.kind:type_name -> tstar.v1.Driver.Kind
+	8,  // 12: tstar.v1.ResourceUse.usage:type_name -> tstar.v1.UsageBand
+	9,  // 13: tstar.v1.ResourceUse.one_more:type_name -> tstar.v1.WhatIf
+	9,  // 14: tstar.v1.ResourceUse.one_less:type_name -> tstar.v1.WhatIf
+	12, // 15: tstar.v1.WhatIf.probability:type_name -> tstar.v1.Probability
+	11, // 16: tstar.v1.Today.levels:type_name -> tstar.v1.Today.LevelsEntry
+	12, // 17: tstar.v1.Today.probability:type_name -> tstar.v1.Probability
+	13, // 18: tstar.v1.Today.projects:type_name -> tstar.v1.ProjectProbability
+	14, // 19: tstar.v1.Today.makespan:type_name -> tstar.v1.Series
+	13, // 20: tstar.v1.Today.milestones:type_name -> tstar.v1.ProjectProbability
+	21, // [21:21] is the sub-list for method output_type
+	21, // [21:21] is the sub-list for method input_type
+	21, // [21:21] is the sub-list for extension type_name
+	21, // [21:21] is the sub-list for extension extendee
+	0,  // [0:21] is the sub-list for field type_name
 }
 
 func init() { file_tstar_v1_explanation_proto_init() }

@@ -124,7 +124,7 @@ func (x Activity_Milestone) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Activity_Milestone.Descriptor instead.
 func (Activity_Milestone) EnumDescriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{3, 0}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{5, 0}
 }
 
 // Which end is tied, and how.
@@ -205,7 +205,7 @@ func (x Constraint_Type) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Constraint_Type.Descriptor instead.
 func (Constraint_Type) EnumDescriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{7, 0}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{9, 0}
 }
 
 // Which end of the predecessor governs which end of the activity.
@@ -266,7 +266,7 @@ func (x Link_Type) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Link_Type.Descriptor instead.
 func (Link_Type) EnumDescriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{9, 0}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{11, 0}
 }
 
 // The family of the law, and the fields that it takes.
@@ -331,7 +331,7 @@ func (x Distribution_Law) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Distribution_Law.Descriptor instead.
 func (Distribution_Law) EnumDescriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{10, 0}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{12, 0}
 }
 
 // A day of the week.
@@ -404,7 +404,7 @@ func (x WorkDays_Day) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use WorkDays_Day.Descriptor instead.
 func (WorkDays_Day) EnumDescriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{16, 0}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{18, 0}
 }
 
 // A Portfolio is one or more projects that share resources. It is the input of every task.
@@ -460,7 +460,9 @@ type Portfolio struct {
 	// Uncertainty for many activities at once. Of those that match an activity, the last wins.
 	Ranges []*Range `protobuf:"bytes,22,rep,name=ranges,proto3" json:"ranges,omitempty"`
 	// Uncertainty for the whole portfolio, as fitted to finished projects.
-	Profile       *Profile `protobuf:"bytes,23,opt,name=profile,proto3" json:"profile,omitempty"`
+	Profile *Profile `protobuf:"bytes,23,opt,name=profile,proto3" json:"profile,omitempty"`
+	// What the planning tool that saved the file had for the whole cost. Only check reads it.
+	StoredCost    *StoredCost `protobuf:"bytes,24,opt,name=stored_cost,json=storedCost,proto3" json:"stored_cost,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -656,6 +658,123 @@ func (x *Portfolio) GetProfile() *Profile {
 	return nil
 }
 
+func (x *Portfolio) GetStoredCost() *StoredCost {
+	if x != nil {
+		return x.StoredCost
+	}
+	return nil
+}
+
+// StoredCost is a planning tool's own total of actual and remaining cost.
+type StoredCost struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The total.
+	Total float64 `protobuf:"fixed64,1,opt,name=total,proto3" json:"total,omitempty"`
+	// What the importer knows to be priced otherwise in the portfolio.
+	Differences   []*CostDifference `protobuf:"bytes,2,rep,name=differences,proto3" json:"differences,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StoredCost) Reset() {
+	*x = StoredCost{}
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StoredCost) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StoredCost) ProtoMessage() {}
+
+func (x *StoredCost) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StoredCost.ProtoReflect.Descriptor instead.
+func (*StoredCost) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *StoredCost) GetTotal() float64 {
+	if x != nil {
+		return x.Total
+	}
+	return 0
+}
+
+func (x *StoredCost) GetDifferences() []*CostDifference {
+	if x != nil {
+		return x.Differences
+	}
+	return nil
+}
+
+// A CostDifference is one reason why a portfolio's cost is not its file's.
+type CostDifference struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The reason, in words.
+	Cause string `protobuf:"bytes,1,opt,name=cause,proto3" json:"cause,omitempty"`
+	// What it adds to the portfolio's cost. It may be negative.
+	Amount        float64 `protobuf:"fixed64,2,opt,name=amount,proto3" json:"amount,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CostDifference) Reset() {
+	*x = CostDifference{}
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CostDifference) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CostDifference) ProtoMessage() {}
+
+func (x *CostDifference) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CostDifference.ProtoReflect.Descriptor instead.
+func (*CostDifference) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *CostDifference) GetCause() string {
+	if x != nil {
+		return x.Cause
+	}
+	return ""
+}
+
+func (x *CostDifference) GetAmount() float64 {
+	if x != nil {
+		return x.Amount
+	}
+	return 0
+}
+
 // A Resource is renewable: a trade, a machine, a bay.
 type Resource struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -688,7 +807,7 @@ type Resource struct {
 
 func (x *Resource) Reset() {
 	*x = Resource{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[1]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -700,7 +819,7 @@ func (x *Resource) String() string {
 func (*Resource) ProtoMessage() {}
 
 func (x *Resource) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[1]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -713,7 +832,7 @@ func (x *Resource) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Resource.ProtoReflect.Descriptor instead.
 func (*Resource) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{1}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Resource) GetId() string {
@@ -822,7 +941,7 @@ type Project struct {
 
 func (x *Project) Reset() {
 	*x = Project{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[2]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -834,7 +953,7 @@ func (x *Project) String() string {
 func (*Project) ProtoMessage() {}
 
 func (x *Project) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[2]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -847,7 +966,7 @@ func (x *Project) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Project.ProtoReflect.Descriptor instead.
 func (*Project) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{2}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Project) GetId() string {
@@ -983,7 +1102,7 @@ type Activity struct {
 
 func (x *Activity) Reset() {
 	*x = Activity{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[3]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -995,7 +1114,7 @@ func (x *Activity) String() string {
 func (*Activity) ProtoMessage() {}
 
 func (x *Activity) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[3]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1008,7 +1127,7 @@ func (x *Activity) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Activity.ProtoReflect.Descriptor instead.
 func (*Activity) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{3}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Activity) GetId() string {
@@ -1201,7 +1320,7 @@ type Baseline struct {
 
 func (x *Baseline) Reset() {
 	*x = Baseline{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[4]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1213,7 +1332,7 @@ func (x *Baseline) String() string {
 func (*Baseline) ProtoMessage() {}
 
 func (x *Baseline) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[4]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1226,7 +1345,7 @@ func (x *Baseline) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Baseline.ProtoReflect.Descriptor instead.
 func (*Baseline) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{4}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Baseline) GetDuration() float64 {
@@ -1271,7 +1390,7 @@ type Span struct {
 
 func (x *Span) Reset() {
 	*x = Span{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[5]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1283,7 +1402,7 @@ func (x *Span) String() string {
 func (*Span) ProtoMessage() {}
 
 func (x *Span) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[5]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1296,7 +1415,7 @@ func (x *Span) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Span.ProtoReflect.Descriptor instead.
 func (*Span) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{5}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Span) GetId() string {
@@ -1357,7 +1476,7 @@ type Range struct {
 
 func (x *Range) Reset() {
 	*x = Range{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[6]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1369,7 +1488,7 @@ func (x *Range) String() string {
 func (*Range) ProtoMessage() {}
 
 func (x *Range) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[6]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1382,7 +1501,7 @@ func (x *Range) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Range.ProtoReflect.Descriptor instead.
 func (*Range) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{6}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Range) GetWhere() map[string]string {
@@ -1421,7 +1540,7 @@ type Constraint struct {
 
 func (x *Constraint) Reset() {
 	*x = Constraint{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[7]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1433,7 +1552,7 @@ func (x *Constraint) String() string {
 func (*Constraint) ProtoMessage() {}
 
 func (x *Constraint) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[7]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1446,7 +1565,7 @@ func (x *Constraint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Constraint.ProtoReflect.Descriptor instead.
 func (*Constraint) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{7}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Constraint) GetType() Constraint_Type {
@@ -1474,14 +1593,16 @@ type StoredTimes struct {
 	Duration *float64 `protobuf:"fixed64,3,opt,name=duration,proto3,oneof" json:"duration,omitempty"`
 	// The tool delayed it for a reason that plans do not keep, such as its own levelling of resources.
 	// Check starts it no earlier than start_date.
-	Delayed       bool `protobuf:"varint,4,opt,name=delayed,proto3" json:"delayed,omitempty"`
+	Delayed bool `protobuf:"varint,4,opt,name=delayed,proto3" json:"delayed,omitempty"`
+	// The id of the calendar behind those dates, where the activity's own also stops for its resources.
+	Calendar      string `protobuf:"bytes,5,opt,name=calendar,proto3" json:"calendar,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *StoredTimes) Reset() {
 	*x = StoredTimes{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[8]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1493,7 +1614,7 @@ func (x *StoredTimes) String() string {
 func (*StoredTimes) ProtoMessage() {}
 
 func (x *StoredTimes) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[8]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1506,7 +1627,7 @@ func (x *StoredTimes) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StoredTimes.ProtoReflect.Descriptor instead.
 func (*StoredTimes) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{8}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *StoredTimes) GetStartDate() string {
@@ -1537,6 +1658,13 @@ func (x *StoredTimes) GetDelayed() bool {
 	return false
 }
 
+func (x *StoredTimes) GetCalendar() string {
+	if x != nil {
+		return x.Calendar
+	}
+	return ""
+}
+
 // A Link ties an activity to a predecessor.
 type Link struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1559,7 +1687,7 @@ type Link struct {
 
 func (x *Link) Reset() {
 	*x = Link{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[9]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1571,7 +1699,7 @@ func (x *Link) String() string {
 func (*Link) ProtoMessage() {}
 
 func (x *Link) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[9]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1584,7 +1712,7 @@ func (x *Link) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Link.ProtoReflect.Descriptor instead.
 func (*Link) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{9}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Link) GetId() string {
@@ -1647,7 +1775,7 @@ type Distribution struct {
 
 func (x *Distribution) Reset() {
 	*x = Distribution{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[10]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1659,7 +1787,7 @@ func (x *Distribution) String() string {
 func (*Distribution) ProtoMessage() {}
 
 func (x *Distribution) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[10]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1672,7 +1800,7 @@ func (x *Distribution) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Distribution.ProtoReflect.Descriptor instead.
 func (*Distribution) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{10}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Distribution) GetLaw() Distribution_Law {
@@ -1752,7 +1880,7 @@ type Rate struct {
 
 func (x *Rate) Reset() {
 	*x = Rate{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[11]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1764,7 +1892,7 @@ func (x *Rate) String() string {
 func (*Rate) ProtoMessage() {}
 
 func (x *Rate) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[11]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1777,7 +1905,7 @@ func (x *Rate) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Rate.ProtoReflect.Descriptor instead.
 func (*Rate) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{11}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Rate) GetResource() string {
@@ -1837,7 +1965,7 @@ type Mode struct {
 
 func (x *Mode) Reset() {
 	*x = Mode{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[12]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1849,7 +1977,7 @@ func (x *Mode) String() string {
 func (*Mode) ProtoMessage() {}
 
 func (x *Mode) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[12]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1862,7 +1990,7 @@ func (x *Mode) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mode.ProtoReflect.Descriptor instead.
 func (*Mode) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{12}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Mode) GetDuration() *Distribution {
@@ -1914,7 +2042,7 @@ type Risk struct {
 
 func (x *Risk) Reset() {
 	*x = Risk{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[13]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1926,7 +2054,7 @@ func (x *Risk) String() string {
 func (*Risk) ProtoMessage() {}
 
 func (x *Risk) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[13]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1939,7 +2067,7 @@ func (x *Risk) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Risk.ProtoReflect.Descriptor instead.
 func (*Risk) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{13}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Risk) GetId() string {
@@ -2026,7 +2154,7 @@ type Mitigation struct {
 
 func (x *Mitigation) Reset() {
 	*x = Mitigation{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[14]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2038,7 +2166,7 @@ func (x *Mitigation) String() string {
 func (*Mitigation) ProtoMessage() {}
 
 func (x *Mitigation) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[14]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2051,7 +2179,7 @@ func (x *Mitigation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mitigation.ProtoReflect.Descriptor instead.
 func (*Mitigation) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{14}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Mitigation) GetProbability() float64 {
@@ -2116,7 +2244,7 @@ type WorkCalendar struct {
 
 func (x *WorkCalendar) Reset() {
 	*x = WorkCalendar{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[15]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2128,7 +2256,7 @@ func (x *WorkCalendar) String() string {
 func (*WorkCalendar) ProtoMessage() {}
 
 func (x *WorkCalendar) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[15]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2141,7 +2269,7 @@ func (x *WorkCalendar) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WorkCalendar.ProtoReflect.Descriptor instead.
 func (*WorkCalendar) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{15}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *WorkCalendar) GetId() string {
@@ -2192,7 +2320,7 @@ type WorkDays struct {
 
 func (x *WorkDays) Reset() {
 	*x = WorkDays{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[16]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2204,7 +2332,7 @@ func (x *WorkDays) String() string {
 func (*WorkDays) ProtoMessage() {}
 
 func (x *WorkDays) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[16]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2217,7 +2345,7 @@ func (x *WorkDays) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WorkDays.ProtoReflect.Descriptor instead.
 func (*WorkDays) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{16}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *WorkDays) GetDays() []WorkDays_Day {
@@ -2244,14 +2372,16 @@ type CalendarException struct {
 	// The working hours on each, as in WorkDays. None makes a holiday.
 	Shifts []string `protobuf:"bytes,3,rep,name=shifts,proto3" json:"shifts,omitempty"`
 	// For people to read.
-	Name          string `protobuf:"bytes,4,opt,name=name,proto3" json:"name,omitempty"`
+	Name string `protobuf:"bytes,4,opt,name=name,proto3" json:"name,omitempty"`
+	// The file's stored dates run through it. Only check's comparison with them leaves it out.
+	Unscheduled   bool `protobuf:"varint,5,opt,name=unscheduled,proto3" json:"unscheduled,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *CalendarException) Reset() {
 	*x = CalendarException{}
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[17]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2263,7 +2393,7 @@ func (x *CalendarException) String() string {
 func (*CalendarException) ProtoMessage() {}
 
 func (x *CalendarException) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_portfolio_proto_msgTypes[17]
+	mi := &file_tstar_v1_portfolio_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2276,7 +2406,7 @@ func (x *CalendarException) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CalendarException.ProtoReflect.Descriptor instead.
 func (*CalendarException) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{17}
+	return file_tstar_v1_portfolio_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *CalendarException) GetDate() string {
@@ -2307,11 +2437,18 @@ func (x *CalendarException) GetName() string {
 	return ""
 }
 
+func (x *CalendarException) GetUnscheduled() bool {
+	if x != nil {
+		return x.Unscheduled
+	}
+	return false
+}
+
 var File_tstar_v1_portfolio_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\n" +
-	"\x18tstar/v1/portfolio.proto\x12\btstar.v1\x1a\x16tstar/v1/profile.proto\"\xcb\a\n" +
+	"\x18tstar/v1/portfolio.proto\x12\btstar.v1\x1a\x16tstar/v1/profile.proto\"\x82\b\n" +
 	"\tPortfolio\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1f\n" +
 	"\bdeadline\x18\x02 \x01(\x01H\x00R\bdeadline\x88\x01\x01\x12#\n" +
@@ -2341,14 +2478,23 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\x05spent\x18\x14 \x01(\x01R\x05spent\x12$\n" +
 	"\x05spans\x18\x15 \x03(\v2\x0e.tstar.v1.SpanR\x05spans\x12'\n" +
 	"\x06ranges\x18\x16 \x03(\v2\x0f.tstar.v1.RangeR\x06ranges\x12+\n" +
-	"\aprofile\x18\x17 \x01(\v2\x11.tstar.v1.ProfileR\aprofile\"J\n" +
+	"\aprofile\x18\x17 \x01(\v2\x11.tstar.v1.ProfileR\aprofile\x125\n" +
+	"\vstored_cost\x18\x18 \x01(\v2\x14.tstar.v1.StoredCostR\n" +
+	"storedCost\"J\n" +
 	"\fProgressRule\x12\x0f\n" +
 	"\vUNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eRETAINED_LOGIC\x10\x01\x12\x15\n" +
 	"\x11PROGRESS_OVERRIDE\x10\x02B\v\n" +
 	"\t_deadlineB\r\n" +
 	"\v_confidenceB\t\n" +
-	"\a_budget\"\x96\x03\n" +
+	"\a_budget\"^\n" +
+	"\n" +
+	"StoredCost\x12\x14\n" +
+	"\x05total\x18\x01 \x01(\x01R\x05total\x12:\n" +
+	"\vdifferences\x18\x02 \x03(\v2\x18.tstar.v1.CostDifferenceR\vdifferences\">\n" +
+	"\x0eCostDifference\x12\x14\n" +
+	"\x05cause\x18\x01 \x01(\tR\x05cause\x12\x16\n" +
+	"\x06amount\x18\x02 \x01(\x01R\x06amount\"\x96\x03\n" +
 	"\bResource\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +
@@ -2469,14 +2615,15 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\x13FINISH_ON_OR_BEFORE\x10\x06\x12\r\n" +
 	"\tFINISH_ON\x10\a\x12\x14\n" +
 	"\x10MANDATORY_FINISH\x10\b\x12\x17\n" +
-	"\x13AS_LATE_AS_POSSIBLE\x10\t\"\x95\x01\n" +
+	"\x13AS_LATE_AS_POSSIBLE\x10\t\"\xb1\x01\n" +
 	"\vStoredTimes\x12\x1d\n" +
 	"\n" +
 	"start_date\x18\x01 \x01(\tR\tstartDate\x12\x1f\n" +
 	"\vfinish_date\x18\x02 \x01(\tR\n" +
 	"finishDate\x12\x1f\n" +
 	"\bduration\x18\x03 \x01(\x01H\x00R\bduration\x88\x01\x01\x12\x18\n" +
-	"\adelayed\x18\x04 \x01(\bR\adelayedB\v\n" +
+	"\adelayed\x18\x04 \x01(\bR\adelayed\x12\x1a\n" +
+	"\bcalendar\x18\x05 \x01(\tR\bcalendarB\v\n" +
 	"\t_duration\"\xc9\x01\n" +
 	"\x04Link\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12'\n" +
@@ -2570,12 +2717,13 @@ const file_tstar_v1_portfolio_proto_rawDesc = "" +
 	"\x03THU\x10\x04\x12\a\n" +
 	"\x03FRI\x10\x05\x12\a\n" +
 	"\x03SAT\x10\x06\x12\a\n" +
-	"\x03SUN\x10\a\"p\n" +
+	"\x03SUN\x10\a\"\x92\x01\n" +
 	"\x11CalendarException\x12\x12\n" +
 	"\x04date\x18\x01 \x01(\tR\x04date\x12\x1b\n" +
 	"\tlast_date\x18\x02 \x01(\tR\blastDate\x12\x16\n" +
 	"\x06shifts\x18\x03 \x03(\tR\x06shifts\x12\x12\n" +
-	"\x04name\x18\x04 \x01(\tR\x04nameB7Z5github.com/tstar/tstar/proto/tstar/v1;tstarv1b\x06proto3"
+	"\x04name\x18\x04 \x01(\tR\x04name\x12 \n" +
+	"\vunscheduled\x18\x05 \x01(\bR\vunscheduledB7Z5github.com/tstar/tstar/proto/tstar/v1;tstarv1b\x06proto3"
 
 var (
 	file_tstar_v1_portfolio_proto_rawDescOnce sync.Once
@@ -2590,7 +2738,7 @@ func file_tstar_v1_portfolio_proto_rawDescGZIP() []byte {
 }
 
 var file_tstar_v1_portfolio_proto_enumTypes = make([]protoimpl.EnumInfo, 6)
-var file_tstar_v1_portfolio_proto_msgTypes = make([]protoimpl.MessageInfo, 23)
+var file_tstar_v1_portfolio_proto_msgTypes = make([]protoimpl.MessageInfo, 25)
 var file_tstar_v1_portfolio_proto_goTypes = []any{
 	(Portfolio_ProgressRule)(0), // 0: tstar.v1.Portfolio.ProgressRule
 	(Activity_Milestone)(0),     // 1: tstar.v1.Activity.Milestone
@@ -2599,77 +2747,81 @@ var file_tstar_v1_portfolio_proto_goTypes = []any{
 	(Distribution_Law)(0),       // 4: tstar.v1.Distribution.Law
 	(WorkDays_Day)(0),           // 5: tstar.v1.WorkDays.Day
 	(*Portfolio)(nil),           // 6: tstar.v1.Portfolio
-	(*Resource)(nil),            // 7: tstar.v1.Resource
-	(*Project)(nil),             // 8: tstar.v1.Project
-	(*Activity)(nil),            // 9: tstar.v1.Activity
-	(*Baseline)(nil),            // 10: tstar.v1.Baseline
-	(*Span)(nil),                // 11: tstar.v1.Span
-	(*Range)(nil),               // 12: tstar.v1.Range
-	(*Constraint)(nil),          // 13: tstar.v1.Constraint
-	(*StoredTimes)(nil),         // 14: tstar.v1.StoredTimes
-	(*Link)(nil),                // 15: tstar.v1.Link
-	(*Distribution)(nil),        // 16: tstar.v1.Distribution
-	(*Rate)(nil),                // 17: tstar.v1.Rate
-	(*Mode)(nil),                // 18: tstar.v1.Mode
-	(*Risk)(nil),                // 19: tstar.v1.Risk
-	(*Mitigation)(nil),          // 20: tstar.v1.Mitigation
-	(*WorkCalendar)(nil),        // 21: tstar.v1.WorkCalendar
-	(*WorkDays)(nil),            // 22: tstar.v1.WorkDays
-	(*CalendarException)(nil),   // 23: tstar.v1.CalendarException
-	nil,                         // 24: tstar.v1.Activity.DemandsEntry
-	nil,                         // 25: tstar.v1.Activity.TagsEntry
-	nil,                         // 26: tstar.v1.Range.WhereEntry
-	nil,                         // 27: tstar.v1.Mode.DemandsEntry
-	nil,                         // 28: tstar.v1.Risk.WhereEntry
-	(*Profile)(nil),             // 29: tstar.v1.Profile
+	(*StoredCost)(nil),          // 7: tstar.v1.StoredCost
+	(*CostDifference)(nil),      // 8: tstar.v1.CostDifference
+	(*Resource)(nil),            // 9: tstar.v1.Resource
+	(*Project)(nil),             // 10: tstar.v1.Project
+	(*Activity)(nil),            // 11: tstar.v1.Activity
+	(*Baseline)(nil),            // 12: tstar.v1.Baseline
+	(*Span)(nil),                // 13: tstar.v1.Span
+	(*Range)(nil),               // 14: tstar.v1.Range
+	(*Constraint)(nil),          // 15: tstar.v1.Constraint
+	(*StoredTimes)(nil),         // 16: tstar.v1.StoredTimes
+	(*Link)(nil),                // 17: tstar.v1.Link
+	(*Distribution)(nil),        // 18: tstar.v1.Distribution
+	(*Rate)(nil),                // 19: tstar.v1.Rate
+	(*Mode)(nil),                // 20: tstar.v1.Mode
+	(*Risk)(nil),                // 21: tstar.v1.Risk
+	(*Mitigation)(nil),          // 22: tstar.v1.Mitigation
+	(*WorkCalendar)(nil),        // 23: tstar.v1.WorkCalendar
+	(*WorkDays)(nil),            // 24: tstar.v1.WorkDays
+	(*CalendarException)(nil),   // 25: tstar.v1.CalendarException
+	nil,                         // 26: tstar.v1.Activity.DemandsEntry
+	nil,                         // 27: tstar.v1.Activity.TagsEntry
+	nil,                         // 28: tstar.v1.Range.WhereEntry
+	nil,                         // 29: tstar.v1.Mode.DemandsEntry
+	nil,                         // 30: tstar.v1.Risk.WhereEntry
+	(*Profile)(nil),             // 31: tstar.v1.Profile
 }
 var file_tstar_v1_portfolio_proto_depIdxs = []int32{
-	7,  // 0: tstar.v1.Portfolio.resources:type_name -> tstar.v1.Resource
-	8,  // 1: tstar.v1.Portfolio.projects:type_name -> tstar.v1.Project
-	9,  // 2: tstar.v1.Portfolio.activities:type_name -> tstar.v1.Activity
-	19, // 3: tstar.v1.Portfolio.risks:type_name -> tstar.v1.Risk
-	21, // 4: tstar.v1.Portfolio.calendars:type_name -> tstar.v1.WorkCalendar
+	9,  // 0: tstar.v1.Portfolio.resources:type_name -> tstar.v1.Resource
+	10, // 1: tstar.v1.Portfolio.projects:type_name -> tstar.v1.Project
+	11, // 2: tstar.v1.Portfolio.activities:type_name -> tstar.v1.Activity
+	21, // 3: tstar.v1.Portfolio.risks:type_name -> tstar.v1.Risk
+	23, // 4: tstar.v1.Portfolio.calendars:type_name -> tstar.v1.WorkCalendar
 	0,  // 5: tstar.v1.Portfolio.progress_rule:type_name -> tstar.v1.Portfolio.ProgressRule
-	11, // 6: tstar.v1.Portfolio.spans:type_name -> tstar.v1.Span
-	12, // 7: tstar.v1.Portfolio.ranges:type_name -> tstar.v1.Range
-	29, // 8: tstar.v1.Portfolio.profile:type_name -> tstar.v1.Profile
-	0,  // 9: tstar.v1.Project.progress_rule:type_name -> tstar.v1.Portfolio.ProgressRule
-	15, // 10: tstar.v1.Activity.predecessors:type_name -> tstar.v1.Link
-	16, // 11: tstar.v1.Activity.duration:type_name -> tstar.v1.Distribution
-	24, // 12: tstar.v1.Activity.demands:type_name -> tstar.v1.Activity.DemandsEntry
-	17, // 13: tstar.v1.Activity.rate:type_name -> tstar.v1.Rate
-	18, // 14: tstar.v1.Activity.modes:type_name -> tstar.v1.Mode
-	13, // 15: tstar.v1.Activity.constraints:type_name -> tstar.v1.Constraint
-	1,  // 16: tstar.v1.Activity.milestone:type_name -> tstar.v1.Activity.Milestone
-	14, // 17: tstar.v1.Activity.stored:type_name -> tstar.v1.StoredTimes
-	16, // 18: tstar.v1.Activity.cost:type_name -> tstar.v1.Distribution
-	25, // 19: tstar.v1.Activity.tags:type_name -> tstar.v1.Activity.TagsEntry
-	10, // 20: tstar.v1.Activity.baseline:type_name -> tstar.v1.Baseline
-	26, // 21: tstar.v1.Range.where:type_name -> tstar.v1.Range.WhereEntry
-	16, // 22: tstar.v1.Range.factor:type_name -> tstar.v1.Distribution
-	2,  // 23: tstar.v1.Constraint.type:type_name -> tstar.v1.Constraint.Type
-	3,  // 24: tstar.v1.Link.type:type_name -> tstar.v1.Link.Type
-	4,  // 25: tstar.v1.Distribution.law:type_name -> tstar.v1.Distribution.Law
-	16, // 26: tstar.v1.Rate.work:type_name -> tstar.v1.Distribution
-	16, // 27: tstar.v1.Mode.duration:type_name -> tstar.v1.Distribution
-	27, // 28: tstar.v1.Mode.demands:type_name -> tstar.v1.Mode.DemandsEntry
-	16, // 29: tstar.v1.Mode.cost:type_name -> tstar.v1.Distribution
-	16, // 30: tstar.v1.Risk.delay:type_name -> tstar.v1.Distribution
-	16, // 31: tstar.v1.Risk.factor:type_name -> tstar.v1.Distribution
-	16, // 32: tstar.v1.Risk.cost:type_name -> tstar.v1.Distribution
-	28, // 33: tstar.v1.Risk.where:type_name -> tstar.v1.Risk.WhereEntry
-	20, // 34: tstar.v1.Risk.mitigated:type_name -> tstar.v1.Mitigation
-	16, // 35: tstar.v1.Mitigation.delay:type_name -> tstar.v1.Distribution
-	16, // 36: tstar.v1.Mitigation.factor:type_name -> tstar.v1.Distribution
-	16, // 37: tstar.v1.Mitigation.cost:type_name -> tstar.v1.Distribution
-	22, // 38: tstar.v1.WorkCalendar.week:type_name -> tstar.v1.WorkDays
-	23, // 39: tstar.v1.WorkCalendar.exceptions:type_name -> tstar.v1.CalendarException
-	5,  // 40: tstar.v1.WorkDays.days:type_name -> tstar.v1.WorkDays.Day
-	41, // [41:41] is the sub-list for method output_type
-	41, // [41:41] is the sub-list for method input_type
-	41, // [41:41] is the sub-list for extension type_name
-	41, // [41:41] is the sub-list for extension extendee
-	0,  // [0:41] is the sub-list for field type_name
+	13, // 6: tstar.v1.Portfolio.spans:type_name -> tstar.v1.Span
+	14, // 7: tstar.v1.Portfolio.ranges:type_name -> tstar.v1.Range
+	31, // 8: tstar.v1.Portfolio.profile:type_name -> tstar.v1.Profile
+	7,  // 9: tstar.v1.Portfolio.stored_cost:type_name -> tstar.v1.StoredCost
+	8,  // 10: tstar.v1.StoredCost.differences:type_name -> tstar.v1.CostDifference
+	0,  // 11: tstar.v1.Project.progress_rule:type_name -> tstar.v1.Portfolio.ProgressRule
+	17, // 12: tstar.v1.Activity.predecessors:type_name -> tstar.v1.Link
+	18, // 13: tstar.v1.Activity.duration:type_name -> tstar.v1.Distribution
+	26, // 14: tstar.v1.Activity.demands:type_name -> tstar.v1.Activity.DemandsEntry
+	19, // 15: tstar.v1.Activity.rate:type_name -> tstar.v1.Rate
+	20, // 16: tstar.v1.Activity.modes:type_name -> tstar.v1.Mode
+	15, // 17: tstar.v1.Activity.constraints:type_name -> tstar.v1.Constraint
+	1,  // 18: tstar.v1.Activity.milestone:type_name -> tstar.v1.Activity.Milestone
+	16, // 19: tstar.v1.Activity.stored:type_name -> tstar.v1.StoredTimes
+	18, // 20: tstar.v1.Activity.cost:type_name -> tstar.v1.Distribution
+	27, // 21: tstar.v1.Activity.tags:type_name -> tstar.v1.Activity.TagsEntry
+	12, // 22: tstar.v1.Activity.baseline:type_name -> tstar.v1.Baseline
+	28, // 23: tstar.v1.Range.where:type_name -> tstar.v1.Range.WhereEntry
+	18, // 24: tstar.v1.Range.factor:type_name -> tstar.v1.Distribution
+	2,  // 25: tstar.v1.Constraint.type:type_name -> tstar.v1.Constraint.Type
+	3,  // 26: tstar.v1.Link.type:type_name -> tstar.v1.Link.Type
+	4,  // 27: tstar.v1.Distribution.law:type_name -> tstar.v1.Distribution.Law
+	18, // 28: tstar.v1.Rate.work:type_name -> tstar.v1.Distribution
+	18, // 29: tstar.v1.Mode.duration:type_name -> tstar.v1.Distribution
+	29, // 30: tstar.v1.Mode.demands:type_name -> tstar.v1.Mode.DemandsEntry
+	18, // 31: tstar.v1.Mode.cost:type_name -> tstar.v1.Distribution
+	18, // 32: tstar.v1.Risk.delay:type_name -> tstar.v1.Distribution
+	18, // 33: tstar.v1.Risk.factor:type_name -> tstar.v1.Distribution
+	18, // 34: tstar.v1.Risk.cost:type_name -> tstar.v1.Distribution
+	30, // 35: tstar.v1.Risk.where:type_name -> tstar.v1.Risk.WhereEntry
+	22, // 36: tstar.v1.Risk.mitigated:type_name -> tstar.v1.Mitigation
+	18, // 37: tstar.v1.Mitigation.delay:type_name -> tstar.v1.Distribution
+	18, // 38: tstar.v1.Mitigation.factor:type_name -> tstar.v1.Distribution
+	18, // 39: tstar.v1.Mitigation.cost:type_name -> tstar.v1.Distribution
+	24, // 40: tstar.v1.WorkCalendar.week:type_name -> tstar.v1.WorkDays
+	25, // 41: tstar.v1.WorkCalendar.exceptions:type_name -> tstar.v1.CalendarException
+	5,  // 42: tstar.v1.WorkDays.days:type_name -> tstar.v1.WorkDays.Day
+	43, // [43:43] is the sub-list for method output_type
+	43, // [43:43] is the sub-list for method input_type
+	43, // [43:43] is the sub-list for extension type_name
+	43, // [43:43] is the sub-list for extension extendee
+	0,  // [0:43] is the sub-list for field type_name
 }
 
 func init() { file_tstar_v1_portfolio_proto_init() }
@@ -2679,23 +2831,23 @@ func file_tstar_v1_portfolio_proto_init() {
 	}
 	file_tstar_v1_profile_proto_init()
 	file_tstar_v1_portfolio_proto_msgTypes[0].OneofWrappers = []any{}
-	file_tstar_v1_portfolio_proto_msgTypes[1].OneofWrappers = []any{}
-	file_tstar_v1_portfolio_proto_msgTypes[2].OneofWrappers = []any{}
 	file_tstar_v1_portfolio_proto_msgTypes[3].OneofWrappers = []any{}
 	file_tstar_v1_portfolio_proto_msgTypes[4].OneofWrappers = []any{}
-	file_tstar_v1_portfolio_proto_msgTypes[8].OneofWrappers = []any{}
+	file_tstar_v1_portfolio_proto_msgTypes[5].OneofWrappers = []any{}
+	file_tstar_v1_portfolio_proto_msgTypes[6].OneofWrappers = []any{}
 	file_tstar_v1_portfolio_proto_msgTypes[10].OneofWrappers = []any{}
-	file_tstar_v1_portfolio_proto_msgTypes[11].OneofWrappers = []any{}
+	file_tstar_v1_portfolio_proto_msgTypes[12].OneofWrappers = []any{}
 	file_tstar_v1_portfolio_proto_msgTypes[13].OneofWrappers = []any{}
-	file_tstar_v1_portfolio_proto_msgTypes[14].OneofWrappers = []any{}
 	file_tstar_v1_portfolio_proto_msgTypes[15].OneofWrappers = []any{}
+	file_tstar_v1_portfolio_proto_msgTypes[16].OneofWrappers = []any{}
+	file_tstar_v1_portfolio_proto_msgTypes[17].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tstar_v1_portfolio_proto_rawDesc), len(file_tstar_v1_portfolio_proto_rawDesc)),
 			NumEnums:      6,
-			NumMessages:   23,
+			NumMessages:   25,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
