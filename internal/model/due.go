@@ -8,7 +8,9 @@ func (m *Model) DueTimes(goals []Goal, fallback Tick) []Tick {
 	const none Tick = -1
 	byProject := slices.Repeat([]Tick{none}, len(m.Projects)+1)
 	for _, g := range goals {
-		byProject[g.Project+1] = g.Deadline
+		if int(g.Project) < len(m.Projects) {
+			byProject[g.Project+1] = g.Deadline
+		}
 	}
 	due := make([]Tick, len(m.Activities))
 	for i := range due {
@@ -20,6 +22,14 @@ func (m *Model) DueTimes(goals []Goal, fallback Tick) []Tick {
 			due[i] = max(whole, own)
 		default:
 			due[i] = min(whole, own)
+		}
+	}
+	for _, g := range goals {
+		if k := int(g.Project) - len(m.Projects); k >= 0 {
+			i := m.Milestones[k].Activity
+			if covered := byProject[0] != none || byProject[m.Activities[i].Project+1] != none; !covered || g.Deadline < due[i] {
+				due[i] = g.Deadline
+			}
 		}
 	}
 	return due

@@ -40,11 +40,12 @@ type Model struct {
 	Projects   []Project
 	Activities []Activity // in file order
 	Risks      []Risk
-	Goals      []Goal  // the portfolio's deadline first, if it has one, then the projects'
-	Order      []int32 // every activity after its predecessors, by links of any type
-	Confidence float64 // the portfolio's
-	Random     bool    // whether any duration varies
-	Clocked    bool    // whether any activity, link or calendar has a Clock
+	Goals      []Goal      // the portfolio's deadline first, if it has one, then the projects', then the milestones'
+	Milestones []Milestone // in file order
+	Order      []int32     // every activity after its predecessors, by links of any type
+	Confidence float64     // the portfolio's
+	Random     bool        // whether any duration varies
+	Clocked    bool        // whether any activity, link or calendar has a Clock
 	// Calendars are those that activities and holds can use, the default one first; nil without dates.
 	Calendars []Calendar
 	Money     *Money // nil where the only money is the cost of the levels
@@ -66,7 +67,7 @@ const Everything int32 = -1
 
 // A Goal is a deadline that must be met with a confidence.
 type Goal struct {
-	Project    int32 // or Everything
+	Project    int32 // the scope: Everything, a project's index, or that of a milestone, counted on from the projects
 	Deadline   Tick
 	Confidence float64
 }
@@ -95,6 +96,7 @@ type Activity struct {
 	Modes    []Mode
 	In, Out  []Link // the same links, seen from each end; arrows between events are among them
 	Risks    []int32
+	Exposure
 	// Clock is the time in which it works. It starts only at a working tick, and holds its
 	// resources through the breaks. Of the milestones, only a start milestone has a Clock.
 	Clock Clock

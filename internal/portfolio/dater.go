@@ -72,19 +72,7 @@ func (d *dater) toSeconds() error {
 			k++
 		}
 	}
-	for k := range d.Risks {
-		r := &d.Risks[k]
-		dayOf := func(i int32) int64 { return d.calendars[sources[i].GetCalendar()].DayLength() }
-		day := d.usual.DayLength()
-		if slices.ContainsFunc(r.Activities, func(i int32) bool { return dayOf(i) != dayOf(r.Activities[0]) }) {
-			if r.Delay.Ceiling() > 0 {
-				d.notes.Add("risks delay activities whose days differ in length; each day of delay adds the hours of the default calendar's day", r.ID)
-			}
-		} else if len(r.Activities) > 0 {
-			day = dayOf(r.Activities[0])
-		}
-		r.Delay = r.Delay.Times(float64(day))
-	}
+	d.risksToSeconds()
 	return faults.Err()
 }
 

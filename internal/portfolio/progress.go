@@ -136,7 +136,7 @@ func (d *dater) constrain(a *model.Activity, source *pb.Activity, limit *limits)
 		case rule.Mandatory:
 			d.notes.Add("mandatory date constraints are taken as \"on or after\", so links can still delay these activities", a.ID)
 		case rule.Latest:
-			d.notes.Add("latest dates set by constraints are not enforced; a project's deadline is", a.ID)
+			d.notes.Add("latest dates set by constraints are not enforced; milestones[] gives the chance of each date to finish by, and --promise makes it a deadline", a.ID)
 		}
 		if rule.Earliest && rule.Finish {
 			limit.finish = max(limit.finish, rule.Date)

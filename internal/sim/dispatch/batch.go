@@ -1,6 +1,9 @@
 package dispatch
 
-import "github.com/tstar/tstar/internal/model/sample"
+import (
+	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/model/sample"
+)
 
 // A Batch is a run of replications, valid while it is visited. Each accessor returns one value for
 // each replication, in a buffer of its own that lasts until that accessor is next called.
@@ -9,7 +12,7 @@ type Batch struct {
 	outcome      outcome
 	first, count int
 
-	finish, starts, finishes, durations [sample.Lanes]Tick
+	finish, starts, finishes, workEnds, durations [sample.Lanes]Tick
 }
 
 // An outcome is what an engine keeps of its last batch. Each method fills out, lane by lane.
@@ -61,4 +64,34 @@ func (b *Batch) Durations(activity int32) []Tick {
 func (b *Batch) Risk(risk int) (factors []float64, delays []Tick) {
 	r := &b.simulator.draws.risks[risk]
 	return r.factors[:b.count], r.delays[:b.count]
+}
+
+// WorkEnds returns when the activity's work ends, and its resources go back.
+func (b *Batch) WorkEnds(activity int32) []Tick {
+	a, ends := &b.simulator.model.Activities[activity], b.workEnds[:b.count]
+	var work [sample.Lanes]Tick
+	b.outcome.starts(activity, ends)
+	b.outcome.durations(activity, work[:b.count])
+	for lane, start := range ends {
+		ends[lane] = model.After(a.Clock, start, work[lane])
+	}
+	return ends
+}
+
+// Rows holds a batch as the vector engines leave it. An activity's row begins at its index × Width,
+// a multiple of 16; lanes past the batch's length hold anything. The rows of finished work, and of
+// work of no duration, mean nothing.
+type Rows struct {
+	Width        int
+	Starts, Ends []int32 // of the work, on the axis
+	Work         []int32 // durations, in ticks of each activity's clock; nil where they are Ends − Starts
+}
+
+// Rows returns the batch's rows, without a copy. It reports false if the batch has none.
+func (b *Batch) Rows() (Rows, bool) {
+	l, ok := b.outcome.(*lanes)
+	if !ok {
+		return Rows{}, false
+	}
+	return Rows{Width: l.job.width, Starts: l.job.at, Ends: l.job.until}, true
 }

@@ -15,7 +15,7 @@ type shared struct {
 
 	indexes []int32 // 0, 1, 2, …: one for each activity
 	// closers lists the activities that can be the last to finish: of the whole portfolio, then of
-	// each project.
+	// each project, then of each milestone.
 	closers     [][]int32
 	lastActual  []Tick // like closers: the finish of the work that is already finished
 	ownReleases []Tick // by activity
@@ -43,6 +43,9 @@ func newShared(m *model.Model) *shared {
 				p.grain[d.Resource] = gcd(d.Units, p.grain[d.Resource])
 			}
 		}
+	}
+	for _, milestone := range m.Milestones {
+		p.closers, p.lastActual = append(p.closers, []int32{milestone.Activity}), append(p.lastActual, 0)
 	}
 	return p
 }
