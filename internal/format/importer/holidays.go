@@ -19,16 +19,15 @@ func (s *Schedule) model() *portfolio.Indexed {
 	return m
 }
 
-// dropUnscheduledHolidays leaves out exceptions that were added after the file was last scheduled,
-// so that all commands agree with the dates that the planner sees. That makes every figure
-// optimistic, so the first note says by how much.
-func (s *Schedule) dropUnscheduledHolidays() {
+// markUnscheduledHolidays finds exceptions that were added after the file was last scheduled.
+// Forecasts keep them. Only check's comparison with the stored dates leaves them out.
+func (s *Schedule) markUnscheduledHolidays() {
 	calendars := portfolio.CalendarsOf(s.Portfolio)
 	stale := s.staleCalendars(calendars)
 	if len(stale) == 0 {
 		return
 	}
-	with, ok := criticalEnd(s.model())
+	end, ok := criticalEnd(s.model())
 	if !ok {
 		return
 	}
@@ -36,20 +35,21 @@ func (s *Schedule) dropUnscheduledHolidays() {
 	for _, c := range stale {
 		pattern := calendars[c.GetId()].Pattern()
 		for _, e := range pattern.Exceptions {
-			for day := max(e.First, worktime.DayOf(s.start)); day <= min(e.Last, worktime.DayOf(with)); day++ {
+			for day := max(e.First, worktime.DayOf(s.start)); day <= min(e.Last, worktime.DayOf(end)); day++ {
 				if !slices.Equal(e.Shifts, pattern.Week[worktime.Weekday(day)]) {
 					holidays[day] = true
 				}
 			}
 		}
-		c.Exceptions = nil
+		for _, e := range c.GetExceptions() {
+			e.Unscheduled = true
+		}
 	}
-	without, _ := criticalEnd(s.model())
-	s.Notes = slices.Insert(s.Notes, 0, fmt.Sprintf("every figure is OPTIMISTIC: %d holidays of the calendar %q are ignored, "+
-		"as the file's own dates run through them. With them the critical path ends on %s, not %s. To count them, pass --keep-holidays",
-		len(holidays), stale[0].GetId(), worktime.FormatDay(worktime.DayOf(with)), worktime.FormatDay(worktime.DayOf(without))))
+	s.Notes = slices.Insert(s.Notes, 0, fmt.Sprintf("the file's own dates run through %d holidays of the calendar %q, so it was not rescheduled after they were added. "+
+		"Forecasts keep them, and their critical path ends on %s. Only check's comparison leaves them out, unless you pass --keep-holidays",
+		len(holidays), stale[0].GetId(), worktime.FormatDay(worktime.DayOf(end))))
 	for _, c := range stale[1:] {
-		s.Remarks.Add("more calendars have holidays that are ignored for the same reason", c.GetId())
+		s.Remarks.Add("more calendars have holidays that the file's dates run through, and forecasts keep", c.GetId())
 	}
 }
 

@@ -1,11 +1,9 @@
 package importer
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
-	"github.com/tstar/tstar/internal/model"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -14,7 +12,8 @@ type Resource struct {
 	ID, Name     string
 	Limit, Price float64 // in units, and for one unit and hour
 
-	needed float64 // the least level at which all work can go on
+	largest float64 // the most units that one assignment asks for
+	needed  float64 // the least level at which all work can go on
 }
 
 // AddResource keeps a resource's place in the file's order, and makes its id unique.
@@ -25,6 +24,7 @@ func (s *Schedule) AddResource(r *Resource) {
 
 // Assign adds units of a resource to an activity's demands.
 func (r *Resource) Assign(a *pb.Activity, units float64) {
+	r.largest = max(r.largest, tidy(units))
 	if units = tidy(a.GetDemands()[r.ID] + max(0, units)); units == 0 {
 		return
 	}
@@ -55,25 +55,7 @@ func (s *Schedule) settleResources() {
 		}
 		s.Resources = append(s.Resources, resource)
 	}
-	s.coverWorkUnderWay()
-	for k, r := range used {
-		if resource, limit := s.Resources[k], max(0, tidy(r.Limit)); resource.GetLevel() > limit {
-			resource.StoredLevel = &limit
-			s.Remarks.Add("resource limits were below a single assignment or the work under way, and are raised",
-				fmt.Sprintf("%s from %g to %g", r.ID, limit, resource.GetLevel()))
-		}
-	}
+	s.settleLevels(used)
 }
 
-// coverWorkUnderWay asks the model what work under way holds at once.
-func (s *Schedule) coverWorkUnderWay() {
-	holds := func(a *pb.Activity) bool { return a.GetActualStartDate() != "" && len(a.GetDemands()) > 0 }
-	if !slices.ContainsFunc(s.Activities, holds) {
-		return
-	}
-	if m := s.model(); m != nil {
-		for k, r := range s.Resources {
-			*r.Level = max(r.GetLevel(), model.Amount(m.Resources[k].UnderWay))
-		}
-	}
-}
+func (r *Resource) highestLimit() float64 { return tidy(r.Limit) }

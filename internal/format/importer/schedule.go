@@ -16,8 +16,10 @@ import (
 // Options settle what a file leaves open.
 type Options struct {
 	Encoding string // detected if empty
-	// KeepHolidays keeps even those that the file's own dates run through.
+	// KeepHolidays makes check count even the holidays that the file's own dates run through.
 	KeepHolidays bool
+	// StoredLimits takes resource limits as they are, even those that look like placeholders.
+	StoredLimits bool
 }
 
 // A Schedule is a portfolio in the making. Until Finish, every activity and every link with a lag
@@ -121,7 +123,7 @@ func (s *Schedule) Finish(file string, usual *Calendar) (*pb.Portfolio, error) {
 	s.omitDefaultCalendars()
 	s.settleResources()
 	if !s.options.KeepHolidays {
-		s.dropUnscheduledHolidays()
+		s.markUnscheduledHolidays()
 	}
 	s.Notes = append(s.Notes, s.Remarks.Lines()...)
 	return s.Portfolio, nil

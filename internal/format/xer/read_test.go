@@ -187,7 +187,7 @@ func TestDatesThatRestOnOtherInputsNeedEvidence(t *testing.T) {
 	}{
 		{"Y", "", "2027-03-04", 4},
 		{"N", "", "2027-03-04", 0},
-		{"N", holidays, "2027-03-04", 0},
+		{"N", holidays, "2027-03-09", 0},
 		{"N", holidays[:17], "2027-03-05", 4},
 	} {
 		got := checked(t, read(t, chain(5, c.keepsDates, c.holidays, daily)))
@@ -195,12 +195,12 @@ func TestDatesThatRestOnOtherInputsNeedEvidence(t *testing.T) {
 			t.Errorf("%v: got %v", c, got)
 		}
 		first := got.GetWarnings()[0]
-		if said := strings.Contains(first, " 3 holidays") && strings.Contains(first, "2027-03-09, not 2027-03-04"); said != (c.holidays == holidays) {
+		if said := strings.Contains(first, " 3 holidays") && strings.Contains(first, "ends on 2027-03-09"); said != (c.holidays == holidays) {
 			t.Errorf("%v: the first warning is %q", c, first)
 		}
 	}
 	kept, err := Read("quay.xer", []byte(chain(5, "N", holidays, daily)), importer.Options{KeepHolidays: true})
-	if got := checked(t, kept); err != nil || !strings.HasPrefix(got.GetForecastFinishDate(), "2027-03-09") || strings.Contains(got.String(), "OPTIMISTIC") {
+	if got := checked(t, kept); err != nil || got.GetDatesDiffering() != 4 {
 		t.Errorf("with the holidays kept: %v, %v", got, err)
 	}
 }

@@ -4,8 +4,6 @@ package check
 import (
 	"slices"
 
-	"google.golang.org/protobuf/proto"
-
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
 	"github.com/tstar/tstar/internal/model/worktime"
@@ -76,26 +74,4 @@ func dataDate(p *pb.Portfolio) (latest string) {
 	return latest
 }
 
-// restsOnOtherInputs reports whether asStored would change the portfolio.
-func restsOnOtherInputs(p *pb.Portfolio) bool {
-	return slices.ContainsFunc(p.GetActivities(), func(a *pb.Activity) bool {
-		stored := a.GetStored()
-		return stored != nil && (stored.Duration != nil || stored.GetDelayed() || len(p.GetRisks()) > 0)
-	})
-}
 
-// asStored returns the portfolio as its planning tool saw it when it computed the stored dates.
-func asStored(p *pb.Portfolio) *pb.Portfolio {
-	p = proto.CloneOf(p)
-	p.Risks = nil
-	for _, a := range p.GetActivities() {
-		stored := a.GetStored()
-		if stored.GetDelayed() && stored.GetStartDate() != "" {
-			a.Constraints = append(a.Constraints, &pb.Constraint{Date: stored.GetStartDate()})
-		}
-		if stored != nil && stored.Duration != nil {
-			a.Duration, a.Rate, a.Modes = &pb.Distribution{Min: stored.GetDuration(), Max: stored.GetDuration()}, nil, nil
-		}
-	}
-	return p
-}
