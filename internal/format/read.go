@@ -35,9 +35,13 @@ type ReadOptions struct {
 	With     []Source          // laid over the portfolio, in order
 	// KeepHolidays keeps even those that a schedule's own dates run through.
 	KeepHolidays bool
-	Start        string            // the start date, for files that have none
-	Sheet        []string          // the tables of activities to read: SHEET or SHEET:ROW
-	Assume       map[string]string // answers to the questions that a spreadsheet leaves open
+	// StoredLimits keeps even the limits of resources that look as if they were never set.
+	StoredLimits bool
+	// RateAsCost reads a schedule's hourly rates as costs a unit, and no other money.
+	RateAsCost bool
+	Start      string            // the start date, for files that have none
+	Sheet      []string          // the tables of activities to read: SHEET or SHEET:ROW
+	Assume     map[string]string // answers to the questions that a spreadsheet leaves open
 }
 
 // OptionsOf returns the options that a request gives, with its overlays.
@@ -45,6 +49,7 @@ func OptionsOf(o *pb.ReadOptions, overlays []Source) ReadOptions {
 	return ReadOptions{
 		Encoding: o.GetEncoding(), Columns: o.GetColumns(), Decimal: o.GetDecimal(), Dates: o.GetDates(), With: overlays,
 		KeepHolidays: o.GetKeepHolidays(), Start: o.GetStart(), Sheet: o.GetSheet(), Assume: o.GetAssume(),
+		StoredLimits: o.GetStoredLimits(), RateAsCost: o.GetRateAsCost(),
 	}
 }
 

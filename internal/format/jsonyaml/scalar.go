@@ -1,6 +1,8 @@
 package jsonyaml
 
 import (
+	"bytes"
+	"encoding/base64"
 	"errors"
 	"math"
 	"strconv"
@@ -19,6 +21,15 @@ func (d *decoder) scalar(f *field, t token) {
 			d.path[0].id = d.wire[len(d.wire)-len(t.text):]
 		}
 		return
+	case protoreflect.BytesKind:
+		encoding := base64.RawStdEncoding
+		if bytes.ContainsAny(t.text, "-_") {
+			encoding = base64.RawURLEncoding
+		}
+		if data, err := encoding.AppendDecode(nil, bytes.TrimRight(t.text, "=\r\n")); err == nil {
+			d.wire = protowire.AppendBytes(protowire.AppendTag(d.wire, f.number, protowire.BytesType), data)
+			return
+		}
 	case protoreflect.DoubleKind:
 		if x, ok := parseDouble(t.text); ok {
 			d.wire = protowire.AppendFixed64(protowire.AppendTag(d.wire, f.number, protowire.Fixed64Type), math.Float64bits(x))

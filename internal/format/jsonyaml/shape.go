@@ -79,6 +79,8 @@ func limitOf(message protoreflect.Name, name string) (plural string, most int) {
 		return name, validate.MostRisks
 	case "Activity.predecessors":
 		return "links", validate.MostLinks
+	case "SubmitJobRequest.files", "SolveRequest.files", "CheckFilesRequest.files":
+		return name, mostFiles
 	case "Activity.modes":
 		return name, validate.MostModes
 	case "Risk.activities":
@@ -103,6 +105,8 @@ func (f *field) expected() string {
 	switch {
 	case f.kind == protoreflect.StringKind:
 		return "text"
+	case f.kind == protoreflect.BytesKind:
+		return "bytes written in base64"
 	case f.kind == protoreflect.DoubleKind:
 		return "a number"
 	case f.kind == protoreflect.BoolKind:
@@ -125,3 +129,6 @@ func (f *field) expected() string {
 		return "an object"
 	}
 }
+
+// mostFiles bounds the files of one request.
+const mostFiles = 1000

@@ -90,7 +90,7 @@ type ReadOptions struct {
 	Decimal string `protobuf:"bytes,3,opt,name=decimal,proto3" json:"decimal,omitempty"`
 	// The order in a spreadsheet's dates, "dmy" or "mdy". Default: detected.
 	Dates string `protobuf:"bytes,4,opt,name=dates,proto3" json:"dates,omitempty"`
-	// Count a schedule's holidays even where its own dates run through them.
+	// In check's comparison, count a schedule's holidays even where its own dates run through them.
 	KeepHolidays bool `protobuf:"varint,5,opt,name=keep_holidays,json=keepHolidays,proto3" json:"keep_holidays,omitempty"`
 	// The start date, for files that have none or in place of a spreadsheet's.
 	Start string `protobuf:"bytes,6,opt,name=start,proto3" json:"start,omitempty"`
@@ -98,7 +98,11 @@ type ReadOptions struct {
 	// sheet has several. Default: all.
 	Sheet []string `protobuf:"bytes,7,rep,name=sheet,proto3" json:"sheet,omitempty"`
 	// Answers to the questions that a spreadsheet can leave open, such as "unit" to "hours".
-	Assume        map[string]string `protobuf:"bytes,8,rep,name=assume,proto3" json:"assume,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	Assume map[string]string `protobuf:"bytes,8,rep,name=assume,proto3" json:"assume,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// Take a schedule's resource limits as stored, even those that look as if they were never set.
+	StoredLimits bool `protobuf:"varint,9,opt,name=stored_limits,json=storedLimits,proto3" json:"stored_limits,omitempty"`
+	// Read a resource's hourly rate as its cost a unit, and no other money, as release 1 did.
+	RateAsCost    bool `protobuf:"varint,10,opt,name=rate_as_cost,json=rateAsCost,proto3" json:"rate_as_cost,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -187,6 +191,20 @@ func (x *ReadOptions) GetAssume() map[string]string {
 		return x.Assume
 	}
 	return nil
+}
+
+func (x *ReadOptions) GetStoredLimits() bool {
+	if x != nil {
+		return x.StoredLimits
+	}
+	return false
+}
+
+func (x *ReadOptions) GetRateAsCost() bool {
+	if x != nil {
+		return x.RateAsCost
+	}
+	return false
 }
 
 // A Reading says how one spreadsheet was understood.
@@ -669,7 +687,7 @@ var File_tstar_v1_reading_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_reading_proto_rawDesc = "" +
 	"\n" +
-	"\x16tstar/v1/reading.proto\x12\btstar.v1\"\x9a\x03\n" +
+	"\x16tstar/v1/reading.proto\x12\btstar.v1\"\xe1\x03\n" +
 	"\vReadOptions\x12\x1a\n" +
 	"\bencoding\x18\x01 \x01(\tR\bencoding\x12<\n" +
 	"\acolumns\x18\x02 \x03(\v2\".tstar.v1.ReadOptions.ColumnsEntryR\acolumns\x12\x18\n" +
@@ -678,7 +696,11 @@ const file_tstar_v1_reading_proto_rawDesc = "" +
 	"\rkeep_holidays\x18\x05 \x01(\bR\fkeepHolidays\x12\x14\n" +
 	"\x05start\x18\x06 \x01(\tR\x05start\x12\x14\n" +
 	"\x05sheet\x18\a \x03(\tR\x05sheet\x129\n" +
-	"\x06assume\x18\b \x03(\v2!.tstar.v1.ReadOptions.AssumeEntryR\x06assume\x1a:\n" +
+	"\x06assume\x18\b \x03(\v2!.tstar.v1.ReadOptions.AssumeEntryR\x06assume\x12#\n" +
+	"\rstored_limits\x18\t \x01(\bR\fstoredLimits\x12 \n" +
+	"\frate_as_cost\x18\n" +
+	" \x01(\bR\n" +
+	"rateAsCost\x1a:\n" +
 	"\fColumnsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\x1a9\n" +
