@@ -17,14 +17,14 @@ type Batch struct {
 	Search bool
 	// Task returns the bytes of task i. It may be called from any goroutine, and more than once.
 	Task func(i int) []byte
-	// Collect takes the answer to task i: exactly once for each task, in any order, and never
-	// while another call is in progress.
-	Collect func(i int, answer []byte) error
+	// Read decodes the answer to task i. It is called once for each task, from any goroutine and
+	// beside other calls. The merges that it returns are called in any order, but one at a time.
+	Read func(i int, answer []byte) (merge func(), err error)
 }
 
 // An Executor has the tasks of one job computed, by goroutines or by a cluster's workers.
 type Executor interface {
-	// Run returns nil once every answer is collected. After it returns, with or without an error,
+	// Run returns nil once every answer is merged. After it returns, with or without an error,
 	// it makes no further call to the batch's functions.
 	Run(ctx context.Context, batch Batch) error
 }
@@ -39,7 +39,7 @@ type Pool struct {
 func (p Pool) Run(ctx context.Context, batch Batch) error {
 	group, ctx := errgroup.WithContext(ctx)
 	var next atomic.Int64
-	var collecting sync.Mutex
+	var merging sync.Mutex
 	for range min(max(1, p.Threads), batch.Count) {
 		group.Go(func() error {
 			for i := int(next.Add(1)) - 1; i < batch.Count; i = int(next.Add(1)) - 1 {
@@ -50,12 +50,13 @@ func (p Pool) Run(ctx context.Context, batch Batch) error {
 				if err != nil {
 					return err
 				}
-				collecting.Lock()
-				err = batch.Collect(i, answer)
-				collecting.Unlock()
+				merge, err := batch.Read(i, answer)
 				if err != nil {
 					return err
 				}
+				merging.Lock()
+				merge()
+				merging.Unlock()
 			}
 			return nil
 		})

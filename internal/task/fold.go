@@ -8,11 +8,12 @@ func Map[In, Out any](r *Runner, kind Kind[In, Out], inputs []In) ([]Out, error)
 	// every round. They are empty where there are no checkpoints.
 	kept := struct{ Answers [][]byte }{make([][]byte, len(inputs))}
 	outputs, read := make([]Out, len(inputs)), make([]bool, len(inputs))
-	err := foldAnswers(r, kind, len(inputs), func(i int) In { return inputs[i] }, &kept, func(i int, answer []byte) error {
-		if read[i] = true; r.hooks.Checkpoint != nil {
-			kept.Answers[i] = answer
-		}
-		return kind.read(answer, &outputs[i])
+	err := foldAnswers(r, kind, len(inputs), func(i int) In { return inputs[i] }, &kept, func(i int, answer []byte) (func(), error) {
+		return func() {
+			if read[i] = true; r.hooks.Checkpoint != nil {
+				kept.Answers[i] = answer
+			}
+		}, kind.read(answer, &outputs[i])
 	})
 	for i := 0; i < len(outputs) && err == nil; i++ {
 		if !read[i] {
@@ -28,13 +29,9 @@ func Map[In, Out any](r *Runner, kind Kind[In, Out], inputs []In) ([]Out, error)
 // Fold computes count tasks and merges each output into total as it arrives, so the merge must not
 // depend on the order. input may be called from any goroutine.
 func Fold[In, Out, Total any](r *Runner, kind Kind[In, Out], count int, input func(i int) In, total *Total, merge func(i int, out Out)) error {
-	return foldAnswers(r, kind, count, input, total, func(i int, answer []byte) error {
-		var out Out
-		err := kind.read(answer, &out)
-		if err == nil {
-			merge(i, out)
-		}
-		return err
+	return foldAnswers(r, kind, count, input, total, func(i int, answer []byte) (func(), error) {
+		out := new(Out)
+		return func() { merge(i, *out) }, kind.read(answer, out)
 	})
 }
 
@@ -45,7 +42,11 @@ func (k Kind[In, Out]) read(answer []byte, out *Out) error {
 	return nil
 }
 
-func foldAnswers[In, Out, Total any](r *Runner, kind Kind[In, Out], count int, input func(i int) In, total *Total, merge func(i int, answer []byte) error) error {
+// foldAnswers runs the tasks that a checkpoint has not already merged into total. read is called as
+// Batch.Read is, and only the merges that it returns may change total.
+func foldAnswers[In, Out, Total any](
+	r *Runner, kind Kind[In, Out], count int, input func(i int) In, total *Total, read func(i int, answer []byte) (merge func(), err error),
+) error {
 	if finished, err := replay(&r.journal, total); finished || err != nil {
 		return err
 	}
@@ -60,22 +61,25 @@ func foldAnswers[In, Out, Total any](r *Runner, kind Kind[In, Out], count int, i
 		}
 	}
 	left := len(open)
+	countMerged := func(i int) {
+		merged[i] = true
+		if left--; !r.journal.searching {
+			r.report(1 - float64(left)/float64(count))
+		}
+		if r.hooks.Checkpoint != nil {
+			r.hooks.Checkpoint(func() []byte { return r.journal.snapshot(encode(nil, total), merged) })
+		}
+	}
 	err = r.executor.Run(r.ctx, Batch{
 		Count:  len(open),
 		Search: r.journal.searching,
 		Task:   func(k int) []byte { return kind.task(input(open[k])) },
-		Collect: func(k int, answer []byte) error {
-			if err := merge(open[k], answer); err != nil {
-				return err
-			}
-			merged[open[k]] = true
-			if left--; !r.journal.searching {
-				r.report(1 - float64(left)/float64(count))
-			}
-			if r.hooks.Checkpoint != nil {
-				r.hooks.Checkpoint(func() []byte { return r.journal.snapshot(encode(nil, total), merged) })
-			}
-			return nil
+		Read: func(k int, answer []byte) (func(), error) {
+			merge, err := read(open[k], answer)
+			return func() {
+				merge()
+				countMerged(open[k])
+			}, err
 		},
 	})
 	if err != nil {

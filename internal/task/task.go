@@ -7,7 +7,6 @@ package task
 import (
 	"bytes"
 	"context"
-	"encoding/gob"
 	"errors"
 	"fmt"
 
@@ -15,7 +14,7 @@ import (
 )
 
 // A Kind is a named function that workers can run. Its input and output travel as gob, so only
-// their exported fields count, and empty slices arrive as nil.
+// their exported fields count, and empty slices arrive as nil. They may hold no interface values.
 type Kind[In, Out any] struct{ name string }
 
 type computeFunc func(ctx context.Context, m *model.Model, input []byte) ([]byte, error)
@@ -45,6 +44,12 @@ func Define[In, Out any](name string, compute func(ctx context.Context, m *model
 
 func (k Kind[In, Out]) task(in In) []byte { return encode(append([]byte(k.name), 0), &in) }
 
+// KindOf returns the name of a task's kind.
+func KindOf(task []byte) string {
+	name, _, _ := bytes.Cut(task, []byte{0})
+	return string(name)
+}
+
 // Compute runs one task and returns its answer.
 func Compute(ctx context.Context, m *model.Model, task []byte) ([]byte, error) {
 	name, input, _ := bytes.Cut(task, []byte{0})
@@ -53,28 +58,4 @@ func Compute(ctx context.Context, m *model.Model, task []byte) ([]byte, error) {
 		return nil, errors.New("the task is of no known kind")
 	}
 	return compute(ctx, m, input)
-}
-
-// encode appends the value's gob. It panics on a type that gob cannot carry, which is a bug.
-// Bytes on their own pass as they are, since gob would copy a large answer several times.
-func encode(prefix []byte, value any) []byte {
-	if raw, ok := value.(*[]byte); ok {
-		if prefix == nil {
-			return *raw
-		}
-		return append(prefix, *raw...)
-	}
-	buffer := bytes.NewBuffer(prefix)
-	if err := gob.NewEncoder(buffer).Encode(value); err != nil {
-		panic(err)
-	}
-	return buffer.Bytes()
-}
-
-func decode(data []byte, into any) error {
-	if raw, ok := into.(*[]byte); ok {
-		*raw = data
-		return nil
-	}
-	return gob.NewDecoder(bytes.NewReader(data)).Decode(into)
 }

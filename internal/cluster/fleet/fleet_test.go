@@ -104,12 +104,13 @@ func (r *rig) run(ctx context.Context, id string, count int) error {
 	err := r.Job(ctx, id, []byte(id)).Run(ctx, task.Batch{
 		Count: count,
 		Task:  func(i int) []byte { return fmt.Appendf(nil, "%s/%d", id, i) },
-		Collect: func(i int, answer []byte) error {
-			if collected[i] || string(answer) != fmt.Sprintf("%s/%d", id, i) {
-				r.t.Errorf("task %d of %s: collected %q, before too: %v", i, id, answer, collected[i])
-			}
-			collected[i] = true
-			return nil
+		Read: func(i int, answer []byte) (func(), error) {
+			return func() {
+				if collected[i] || string(answer) != fmt.Sprintf("%s/%d", id, i) {
+					r.t.Errorf("task %d of %s: collected %q, before too: %v", i, id, answer, collected[i])
+				}
+				collected[i] = true
+			}, nil
 		},
 	})
 	if err == nil && len(collected) != count {

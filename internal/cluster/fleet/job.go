@@ -102,9 +102,11 @@ func (j *Job) Run(ctx context.Context, tasks task.Batch) error {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			if err := b.Collect(a.index, a.data); err != nil {
+			merge, err := b.Read(a.index, a.data)
+			if err != nil {
 				return err
 			}
+			merge()
 			left--
 			answers[i].data = nil
 			f.release(b, len(a.data))
