@@ -4,7 +4,6 @@ package portfolio
 
 import (
 	"cmp"
-	"fmt"
 	"iter"
 	"math"
 	"slices"
@@ -40,12 +39,13 @@ func (m *Indexed) ActivityIndex(id string) (int32, bool) {
 type builder struct {
 	*Indexed
 	resourceIndex, projectIndex map[string]int32
+	plan                        *pb.Plan // the given one, if any
 	mostCrews                   int
 	notes                       diag.Notes
 }
 
 // Build indexes a portfolio that package validate has accepted. Of the options, which may be nil,
-// it reads only unlimited and the rates of a given plan.
+// it reads only unlimited, brief and the rates of a given plan.
 func Build(p *pb.Portfolio, options *pb.Options) (*Indexed, error) { return build(p, options, false) }
 
 // BuildOnWallClock is like Build, but gives a dated portfolio the wall clock as its axis even where
@@ -57,6 +57,7 @@ func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Indexed, erro
 		Indexed:       &Indexed{Model: model.New(), Source: p, Warnings: slices.Clone(p.GetNotes())},
 		resourceIndex: map[string]int32{},
 		projectIndex:  map[string]int32{},
+		plan:          options.GetPlan(),
 		mostCrews:     min(4096, max(8, mostModes/max(1, len(p.GetActivities())))),
 	}
 	b.Confidence = cmp.Or(p.GetConfidence(), DefaultConfidence)
@@ -68,7 +69,7 @@ func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Indexed, erro
 		b.projectIndex[project.GetId()] = int32(k)
 		b.Projects = append(b.Projects, model.Project{ID: project.GetId()})
 	}
-	b.addActivities(options.GetPlan())
+	b.addActivities()
 	b.addRisks()
 	b.addLinks()
 	if b.Order = b.Sorted(nil); len(b.Order) < len(b.Activities) {
@@ -83,7 +84,7 @@ func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Indexed, erro
 	if err != nil {
 		return nil, err
 	}
-	if err := b.addGoals(); err != nil {
+	if err := b.addGoals(options.GetBrief()); err != nil {
 		return nil, err
 	}
 	b.mirrorLinks()
@@ -100,9 +101,9 @@ func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Indexed, erro
 
 func stepOf(r *pb.Resource) float64 { return cmp.Or(r.GetStep(), 1) }
 
-func (b *builder) addActivities(plan *pb.Plan) {
+func (b *builder) addActivities() {
 	plannedRates := map[string]float64{}
-	for _, a := range plan.GetActivities() {
+	for _, a := range b.plan.GetActivities() {
 		plannedRates[a.GetId()] = a.GetRate()
 	}
 	b.Activities = make([]model.Activity, len(b.Source.GetActivities()))
@@ -113,7 +114,7 @@ func (b *builder) addActivities(plan *pb.Plan) {
 			project = model.Everything
 		}
 		b.activityIndex[a.GetId()] = int32(i)
-		b.Activities[i] = model.Activity{ID: a.GetId(), Project: project, Progress: progressOf(a)}
+		b.Activities[i] = model.Activity{ID: a.GetId(), Project: project, Progress: progressOf(a), Priority: a.GetPriority()}
 		b.Activities[i].Modes = b.remainingModes(a, plannedRates[a.GetId()])
 		for _, mode := range b.Activities[i].Modes {
 			b.Random = b.Random || mode.Duration.Family != sample.Fixed
@@ -241,31 +242,4 @@ func (b *builder) convertDurations(perUnit float64) {
 			mode.Longest = min(model.LongestDuration, model.Tick(math.Ceil(ceiling)))
 		}
 	}
-}
-
-// addGoals comes after the axis is settled: deadlines do not shape the tick, so that a plan draws
-// the same durations under any of them.
-func (b *builder) addGoals() error {
-	var faults diag.FaultList
-	add := func(place string, goal model.Goal, time *float64, date string) {
-		var err error
-		switch {
-		case date != "":
-			goal.Deadline, err = b.Axis.ReadDeadline(date)
-		case time != nil:
-			goal.Deadline = b.Axis.Deadline(*time)
-		default:
-			return
-		}
-		if err != nil {
-			faults.Add(place+"deadline_date", "%v", err)
-		}
-		b.Goals = append(b.Goals, goal)
-	}
-	add("", model.Goal{Project: model.Everything, Confidence: b.Confidence}, b.Source.Deadline, b.Source.GetDeadlineDate())
-	for k, p := range b.Source.GetProjects() {
-		goal := model.Goal{Project: int32(k), Confidence: cmp.Or(p.GetConfidence(), b.Confidence)}
-		add(fmt.Sprintf("projects[%d] %q.", k, p.GetId()), goal, p.Deadline, p.GetDeadlineDate())
-	}
-	return faults.Err()
 }

@@ -150,9 +150,19 @@ func (s *solver) probabilities(goals []model.Goal, f *forecast.Forecast) (whole 
 	for g, goal := range goals {
 		if goal.Project == model.Everything {
 			whole = describe.Probability(f.Probability(g))
-		} else {
+		} else if s.projectID(goal) != "" {
 			projects = append(projects, &pb.ProjectProbability{Id: s.projectID(goal), Probability: describe.Probability(f.Probability(g))})
 		}
 	}
 	return whole, projects
+}
+
+// milestoneProbabilities returns a forecast's probabilities of the deadlines on activities.
+func (s *solver) milestoneProbabilities(goals []model.Goal, f *forecast.Forecast) (milestones []*pb.ProjectProbability) {
+	for g, goal := range goals {
+		if id := s.milestoneID(goal); id != "" {
+			milestones = append(milestones, &pb.ProjectProbability{Id: id, Probability: describe.Probability(f.Probability(g))})
+		}
+	}
+	return milestones
 }

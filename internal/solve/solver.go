@@ -93,9 +93,17 @@ func (s *solver) status(kept bool) pb.Result_Status {
 	}
 }
 
-// projectID is empty for the whole portfolio.
+// milestoneID names the activity whose deadline the goal is. It is empty for other goals.
+func (s *solver) milestoneID(goal model.Goal) string {
+	if activity, ok := s.model.MilestoneAt(goal.Project); ok {
+		return s.model.Activities[activity].ID
+	}
+	return ""
+}
+
+// projectID names the project whose deadline the goal is. It is empty for other goals.
 func (s *solver) projectID(goal model.Goal) string {
-	if goal.Project == model.Everything {
+	if goal.Project == model.Everything || s.milestoneID(goal) != "" {
 		return ""
 	}
 	return s.model.Projects[goal.Project].ID

@@ -68,16 +68,15 @@ func promise(p *pb.Portfolio, ids []string) error {
 	if len(ids) == 0 {
 		return nil
 	}
-	hasDeadline := func(a *pb.Activity) bool { return a != nil && (a.Deadline != nil || a.GetDeadlineDate() != "") }
 	picked, err := choice[*pb.Activity]{
 		place: "options.promise", noun: "activity", lacks: "is finished, or has no date to finish by",
 		applies: func(a *pb.Activity) bool {
-			return a.GetActualFinishDate() == "" && (hasDeadline(a) || portfolio.DueDate(a) != "")
+			return a.GetActualFinishDate() == "" && (portfolio.HasDeadline(a) || portfolio.DueDate(a) != "")
 		},
 	}.pick(p.GetActivities(), ids)
 	p.Activities = slices.Clone(p.GetActivities())
 	for _, i := range picked {
-		if a := p.GetActivities()[i]; !hasDeadline(a) {
+		if a := p.GetActivities()[i]; !portfolio.HasDeadline(a) {
 			p.Activities[i] = shallowCopy(a)
 			p.Activities[i].DeadlineDate = portfolio.DueDate(a)
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -16,6 +17,13 @@ func (c *checker) checkActivities() {
 			c.find(where.field("project"), &c.projects, a.GetProject())
 		}
 		c.number(where.field("release"), a.GetRelease(), 0, mostTime)
+		if a != nil {
+			c.optional(where.field("deadline"), a.Deadline, 0, mostTime)
+			c.confidence(where.field("confidence"), a.Confidence)
+			if a.Confidence != nil && !portfolio.HasDeadline(a) && portfolio.DueDate(a) == "" {
+				c.add(where.field("confidence"), "means nothing without a deadline")
+			}
+		}
 		for k, l := range a.GetPredecessors() {
 			link := where.item("predecessors", k)
 			c.find(link, &c.activities, l.GetId())

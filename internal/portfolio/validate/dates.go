@@ -109,6 +109,12 @@ func (d *dateChecker) calendar(where place, id string) {
 
 func (d *dateChecker) activity(where place, a *pb.Activity) {
 	d.release(where, a.GetReleaseDate(), a.GetRelease())
+	d.deadline(where.field("deadline_date"), a.GetDeadlineDate(), a != nil && a.Deadline != nil)
+	if baseline := a.GetBaseline(); baseline != nil {
+		d.optional(where.field("baseline").field("duration"), baseline.Duration, 0, mostTime)
+		d.date(where.field("baseline").field("start_date"), baseline.GetStartDate(), worktime.Parse)
+		d.date(where.field("baseline").field("finish_date"), baseline.GetFinishDate(), worktime.ParseEnd)
+	}
 	d.calendar(where.field("calendar"), a.GetCalendar())
 	for k, l := range a.GetPredecessors() {
 		d.calendar(where.item("predecessors", k).field("calendar"), l.GetCalendar())

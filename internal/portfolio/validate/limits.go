@@ -2,6 +2,7 @@ package validate
 
 import (
 	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -18,6 +19,7 @@ const (
 	MostDemands      = 5_000_000
 	MostReplications = 1_000_000_000
 
+	mostDeadlines  = 5_000
 	mostModesOfOne = 1_000
 	mostRisksOnOne = 1_000
 	mostShapes     = 10_000 // each needs a table of its inverse distribution
@@ -63,7 +65,7 @@ func Size(p *pb.Portfolio) error {
 		return err
 	}
 
-	var links, modes, demands, pairs int
+	var links, modes, demands, pairs, deadlines int
 	endingAt := map[string]int{}
 	for _, a := range p.GetActivities() {
 		if a.GetToEvent() != "" {
@@ -73,6 +75,9 @@ func Size(p *pb.Portfolio) error {
 	for _, a := range p.GetActivities() {
 		links += len(a.GetPredecessors()) + endingAt[a.GetFromEvent()]
 		modes += len(a.GetModes())
+		if portfolio.HasDeadline(a) {
+			deadlines++
+		}
 		demands += len(a.GetDemands())
 		for _, mode := range a.GetModes() {
 			demands += len(mode.GetDemands())
@@ -82,6 +87,7 @@ func Size(p *pb.Portfolio) error {
 		pairs += len(r.GetActivities())
 	}
 	limit("activities", "links, counting those that arrows imply,", links, MostLinks)
+	limit("activities", "deadlines on activities", deadlines, mostDeadlines)
 	limit("activities", "modes", modes, MostModes)
 	limit("activities", "demands", demands, MostDemands)
 	limit("risks", "pairs of a risk and an activity", pairs, MostRiskPairs)

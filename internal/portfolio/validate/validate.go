@@ -242,4 +242,7 @@ func (c *checker) checkCertainty() {
 	for k, project := range c.p.GetProjects() {
 		refuse(at("projects", k, project.GetId()).field("confidence"), project.GetConfidence())
 	}
+	for i, a := range c.p.GetActivities() {
+		refuse(at("activities", i, a.GetId()).field("confidence"), a.GetConfidence())
+	}
 }

@@ -44,17 +44,17 @@ const (
 	atFinish
 )
 
-// Chain returns the critical activities of a project, or of model.Everything: those joined to its
+// Chain returns the critical activities of a scope: those joined to its
 // last finish by links with no slack and by waits for resources. Where there is a tie, both sides
 // are critical. The list is valid until the next call.
-func (r *Run) Chain(project int32) []int32 {
+func (r *Run) Chain(scope int32) []int32 {
 	for _, i := range r.chain {
 		r.marks[i] = 0
 	}
 	r.chain, r.touched = r.chain[:0], r.touched[:0]
-	last := r.Finish(project)
-	for _, i := range r.members[project+1] {
-		if r.Finishes[i] == last {
+	last := r.Finish(scope)
+	for _, i := range r.model.Members(scope) {
+		if r.Finishes[i] == last && r.model.Activities[i].Progress != model.Finished {
 			r.reach(i, atFinish)
 		}
 	}

@@ -22,10 +22,9 @@ type Run struct {
 	Lane                        int          // its place in the batch
 	Starts, Finishes, Durations []model.Tick // by activity
 
-	model   *model.Model
-	plan    *model.Plan
-	holds   [][]model.Link // by the activity held; nil without holds
-	members [][]int32      // by project, the whole portfolio first
+	model *model.Model
+	plan  *model.Plan
+	holds [][]model.Link // by the activity held; nil without holds
 
 	ends    []model.Tick // of the work, when resources go back
 	byEnd   []int32      // the activities that hold resources, by rising end
@@ -38,12 +37,8 @@ type Run struct {
 // New returns a tracer for the plan, which must not change while it is in use.
 func New(m *model.Model, plan *model.Plan) *Tracer {
 	n := len(m.Activities)
-	r := Run{model: m, plan: plan, members: make([][]int32, len(m.Projects)+1), ends: make([]model.Tick, n), marks: make([]uint8, n)}
+	r := Run{model: m, plan: plan, ends: make([]model.Tick, n), marks: make([]uint8, n)}
 	for _, i := range plan.Order {
-		r.members[0] = append(r.members[0], i)
-		if p := m.Activities[i].Project; p != model.Everything {
-			r.members[p+1] = append(r.members[p+1], i)
-		}
 		if len(m.Mode(plan, i).Demands) > 0 {
 			r.byEnd = append(r.byEnd, i)
 		}
@@ -51,7 +46,7 @@ func New(m *model.Model, plan *model.Plan) *Tracer {
 	if len(plan.Holds) > 0 {
 		r.holds = make([][]model.Link, n)
 		for _, h := range plan.Holds {
-			r.holds[h.To] = append(r.holds[h.To], model.Link{From: h.From, To: h.To, Type: h.Type})
+			r.holds[h.To] = append(r.holds[h.To], m.HoldLink(h))
 		}
 	}
 	return &Tracer{run: r}
@@ -83,10 +78,15 @@ func (t *Tracer) Each(b *dispatch.Batch, visit func(*Run)) {
 // End returns when the activity's work ends and its resources go back.
 func (r *Run) End(i int32) model.Tick { return r.ends[i] }
 
-// Finish returns the last finish of a project, or of model.Everything.
-func (r *Run) Finish(project int32) (last model.Tick) {
-	for _, i := range r.members[project+1] {
-		last = max(last, r.Finishes[i])
+// Finish returns the last finish in a scope. Finished work passes a delay on, but counts at its
+// actual finish.
+func (r *Run) Finish(scope int32) (last model.Tick) {
+	for _, i := range r.model.Members(scope) {
+		if a := &r.model.Activities[i]; a.Progress == model.Finished {
+			last = max(last, a.Release)
+		} else {
+			last = max(last, r.Finishes[i])
+		}
 	}
 	return last
 }
