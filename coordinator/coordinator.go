@@ -20,6 +20,7 @@ import (
 	"github.com/tstar/tstar/internal/cluster/jobstore"
 	"github.com/tstar/tstar/internal/cluster/registry"
 	"github.com/tstar/tstar/internal/cluster/wire"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // Config describes a coordinator. Every field must be set.
@@ -35,7 +36,7 @@ type Config struct {
 	CheckpointEvery time.Duration
 	// Retention is how long a finished job is kept.
 	Retention time.Duration
-	// MaxJobs bounds the unfinished jobs, and MaxRunning those that run at once.
+	// MaxJobs bounds each caller's unfinished jobs, and MaxRunning all that run at once.
 	MaxJobs, MaxRunning int
 	Log                 *zap.Logger
 	Metrics             prometheus.Registerer
@@ -78,8 +79,12 @@ func New(config Config) *Coordinator {
 
 // Register adds tstar.v1.PlannerService to a server.
 func (c *Coordinator) Register(server grpc.ServiceRegistrar) {
-	server.RegisterService(guardedService(), service{Coordinator: c})
+	server.RegisterService(guardedService(), c.Planner())
 }
+
+// Planner returns the service for calls within this process. It takes the caller from each
+// call's context, and gives full access if that names none.
+func (c *Coordinator) Planner() pb.PlannerServiceServer { return service{Coordinator: c} }
 
 // Ready reports whether it is in touch with etcd, and so can answer calls.
 func (c *Coordinator) Ready() bool { return c.member.Present() }

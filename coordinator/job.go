@@ -12,6 +12,7 @@ import (
 	"github.com/tstar/tstar/internal/cluster/intake"
 	"github.com/tstar/tstar/internal/cluster/jobstore"
 	"github.com/tstar/tstar/internal/cluster/pages"
+	"github.com/tstar/tstar/internal/cluster/wire"
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/solve"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -55,7 +56,9 @@ func (j *job) oversee(ctx context.Context) {
 	case errors.Is(err, jobstore.ErrLaterFormat):
 		j.log.Warn("leaving the job to a later release", zap.Error(err))
 	default:
-		if j.persist(ctx, func() error { return j.leader.Fail(ctx, j.id, cut(err.Error(), longestError), diag.IsFault(err)) }) == nil {
+		if j.persist(ctx, func() error {
+			return j.leader.Fail(ctx, j.id, wire.Shorten(err.Error(), longestError), diag.IsFault(err))
+		}) == nil {
 			j.log.Error("job failed", zap.Error(err))
 			j.metrics.finished.WithLabelValues(pb.Job_FAILED.String()).Inc()
 		}

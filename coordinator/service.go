@@ -14,65 +14,23 @@ import (
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/tstar/tstar/internal/cluster/jobstore"
-	"github.com/tstar/tstar/internal/cluster/pages"
-	"github.com/tstar/tstar/internal/cluster/wire"
+	"github.com/tstar/tstar/internal/cluster/secure"
 	"github.com/tstar/tstar/internal/diag"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-const (
-	longestPage = 1000
-	longestKey  = 512 // of an id or a page token; ours are far shorter
-)
+const longestID = 512 // ours are far shorter
 
 type service struct {
 	pb.UnimplementedPlannerServiceServer
 	*Coordinator
 }
 
-// statusOf gives an error its gRPC code.
-func statusOf(err error) error {
-	if faults, ok := errors.AsType[*diag.FaultList](err); ok {
-		return wire.Refusal(faults)
-	}
-	code := codes.Unavailable
-	switch {
-	case err == nil:
-		return nil
-	case errors.Is(err, jobstore.ErrNotFound):
-		code = codes.NotFound
-	case errors.Is(err, jobstore.ErrConflict):
-		code = codes.AlreadyExists
-	case errors.Is(err, jobstore.ErrFull):
-		code = codes.ResourceExhausted
-	case errors.Is(err, jobstore.ErrLaterFormat):
-		code = codes.FailedPrecondition
-	case errors.Is(err, jobstore.ErrDamaged):
-		code = codes.DataLoss
-	case errors.Is(err, errPanic):
-		code = codes.Internal
-	default:
-		return status.Errorf(code, "the coordinator has no answer from etcd; try again, with the same request_id if any: %v", err)
-	}
-	return status.Error(code, err.Error())
-}
-
 func checkID(id string) error {
-	if id == "" || len(id) > longestKey {
+	if id == "" || len(id) > longestID {
 		return statusOf(diag.NewFault("id", "give the id of a job"))
 	}
 	return nil
-}
-
-// pageSize checks a request for a page of a list.
-func pageSize(size uint32, token string) (int, error) {
-	if len(token) > longestKey {
-		return 0, badToken()
-	}
-	if size == 0 {
-		return longestPage, nil
-	}
-	return int(min(size, longestPage)), nil
 }
 
 func badToken() error {
@@ -88,6 +46,7 @@ func (c *Coordinator) describe(r *jobstore.Record) *pb.Job {
 	}
 	job := &pb.Job{
 		Id: r.ID, State: r.State, Waiting: r.Waiting, Error: r.Error, RequestId: r.RequestID, Task: r.Task, Name: r.Name, Interrupted: r.Interrupted,
+		Caller: r.Caller, Priority: r.Priority, Labels: r.Labels,
 		CreateTime: stamp(r.Created), StartTime: stamp(r.Started), FinishTime: stamp(r.Finished), ExpireTime: stamp(r.Expires),
 	}
 	if p := r.Progress; p.Phase != "" {
@@ -99,9 +58,22 @@ func (c *Coordinator) describe(r *jobstore.Record) *pb.Job {
 	return job
 }
 
-// onJob applies a method of the store to the job that a call names.
-func (c *Coordinator) onJob(ctx context.Context, id string, do func(context.Context, string) (*jobstore.Record, error)) (*pb.Job, error) {
+// find returns the job that a call names, or a status. Another caller's job is not found, so that
+// not even its existence shows. A job's caller never changes, so the answer holds for the whole call.
+func (c *Coordinator) find(ctx context.Context, id string) (*jobstore.Record, error) {
 	if err := checkID(id); err != nil {
+		return nil, err
+	}
+	r, err := c.store.Get(ctx, id)
+	if err == nil && !secure.CallerOf(ctx).Sees(r.Caller) {
+		return nil, statusOf(jobstore.ErrNotFound)
+	}
+	return r, statusOf(err)
+}
+
+// change applies a method of the store to the job that a call names.
+func (c *Coordinator) change(ctx context.Context, id string, do func(context.Context, string) (*jobstore.Record, error)) (*pb.Job, error) {
+	if _, err := c.find(ctx, id); err != nil {
 		return nil, err
 	}
 	r, err := do(ctx, id)
@@ -111,13 +83,37 @@ func (c *Coordinator) onJob(ctx context.Context, id string, do func(context.Cont
 	return c.describe(r), nil
 }
 
+// Request returns the portfolio, task and options of a job, to whoever GetJob would answer and with
+// its statuses. It returns nil for a job that the first release finished, as that kept no request.
+func (c *Coordinator) Request(ctx context.Context, id string) (*pb.SolveRequest, error) {
+	r, err := c.find(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	data, err := c.store.Read(ctx, id, r.Request)
+	if errors.Is(err, jobstore.ErrNotFound) {
+		_, err = c.find(ctx, id) // unless it has just been deleted
+		return nil, err
+	} else if err != nil {
+		return nil, statusOf(err)
+	}
+	request := &pb.SolveRequest{}
+	if err := proto.Unmarshal(data, request); err != nil {
+		return nil, statusOf(errors.Join(jobstore.ErrDamaged, err))
+	}
+	return request, nil
+}
+
 func (s service) GetJob(ctx context.Context, request *pb.GetJobRequest) (*pb.GetJobResponse, error) {
-	job, err := s.onJob(ctx, request.Id, s.store.Get)
-	return &pb.GetJobResponse{Job: job}, err
+	r, err := s.find(ctx, request.Id)
+	if err != nil {
+		return nil, err
+	}
+	return &pb.GetJobResponse{Job: s.describe(r)}, nil
 }
 
 func (s service) CancelJob(ctx context.Context, request *pb.CancelJobRequest) (*pb.CancelJobResponse, error) {
-	job, err := s.onJob(ctx, request.Id, func(ctx context.Context, id string) (*jobstore.Record, error) {
+	job, err := s.change(ctx, request.Id, func(ctx context.Context, id string) (*jobstore.Record, error) {
 		return s.store.Cancel(ctx, id, request.KeepBest)
 	})
 	if err == nil {
@@ -127,7 +123,7 @@ func (s service) CancelJob(ctx context.Context, request *pb.CancelJobRequest) (*
 }
 
 func (s service) DeleteJob(ctx context.Context, request *pb.DeleteJobRequest) (*pb.DeleteJobResponse, error) {
-	job, err := s.onJob(ctx, request.Id, s.store.Delete)
+	job, err := s.change(ctx, request.Id, s.store.Delete)
 	if err == nil {
 		s.config.Log.Info("job deleted", zap.String("job", job.Id))
 	}
@@ -162,6 +158,9 @@ func (c *Coordinator) await(ctx context.Context, id string, show func(*pb.Job) e
 			return nil, statusOf(now.err)
 		}
 		if now.record != nil {
+			if !secure.CallerOf(ctx).Sees(now.record.Caller) {
+				return nil, statusOf(jobstore.ErrNotFound)
+			}
 			if job := c.describe(now.record); !proto.Equal(job, shown) {
 				if shown = job; show(job) != nil {
 					return nil, status.Error(codes.Canceled, "the caller has gone")
@@ -183,9 +182,6 @@ func (c *Coordinator) await(ctx context.Context, id string, show func(*pb.Job) e
 }
 
 func (s service) GetResult(ctx context.Context, request *pb.GetResultRequest) (*pb.GetResultResponse, error) {
-	if err := checkID(request.Id); err != nil {
-		return nil, err
-	}
 	var n int
 	if request.PageToken != "" {
 		var err error
@@ -193,9 +189,9 @@ func (s service) GetResult(ctx context.Context, request *pb.GetResultRequest) (*
 			return nil, badToken()
 		}
 	}
-	r, err := s.store.Get(ctx, request.Id)
+	r, err := s.find(ctx, request.Id)
 	if err != nil {
-		return nil, statusOf(err)
+		return nil, err
 	}
 	return s.page(ctx, r, n)
 }
@@ -223,29 +219,4 @@ func (c *Coordinator) page(ctx context.Context, r *jobstore.Record, n int) (*pb.
 		page.NextPageToken = strconv.Itoa(n + 1)
 	}
 	return page, nil
-}
-
-func (s service) ListJobs(ctx context.Context, request *pb.ListJobsRequest) (*pb.ListJobsResponse, error) {
-	size, err := pageSize(request.PageSize, request.PageToken)
-	if err != nil {
-		return nil, err
-	}
-	records, more, err := s.store.List(ctx, request.PageToken, size)
-	if err != nil {
-		return nil, statusOf(err)
-	}
-	response := &pb.ListJobsResponse{}
-	room := pages.Limit / 2 // errors can be long
-	for _, r := range records {
-		if room < 0 {
-			more = true
-			break
-		}
-		job := s.describe(r)
-		response.Jobs, room = append(response.Jobs, job), room-proto.Size(job)
-	}
-	if more {
-		response.NextPageToken = response.Jobs[len(response.Jobs)-1].Id
-	}
-	return response, nil
 }

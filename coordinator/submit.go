@@ -3,48 +3,36 @@ package coordinator
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
 	"go.uber.org/zap"
-	"google.golang.org/grpc"
 	"google.golang.org/grpc/status"
-	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/types/known/emptypb"
 
 	"github.com/tstar/tstar/internal/cluster/intake"
 	"github.com/tstar/tstar/internal/cluster/jobstore"
+	"github.com/tstar/tstar/internal/cluster/secure"
+	"github.com/tstar/tstar/internal/cluster/upload"
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/solve"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-const longestRequestID, longestName = 256, 200
-
-// guardedService is PlannerService with each request decoded by intake.
-func guardedService() *grpc.ServiceDesc {
-	service := pb.PlannerService_ServiceDesc
-	service.Methods = slices.Clone(service.Methods)
-	for i, method := range service.Methods {
-		service.Methods[i].Handler = func(server any, ctx context.Context, receive func(any) error, interceptor grpc.UnaryServerInterceptor) (any, error) {
-			return method.Handler(server, ctx, func(request any) error {
-				var raw emptypb.Empty // which keeps every field as it came
-				if err := receive(&raw); err != nil {
-					return err
-				}
-				return statusOf(intake.Decode(raw.ProtoReflect().GetUnknown(), request.(proto.Message)))
-			}, interceptor)
-		}
-	}
-	return &service
-}
+// These are in bytes. They keep a record small, as it is rewritten with each change of progress.
+const (
+	longestRequestID, longestName                      = 256, 200
+	longestLabelKey, longestLabelValue, mostLabelBytes = 63, 2048, 8 << 10
+)
 
 // A submission is a SolveRequest or a SubmitJobRequest.
 type submission interface {
-	GetPortfolio() *pb.Portfolio
-	GetTask() pb.Question_Task
-	GetOptions() *pb.Options
+	upload.Request
 	GetRequestId() string
+	GetCaller() string
+	GetPriority() int32
+	GetLabels() map[string]string
 }
 
 func (s service) SubmitJob(ctx context.Context, request *pb.SubmitJobRequest) (*pb.SubmitJobResponse, error) {
@@ -76,25 +64,61 @@ func (c *Coordinator) submit(ctx context.Context, request submission) (r *jobsto
 		err = statusOf(err)
 		c.metrics.submissions.WithLabelValues(status.Code(err).String()).Inc()
 	}()
-	data, err := c.check(ctx, request)
+	if err := checkEnvelope(request); err != nil {
+		return nil, err
+	}
+	portfolio, err := upload.Portfolio(ctx, request)
 	if err != nil {
 		return nil, err
 	}
+	data, err := c.checkQuestion(ctx, portfolio, request.GetTask(), request.GetOptions())
+	if err != nil {
+		return nil, err
+	}
+	name := portfolio.GetName()
+	if files := request.GetFiles(); name == "" && len(files) > 0 {
+		name = files[0].GetName()
+	}
 	r, isNew, err := c.store.Submit(ctx, jobstore.Submission{
-		RequestID: request.GetRequestId(), Name: cut(request.GetPortfolio().GetName(), longestName),
+		RequestID: request.GetRequestId(), Name: strings.ToValidUTF8(name[:min(len(name), longestName)], ""),
+		Caller: cmp.Or(secure.CallerOf(ctx).Name, request.GetCaller()), Priority: request.GetPriority(), Labels: request.GetLabels(),
 		Task: cmp.Or(request.GetTask(), pb.Question_PLAN), Request: data,
 	})
 	if isNew {
-		c.config.Log.Info("job accepted", zap.String("job", r.ID), zap.Stringer("task", r.Task), zap.Int("bytes", len(data)))
+		c.config.Log.Info("job accepted", zap.String("job", r.ID), zap.String("caller", r.Caller), zap.Stringer("task", r.Task), zap.Int("bytes", len(data)))
 	}
 	return r, err
 }
 
-// check validates a request, and returns the bytes to store.
-func (c *Coordinator) check(ctx context.Context, request submission) (data []byte, err error) {
-	if length := len(request.GetRequestId()); length > longestRequestID {
-		return nil, diag.NewFault("request_id", "%d bytes are past the limit of %d", length, longestRequestID)
+// checkEnvelope validates the fields that go into the job's record.
+func checkEnvelope(request submission) error {
+	var faults diag.FaultList
+	atMost := func(place string, size, limit int, unit string) {
+		if size > limit {
+			faults.Add(place, "%d %s are past the limit of %d", size, unit, limit)
+		}
 	}
+	atMost("request_id", len(request.GetRequestId()), longestRequestID, "bytes")
+	if err := secure.CheckCallerName(request.GetCaller()); err != nil {
+		faults.Add("caller", "%v", err)
+	}
+	labels, size := request.GetLabels(), 0
+	atMost("labels", len(labels), intake.MostLabels, "labels")
+	for _, key := range slices.Sorted(maps.Keys(labels)) {
+		place := fmt.Sprintf("labels[%.*q]", longestLabelKey, key)
+		if key == "" {
+			faults.Add(place, "a label needs a key")
+		}
+		atMost(place, len(key), longestLabelKey, "bytes in the key")
+		atMost(place, len(labels[key]), longestLabelValue, "bytes in the value")
+		size += len(key) + len(labels[key])
+	}
+	atMost("labels", size, mostLabelBytes, "bytes in all")
+	return faults.Err()
+}
+
+// checkQuestion validates what is asked, and returns the bytes to store.
+func (c *Coordinator) checkQuestion(ctx context.Context, p *pb.Portfolio, kind pb.Question_Task, options *pb.Options) (data []byte, err error) {
 	select {
 	case c.checking <- struct{}{}:
 		defer func() { <-c.checking }()
@@ -102,14 +126,9 @@ func (c *Coordinator) check(ctx context.Context, request submission) (data []byt
 		return nil, ctx.Err()
 	}
 	defer survive(c.config.Log, &err)
-	if data, err = intake.Canonical(request.GetPortfolio(), request.GetTask(), request.GetOptions()); err != nil {
+	if data, err = intake.Canonical(p, kind, options); err != nil {
 		return nil, err
 	}
-	_, err = solve.Prepare(cmp.Or(request.GetPortfolio(), &pb.Portfolio{}), request.GetTask(), cmp.Or(request.GetOptions(), &pb.Options{}))
+	_, err = solve.Prepare(cmp.Or(p, &pb.Portfolio{}), kind, cmp.Or(options, &pb.Options{}))
 	return data, err
-}
-
-// cut shortens text to at most size bytes, between characters.
-func cut(text string, size int) string {
-	return strings.ToValidUTF8(text[:min(len(text), size)], "")
 }

@@ -16,7 +16,7 @@ const describeTimeout, mostDescribing = 2 * time.Second, 128
 
 // ListWorkers asks the workers themselves, so that their counters are current and cost no writes.
 func (s service) ListWorkers(ctx context.Context, request *pb.ListWorkersRequest) (*pb.ListWorkersResponse, error) {
-	size, err := pageSize(request.PageSize, request.PageToken)
+	size, err := pageSize(request.PageSize, request.PageToken, registry.IsAddress)
 	if err != nil {
 		return nil, err
 	}

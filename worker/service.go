@@ -97,9 +97,9 @@ func (w *Worker) work(ctx context.Context, fingerprint, jobID string, do func() 
 	}
 	w.config.Log.Error("a task failed", zap.String("job", jobID), zap.Error(err))
 	if faults, ok := errors.AsType[*diag.FaultList](err); ok {
-		return wire.Refusal(faults)
+		return wire.Fit(wire.Refusal(faults))
 	}
-	return status.Error(codes.Unknown, err.Error())
+	return wire.Fit(status.Error(codes.Unknown, err.Error()))
 }
 
 func (w *Worker) enter() bool {

@@ -72,10 +72,13 @@ func etcdFlags(flags *pflag.FlagSet, config *daemon.Config) {
 }
 
 func coordinatorFlags(flags *pflag.FlagSet, config *daemon.Config) {
+	flags.StringVar(&config.HTTPListen, "http-listen", "", "serve the page and the JSON API at `ADDR`, protected as --listen is")
+	flags.StringSliceVar(&config.HTTPHosts, "http-hosts", nil, "more `NAMES` by which browsers may reach --http-listen, such as a proxy's")
+	flags.StringVar(&config.Secrets.CallersFile, "callers-file", "", "admit the callers in this `FILE`, each to its own jobs: lines of NAME TOKEN, or NAME TOKEN admin")
 	flags.StringVar(&config.WorkerName, "tls-worker-name", "", "the `NAME` that workers' certificates must have (default: each worker's host)")
 	flags.DurationVar(&config.CheckpointEvery, "checkpoint-every", 3*time.Second, "how often a running job is saved")
 	flags.DurationVar(&config.Retention, "retention", 7*24*time.Hour, "how long a finished job and its result are kept")
-	flags.IntVar(&config.MaxJobs, "max-jobs", 1000, "refuse new jobs while `N` are unfinished")
+	flags.IntVar(&config.MaxJobs, "max-jobs", 1000, "refuse a caller's new jobs while it has `N` unfinished")
 	flags.IntVar(&config.MaxRunning, "max-running", 64, "run at most `N` jobs at once")
 }
 

@@ -43,6 +43,9 @@ type Config struct {
 	WorkerName                 string
 	CheckpointEvery, Retention time.Duration
 	MaxJobs, MaxRunning        int
+	HTTPListen                 string
+	HTTPHosts                  []string
+	OnHTTP                     func(url string) // if set, it is told where the page is served
 
 	// Of a worker, or of serve.
 	Advertise string

@@ -114,6 +114,10 @@ func (c Config) checkWorker(faults *diag.FaultList, fewestThreads int) {
 func (p *process) embed(ctx context.Context) (*etcd.Embedded, error) {
 	var listener net.Listener
 	if p.EtcdListen != "" {
+		if p.Secrets.CallersFile != "" && !p.identity.GuardsCluster() {
+			return nil, diag.NewFault("--etcd-listen", "with --callers-file, it needs a credential that callers do not have, "+
+				"for workers to join with: give --token-file or --tls-client-ca")
+		}
 		var err error
 		if listener, err = p.identity.Listen("--etcd-listen", p.EtcdListen); err != nil {
 			return nil, err
@@ -126,7 +130,7 @@ func (p *process) embed(ctx context.Context) (*etcd.Embedded, error) {
 	}
 	p.onExit(store.Close)
 	if listener != nil {
-		store.Serve(listener, p.identity.ServerOptions()...)
+		store.Serve(listener, p.identity.EtcdServerOptions()...)
 		p.log.Info("etcd is listening", zap.Stringer("address", listener.Addr()))
 	}
 	// Holding the data folder proves that the last `tstar serve` is dead, so its lease need not run out.
@@ -182,7 +186,7 @@ func ownHost() string {
 }
 
 func (p *process) dialWorker(address string, useTLS bool, options ...grpc.DialOption) (*grpc.ClientConn, error) {
-	if !useTLS && !p.identity.MayGoBare(address) {
+	if !useTLS && !p.identity.AllowsPlaintext(address) {
 		return nil, errors.New("it is on another machine and has no TLS, and the coordinator is not --insecure")
 	}
 	// passthrough looks a name up at each connection, and asks DNS for nothing else.

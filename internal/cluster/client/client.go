@@ -49,7 +49,7 @@ func Dial(servers string, identity *secure.Identity) (*Client, error) {
 		if _, port, err := net.SplitHostPort(server); err != nil || port == "" || strings.Contains(server, "/") {
 			return nil, diag.NewFault("--server", "%q is not host:port", server)
 		}
-		useTLS = useTLS || !identity.MayGoBare(server)
+		useTLS = useTLS || !identity.AllowsPlaintext(server)
 		addresses = append(addresses, resolver.Address{Addr: server, ServerName: server})
 	}
 	list := manual.NewBuilderWithScheme("tstar")

@@ -18,7 +18,7 @@ import (
 const Root = "/tstar/"
 
 // Connect returns a client without waiting for etcd to answer. An endpoint is a URL, whose scheme
-// says whether it speaks TLS, or a host:port, which does if preferTLS is set or it may not go bare.
+// says whether it speaks TLS, or a host:port, which does if preferTLS is set or it may not be called in plaintext.
 func Connect(endpoints []string, identity *secure.Identity, preferTLS bool) (*clientv3.Client, error) {
 	if len(endpoints) == 0 {
 		return nil, diag.NewFault("--etcd", "name at least one endpoint, such as 127.0.0.1:2379")
@@ -30,7 +30,7 @@ func Connect(endpoints []string, identity *secure.Identity, preferTLS bool) (*cl
 		scheme, address, isURL := strings.Cut(strings.TrimSuffix(strings.TrimSpace(endpoint), "/"), "://")
 		if !isURL {
 			scheme, address = "http", scheme
-			if preferTLS || !identity.MayGoBare(address) {
+			if preferTLS || !identity.AllowsPlaintext(address) {
 				scheme = "https"
 			}
 		}
@@ -38,7 +38,7 @@ func Connect(endpoints []string, identity *secure.Identity, preferTLS bool) (*cl
 		switch {
 		case err != nil || port == "" || scheme != "http" && scheme != "https":
 			faults.Add("--etcd", "%q is not host:port, http://host:port or https://host:port", endpoint)
-		case !identity.MayGoBare(address) && (scheme == "http" || !identity.HasCredentials()):
+		case !identity.AllowsPlaintext(address) && (scheme == "http" || !identity.HasCredentials()):
 			faults.Add("--etcd", "%s is on another machine, so it needs TLS with a client certificate "+
 				"(--etcd-cert and --etcd-key) or, for the etcd of `tstar serve`, a token; or say --insecure", endpoint)
 		case i > 0 && useTLS != (scheme == "https"):
@@ -49,7 +49,7 @@ func Connect(endpoints []string, identity *secure.Identity, preferTLS bool) (*cl
 	if err := faults.Err(); err != nil {
 		return nil, err
 	}
-	return newClient(addresses, identity.DialOptions(useTLS, "")...)
+	return newClient(addresses, identity.EtcdDialOptions(useTLS)...)
 }
 
 func newClient(addresses []string, options ...grpc.DialOption) (*clientv3.Client, error) {

@@ -19,6 +19,9 @@ import (
 	"github.com/tstar/tstar/internal/cluster/wire"
 )
 
+// ErrInUse is the error for a data folder that another process holds.
+var ErrInUse = errors.New("another tstar is using it; name another with --data-dir")
+
 // Embedded is an etcd of one member inside this process. It opens no port of its own: Serve puts
 // it behind the same protection as every other port.
 type Embedded struct {
@@ -45,7 +48,7 @@ func Embed(ctx context.Context, dir string, quota int64, log *zap.Logger) (_ *Em
 	// etcd itself would wait for ever for another process to let go.
 	e.lock, err = fileutil.TryLockFile(filepath.Join(dir, "lock"), os.O_WRONLY|os.O_CREATE, 0o600)
 	if errors.Is(err, fileutil.ErrLocked) {
-		return nil, errors.New("another tstar is using it; name another with --data-dir")
+		return nil, ErrInUse
 	} else if err != nil {
 		return nil, err
 	}

@@ -10,11 +10,15 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
+	"github.com/tstar/tstar/internal/cluster/upload"
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/portfolio/validate"
 	"github.com/tstar/tstar/internal/solve"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
+
+// MostLabels bounds the labels of a job.
+const MostLabels = 32
 
 // limits bound how often a list element or a message occurs in a field, over all the messages that
 // have that field. Any other field has the limit of links.
@@ -30,9 +34,15 @@ var limits = map[protoreflect.FullName]int{
 	"tstar.v1.Risk.activities":      validate.MostRiskPairs,
 	"tstar.v1.Plan.activities":      validate.MostActivities,
 	"tstar.v1.Plan.levels":          validate.MostResources,
+
+	"tstar.v1.SolveRequest.files":      upload.MostFiles,
+	"tstar.v1.SubmitJobRequest.files":  upload.MostFiles,
+	"tstar.v1.SolveRequest.labels":     MostLabels,
+	"tstar.v1.SubmitJobRequest.labels": MostLabels,
+	"tstar.v1.ListJobsRequest.labels":  MostLabels,
 }
 
-// Decode reads a request. Its error is a *fault.List.
+// Decode reads a request. Its error is a *diag.FaultList.
 func Decode(data []byte, request proto.Message) error {
 	if err := shapeOf(request.ProtoReflect().Descriptor()).survey(data); err != nil {
 		return err
@@ -43,8 +53,8 @@ func Decode(data []byte, request proto.Message) error {
 	return nil
 }
 
-// Canonical returns the bytes under which a request is stored and hashed: a SolveRequest with no
-// request_id, which is the same however an absent task or absent options were spelt.
+// Canonical returns the bytes under which a request is stored and hashed: a SolveRequest with only
+// its question, which is the same however an absent task or absent options were spelt.
 func Canonical(p *pb.Portfolio, kind pb.Question_Task, o *pb.Options) ([]byte, error) {
 	return proto.MarshalOptions{Deterministic: true}.Marshal(&pb.SolveRequest{
 		Portfolio: cmp.Or(p, &pb.Portfolio{}), Task: cmp.Or(kind, pb.Question_PLAN), Options: cmp.Or(o, &pb.Options{}),

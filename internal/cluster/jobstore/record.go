@@ -2,12 +2,14 @@
 //
 // A job is a small record and some blobs: its request, its checkpoint and the pages of its result.
 // Blobs are written first, and count only once a record names them, so each change is seen all at
-// once or not at all. Format 1 has these keys, under /tstar/:
+// once or not at all. These are the keys, under /tstar/:
 //
 //	jobs/ID              the Record, as JSON
 //	blobs/ID/NAME/N      chunk N of a blob, which is compressed with zstd as a whole
 //	open/ID              present while the job is unfinished; "interrupt" once its search must end
-//	requests/HASH        the id of the job whose request_id has this SHA-256
+//	open-by/CALLER/ID    the same for a job that has a caller; CALLER is the SHA-256 of the name
+//	requests/HASH        the id of the job with no caller whose request_id has this SHA-256
+//	requests/CALLER/HASH the same among one caller's jobs
 //	expiry/TIME/ID       present once the job is finished; TIME is when to delete it
 //	uploads/ID           the time at which a submission began to write blobs, until it is done
 //	notice               why the leader can advance no job; empty if it can
@@ -19,21 +21,25 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/tstar/tstar/internal/cluster/etcd"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// Format is the version of the keys and records that this build writes. Later releases must go on
-// reading it: testdata/format1.json holds a store in it.
-const Format = 1
+// Format is the latest version of a job's keys and record, which adds callers, priorities and
+// labels. A job with none of those is still written in format 1, so that during an upgrade the
+// earlier release can run it. Later releases must go on reading both: testdata holds a store in each.
+const Format = 2
 
 const (
 	jobPrefix     = etcd.Root + "jobs/"
 	blobPrefix    = etcd.Root + "blobs/"
 	openPrefix    = etcd.Root + "open/"
+	openByPrefix  = etcd.Root + "open-by/"
 	requestPrefix = etcd.Root + "requests/"
 	expiryPrefix  = etcd.Root + "expiry/"
 	uploadPrefix  = etcd.Root + "uploads/"
@@ -56,14 +62,17 @@ var (
 
 // A Record is all about a job but its blobs.
 type Record struct {
-	Format    int              `json:"format"`
-	ID        string           `json:"id"`
-	RequestID string           `json:"request_id,omitzero"`
-	Name      string           `json:"name,omitzero"`
-	Task      pb.Question_Task `json:"task"`
-	// Hash is the SHA-256 of the request, a serialised SolveRequest with no request_id.
+	Format    int               `json:"format"`
+	ID        string            `json:"id"`
+	RequestID string            `json:"request_id,omitzero"`
+	Name      string            `json:"name,omitzero"`
+	Task      pb.Question_Task  `json:"task"`
+	Caller    string            `json:"caller,omitzero"`
+	Priority  int32             `json:"priority,omitzero"`
+	Labels    map[string]string `json:"labels,omitempty"`
+	// Hash is the SHA-256 of the request, a serialised SolveRequest with only its question.
 	Hash    []byte `json:"hash"`
-	Request Blob   `json:"request"` // dropped once the job is finished
+	Request Blob   `json:"request"` // the first release dropped its chunks as the job finished
 
 	State       pb.Job_State `json:"state"`
 	Created     time.Time    `json:"created"`
@@ -103,9 +112,24 @@ func (r *Record) expiryKey() string { return expiryAt(r.Expires) + "/" + r.ID }
 
 func expiryAt(t time.Time) string { return fmt.Sprintf("%s%015d", expiryPrefix, t.UnixMilli()) }
 
-func requestKey(requestID string) string {
-	return fmt.Sprintf("%s%x", requestPrefix, sha256.Sum256([]byte(requestID)))
+// callerFolder is the part of a key that keeps callers apart. It is empty for a job with no caller.
+func (r *Record) callerFolder() string {
+	if r.Caller == "" {
+		return ""
+	}
+	return fmt.Sprintf("%x/", sha256.Sum256([]byte(r.Caller)))
 }
+
+func (r *Record) requestKey() string {
+	return fmt.Sprintf("%s%s%x", requestPrefix, r.callerFolder(), sha256.Sum256([]byte(r.RequestID)))
+}
+
+func (r *Record) openByKey() string { return openByPrefix + r.callerFolder() + r.ID }
+
+// IsID reports whether text has the form of a job's id.
+func IsID(text string) bool { return idPattern().MatchString(text) }
+
+var idPattern = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[0-9a-f]{13}-[a-z2-7]{8}$`) })
 
 // newID sorts by time, and has 40 random bits to tell apart the jobs of one microsecond.
 func newID(now time.Time) string {

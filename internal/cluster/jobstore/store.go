@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"iter"
 	"strings"
 	"time"
 
@@ -17,7 +18,7 @@ import (
 
 // Limits bound what a store holds.
 type Limits struct {
-	Queue     int           // the most unfinished jobs
+	Queue     int           // the most unfinished jobs of one caller
 	Retention time.Duration // how long a finished job is kept
 }
 
@@ -34,7 +35,8 @@ func New(client *clientv3.Client, limits Limits) *Store {
 	return &Store{client: client, limits: limits, admitting: make(chan struct{}, 1)}
 }
 
-// commit does all of ops if all the conditions hold.
+// commit does all of ops if all the conditions hold. The client sends it again if its answer is
+// lost, so it must do no harm when it lands twice, or late.
 func (s *Store) commit(ctx context.Context, conditions []clientv3.Cmp, ops ...clientv3.Op) (*clientv3.TxnResponse, error) {
 	ctx, cancel := context.WithTimeout(ctx, etcd.Timeout)
 	defer cancel()
@@ -46,6 +48,8 @@ func (s *Store) commit(ctx context.Context, conditions []clientv3.Cmp, ops ...cl
 }
 
 func exists(key string) clientv3.Cmp { return clientv3.Compare(clientv3.CreateRevision(key), ">", 0) }
+
+func absent(key string) clientv3.Cmp { return clientv3.Compare(clientv3.CreateRevision(key), "=", 0) }
 
 func put(r *Record) (clientv3.Op, error) {
 	data, err := json.Marshal(r)
@@ -73,24 +77,35 @@ func (s *Store) get(ctx context.Context, id string) (r *Record, unchanged client
 	return r, clientv3.Compare(clientv3.ModRevision(jobPrefix+id), "=", found.Kvs[0].ModRevision), err
 }
 
-// List returns up to limit jobs whose ids sort after the given one, and reports whether there are
-// more. Of a record that it cannot read, it gives the id and the reason.
-func (s *Store) List(ctx context.Context, after string, limit int) (records []*Record, more bool, err error) {
-	ctx, cancel := context.WithTimeout(ctx, etcd.Timeout)
-	defer cancel()
-	listing, err := s.client.Get(ctx, jobPrefix+after+"\x00",
-		clientv3.WithRange(clientv3.GetPrefixRangeEnd(jobPrefix)), clientv3.WithLimit(int64(limit)))
-	if err != nil {
-		return nil, false, err
-	}
-	for _, kv := range listing.Kvs {
-		r, err := decodeRecord(kv.Value)
-		if err != nil {
-			r = &Record{ID: strings.TrimPrefix(string(kv.Key), jobPrefix), Error: err.Error()}
+// listedAtOnce bounds the records in one answer from etcd.
+const listedAtOnce = 500
+
+// List yields the jobs whose ids sort after the given one. Of a record that it cannot read, it
+// gives the id and the reason. It ends after an error.
+func (s *Store) List(ctx context.Context, after string) iter.Seq2[*Record, error] {
+	return func(yield func(*Record, error) bool) {
+		for more := true; more; {
+			reading, cancel := context.WithTimeout(ctx, etcd.Timeout)
+			listing, err := s.client.Get(reading, jobPrefix+after+"\x00",
+				clientv3.WithRange(clientv3.GetPrefixRangeEnd(jobPrefix)), clientv3.WithLimit(listedAtOnce))
+			cancel()
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			for _, kv := range listing.Kvs {
+				after = strings.TrimPrefix(string(kv.Key), jobPrefix)
+				r, err := decodeRecord(kv.Value)
+				if err != nil {
+					r = &Record{ID: after, Error: err.Error()}
+				}
+				if !yield(r, nil) {
+					return
+				}
+			}
+			more = listing.More
 		}
-		records = append(records, r)
 	}
-	return records, listing.More, nil
 }
 
 // update changes the record of an unfinished job, together with the ops that change returns, and
@@ -135,8 +150,8 @@ func (s *Store) finish(r *Record, state pb.Job_State) []clientv3.Op {
 	r.Expires = r.Finished.Add(s.limits.Retention)
 	ops := []clientv3.Op{
 		clientv3.OpDelete(openPrefix + r.ID),
+		clientv3.OpDelete(r.openByKey()),
 		clientv3.OpPut(r.expiryKey(), ""),
-		clientv3.OpDelete(r.Request.prefix(r.ID), clientv3.WithPrefix()),
 		clientv3.OpDelete(blobsOf(r.ID)+checkpointName, clientv3.WithPrefix()),
 	}
 	r.Checkpoint, r.Starts, r.Waiting = Checkpoint{}, 0, ""
@@ -161,27 +176,36 @@ func (s *Store) Cancel(ctx context.Context, id string, keepBest bool) (*Record, 
 // Delete removes every key of a job, and returns its last record. It writes nothing, so it works
 // even when etcd is out of space.
 func (s *Store) Delete(ctx context.Context, id string) (*Record, error) {
+	r, unchanged, err := s.get(ctx, id)
+	if err != nil {
+		return nil, err
+	}
 	for {
-		r, unchanged, err := s.get(ctx, id)
-		if err != nil {
-			return nil, err
-		}
 		done, err := s.commit(ctx, []clientv3.Cmp{unchanged},
 			clientv3.OpDelete(jobPrefix+id),
 			clientv3.OpDelete(openPrefix+id),
+			clientv3.OpDelete(r.openByKey()),
 			clientv3.OpDelete(r.expiryKey()),
-			clientv3.OpDelete(requestKey(r.RequestID)),
+			clientv3.OpDelete(r.requestKey()),
 			clientv3.OpDelete(blobsOf(id), clientv3.WithPrefix()))
 		if err != nil {
 			return nil, err
 		}
 		if done.Succeeded {
-			if r.Open() {
-				r.State = pb.Job_CANCELLED
-			}
-			return r, nil
+			break
 		}
+		var changed *Record
+		if changed, unchanged, err = s.get(ctx, id); errors.Is(err, ErrNotFound) {
+			break // perhaps by an earlier try of the same commit
+		} else if err != nil {
+			return nil, err
+		}
+		r = changed
 	}
+	if r.Open() {
+		r.State = pb.Job_CANCELLED
+	}
+	return r, nil
 }
 
 // Follow calls changed with a job's record, or with why there is none, now and after each change,

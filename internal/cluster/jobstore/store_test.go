@@ -76,6 +76,15 @@ func (b bench) get(id string) *Record {
 	return r
 }
 
+func (b bench) list() (records []*Record) {
+	b.t.Helper()
+	for r, err := range b.List(ctx, "") {
+		must(b.t, err)
+		records = append(records, r)
+	}
+	return records
+}
+
 func (b bench) read(id string, blob Blob) []byte {
 	b.t.Helper()
 	data, err := b.Read(ctx, id, blob)
@@ -113,7 +122,7 @@ func TestLargeJobFromSubmissionToExpiry(t *testing.T) {
 	}
 	expect(t, b.SaveCheckpoint(ctx, r.ID, snapshot, "build", 0), ErrFinished)
 	expect(t, b.Fail(ctx, r.ID, "late", false), ErrFinished)
-	b.expectKeys(blobPrefix, 3+1)
+	b.expectKeys(blobPrefix, 4+3+1)
 
 	janitor := Janitor{Store: b.Store}
 	must(t, janitor.Tidy(ctx, r.Expires.Add(-time.Second)))
@@ -240,9 +249,9 @@ func TestFormat1Opens(t *testing.T) {
 		must(t, err)
 	}
 
-	records, _, err := b.List(ctx, "", 10)
-	if err != nil || len(records) != 2 {
-		t.Fatal(records, err)
+	records := b.list()
+	if len(records) != 2 {
+		t.Fatal(records)
 	}
 	done, running := records[0], records[1]
 	var page pb.GetResultResponse
@@ -274,11 +283,11 @@ func TestFormat1Opens(t *testing.T) {
 
 func TestLaterFormatIsLeftAlone(t *testing.T) {
 	b := newBench(t, 256, 10)
-	_, err := b.client.Put(ctx, jobPrefix+"new", `{"format": 2, "state": "paused"}`)
+	_, err := b.client.Put(ctx, jobPrefix+"new", `{"format": 3, "state": "paused"}`)
 	must(t, err)
 	_, err = b.Cancel(ctx, "new", false)
 	expect(t, err, ErrLaterFormat)
-	if records, _, err := b.List(ctx, "", 10); err != nil || records[0].ID != "new" || !strings.Contains(records[0].Error, "format 2") {
-		t.Error(records, err)
+	if records := b.list(); records[0].ID != "new" || !strings.Contains(records[0].Error, "format 3") {
+		t.Error(records)
 	}
 }

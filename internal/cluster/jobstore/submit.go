@@ -6,8 +6,10 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"maps"
 	"time"
 
+	"go.etcd.io/etcd/api/v3/etcdserverpb"
 	clientv3 "go.etcd.io/etcd/client/v3"
 
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -18,15 +20,21 @@ type Submission struct {
 	RequestID string // may be empty
 	Name      string
 	Task      pb.Question_Task
+	Caller    string
+	Priority  int32
+	Labels    map[string]string
 	Request   []byte
 }
 
-// Submit stores a job, or returns the one that its RequestID already names.
+// Submit stores a job, or returns the one that its RequestID already names among its caller's.
 func (s *Store) Submit(ctx context.Context, job Submission) (_ *Record, isNew bool, _ error) {
 	now, hash := time.Now().UTC(), sha256.Sum256(job.Request)
 	r := &Record{
 		Format: Format, ID: newID(now), RequestID: job.RequestID, Name: job.Name, Task: job.Task,
-		Hash: hash[:], State: pb.Job_QUEUED, Created: now,
+		Caller: job.Caller, Priority: job.Priority, Labels: job.Labels, Hash: hash[:], State: pb.Job_QUEUED, Created: now,
+	}
+	if r.Caller == "" && r.Priority == 0 && len(r.Labels) == 0 {
+		r.Format = 1
 	}
 	if earlier, _, err := s.vet(ctx, r); earlier != nil || err != nil {
 		return earlier, false, err
@@ -43,7 +51,10 @@ func (s *Store) Submit(ctx context.Context, job Submission) (_ *Record, isNew bo
 	}
 	ops := []clientv3.Op{record, clientv3.OpPut(openPrefix+r.ID, "")}
 	if r.RequestID != "" {
-		ops = append(ops, clientv3.OpPut(requestKey(r.RequestID), r.ID))
+		ops = append(ops, clientv3.OpPut(r.requestKey(), r.ID))
+	}
+	if r.Caller != "" {
+		ops = append(ops, clientv3.OpPut(r.openByKey(), ""))
 	}
 	var conditions []clientv3.Cmp
 	if len(chunks) <= 1 {
@@ -63,35 +74,46 @@ func (s *Store) Submit(ctx context.Context, job Submission) (_ *Record, isNew bo
 	return stored, stored == r, err
 }
 
-// vet returns the job that already has r's request_id, or an error if r may not join the queue, or
-// else the conditions under which that verdict still holds.
-func (s *Store) vet(ctx context.Context, r *Record) (earlier *Record, stillSo []clientv3.Cmp, err error) {
+// vet returns the job that r's request_id already names, or r itself if it is stored by now. Else
+// it returns an error if r may not join the queue, or the conditions under which it still may.
+func (s *Store) vet(ctx context.Context, r *Record) (stored *Record, stillSo []clientv3.Cmp, err error) {
+	count := func(prefix string) clientv3.Op {
+		return clientv3.OpGet(prefix, clientv3.WithPrefix(), clientv3.WithCountOnly())
+	}
 	for {
-		seen, err := s.commit(ctx, nil,
-			clientv3.OpGet(requestKey(r.RequestID)),
-			clientv3.OpGet(openPrefix, clientv3.WithPrefix(), clientv3.WithCountOnly()))
+		seen, err := s.commit(ctx, nil, count(jobPrefix+r.ID), clientv3.OpGet(r.requestKey()), count(openPrefix), count(openByPrefix+r.callerFolder()))
 		if err != nil {
 			return nil, nil, err
 		}
-		named := seen.Responses[0].GetResponseRange().Kvs
-		if len(named) == 0 {
-			if open := seen.Responses[1].GetResponseRange().Count; open >= int64(s.limits.Queue) {
-				return nil, nil, fmt.Errorf("%w: %d jobs are unfinished, which is the limit (--max-jobs)", ErrFull, open)
-			}
+		answer := func(i int) *etcdserverpb.RangeResponse { return seen.Responses[i].GetResponseRange() }
+		landed, named, open := answer(0).Count > 0, answer(1).Kvs, answer(3).Count
+		if r.Caller == "" {
+			open = answer(2).Count - open // all, less those that have a caller
+		}
+		switch {
+		case landed:
+			return r, nil, nil
+		case len(named) == 0 && open >= int64(s.limits.Queue):
+			return nil, nil, fmt.Errorf("%w: %d of this caller's jobs are unfinished, which is the limit (--max-jobs)", ErrFull, open)
+		case len(named) == 0:
 			return nil, []clientv3.Cmp{
-				clientv3.Compare(clientv3.CreateRevision(requestKey(r.RequestID)), "=", 0),
+				absent(jobPrefix + r.ID), absent(r.requestKey()),
 				clientv3.Compare(clientv3.CreateRevision(openPrefix), "<", seen.Header.Revision+1).WithPrefix(),
 			}, nil
 		}
 		earlier, err := s.Get(ctx, string(named[0].Value))
 		switch {
 		case errors.Is(err, ErrNotFound): // deleted this instant
-		case err == nil && !bytes.Equal(earlier.Hash, r.Hash):
+		case err == nil && !earlier.sameRequest(r):
 			return nil, nil, fmt.Errorf("%w (job %s)", ErrConflict, earlier.ID)
 		default:
 			return earlier, nil, err
 		}
 	}
+}
+
+func (r *Record) sameRequest(other *Record) bool {
+	return bytes.Equal(r.Hash, other.Hash) && r.Priority == other.Priority && maps.Equal(r.Labels, other.Labels)
 }
 
 var errUploadAbandoned = errors.New("the job took too long to store")
@@ -124,7 +146,7 @@ func (s *Store) admit(ctx context.Context, r *Record, uploaded []clientv3.Cmp, o
 // upload writes chunks under a marker, by which they can be found if this process dies.
 func (s *Store) upload(ctx context.Context, r *Record, chunks []clientv3.Op) error {
 	marker := uploadPrefix + r.ID
-	if _, err := s.commit(ctx, nil, clientv3.OpPut(marker, r.Created.Format(time.RFC3339))); err != nil {
+	if _, err := s.commit(ctx, []clientv3.Cmp{absent(jobPrefix + r.ID)}, clientv3.OpPut(marker, r.Created.Format(time.RFC3339))); err != nil {
 		return err
 	}
 	for _, chunk := range chunks {

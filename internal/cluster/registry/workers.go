@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"net"
+	"strconv"
 
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"go.etcd.io/etcd/client/v3/concurrency"
@@ -43,6 +45,16 @@ func (m *Member) Register(ctx context.Context, describe func() Worker) {
 		<-ctx.Done()
 		return nil
 	})
+}
+
+// IsAddress reports whether text has the form of a worker's address.
+func IsAddress(text string) bool {
+	const longest = 512
+	_, port, err := net.SplitHostPort(text)
+	if err == nil {
+		_, err = strconv.ParseUint(port, 10, 16)
+	}
+	return err == nil && len(text) <= longest
 }
 
 // Workers lists up to limit workers whose addresses sort after the given one, and reports whether

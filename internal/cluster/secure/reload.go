@@ -79,8 +79,8 @@ func parseTokens(files [][]byte) ([]string, error) {
 	var tokens []string
 	for line := range strings.Lines(strings.TrimPrefix(string(files[0]), "\ufeff")) {
 		token := strings.TrimSpace(line)
-		if strings.ContainsFunc(token, func(r rune) bool { return r < ' ' || r > '~' }) {
-			return nil, errors.New("a token must be printable ASCII")
+		if err := checkToken(token); err != nil {
+			return nil, err
 		}
 		if token != "" {
 			tokens = append(tokens, token)
@@ -90,6 +90,13 @@ func parseTokens(files [][]byte) ([]string, error) {
 		return nil, errors.New("holds no token")
 	}
 	return tokens, nil
+}
+
+func checkToken(token string) error {
+	if strings.ContainsFunc(token, func(r rune) bool { return r < ' ' || r > '~' }) {
+		return errors.New("a token must be printable ASCII")
+	}
+	return nil
 }
 
 // freshTLS is gRPC's TLS, configured anew for each connection. The callbacks of tls.Config would

@@ -5,8 +5,6 @@ package secure
 
 import (
 	"context"
-	"crypto/sha256"
-	"crypto/subtle"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
@@ -18,10 +16,7 @@ import (
 
 	"go.uber.org/zap"
 	"google.golang.org/grpc"
-	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/credentials/insecure"
-	"google.golang.org/grpc/status"
-	"google.golang.org/grpc/tap"
 
 	"github.com/tstar/tstar/internal/diag"
 )
@@ -35,7 +30,9 @@ type Config struct {
 	// token can be replaced with no gap. It takes the place of Token.
 	TokenFile string
 	Token     string
-	Insecure  bool // allow unprotected connections beyond loopback
+	// CallersFile gives each caller of the planner a token of its own; see parseCallers.
+	CallersFile string
+	Insecure    bool // allow unprotected connections beyond loopback
 }
 
 // An Identity is a Config with its files read. Each is nil where it is not configured.
@@ -45,6 +42,7 @@ type Identity struct {
 	roots       func() *x509.CertPool
 	clientRoots func() *x509.CertPool
 	tokens      func() []string
+	callers     func() callers
 }
 
 // Load reads the files, which are read again as they change.
@@ -83,6 +81,17 @@ func Load(c Config, log *zap.Logger) (*Identity, error) {
 		id.tokens = func() []string { return tokens }
 		note("TSTAR_TOKEN", err)
 	}
+	if c.CallersFile != "" {
+		id.callers, err = reloading(log, time.Second, parseCallers, c.CallersFile)
+		note(c.CallersFile, err)
+	}
+	if faults.Err() == nil && id.tokens != nil {
+		for _, token := range id.tokens() {
+			if caller, ok := id.callerWith(token); ok {
+				faults.Add(c.CallersFile, "the token of %s is also the cluster's own, which opens workers and etcd; give the caller another", caller.Name)
+			}
+		}
+	}
 	return id, faults.Err()
 }
 
@@ -105,18 +114,21 @@ func (id *Identity) HasTLS() bool { return id.certificate != nil || id.roots != 
 // HasCredentials reports whether it has a way to prove itself to a server.
 func (id *Identity) HasCredentials() bool { return id.certificate != nil || id.tokens != nil }
 
-// MayGoBare reports whether the address may be used without protection.
-func (id *Identity) MayGoBare(address string) bool { return id.insecure || Loopback(address) }
+// GuardsCluster reports whether its ports ask workers and coordinators for a token or a certificate.
+func (id *Identity) GuardsCluster() bool { return id.tokens != nil || id.clientRoots != nil }
+
+// AllowsPlaintext reports whether the address may be used without TLS or credentials.
+func (id *Identity) AllowsPlaintext(address string) bool { return id.insecure || Loopback(address) }
 
 // Listen opens the port that the flag names, if this identity may serve there.
 func (id *Identity) Listen(flag, address string) (net.Listener, error) {
 	if _, _, err := net.SplitHostPort(address); err != nil {
 		return nil, diag.NewFault(flag, "%q is not host:port", address)
 	}
-	protected := id.ServesTLS() && (id.tokens != nil || id.clientRoots != nil)
-	if !protected && !id.MayGoBare(address) {
+	protected := id.ServesTLS() && (id.GuardsCluster() || id.callers != nil)
+	if !protected && !id.AllowsPlaintext(address) {
 		return nil, diag.NewFault(flag, "%s can be reached from other machines, so it needs TLS (--tls-cert and --tls-key) "+
-			"with a token (--token-file or TSTAR_TOKEN) or client certificates (--tls-client-ca); or say --insecure", address)
+			"with a token (--token-file, TSTAR_TOKEN or --callers-file) or client certificates (--tls-client-ca); or say --insecure", address)
 	}
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
@@ -125,42 +137,17 @@ func (id *Identity) Listen(flag, address string) (net.Listener, error) {
 	return listener, nil
 }
 
-// ServerOptions make a server demand all that is configured, of every call.
-func (id *Identity) ServerOptions() []grpc.ServerOption {
-	var options []grpc.ServerOption
-	if id.ServesTLS() {
-		options = append(options, grpc.Creds(freshTLS(func() *tls.Config {
-			config := &tls.Config{MinVersion: tls.VersionTLS12, Certificates: []tls.Certificate{*id.certificate()}}
-			if id.clientRoots != nil {
-				config.ClientAuth, config.ClientCAs = tls.RequireAndVerifyClientCert, id.clientRoots()
-			}
-			return config
-		})))
-	}
+// DialOptions present this identity to a server. serverName, if not empty, is the name that the
+// server's certificate must have, in place of its address.
+func (id *Identity) DialOptions(useTLS bool, serverName string) []grpc.DialOption {
+	options := id.transportOptions(useTLS, serverName)
 	if id.tokens != nil {
-		// An interceptor would run only after a stranger's message had been read into memory.
-		options = append(options, grpc.InTapHandle(id.checkToken))
+		options = append(options, grpc.WithPerRPCCredentials(bearer(func() string { return id.tokens()[0] })))
 	}
 	return options
 }
 
-func (id *Identity) checkToken(ctx context.Context, call *tap.Info) (context.Context, error) {
-	for _, header := range call.Header.Get("authorization") {
-		scheme, token, _ := strings.Cut(header, " ")
-		given := sha256.Sum256([]byte(token))
-		for _, accepted := range id.tokens() {
-			want := sha256.Sum256([]byte(accepted))
-			if subtle.ConstantTimeCompare(given[:], want[:]) == 1 && strings.EqualFold(scheme, "Bearer") {
-				return ctx, nil
-			}
-		}
-	}
-	return ctx, status.Error(codes.Unauthenticated, `the bearer token is missing or wrong: send the header "authorization: Bearer TOKEN"`)
-}
-
-// DialOptions present this identity to a server. serverName, if not empty, is the name that the
-// server's certificate must have, in place of its address.
-func (id *Identity) DialOptions(useTLS bool, serverName string) []grpc.DialOption {
+func (id *Identity) transportOptions(useTLS bool, serverName string) []grpc.DialOption {
 	transport := insecure.NewCredentials()
 	if useTLS {
 		transport = freshTLS(func() *tls.Config {
@@ -178,17 +165,18 @@ func (id *Identity) DialOptions(useTLS bool, serverName string) []grpc.DialOptio
 	if useTLS && serverName != "" {
 		options = append(options, grpc.WithAuthority(serverName))
 	}
-	if id.tokens != nil {
-		options = append(options, grpc.WithPerRPCCredentials(bearer(id.tokens)))
-	}
 	return options
 }
 
-type bearer func() []string
+// A bearer sends the token that it returns, unless that is empty.
+type bearer func() string
 
 func (b bearer) GetRequestMetadata(context.Context, ...string) (map[string]string, error) {
-	return map[string]string{"authorization": "Bearer " + b()[0]}, nil
+	if token := b(); token != "" {
+		return map[string]string{"authorization": "Bearer " + token}, nil
+	}
+	return nil, nil
 }
 
-// RequireTransportSecurity is false because callers have already asked MayGoBare.
+// RequireTransportSecurity is false because callers have already asked AllowsPlaintext.
 func (bearer) RequireTransportSecurity() bool { return false }

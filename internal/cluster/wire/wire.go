@@ -3,19 +3,12 @@ package wire
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"time"
 
-	"google.golang.org/genproto/googleapis/rpc/errdetails"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/backoff"
-	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/keepalive"
-	"google.golang.org/grpc/status"
-
-	"github.com/tstar/tstar/internal/diag"
 )
 
 // A peer that is silent for pingAfter is pinged, and dropped if it stays so for pingTimeout.
@@ -56,43 +49,4 @@ func Pause(ctx context.Context, d time.Duration) bool {
 	case <-ctx.Done():
 		return false
 	}
-}
-
-// Refusal turns bad input into InvalidArgument, with each fault as a detail.
-func Refusal(faults *diag.FaultList) error {
-	detail := &errdetails.BadRequest{}
-	add := func(place, cause string) {
-		detail.FieldViolations = append(detail.FieldViolations, &errdetails.BadRequest_FieldViolation{Field: place, Description: cause})
-	}
-	for _, f := range faults.Faults {
-		add(f.Place, f.Cause)
-	}
-	if faults.More > 0 {
-		add("", fmt.Sprintf("and %d more faults", faults.More))
-	}
-	plain := status.New(codes.InvalidArgument, faults.Error())
-	if detailed, err := plain.WithDetails(detail); err == nil {
-		return detailed.Err()
-	}
-	return plain.Err()
-}
-
-// Faults undoes Refusal. It returns nil for any error but InvalidArgument.
-func Faults(err error) *diag.FaultList {
-	var carrier interface{ GRPCStatus() *status.Status }
-	if !errors.As(err, &carrier) || carrier.GRPCStatus().Code() != codes.InvalidArgument {
-		return nil
-	}
-	faults := &diag.FaultList{}
-	for _, detail := range carrier.GRPCStatus().Details() {
-		if bad, ok := detail.(*errdetails.BadRequest); ok {
-			for _, v := range bad.FieldViolations {
-				faults.Faults = append(faults.Faults, diag.Fault{Place: v.Field, Cause: v.Description})
-			}
-		}
-	}
-	if len(faults.Faults) == 0 {
-		faults.Add("", "%s", carrier.GRPCStatus().Message())
-	}
-	return faults
 }

@@ -165,7 +165,7 @@ type Job struct {
 	RequestId string `protobuf:"bytes,6,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
 	// The problem to solve.
 	Task Question_Task `protobuf:"varint,7,opt,name=task,proto3,enum=tstar.v1.Question_Task" json:"task,omitempty"`
-	// The portfolio's name, cut to 200 bytes.
+	// The portfolio's name, or else that of its first file, cut to 200 bytes.
 	Name string `protobuf:"bytes,8,opt,name=name,proto3" json:"name,omitempty"`
 	// When it was stored.
 	CreateTime *timestamppb.Timestamp `protobuf:"bytes,9,opt,name=create_time,json=createTime,proto3" json:"create_time,omitempty"`
@@ -176,7 +176,13 @@ type Job struct {
 	// When a finished job and its result will be deleted.
 	ExpireTime *timestamppb.Timestamp `protobuf:"bytes,12,opt,name=expire_time,json=expireTime,proto3" json:"expire_time,omitempty"`
 	// CancelJob has asked it to stop searching and keep its best plan.
-	Interrupted   bool `protobuf:"varint,13,opt,name=interrupted,proto3" json:"interrupted,omitempty"`
+	Interrupted bool `protobuf:"varint,13,opt,name=interrupted,proto3" json:"interrupted,omitempty"`
+	// Whose job it is. Empty if neither its credential nor its request named anyone.
+	Caller string `protobuf:"bytes,14,opt,name=caller,proto3" json:"caller,omitempty"`
+	// The priority that it was submitted with.
+	Priority int32 `protobuf:"varint,15,opt,name=priority,proto3" json:"priority,omitempty"`
+	// The labels that it was submitted with.
+	Labels        map[string]string `protobuf:"bytes,16,rep,name=labels,proto3" json:"labels,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -300,6 +306,27 @@ func (x *Job) GetInterrupted() bool {
 		return x.Interrupted
 	}
 	return false
+}
+
+func (x *Job) GetCaller() string {
+	if x != nil {
+		return x.Caller
+	}
+	return ""
+}
+
+func (x *Job) GetPriority() int32 {
+	if x != nil {
+		return x.Priority
+	}
+	return 0
+}
+
+func (x *Job) GetLabels() map[string]string {
+	if x != nil {
+		return x.Labels
+	}
+	return nil
 }
 
 // Progress is refreshed about twice a second. It may step back after a change of leader.
@@ -493,9 +520,21 @@ type SolveRequest struct {
 	Task Question_Task `protobuf:"varint,2,opt,name=task,proto3,enum=tstar.v1.Question_Task" json:"task,omitempty"`
 	// The flags of the solving commands.
 	Options *Options `protobuf:"bytes,3,opt,name=options,proto3" json:"options,omitempty"`
-	// Makes the call safe to repeat; at most 256 bytes. While a job with this request_id exists,
-	// the same request returns that job, and a different one is ALREADY_EXISTS.
-	RequestId     string `protobuf:"bytes,4,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	// Makes the call safe to repeat; at most 256 bytes. While the caller has a job with this
+	// request_id, the same request returns that job, and a different one is ALREADY_EXISTS.
+	RequestId string `protobuf:"bytes,4,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	// The files to read, in place of portfolio.
+	Files []*File `protobuf:"bytes,5,rep,name=files,proto3" json:"files,omitempty"`
+	// How to read them: the input flags.
+	ReadOptions *ReadOptions `protobuf:"bytes,6,opt,name=read_options,json=readOptions,proto3" json:"read_options,omitempty"`
+	// Whose job it is; at most 128 bytes. Workers are shared equally between callers. A token from
+	// --callers-file names its own caller, whatever is given here.
+	Caller string `protobuf:"bytes,7,opt,name=caller,proto3" json:"caller,omitempty"`
+	// Among one caller's jobs, a higher priority goes first, and then the older job.
+	Priority int32 `protobuf:"varint,8,opt,name=priority,proto3" json:"priority,omitempty"`
+	// Notes to find the job by: at most 32, with keys of up to 63 bytes and values of up to 2,048,
+	// and 8 KiB in all.
+	Labels        map[string]string `protobuf:"bytes,9,rep,name=labels,proto3" json:"labels,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -556,6 +595,41 @@ func (x *SolveRequest) GetRequestId() string {
 		return x.RequestId
 	}
 	return ""
+}
+
+func (x *SolveRequest) GetFiles() []*File {
+	if x != nil {
+		return x.Files
+	}
+	return nil
+}
+
+func (x *SolveRequest) GetReadOptions() *ReadOptions {
+	if x != nil {
+		return x.ReadOptions
+	}
+	return nil
+}
+
+func (x *SolveRequest) GetCaller() string {
+	if x != nil {
+		return x.Caller
+	}
+	return ""
+}
+
+func (x *SolveRequest) GetPriority() int32 {
+	if x != nil {
+		return x.Priority
+	}
+	return 0
+}
+
+func (x *SolveRequest) GetLabels() map[string]string {
+	if x != nil {
+		return x.Labels
+	}
+	return nil
 }
 
 // SolveResponse is the first page of a result.
@@ -631,9 +705,21 @@ type SubmitJobRequest struct {
 	Task Question_Task `protobuf:"varint,2,opt,name=task,proto3,enum=tstar.v1.Question_Task" json:"task,omitempty"`
 	// The flags of the solving commands.
 	Options *Options `protobuf:"bytes,3,opt,name=options,proto3" json:"options,omitempty"`
-	// Makes the call safe to repeat; at most 256 bytes. While a job with this request_id exists,
-	// the same request returns that job, and a different one is ALREADY_EXISTS.
-	RequestId     string `protobuf:"bytes,4,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	// Makes the call safe to repeat; at most 256 bytes. While the caller has a job with this
+	// request_id, the same request returns that job, and a different one is ALREADY_EXISTS.
+	RequestId string `protobuf:"bytes,4,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	// The files to read, in place of portfolio.
+	Files []*File `protobuf:"bytes,5,rep,name=files,proto3" json:"files,omitempty"`
+	// How to read them: the input flags.
+	ReadOptions *ReadOptions `protobuf:"bytes,6,opt,name=read_options,json=readOptions,proto3" json:"read_options,omitempty"`
+	// Whose job it is; at most 128 bytes. Workers are shared equally between callers. A token from
+	// --callers-file names its own caller, whatever is given here.
+	Caller string `protobuf:"bytes,7,opt,name=caller,proto3" json:"caller,omitempty"`
+	// Among one caller's jobs, a higher priority goes first, and then the older job.
+	Priority int32 `protobuf:"varint,8,opt,name=priority,proto3" json:"priority,omitempty"`
+	// Notes to find the job by: at most 32, with keys of up to 63 bytes and values of up to 2,048,
+	// and 8 KiB in all.
+	Labels        map[string]string `protobuf:"bytes,9,rep,name=labels,proto3" json:"labels,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -694,6 +780,41 @@ func (x *SubmitJobRequest) GetRequestId() string {
 		return x.RequestId
 	}
 	return ""
+}
+
+func (x *SubmitJobRequest) GetFiles() []*File {
+	if x != nil {
+		return x.Files
+	}
+	return nil
+}
+
+func (x *SubmitJobRequest) GetReadOptions() *ReadOptions {
+	if x != nil {
+		return x.ReadOptions
+	}
+	return nil
+}
+
+func (x *SubmitJobRequest) GetCaller() string {
+	if x != nil {
+		return x.Caller
+	}
+	return ""
+}
+
+func (x *SubmitJobRequest) GetPriority() int32 {
+	if x != nil {
+		return x.Priority
+	}
+	return 0
+}
+
+func (x *SubmitJobRequest) GetLabels() map[string]string {
+	if x != nil {
+		return x.Labels
+	}
+	return nil
 }
 
 // SubmitJobResponse acknowledges a job, which from now on survives the loss of any process.
@@ -1241,13 +1362,19 @@ func (x *GetResultResponse) GetContinuesFrontierPoint() bool {
 	return false
 }
 
-// ListJobsRequest names a page of jobs.
+// ListJobsRequest names a page of the jobs that pass all its filters.
 type ListJobsRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The most jobs to return. Default and at most 1,000.
 	PageSize uint32 `protobuf:"varint,1,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
 	// Empty for the first page; then the next_page_token of the page before.
-	PageToken     string `protobuf:"bytes,2,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
+	PageToken string `protobuf:"bytes,2,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
+	// Only jobs in one of these states. Empty for all.
+	States []Job_State `protobuf:"varint,3,rep,packed,name=states,proto3,enum=tstar.v1.Job_State" json:"states,omitempty"`
+	// Only this caller's jobs. Empty for all that the credential may see.
+	Caller string `protobuf:"bytes,4,opt,name=caller,proto3" json:"caller,omitempty"`
+	// Only jobs that have each of these labels, with the same value.
+	Labels        map[string]string `protobuf:"bytes,5,rep,name=labels,proto3" json:"labels,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1294,6 +1421,27 @@ func (x *ListJobsRequest) GetPageToken() string {
 		return x.PageToken
 	}
 	return ""
+}
+
+func (x *ListJobsRequest) GetStates() []Job_State {
+	if x != nil {
+		return x.States
+	}
+	return nil
+}
+
+func (x *ListJobsRequest) GetCaller() string {
+	if x != nil {
+		return x.Caller
+	}
+	return ""
+}
+
+func (x *ListJobsRequest) GetLabels() map[string]string {
+	if x != nil {
+		return x.Labels
+	}
+	return nil
 }
 
 // ListJobsResponse is a page of jobs.
@@ -1465,7 +1613,7 @@ var File_tstar_v1_planner_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_planner_proto_rawDesc = "" +
 	"\n" +
-	"\x16tstar/v1/planner.proto\x12\btstar.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x18tstar/v1/portfolio.proto\x1a\x17tstar/v1/question.proto\x1a\x15tstar/v1/result.proto\"\xf1\x04\n" +
+	"\x16tstar/v1/planner.proto\x12\btstar.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x14tstar/v1/files.proto\x1a\x18tstar/v1/portfolio.proto\x1a\x17tstar/v1/question.proto\x1a\x16tstar/v1/reading.proto\x1a\x15tstar/v1/result.proto\"\x93\x06\n" +
 	"\x03Job\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12)\n" +
 	"\x05state\x18\x02 \x01(\x0e2\x13.tstar.v1.Job.StateR\x05state\x12.\n" +
@@ -1485,7 +1633,13 @@ const file_tstar_v1_planner_proto_rawDesc = "" +
 	"finishTime\x12;\n" +
 	"\vexpire_time\x18\f \x01(\v2\x1a.google.protobuf.TimestampR\n" +
 	"expireTime\x12 \n" +
-	"\vinterrupted\x18\r \x01(\bR\vinterrupted\"[\n" +
+	"\vinterrupted\x18\r \x01(\bR\vinterrupted\x12\x16\n" +
+	"\x06caller\x18\x0e \x01(\tR\x06caller\x12\x1a\n" +
+	"\bpriority\x18\x0f \x01(\x05R\bpriority\x121\n" +
+	"\x06labels\x18\x10 \x03(\v2\x19.tstar.v1.Job.LabelsEntryR\x06labels\x1a9\n" +
+	"\vLabelsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"[\n" +
 	"\x05State\x12\x0f\n" +
 	"\vUNSPECIFIED\x10\x00\x12\n" +
 	"\n" +
@@ -1516,23 +1670,39 @@ const file_tstar_v1_planner_proto_rawDesc = "" +
 	"\x05READY\x10\x01\x12\f\n" +
 	"\bDRAINING\x10\x02\x12\x10\n" +
 	"\fINCOMPATIBLE\x10\x03\x12\x0f\n" +
-	"\vUNREACHABLE\x10\x04\"\xba\x01\n" +
+	"\vUNREACHABLE\x10\x04\"\xc5\x03\n" +
 	"\fSolveRequest\x121\n" +
 	"\tportfolio\x18\x01 \x01(\v2\x13.tstar.v1.PortfolioR\tportfolio\x12+\n" +
 	"\x04task\x18\x02 \x01(\x0e2\x17.tstar.v1.Question.TaskR\x04task\x12+\n" +
 	"\aoptions\x18\x03 \x01(\v2\x11.tstar.v1.OptionsR\aoptions\x12\x1d\n" +
 	"\n" +
-	"request_id\x18\x04 \x01(\tR\trequestId\"x\n" +
+	"request_id\x18\x04 \x01(\tR\trequestId\x12$\n" +
+	"\x05files\x18\x05 \x03(\v2\x0e.tstar.v1.FileR\x05files\x128\n" +
+	"\fread_options\x18\x06 \x01(\v2\x15.tstar.v1.ReadOptionsR\vreadOptions\x12\x16\n" +
+	"\x06caller\x18\a \x01(\tR\x06caller\x12\x1a\n" +
+	"\bpriority\x18\b \x01(\x05R\bpriority\x12:\n" +
+	"\x06labels\x18\t \x03(\v2\".tstar.v1.SolveRequest.LabelsEntryR\x06labels\x1a9\n" +
+	"\vLabelsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"x\n" +
 	"\rSolveResponse\x12(\n" +
 	"\x06result\x18\x01 \x01(\v2\x10.tstar.v1.ResultR\x06result\x12&\n" +
 	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\x12\x15\n" +
-	"\x06job_id\x18\x03 \x01(\tR\x05jobId\"\xbe\x01\n" +
+	"\x06job_id\x18\x03 \x01(\tR\x05jobId\"\xcd\x03\n" +
 	"\x10SubmitJobRequest\x121\n" +
 	"\tportfolio\x18\x01 \x01(\v2\x13.tstar.v1.PortfolioR\tportfolio\x12+\n" +
 	"\x04task\x18\x02 \x01(\x0e2\x17.tstar.v1.Question.TaskR\x04task\x12+\n" +
 	"\aoptions\x18\x03 \x01(\v2\x11.tstar.v1.OptionsR\aoptions\x12\x1d\n" +
 	"\n" +
-	"request_id\x18\x04 \x01(\tR\trequestId\"4\n" +
+	"request_id\x18\x04 \x01(\tR\trequestId\x12$\n" +
+	"\x05files\x18\x05 \x03(\v2\x0e.tstar.v1.FileR\x05files\x128\n" +
+	"\fread_options\x18\x06 \x01(\v2\x15.tstar.v1.ReadOptionsR\vreadOptions\x12\x16\n" +
+	"\x06caller\x18\a \x01(\tR\x06caller\x12\x1a\n" +
+	"\bpriority\x18\b \x01(\x05R\bpriority\x12>\n" +
+	"\x06labels\x18\t \x03(\v2&.tstar.v1.SubmitJobRequest.LabelsEntryR\x06labels\x1a9\n" +
+	"\vLabelsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"4\n" +
 	"\x11SubmitJobResponse\x12\x1f\n" +
 	"\x03job\x18\x01 \x01(\v2\r.tstar.v1.JobR\x03job\"\x1f\n" +
 	"\rGetJobRequest\x12\x0e\n" +
@@ -1559,11 +1729,17 @@ const file_tstar_v1_planner_proto_rawDesc = "" +
 	"\x11GetResultResponse\x12(\n" +
 	"\x06result\x18\x01 \x01(\v2\x10.tstar.v1.ResultR\x06result\x12&\n" +
 	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\x128\n" +
-	"\x18continues_frontier_point\x18\x03 \x01(\bR\x16continuesFrontierPoint\"M\n" +
+	"\x18continues_frontier_point\x18\x03 \x01(\bR\x16continuesFrontierPoint\"\x8c\x02\n" +
 	"\x0fListJobsRequest\x12\x1b\n" +
 	"\tpage_size\x18\x01 \x01(\rR\bpageSize\x12\x1d\n" +
 	"\n" +
-	"page_token\x18\x02 \x01(\tR\tpageToken\"]\n" +
+	"page_token\x18\x02 \x01(\tR\tpageToken\x12+\n" +
+	"\x06states\x18\x03 \x03(\x0e2\x13.tstar.v1.Job.StateR\x06states\x12\x16\n" +
+	"\x06caller\x18\x04 \x01(\tR\x06caller\x12=\n" +
+	"\x06labels\x18\x05 \x03(\v2%.tstar.v1.ListJobsRequest.LabelsEntryR\x06labels\x1a9\n" +
+	"\vLabelsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"]\n" +
 	"\x10ListJobsResponse\x12!\n" +
 	"\x04jobs\x18\x01 \x03(\v2\r.tstar.v1.JobR\x04jobs\x12&\n" +
 	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"P\n" +
@@ -1598,7 +1774,7 @@ func file_tstar_v1_planner_proto_rawDescGZIP() []byte {
 }
 
 var file_tstar_v1_planner_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_tstar_v1_planner_proto_msgTypes = make([]protoimpl.MessageInfo, 21)
+var file_tstar_v1_planner_proto_msgTypes = make([]protoimpl.MessageInfo, 25)
 var file_tstar_v1_planner_proto_goTypes = []any{
 	(Job_State)(0),                // 0: tstar.v1.Job.State
 	(Worker_State)(0),             // 1: tstar.v1.Worker.State
@@ -1623,59 +1799,74 @@ var file_tstar_v1_planner_proto_goTypes = []any{
 	(*ListJobsResponse)(nil),      // 20: tstar.v1.ListJobsResponse
 	(*ListWorkersRequest)(nil),    // 21: tstar.v1.ListWorkersRequest
 	(*ListWorkersResponse)(nil),   // 22: tstar.v1.ListWorkersResponse
-	(Question_Task)(0),            // 23: tstar.v1.Question.Task
-	(*timestamppb.Timestamp)(nil), // 24: google.protobuf.Timestamp
-	(*Portfolio)(nil),             // 25: tstar.v1.Portfolio
-	(*Options)(nil),               // 26: tstar.v1.Options
-	(*Result)(nil),                // 27: tstar.v1.Result
+	nil,                           // 23: tstar.v1.Job.LabelsEntry
+	nil,                           // 24: tstar.v1.SolveRequest.LabelsEntry
+	nil,                           // 25: tstar.v1.SubmitJobRequest.LabelsEntry
+	nil,                           // 26: tstar.v1.ListJobsRequest.LabelsEntry
+	(Question_Task)(0),            // 27: tstar.v1.Question.Task
+	(*timestamppb.Timestamp)(nil), // 28: google.protobuf.Timestamp
+	(*Portfolio)(nil),             // 29: tstar.v1.Portfolio
+	(*Options)(nil),               // 30: tstar.v1.Options
+	(*File)(nil),                  // 31: tstar.v1.File
+	(*ReadOptions)(nil),           // 32: tstar.v1.ReadOptions
+	(*Result)(nil),                // 33: tstar.v1.Result
 }
 var file_tstar_v1_planner_proto_depIdxs = []int32{
 	0,  // 0: tstar.v1.Job.state:type_name -> tstar.v1.Job.State
 	3,  // 1: tstar.v1.Job.progress:type_name -> tstar.v1.Progress
-	23, // 2: tstar.v1.Job.task:type_name -> tstar.v1.Question.Task
-	24, // 3: tstar.v1.Job.create_time:type_name -> google.protobuf.Timestamp
-	24, // 4: tstar.v1.Job.start_time:type_name -> google.protobuf.Timestamp
-	24, // 5: tstar.v1.Job.finish_time:type_name -> google.protobuf.Timestamp
-	24, // 6: tstar.v1.Job.expire_time:type_name -> google.protobuf.Timestamp
-	1,  // 7: tstar.v1.Worker.state:type_name -> tstar.v1.Worker.State
-	25, // 8: tstar.v1.SolveRequest.portfolio:type_name -> tstar.v1.Portfolio
-	23, // 9: tstar.v1.SolveRequest.task:type_name -> tstar.v1.Question.Task
-	26, // 10: tstar.v1.SolveRequest.options:type_name -> tstar.v1.Options
-	27, // 11: tstar.v1.SolveResponse.result:type_name -> tstar.v1.Result
-	25, // 12: tstar.v1.SubmitJobRequest.portfolio:type_name -> tstar.v1.Portfolio
-	23, // 13: tstar.v1.SubmitJobRequest.task:type_name -> tstar.v1.Question.Task
-	26, // 14: tstar.v1.SubmitJobRequest.options:type_name -> tstar.v1.Options
-	2,  // 15: tstar.v1.SubmitJobResponse.job:type_name -> tstar.v1.Job
-	2,  // 16: tstar.v1.GetJobResponse.job:type_name -> tstar.v1.Job
-	2,  // 17: tstar.v1.WatchJobResponse.job:type_name -> tstar.v1.Job
-	2,  // 18: tstar.v1.CancelJobResponse.job:type_name -> tstar.v1.Job
-	2,  // 19: tstar.v1.DeleteJobResponse.job:type_name -> tstar.v1.Job
-	27, // 20: tstar.v1.GetResultResponse.result:type_name -> tstar.v1.Result
-	2,  // 21: tstar.v1.ListJobsResponse.jobs:type_name -> tstar.v1.Job
-	4,  // 22: tstar.v1.ListWorkersResponse.workers:type_name -> tstar.v1.Worker
-	5,  // 23: tstar.v1.PlannerService.Solve:input_type -> tstar.v1.SolveRequest
-	7,  // 24: tstar.v1.PlannerService.SubmitJob:input_type -> tstar.v1.SubmitJobRequest
-	9,  // 25: tstar.v1.PlannerService.GetJob:input_type -> tstar.v1.GetJobRequest
-	11, // 26: tstar.v1.PlannerService.WatchJob:input_type -> tstar.v1.WatchJobRequest
-	13, // 27: tstar.v1.PlannerService.CancelJob:input_type -> tstar.v1.CancelJobRequest
-	15, // 28: tstar.v1.PlannerService.DeleteJob:input_type -> tstar.v1.DeleteJobRequest
-	17, // 29: tstar.v1.PlannerService.GetResult:input_type -> tstar.v1.GetResultRequest
-	19, // 30: tstar.v1.PlannerService.ListJobs:input_type -> tstar.v1.ListJobsRequest
-	21, // 31: tstar.v1.PlannerService.ListWorkers:input_type -> tstar.v1.ListWorkersRequest
-	6,  // 32: tstar.v1.PlannerService.Solve:output_type -> tstar.v1.SolveResponse
-	8,  // 33: tstar.v1.PlannerService.SubmitJob:output_type -> tstar.v1.SubmitJobResponse
-	10, // 34: tstar.v1.PlannerService.GetJob:output_type -> tstar.v1.GetJobResponse
-	12, // 35: tstar.v1.PlannerService.WatchJob:output_type -> tstar.v1.WatchJobResponse
-	14, // 36: tstar.v1.PlannerService.CancelJob:output_type -> tstar.v1.CancelJobResponse
-	16, // 37: tstar.v1.PlannerService.DeleteJob:output_type -> tstar.v1.DeleteJobResponse
-	18, // 38: tstar.v1.PlannerService.GetResult:output_type -> tstar.v1.GetResultResponse
-	20, // 39: tstar.v1.PlannerService.ListJobs:output_type -> tstar.v1.ListJobsResponse
-	22, // 40: tstar.v1.PlannerService.ListWorkers:output_type -> tstar.v1.ListWorkersResponse
-	32, // [32:41] is the sub-list for method output_type
-	23, // [23:32] is the sub-list for method input_type
-	23, // [23:23] is the sub-list for extension type_name
-	23, // [23:23] is the sub-list for extension extendee
-	0,  // [0:23] is the sub-list for field type_name
+	27, // 2: tstar.v1.Job.task:type_name -> tstar.v1.Question.Task
+	28, // 3: tstar.v1.Job.create_time:type_name -> google.protobuf.Timestamp
+	28, // 4: tstar.v1.Job.start_time:type_name -> google.protobuf.Timestamp
+	28, // 5: tstar.v1.Job.finish_time:type_name -> google.protobuf.Timestamp
+	28, // 6: tstar.v1.Job.expire_time:type_name -> google.protobuf.Timestamp
+	23, // 7: tstar.v1.Job.labels:type_name -> tstar.v1.Job.LabelsEntry
+	1,  // 8: tstar.v1.Worker.state:type_name -> tstar.v1.Worker.State
+	29, // 9: tstar.v1.SolveRequest.portfolio:type_name -> tstar.v1.Portfolio
+	27, // 10: tstar.v1.SolveRequest.task:type_name -> tstar.v1.Question.Task
+	30, // 11: tstar.v1.SolveRequest.options:type_name -> tstar.v1.Options
+	31, // 12: tstar.v1.SolveRequest.files:type_name -> tstar.v1.File
+	32, // 13: tstar.v1.SolveRequest.read_options:type_name -> tstar.v1.ReadOptions
+	24, // 14: tstar.v1.SolveRequest.labels:type_name -> tstar.v1.SolveRequest.LabelsEntry
+	33, // 15: tstar.v1.SolveResponse.result:type_name -> tstar.v1.Result
+	29, // 16: tstar.v1.SubmitJobRequest.portfolio:type_name -> tstar.v1.Portfolio
+	27, // 17: tstar.v1.SubmitJobRequest.task:type_name -> tstar.v1.Question.Task
+	30, // 18: tstar.v1.SubmitJobRequest.options:type_name -> tstar.v1.Options
+	31, // 19: tstar.v1.SubmitJobRequest.files:type_name -> tstar.v1.File
+	32, // 20: tstar.v1.SubmitJobRequest.read_options:type_name -> tstar.v1.ReadOptions
+	25, // 21: tstar.v1.SubmitJobRequest.labels:type_name -> tstar.v1.SubmitJobRequest.LabelsEntry
+	2,  // 22: tstar.v1.SubmitJobResponse.job:type_name -> tstar.v1.Job
+	2,  // 23: tstar.v1.GetJobResponse.job:type_name -> tstar.v1.Job
+	2,  // 24: tstar.v1.WatchJobResponse.job:type_name -> tstar.v1.Job
+	2,  // 25: tstar.v1.CancelJobResponse.job:type_name -> tstar.v1.Job
+	2,  // 26: tstar.v1.DeleteJobResponse.job:type_name -> tstar.v1.Job
+	33, // 27: tstar.v1.GetResultResponse.result:type_name -> tstar.v1.Result
+	0,  // 28: tstar.v1.ListJobsRequest.states:type_name -> tstar.v1.Job.State
+	26, // 29: tstar.v1.ListJobsRequest.labels:type_name -> tstar.v1.ListJobsRequest.LabelsEntry
+	2,  // 30: tstar.v1.ListJobsResponse.jobs:type_name -> tstar.v1.Job
+	4,  // 31: tstar.v1.ListWorkersResponse.workers:type_name -> tstar.v1.Worker
+	5,  // 32: tstar.v1.PlannerService.Solve:input_type -> tstar.v1.SolveRequest
+	7,  // 33: tstar.v1.PlannerService.SubmitJob:input_type -> tstar.v1.SubmitJobRequest
+	9,  // 34: tstar.v1.PlannerService.GetJob:input_type -> tstar.v1.GetJobRequest
+	11, // 35: tstar.v1.PlannerService.WatchJob:input_type -> tstar.v1.WatchJobRequest
+	13, // 36: tstar.v1.PlannerService.CancelJob:input_type -> tstar.v1.CancelJobRequest
+	15, // 37: tstar.v1.PlannerService.DeleteJob:input_type -> tstar.v1.DeleteJobRequest
+	17, // 38: tstar.v1.PlannerService.GetResult:input_type -> tstar.v1.GetResultRequest
+	19, // 39: tstar.v1.PlannerService.ListJobs:input_type -> tstar.v1.ListJobsRequest
+	21, // 40: tstar.v1.PlannerService.ListWorkers:input_type -> tstar.v1.ListWorkersRequest
+	6,  // 41: tstar.v1.PlannerService.Solve:output_type -> tstar.v1.SolveResponse
+	8,  // 42: tstar.v1.PlannerService.SubmitJob:output_type -> tstar.v1.SubmitJobResponse
+	10, // 43: tstar.v1.PlannerService.GetJob:output_type -> tstar.v1.GetJobResponse
+	12, // 44: tstar.v1.PlannerService.WatchJob:output_type -> tstar.v1.WatchJobResponse
+	14, // 45: tstar.v1.PlannerService.CancelJob:output_type -> tstar.v1.CancelJobResponse
+	16, // 46: tstar.v1.PlannerService.DeleteJob:output_type -> tstar.v1.DeleteJobResponse
+	18, // 47: tstar.v1.PlannerService.GetResult:output_type -> tstar.v1.GetResultResponse
+	20, // 48: tstar.v1.PlannerService.ListJobs:output_type -> tstar.v1.ListJobsResponse
+	22, // 49: tstar.v1.PlannerService.ListWorkers:output_type -> tstar.v1.ListWorkersResponse
+	41, // [41:50] is the sub-list for method output_type
+	32, // [32:41] is the sub-list for method input_type
+	32, // [32:32] is the sub-list for extension type_name
+	32, // [32:32] is the sub-list for extension extendee
+	0,  // [0:32] is the sub-list for field type_name
 }
 
 func init() { file_tstar_v1_planner_proto_init() }
@@ -1683,8 +1874,10 @@ func file_tstar_v1_planner_proto_init() {
 	if File_tstar_v1_planner_proto != nil {
 		return
 	}
+	file_tstar_v1_files_proto_init()
 	file_tstar_v1_portfolio_proto_init()
 	file_tstar_v1_question_proto_init()
+	file_tstar_v1_reading_proto_init()
 	file_tstar_v1_result_proto_init()
 	file_tstar_v1_planner_proto_msgTypes[1].OneofWrappers = []any{}
 	type x struct{}
@@ -1693,7 +1886,7 @@ func file_tstar_v1_planner_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tstar_v1_planner_proto_rawDesc), len(file_tstar_v1_planner_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   21,
+			NumMessages:   25,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

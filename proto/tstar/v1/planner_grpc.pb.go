@@ -36,12 +36,13 @@ const (
 //
 // PlannerService runs jobs on a cluster. Every coordinator answers every call, leader or not.
 // UNAVAILABLE always means that the same call may be tried again, on any coordinator.
+// To a caller who is no administrator, the jobs of others do not exist.
 type PlannerServiceClient interface {
 	// Solve is SubmitJob, a wait, and the first page of GetResult. The job outlives the call: a
 	// caller that is cut off picks it up by sending the same request with the same request_id.
 	Solve(ctx context.Context, in *SolveRequest, opts ...grpc.CallOption) (*SolveResponse, error)
-	// SubmitJob answers once the job is stored. Bad input is INVALID_ARGUMENT, with each fault in a
-	// google.rpc.BadRequest detail. A full queue or store is RESOURCE_EXHAUSTED.
+	// SubmitJob answers once the job is stored. Bad input is INVALID_ARGUMENT, with as many faults as
+	// fit in 8 KiB in a google.rpc.BadRequest detail. A full queue or store is RESOURCE_EXHAUSTED.
 	SubmitJob(ctx context.Context, in *SubmitJobRequest, opts ...grpc.CallOption) (*SubmitJobResponse, error)
 	// GetJob describes a job. One that is unknown, deleted or expired is NOT_FOUND.
 	GetJob(ctx context.Context, in *GetJobRequest, opts ...grpc.CallOption) (*GetJobResponse, error)
@@ -173,12 +174,13 @@ func (c *plannerServiceClient) ListWorkers(ctx context.Context, in *ListWorkersR
 //
 // PlannerService runs jobs on a cluster. Every coordinator answers every call, leader or not.
 // UNAVAILABLE always means that the same call may be tried again, on any coordinator.
+// To a caller who is no administrator, the jobs of others do not exist.
 type PlannerServiceServer interface {
 	// Solve is SubmitJob, a wait, and the first page of GetResult. The job outlives the call: a
 	// caller that is cut off picks it up by sending the same request with the same request_id.
 	Solve(context.Context, *SolveRequest) (*SolveResponse, error)
-	// SubmitJob answers once the job is stored. Bad input is INVALID_ARGUMENT, with each fault in a
-	// google.rpc.BadRequest detail. A full queue or store is RESOURCE_EXHAUSTED.
+	// SubmitJob answers once the job is stored. Bad input is INVALID_ARGUMENT, with as many faults as
+	// fit in 8 KiB in a google.rpc.BadRequest detail. A full queue or store is RESOURCE_EXHAUSTED.
 	SubmitJob(context.Context, *SubmitJobRequest) (*SubmitJobResponse, error)
 	// GetJob describes a job. One that is unknown, deleted or expired is NOT_FOUND.
 	GetJob(context.Context, *GetJobRequest) (*GetJobResponse, error)
