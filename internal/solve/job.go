@@ -137,6 +137,9 @@ func (j *Job) Solve(ctx context.Context, executor task.Executor, hooks task.Hook
 	default:
 		err = s.plan()
 	}
+	if err == nil {
+		err = s.completeMoney()
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -4,9 +4,12 @@ package forecast
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/sim/cost"
 	"github.com/tstar/tstar/internal/sim/series"
 	"github.com/tstar/tstar/internal/task"
 )
@@ -21,7 +24,7 @@ type Request struct {
 	Stream       sample.Stream
 	Replications int          // 0 for the default; with nothing random, one is run
 	Goals        []model.Goal // nil for the model's
-	Activities   bool         // whether to keep the series of each activity
+	Activities   bool         // whether to keep the series of each activity, and the spending over time
 }
 
 // DefaultReplications returns 100,000 for up to 500 activities, and then whole thousands that keep
@@ -35,9 +38,12 @@ type Forecast struct {
 	Replications int
 	Goals        []model.Goal // those of the request
 	Met          []int        // by goal: the replications that met it
+	Spending     *Spending    // where the model has Money and the request asked for activities
 
-	exact                bool // nothing is random
-	finishes, activities series.Set[uint32]
+	model  *model.Model
+	levels []model.Units
+	scopes []int32
+	totals
 }
 
 // Run measures the plan on the first replications of the stream.
@@ -50,11 +56,14 @@ func Run(r *task.Runner, request Request) (*Forecast, error) {
 	if !m.Random {
 		request.Replications = 1
 	}
+	f := &Forecast{
+		Replications: request.Replications, Goals: request.Goals,
+		model: m, levels: slices.Clone(request.Plan.Levels), scopes: followedScopes(m), totals: newTotals(m, request.Goals),
+	}
 	parts := split(&request, workOf(m, &request))
-	sum := totals{Met: make([]int, len(request.Goals))}
 	var damage error
-	err := task.Fold(r, replicate, parts.count, parts.at, &sum, func(_ int, answer []byte) {
-		damage = cmp.Or(damage, sum.merge(answer))
+	err := task.Fold(r, replicate, parts.count, parts.at, &f.totals, func(_ int, answer []byte) {
+		damage = cmp.Or(damage, f.merge(answer))
 	})
 	if err != nil {
 		return nil, err
@@ -62,22 +71,58 @@ func Run(r *task.Runner, request Request) (*Forecast, error) {
 	if damage != nil {
 		return nil, fmt.Errorf("merging replications: %w", damage)
 	}
-	return &Forecast{
-		Replications: request.Replications, Goals: request.Goals, Met: sum.Met,
-		exact: !m.Random, finishes: sum.Finishes, activities: sum.Activities,
-	}, nil
+	f.Met = f.Counts.Goals
+	if m.Money == nil {
+		return f, nil
+	}
+	if f.Cost().Max() >= model.MostQuanta {
+		return nil, diag.NewFault("plan", "its levels or releases could take the total cost past the limit of %.3g", m.Money.Amount(float64(model.MostQuanta)))
+	}
+	if request.Activities {
+		f.Spending, err = measureSpending(r, request, f.Finish(model.Everything).Max())
+	}
+	return f, err
 }
 
-// Finish returns the fine series of a project's finish, or of the makespan for model.Everything.
-func (f *Forecast) Finish(project int32) *series.Series { return &f.finishes[project+1] }
+// Finish returns the series of the finish of a scope: everything, a project or a milestone. It is
+// fine, except for a milestone with no date, which has only its activity's series, or nil.
+func (f *Forecast) Finish(scope int32) *series.Series {
+	if at, followed := slices.BinarySearch(f.scopes, scope); followed {
+		return &f.Fine[at]
+	}
+	if !f.HasActivities() {
+		return nil
+	}
+	_, finish := f.Activity(f.model.Milestones[int(scope)-len(f.model.Projects)].Activity)
+	return finish
+}
 
 // Activity returns the coarse series of an activity, which the request must have asked for.
 func (f *Forecast) Activity(activity int32) (start, finish *series.Series) {
-	return &f.activities[2*activity], &f.activities[2*activity+1]
+	return &f.Activities[2*activity], &f.Activities[2*activity+1]
 }
 
 // HasActivities reports whether the series of each activity were kept.
-func (f *Forecast) HasActivities() bool { return len(f.activities) > 0 }
+func (f *Forecast) HasActivities() bool { return len(f.Activities) > 0 }
+
+// Cost returns the fine series of the total cost, in quanta, where the model has Money.
+func (f *Forecast) Cost() *series.Series { return &f.Fine[len(f.scopes)] }
+
+// MeanCost returns the mean total cost. With no Money, that is cost × level.
+func (f *Forecast) MeanCost() float64 {
+	if f.model.Money == nil {
+		return f.model.Cost(f.levels)
+	}
+	return f.model.Money.Amount(f.Cost().Mean())
+}
+
+// CostSplit returns the split of the mean total cost.
+func (f *Forecast) CostSplit() cost.Split {
+	if f.model.Money == nil {
+		return cost.OfLevels(f.model, f.levels)
+	}
+	return f.Ledger.Split(f.model, f.levels, f.Replications)
+}
 
 // A Probability is an estimate with its exact interval at Alpha.
 type Probability struct {
@@ -86,11 +131,28 @@ type Probability struct {
 }
 
 // Probability returns that of meeting the goal with the given index.
-func (f *Forecast) Probability(goal int) Probability {
-	estimate := float64(f.Met[goal]) / float64(f.Replications)
+func (f *Forecast) Probability(goal int) Probability { return f.share(f.Met[goal]) }
+
+// MilestoneProbability returns that of meeting the date of the model's milestone with the given index.
+func (f *Forecast) MilestoneProbability(milestone int) Probability {
+	return f.share(f.Counts.Milestones[milestone])
+}
+
+// BudgetProbabilities returns the probability of keeping the budget, and that of keeping it and
+// every goal together. Where the model has Money, the budget must be that one's.
+func (f *Forecast) BudgetProbabilities(budget float64) (alone, joint Probability) {
+	const rounding = 1e-12
+	if f.model.Money == nil && f.MeanCost() > budget*(1+rounding) {
+		return f.share(0), f.share(0)
+	}
+	return f.share(f.Counts.InBudget), f.share(f.Counts.Joint)
+}
+
+func (f *Forecast) share(count int) Probability {
+	estimate := float64(count) / float64(f.Replications)
 	p := Probability{Estimate: estimate, Low: estimate, High: estimate, Replications: f.Replications}
-	if !f.exact {
-		p.Low, p.High = series.Interval(f.Met[goal], f.Replications, Alpha)
+	if f.model.Random {
+		p.Low, p.High = series.Interval(count, f.Replications, Alpha)
 	}
 	return p
 }

@@ -3,11 +3,12 @@ package forecast
 import (
 	"context"
 	"encoding/binary"
-	"io"
-	"sync"
+	"math/bits"
+	"slices"
 
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/sim/cost"
 	"github.com/tstar/tstar/internal/sim/dispatch"
 	"github.com/tstar/tstar/internal/sim/series"
 	"github.com/tstar/tstar/internal/task"
@@ -19,92 +20,114 @@ type part struct {
 	First, Count int
 }
 
-// A ledger is where a task counts. It is large, so the tasks of a model hand it on.
-type ledger struct {
-	finishes, activities series.Set[uint16]
-	answerSize           int // of the last answer
-}
-
-type ledgers struct{ sync.Pool }
-
-func newLedgers(m *model.Model) *ledgers {
-	return &ledgers{sync.Pool{New: func() any {
-		return &ledger{finishes: series.NewSet[uint16](len(m.Projects)+1, series.Fine)}
-	}}}
-}
-
-// replicate answers a part with bytes that totals.merge reads.
-var replicate = task.Define("replicate", func(ctx context.Context, m *model.Model, p part) ([]byte, error) {
-	pool := model.Derived(m, newLedgers)
-	book := pool.Get().(*ledger)
-	defer pool.Put(book)
-	book.finishes.Reset()
-	var activities series.Set[uint16]
-	if p.Request.Activities {
-		if book.activities.Reset(); book.activities == nil {
-			book.activities = series.NewSet[uint16](2*len(m.Activities), series.Coarse)
-		}
-		activities = book.activities
-	}
-
-	met := make([]int, len(p.Request.Goals))
-	record := func(b *dispatch.Batch) {
-		for k := range book.finishes {
-			book.finishes[k].Add(b.Finish(int32(k - 1)))
-		}
-		for g, goal := range p.Request.Goals {
-			met[g] += inTime(b.Finish(goal.Project), goal.Deadline)
-		}
-		for a := range int32(len(activities) / 2) {
-			activities[2*a].Add(b.Starts(a))
-			activities[2*a+1].Add(b.Finishes(a))
-		}
-	}
+// run shows visit the part's replications, and looks at ctx every fraction of a second.
+func (p *part) run(ctx context.Context, m *model.Model, visit func(*dispatch.Batch)) error {
 	simulator := dispatch.Borrow(m)
 	defer simulator.Release()
 	simulator.Load(p.Request.Plan, p.Request.Delivery)
 	stride := ceilDiv(leastWork, len(m.Activities)*sample.Lanes) * sample.Lanes
 	for done := 0; done < p.Count; done += stride {
 		if err := ctx.Err(); err != nil {
+			return err
+		}
+		simulator.Run(p.Request.Stream, p.First+done, min(stride, p.Count-done), visit)
+	}
+	return nil
+}
+
+// replicate answers a part with bytes that totals.merge reads.
+var replicate = task.Define("replicate", func(ctx context.Context, m *model.Model, p part) ([]byte, error) {
+	store := model.Derived(m, newStore)
+	r := recorder{model: m, goals: p.Request.Goals, scopes: store.scopes, counts: newCounts(m, p.Request.Goals)}
+	if p.Request.Activities {
+		coarse, err := store.borrowCoarse(ctx)
+		if err != nil {
 			return nil, err
 		}
-		simulator.Run(p.Request.Stream, p.First+done, min(stride, p.Count-done), record)
+		defer store.returnCoarse(coarse)
+		r.activities = *coarse
 	}
-	answer := make([]byte, 0, book.answerSize+book.answerSize/16)
-	for _, n := range met {
-		answer = binary.LittleEndian.AppendUint32(answer, uint32(n))
+	fine := store.borrowFine()
+	defer store.fine.Put(fine)
+	r.fine = *fine
+	if m.Money != nil {
+		r.pricer, r.ledger = cost.Borrow(m), cost.NewLedger(m)
+		defer r.pricer.Release()
+		r.pricer.Load(p.Request.Plan, p.Request.Goals)
+		r.pricer.Record(r.ledger)
 	}
-	answer = activities.Append(book.finishes.Append(answer))
-	book.answerSize = len(answer)
-	return answer, nil
+	r.findGoals()
+	if err := p.run(ctx, m, r.record); err != nil {
+		return nil, err
+	}
+	return r.answer(), nil
 })
 
-func inTime(finishes []model.Tick, deadline model.Tick) (n int) {
-	for _, finish := range finishes {
-		if finish <= deadline {
-			n++
+// A recorder is one task's share of the totals.
+type recorder struct {
+	model   *model.Model
+	goals   []model.Goal
+	scopes  []int32
+	goalsOf [][]int // by followed scope: the indexes of its goals
+	pricer  *cost.Pricer
+
+	counts           counts
+	ledger           *cost.Ledger
+	fine, activities series.Set[uint16]
+}
+
+func (r *recorder) findGoals() {
+	r.goalsOf = make([][]int, len(r.scopes))
+	for g, goal := range r.goals {
+		at, _ := slices.BinarySearch(r.scopes, goal.Project)
+		r.goalsOf[at] = append(r.goalsOf[at], g)
+	}
+}
+
+func (r *recorder) record(b *dispatch.Batch) {
+	m := r.model
+	all := ^uint64(0) >> (sample.Lanes - b.Len())
+	inTime, inBudget := all, all // a bit for each replication
+	for k, scope := range r.scopes {
+		finishes := b.Finish(scope)
+		r.fine[k].Add(finishes)
+		for _, g := range r.goalsOf[k] {
+			met := within(finishes, r.goals[g].Deadline)
+			r.counts.Goals[g] += bits.OnesCount64(met)
+			inTime &= met
+		}
+		if milestone := int(scope) - len(m.Projects); milestone >= 0 {
+			r.counts.Milestones[milestone] += bits.OnesCount64(within(finishes, m.Milestones[milestone].Deadline))
 		}
 	}
-	return n
+	if r.pricer != nil {
+		costs := r.pricer.Drawn(b)
+		r.fine[len(r.scopes)].Add(costs)
+		inBudget = within(costs, m.Money.Quanta(m.Money.Budget))
+	}
+	r.counts.InBudget += bits.OnesCount64(inBudget)
+	r.counts.Joint += bits.OnesCount64(inBudget & inTime)
+	for a := range int32(len(r.activities) / 2) {
+		r.activities[2*a].Add(b.Starts(a))
+		r.activities[2*a+1].Add(b.Finishes(a))
+	}
 }
 
-// totals is what the answers add up to. A checkpoint keeps it.
-type totals struct {
-	Met        []int
-	Finishes   series.Set[uint32] // of the portfolio, then of each project
-	Activities series.Set[uint32] // the start and the finish of each
+// within returns a bit for each value that does not exceed the limit.
+func within(values []int64, limit int64) (lanes uint64) {
+	for _, x := range slices.Backward(values) {
+		lanes = lanes<<1 | uint64(x-limit-1)>>63
+	}
+	return lanes
 }
 
-func (t *totals) merge(answer []byte) error {
-	if len(answer) < 4*len(t.Met) {
-		return io.ErrUnexpectedEOF
+func (r *recorder) answer() []byte {
+	answer := make([]byte, 0, r.fine.EncodedSize()+r.activities.EncodedSize())
+	for count := range r.counts.all {
+		answer = binary.AppendUvarint(answer, uint64(*count))
 	}
-	for g := range t.Met {
-		t.Met[g] += int(binary.LittleEndian.Uint32(answer[4*g:]))
+	if r.ledger != nil {
+		answer = r.ledger.Append(answer)
 	}
-	rest, err := t.Finishes.Merge(answer[4*len(t.Met):])
-	if err == nil {
-		_, err = t.Activities.Merge(rest)
-	}
-	return err
+	return r.activities.Append(r.fine.Append(answer))
 }

@@ -34,7 +34,7 @@ func workOf(m *model.Model, request *Request) int {
 			return work
 		}
 	}
-	if m.Clocked || request.Activities {
+	if request.Activities {
 		return work
 	}
 	return ceilDiv(work, sweepGain)

@@ -40,6 +40,16 @@ func (set Set[C]) Append(data []byte) []byte {
 	return data
 }
 
+// EncodedSize estimates the length of the encoding, rather too high than too low.
+func (set Set[C]) EncodedSize() (size int) {
+	const headBytes = 40
+	for i := range set {
+		s := &set[i]
+		size += headBytes + int(min(s.max>>s.shift-s.min>>s.shift, 3*s.count))
+	}
+	return size + size/16
+}
+
 // MarshalBinary implements encoding.BinaryMarshaler.
 func (set Set[C]) MarshalBinary() ([]byte, error) { return set.Append(nil), nil }
 

@@ -102,3 +102,29 @@ func (s *Of[C]) Histogram(most int) []Bar {
 	}
 	return bars
 }
+
+// DeviationOn returns the standard deviation of the values as a rising scale reads them, such as
+// working days for ticks of the wall clock. The bins give only how much the scale stretches the
+// deviation, so the result is exact for a scale that is even.
+func (s *Of[C]) DeviationOn(scale func(value int64) float64) float64 {
+	if s.min == s.max {
+		return 0
+	}
+	var plain, scaled struct{ sum, squares float64 } // about the minimum
+	zero := scale(s.min)
+	for index := s.min >> s.shift; index <= s.max>>s.shift; index++ {
+		low, high := s.span(index, index)
+		count := int64(*s.bin(index))
+		if low == s.min {
+			count -= s.atMin
+		}
+		if count > 0 {
+			middle := high - (high-low)/2
+			n, x, y := float64(count), float64(middle-s.min), scale(middle)-zero
+			plain.sum, plain.squares = plain.sum+float64(n*x), plain.squares+float64(n*x*x)
+			scaled.sum, scaled.squares = scaled.sum+float64(n*y), scaled.squares+float64(n*y*y)
+		}
+	}
+	n := float64(s.count)
+	return s.Deviation() * math.Sqrt(max(0, scaled.squares-scaled.sum*scaled.sum/n)/(plain.squares-plain.sum*plain.sum/n))
+}

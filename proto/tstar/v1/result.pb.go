@@ -96,9 +96,10 @@ type Result struct {
 	Status Result_Status `protobuf:"varint,3,opt,name=status,proto3,enum=tstar.v1.Result_Status" json:"status,omitempty"`
 	// The search was cut short. The figures are still true of the plan given.
 	Interrupted bool `protobuf:"varint,4,opt,name=interrupted,proto3" json:"interrupted,omitempty"`
-	// The sum over resources of cost × level.
+	// The mean total cost. With no other money, the sum over resources of cost × level.
 	Cost float64 `protobuf:"fixed64,5,opt,name=cost,proto3" json:"cost,omitempty"`
-	// No plan that keeps the promise costs less. From LEVELS and PLAN.
+	// No plan that keeps the promise has a lower mean total cost, at cost_bound_confidence. From
+	// LEVELS and PLAN.
 	CostBound float64 `protobuf:"fixed64,6,opt,name=cost_bound,json=costBound,proto3" json:"cost_bound,omitempty"`
 	// The confidence of cost_bound: 1 where it is proven, less where it rests on sampling.
 	CostBoundConfidence float64 `protobuf:"fixed64,7,opt,name=cost_bound_confidence,json=costBoundConfidence,proto3" json:"cost_bound_confidence,omitempty"`
@@ -118,7 +119,7 @@ type Result struct {
 	Windows *Windows `protobuf:"bytes,14,opt,name=windows,proto3" json:"windows,omitempty"`
 	// The dates to publish, on mean durations. SCHEDULE answers here.
 	Calendar *Calendar `protobuf:"bytes,15,opt,name=calendar,proto3" json:"calendar,omitempty"`
-	// The price of time, by rising deadline. Cost never rises along it.
+	// The price of time, by rising deadline.
 	Frontier []*FrontierPoint `protobuf:"bytes,16,rep,name=frontier,proto3" json:"frontier,omitempty"`
 	// All that was assumed or ignored.
 	Warnings []string `protobuf:"bytes,17,rep,name=warnings,proto3" json:"warnings,omitempty"`
@@ -129,8 +130,23 @@ type Result struct {
 	// The law of the finish with no levels. From SIMULATE, where levels move the finish; left out
 	// under the brief option.
 	UnlimitedMakespan *Series `protobuf:"bytes,20,opt,name=unlimited_makespan,json=unlimitedMakespan,proto3" json:"unlimited_makespan,omitempty"`
-	unknownFields     protoimpl.UnknownFields
-	sizeCache         protoimpl.SizeCache
+	// The law of the total cost, where there is money beyond cost × level. Its mean is cost.
+	TotalCost *Series `protobuf:"bytes,21,opt,name=total_cost,json=totalCost,proto3" json:"total_cost,omitempty"`
+	// The probability of keeping the budget and every deadline together, where there is a budget.
+	JointProbability *Probability `protobuf:"bytes,22,opt,name=joint_probability,json=jointProbability,proto3" json:"joint_probability,omitempty"`
+	// Where the money goes, and when. Where there is a total_cost or a budget.
+	Costs *Costs `protobuf:"bytes,23,opt,name=costs,proto3" json:"costs,omitempty"`
+	// Each activity that has a date to meet or to report on, and the other milestones, in file order.
+	Milestones []*ProjectResult `protobuf:"bytes,24,rep,name=milestones,proto3" json:"milestones,omitempty"`
+	// The plan dispatched on mean durations, for exports, where the result has no calendar. It carries
+	// no promise. Left out under the brief option.
+	LevelledSchedule *Calendar `protobuf:"bytes,25,opt,name=levelled_schedule,json=levelledSchedule,proto3" json:"levelled_schedule,omitempty"`
+	// The finish that the planning tool stored in the file, where there is an unlimited_makespan.
+	StoredFinishDate string `protobuf:"bytes,26,opt,name=stored_finish_date,json=storedFinishDate,proto3" json:"stored_finish_date,omitempty"`
+	// The levels that make the difference between makespan and unlimited_makespan, greatest first.
+	BindingLevels []*BindingLevel `protobuf:"bytes,27,rep,name=binding_levels,json=bindingLevels,proto3" json:"binding_levels,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Result) Reset() {
@@ -303,10 +319,141 @@ func (x *Result) GetUnlimitedMakespan() *Series {
 	return nil
 }
 
-// A ProjectResult is the forecast for one project.
+func (x *Result) GetTotalCost() *Series {
+	if x != nil {
+		return x.TotalCost
+	}
+	return nil
+}
+
+func (x *Result) GetJointProbability() *Probability {
+	if x != nil {
+		return x.JointProbability
+	}
+	return nil
+}
+
+func (x *Result) GetCosts() *Costs {
+	if x != nil {
+		return x.Costs
+	}
+	return nil
+}
+
+func (x *Result) GetMilestones() []*ProjectResult {
+	if x != nil {
+		return x.Milestones
+	}
+	return nil
+}
+
+func (x *Result) GetLevelledSchedule() *Calendar {
+	if x != nil {
+		return x.LevelledSchedule
+	}
+	return nil
+}
+
+func (x *Result) GetStoredFinishDate() string {
+	if x != nil {
+		return x.StoredFinishDate
+	}
+	return ""
+}
+
+func (x *Result) GetBindingLevels() []*BindingLevel {
+	if x != nil {
+		return x.BindingLevels
+	}
+	return nil
+}
+
+// A BindingLevel is a resource whose level moves the finish.
+type BindingLevel struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The resource's id.
+	Id string `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	// Its level.
+	Level float64 `protobuf:"fixed64,2,opt,name=level,proto3" json:"level,omitempty"`
+	// The most units in use at once with no limits, on mean durations.
+	Peak float64 `protobuf:"fixed64,3,opt,name=peak,proto3" json:"peak,omitempty"`
+	// How much sooner the mean finish is without this one limit. It may be 0 where several bind together.
+	TimeSaved float64 `protobuf:"fixed64,4,opt,name=time_saved,json=timeSaved,proto3" json:"time_saved,omitempty"`
+	// The time that work waits for it, summed over activities, on mean durations.
+	Waiting       float64 `protobuf:"fixed64,5,opt,name=waiting,proto3" json:"waiting,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *BindingLevel) Reset() {
+	*x = BindingLevel{}
+	mi := &file_tstar_v1_result_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *BindingLevel) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*BindingLevel) ProtoMessage() {}
+
+func (x *BindingLevel) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_result_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use BindingLevel.ProtoReflect.Descriptor instead.
+func (*BindingLevel) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *BindingLevel) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *BindingLevel) GetLevel() float64 {
+	if x != nil {
+		return x.Level
+	}
+	return 0
+}
+
+func (x *BindingLevel) GetPeak() float64 {
+	if x != nil {
+		return x.Peak
+	}
+	return 0
+}
+
+func (x *BindingLevel) GetTimeSaved() float64 {
+	if x != nil {
+		return x.TimeSaved
+	}
+	return 0
+}
+
+func (x *BindingLevel) GetWaiting() float64 {
+	if x != nil {
+		return x.Waiting
+	}
+	return 0
+}
+
+// A ProjectResult is the forecast for one project, or for one milestone.
 type ProjectResult struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The project's id.
+	// The id of the project or activity.
 	Id string `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
 	// The probability of meeting its deadline, if it has one.
 	Probability *Probability `protobuf:"bytes,2,opt,name=probability,proto3" json:"probability,omitempty"`
@@ -318,7 +465,7 @@ type ProjectResult struct {
 	Deadline *float64 `protobuf:"fixed64,5,opt,name=deadline,proto3,oneof" json:"deadline,omitempty"`
 	// That deadline as a date.
 	DeadlineDate string `protobuf:"bytes,6,opt,name=deadline_date,json=deadlineDate,proto3" json:"deadline_date,omitempty"`
-	// The confidence asked of that deadline.
+	// The confidence asked of that deadline; 0 for a date that is no part of the promise.
 	Confidence    float64 `protobuf:"fixed64,7,opt,name=confidence,proto3" json:"confidence,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -326,7 +473,7 @@ type ProjectResult struct {
 
 func (x *ProjectResult) Reset() {
 	*x = ProjectResult{}
-	mi := &file_tstar_v1_result_proto_msgTypes[1]
+	mi := &file_tstar_v1_result_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -338,7 +485,7 @@ func (x *ProjectResult) String() string {
 func (*ProjectResult) ProtoMessage() {}
 
 func (x *ProjectResult) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[1]
+	mi := &file_tstar_v1_result_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -351,7 +498,7 @@ func (x *ProjectResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ProjectResult.ProtoReflect.Descriptor instead.
 func (*ProjectResult) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{1}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *ProjectResult) GetId() string {
@@ -421,7 +568,7 @@ type ActivityResult struct {
 
 func (x *ActivityResult) Reset() {
 	*x = ActivityResult{}
-	mi := &file_tstar_v1_result_proto_msgTypes[2]
+	mi := &file_tstar_v1_result_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -433,7 +580,7 @@ func (x *ActivityResult) String() string {
 func (*ActivityResult) ProtoMessage() {}
 
 func (x *ActivityResult) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[2]
+	mi := &file_tstar_v1_result_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -446,7 +593,7 @@ func (x *ActivityResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ActivityResult.ProtoReflect.Descriptor instead.
 func (*ActivityResult) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{2}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *ActivityResult) GetId() string {
@@ -485,14 +632,18 @@ type Windows struct {
 	// The same for each project that has a deadline.
 	Projects []*ProjectProbability `protobuf:"bytes,2,rep,name=projects,proto3" json:"projects,omitempty"`
 	// Each activity that has not begun, in file order.
-	Activities    []*Window `protobuf:"bytes,3,rep,name=activities,proto3" json:"activities,omitempty"`
+	Activities []*Window `protobuf:"bytes,3,rep,name=activities,proto3" json:"activities,omitempty"`
+	// The mean total cost with every delivery at its t**. Only where there is money beyond cost × level.
+	Cost float64 `protobuf:"fixed64,4,opt,name=cost,proto3" json:"cost,omitempty"`
+	// The probability of each activity's own deadline, with every delivery at its t**.
+	Milestones    []*ProjectProbability `protobuf:"bytes,5,rep,name=milestones,proto3" json:"milestones,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Windows) Reset() {
 	*x = Windows{}
-	mi := &file_tstar_v1_result_proto_msgTypes[3]
+	mi := &file_tstar_v1_result_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -504,7 +655,7 @@ func (x *Windows) String() string {
 func (*Windows) ProtoMessage() {}
 
 func (x *Windows) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[3]
+	mi := &file_tstar_v1_result_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -517,7 +668,7 @@ func (x *Windows) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Windows.ProtoReflect.Descriptor instead.
 func (*Windows) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{3}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Windows) GetProbability() *Probability {
@@ -537,6 +688,20 @@ func (x *Windows) GetProjects() []*ProjectProbability {
 func (x *Windows) GetActivities() []*Window {
 	if x != nil {
 		return x.Activities
+	}
+	return nil
+}
+
+func (x *Windows) GetCost() float64 {
+	if x != nil {
+		return x.Cost
+	}
+	return 0
+}
+
+func (x *Windows) GetMilestones() []*ProjectProbability {
+	if x != nil {
+		return x.Milestones
 	}
 	return nil
 }
@@ -567,7 +732,7 @@ type Window struct {
 
 func (x *Window) Reset() {
 	*x = Window{}
-	mi := &file_tstar_v1_result_proto_msgTypes[4]
+	mi := &file_tstar_v1_result_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -579,7 +744,7 @@ func (x *Window) String() string {
 func (*Window) ProtoMessage() {}
 
 func (x *Window) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[4]
+	mi := &file_tstar_v1_result_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -592,7 +757,7 @@ func (x *Window) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Window.ProtoReflect.Descriptor instead.
 func (*Window) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{4}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Window) GetId() string {
@@ -668,7 +833,7 @@ type Calendar struct {
 
 func (x *Calendar) Reset() {
 	*x = Calendar{}
-	mi := &file_tstar_v1_result_proto_msgTypes[5]
+	mi := &file_tstar_v1_result_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -680,7 +845,7 @@ func (x *Calendar) String() string {
 func (*Calendar) ProtoMessage() {}
 
 func (x *Calendar) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[5]
+	mi := &file_tstar_v1_result_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -693,7 +858,7 @@ func (x *Calendar) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Calendar.ProtoReflect.Descriptor instead.
 func (*Calendar) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{5}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Calendar) GetMakespan() float64 {
@@ -743,7 +908,7 @@ type CalendarEntry struct {
 
 func (x *CalendarEntry) Reset() {
 	*x = CalendarEntry{}
-	mi := &file_tstar_v1_result_proto_msgTypes[6]
+	mi := &file_tstar_v1_result_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -755,7 +920,7 @@ func (x *CalendarEntry) String() string {
 func (*CalendarEntry) ProtoMessage() {}
 
 func (x *CalendarEntry) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[6]
+	mi := &file_tstar_v1_result_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -768,7 +933,7 @@ func (x *CalendarEntry) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CalendarEntry.ProtoReflect.Descriptor instead.
 func (*CalendarEntry) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{6}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *CalendarEntry) GetId() string {
@@ -818,14 +983,16 @@ type Condition struct {
 	// What the deadline leaves for it.
 	Available float64 `protobuf:"fixed64,4,opt,name=available,proto3" json:"available,omitempty"`
 	// Whether needed is at most available.
-	Holds         bool `protobuf:"varint,5,opt,name=holds,proto3" json:"holds,omitempty"`
+	Holds bool `protobuf:"varint,5,opt,name=holds,proto3" json:"holds,omitempty"`
+	// The activity whose deadline this is about, in place of a project.
+	Milestone     string `protobuf:"bytes,6,opt,name=milestone,proto3" json:"milestone,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Condition) Reset() {
 	*x = Condition{}
-	mi := &file_tstar_v1_result_proto_msgTypes[7]
+	mi := &file_tstar_v1_result_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -837,7 +1004,7 @@ func (x *Condition) String() string {
 func (*Condition) ProtoMessage() {}
 
 func (x *Condition) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[7]
+	mi := &file_tstar_v1_result_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -850,7 +1017,7 @@ func (x *Condition) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Condition.ProtoReflect.Descriptor instead.
 func (*Condition) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{7}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Condition) GetProject() string {
@@ -888,6 +1055,13 @@ func (x *Condition) GetHolds() bool {
 	return false
 }
 
+func (x *Condition) GetMilestone() string {
+	if x != nil {
+		return x.Milestone
+	}
+	return ""
+}
+
 // A FrontierPoint is a validated plan for one deadline of the whole portfolio.
 type FrontierPoint struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -897,21 +1071,25 @@ type FrontierPoint struct {
 	DeadlineDate string `protobuf:"bytes,2,opt,name=deadline_date,json=deadlineDate,proto3" json:"deadline_date,omitempty"`
 	// Whether the plan keeps the promise for it.
 	Status Result_Status `protobuf:"varint,3,opt,name=status,proto3,enum=tstar.v1.Result_Status" json:"status,omitempty"`
-	// The cost of the plan's levels.
+	// The plan's mean total cost.
 	Cost float64 `protobuf:"fixed64,4,opt,name=cost,proto3" json:"cost,omitempty"`
 	// The plan.
 	Plan *Plan `protobuf:"bytes,5,opt,name=plan,proto3" json:"plan,omitempty"`
 	// The probability of meeting this deadline.
 	Probability *Probability `protobuf:"bytes,6,opt,name=probability,proto3" json:"probability,omitempty"`
 	// The probability of each project's own deadline, which holds at every point.
-	Projects      []*ProjectProbability `protobuf:"bytes,7,rep,name=projects,proto3" json:"projects,omitempty"`
+	Projects []*ProjectProbability `protobuf:"bytes,7,rep,name=projects,proto3" json:"projects,omitempty"`
+	// Of the points that keep the promise, this is the earliest with the least cost.
+	LeastCost bool `protobuf:"varint,8,opt,name=least_cost,json=leastCost,proto3" json:"least_cost,omitempty"`
+	// The probability of each activity's own deadline, which holds at every point.
+	Milestones    []*ProjectProbability `protobuf:"bytes,9,rep,name=milestones,proto3" json:"milestones,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *FrontierPoint) Reset() {
 	*x = FrontierPoint{}
-	mi := &file_tstar_v1_result_proto_msgTypes[8]
+	mi := &file_tstar_v1_result_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -923,7 +1101,7 @@ func (x *FrontierPoint) String() string {
 func (*FrontierPoint) ProtoMessage() {}
 
 func (x *FrontierPoint) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[8]
+	mi := &file_tstar_v1_result_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -936,7 +1114,7 @@ func (x *FrontierPoint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FrontierPoint.ProtoReflect.Descriptor instead.
 func (*FrontierPoint) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{8}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *FrontierPoint) GetDeadline() float64 {
@@ -988,6 +1166,20 @@ func (x *FrontierPoint) GetProjects() []*ProjectProbability {
 	return nil
 }
 
+func (x *FrontierPoint) GetLeastCost() bool {
+	if x != nil {
+		return x.LeastCost
+	}
+	return false
+}
+
+func (x *FrontierPoint) GetMilestones() []*ProjectProbability {
+	if x != nil {
+		return x.Milestones
+	}
+	return nil
+}
+
 // A Shortfall describes a deadline that the plan does not meet.
 type Shortfall struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -999,13 +1191,15 @@ type Shortfall struct {
 	PromisableDate string `protobuf:"bytes,3,opt,name=promisable_date,json=promisableDate,proto3" json:"promisable_date,omitempty"`
 	// The id of the resource that binds. Empty where the critical path does.
 	BindingResource string `protobuf:"bytes,4,opt,name=binding_resource,json=bindingResource,proto3" json:"binding_resource,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// The activity whose deadline it is, in place of a project.
+	Milestone     string `protobuf:"bytes,5,opt,name=milestone,proto3" json:"milestone,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Shortfall) Reset() {
 	*x = Shortfall{}
-	mi := &file_tstar_v1_result_proto_msgTypes[9]
+	mi := &file_tstar_v1_result_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1017,7 +1211,7 @@ func (x *Shortfall) String() string {
 func (*Shortfall) ProtoMessage() {}
 
 func (x *Shortfall) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[9]
+	mi := &file_tstar_v1_result_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1030,7 +1224,7 @@ func (x *Shortfall) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Shortfall.ProtoReflect.Descriptor instead.
 func (*Shortfall) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{9}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Shortfall) GetProject() string {
@@ -1061,11 +1255,18 @@ func (x *Shortfall) GetBindingResource() string {
 	return ""
 }
 
+func (x *Shortfall) GetMilestone() string {
+	if x != nil {
+		return x.Milestone
+	}
+	return ""
+}
+
 var File_tstar_v1_result_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_result_proto_rawDesc = "" +
 	"\n" +
-	"\x15tstar/v1/result.proto\x12\btstar.v1\x1a\x1atstar/v1/explanation.proto\x1a\x13tstar/v1/plan.proto\x1a\x17tstar/v1/question.proto\x1a\x19tstar/v1/statistics.proto\"\x96\b\n" +
+	"\x15tstar/v1/result.proto\x12\btstar.v1\x1a\x1atstar/v1/explanation.proto\x1a\x14tstar/v1/money.proto\x1a\x13tstar/v1/plan.proto\x1a\x17tstar/v1/question.proto\x1a\x19tstar/v1/statistics.proto\"\x99\v\n" +
 	"\x06Result\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\rR\rformatVersion\x12.\n" +
 	"\bquestion\x18\x02 \x01(\v2\x12.tstar.v1.QuestionR\bquestion\x12/\n" +
@@ -1092,13 +1293,30 @@ const file_tstar_v1_result_proto_rawDesc = "" +
 	"shortfalls\x18\x12 \x03(\v2\x13.tstar.v1.ShortfallR\n" +
 	"shortfalls\x127\n" +
 	"\vexplanation\x18\x13 \x01(\v2\x15.tstar.v1.ExplanationR\vexplanation\x12?\n" +
-	"\x12unlimited_makespan\x18\x14 \x01(\v2\x10.tstar.v1.SeriesR\x11unlimitedMakespan\"X\n" +
+	"\x12unlimited_makespan\x18\x14 \x01(\v2\x10.tstar.v1.SeriesR\x11unlimitedMakespan\x12/\n" +
+	"\n" +
+	"total_cost\x18\x15 \x01(\v2\x10.tstar.v1.SeriesR\ttotalCost\x12B\n" +
+	"\x11joint_probability\x18\x16 \x01(\v2\x15.tstar.v1.ProbabilityR\x10jointProbability\x12%\n" +
+	"\x05costs\x18\x17 \x01(\v2\x0f.tstar.v1.CostsR\x05costs\x127\n" +
+	"\n" +
+	"milestones\x18\x18 \x03(\v2\x17.tstar.v1.ProjectResultR\n" +
+	"milestones\x12?\n" +
+	"\x11levelled_schedule\x18\x19 \x01(\v2\x12.tstar.v1.CalendarR\x10levelledSchedule\x12,\n" +
+	"\x12stored_finish_date\x18\x1a \x01(\tR\x10storedFinishDate\x12=\n" +
+	"\x0ebinding_levels\x18\x1b \x03(\v2\x16.tstar.v1.BindingLevelR\rbindingLevels\"X\n" +
 	"\x06Status\x12\x0f\n" +
 	"\vUNSPECIFIED\x10\x00\x12\a\n" +
 	"\x03MET\x10\x01\x12\v\n" +
 	"\aNOT_MET\x10\x02\x12\x16\n" +
 	"\x12MET_WITH_HINDSIGHT\x10\x03\x12\x0f\n" +
-	"\vNO_DEADLINE\x10\x04\"\xc1\x02\n" +
+	"\vNO_DEADLINE\x10\x04\"\x81\x01\n" +
+	"\fBindingLevel\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12\x14\n" +
+	"\x05level\x18\x02 \x01(\x01R\x05level\x12\x12\n" +
+	"\x04peak\x18\x03 \x01(\x01R\x04peak\x12\x1d\n" +
+	"\n" +
+	"time_saved\x18\x04 \x01(\x01R\ttimeSaved\x12\x18\n" +
+	"\awaiting\x18\x05 \x01(\x01R\awaiting\"\xc1\x02\n" +
 	"\rProjectResult\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x127\n" +
 	"\vprobability\x18\x02 \x01(\v2\x15.tstar.v1.ProbabilityR\vprobability\x12(\n" +
@@ -1115,13 +1333,17 @@ const file_tstar_v1_result_proto_rawDesc = "" +
 	"\x05start\x18\x02 \x01(\v2\x10.tstar.v1.SeriesR\x05start\x12(\n" +
 	"\x06finish\x18\x03 \x01(\v2\x10.tstar.v1.SeriesR\x06finish\x12%\n" +
 	"\vcriticality\x18\x04 \x01(\x01H\x00R\vcriticality\x88\x01\x01B\x0e\n" +
-	"\f_criticality\"\xae\x01\n" +
+	"\f_criticality\"\x80\x02\n" +
 	"\aWindows\x127\n" +
 	"\vprobability\x18\x01 \x01(\v2\x15.tstar.v1.ProbabilityR\vprobability\x128\n" +
 	"\bprojects\x18\x02 \x03(\v2\x1c.tstar.v1.ProjectProbabilityR\bprojects\x120\n" +
 	"\n" +
 	"activities\x18\x03 \x03(\v2\x10.tstar.v1.WindowR\n" +
-	"activities\"\xff\x01\n" +
+	"activities\x12\x12\n" +
+	"\x04cost\x18\x04 \x01(\x01R\x04cost\x12<\n" +
+	"\n" +
+	"milestones\x18\x05 \x03(\v2\x1c.tstar.v1.ProjectProbabilityR\n" +
+	"milestones\"\xff\x01\n" +
 	"\x06Window\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1a\n" +
 	"\bearliest\x18\x02 \x01(\x01R\bearliest\x12\x16\n" +
@@ -1148,13 +1370,14 @@ const file_tstar_v1_result_proto_rawDesc = "" +
 	"\n" +
 	"start_date\x18\x04 \x01(\tR\tstartDate\x12\x1f\n" +
 	"\vfinish_date\x18\x05 \x01(\tR\n" +
-	"finishDate\"\x8d\x01\n" +
+	"finishDate\"\xab\x01\n" +
 	"\tCondition\x12\x18\n" +
 	"\aproject\x18\x01 \x01(\tR\aproject\x12\x1a\n" +
 	"\bresource\x18\x02 \x01(\tR\bresource\x12\x16\n" +
 	"\x06needed\x18\x03 \x01(\x01R\x06needed\x12\x1c\n" +
 	"\tavailable\x18\x04 \x01(\x01R\tavailable\x12\x14\n" +
-	"\x05holds\x18\x05 \x01(\bR\x05holds\"\xac\x02\n" +
+	"\x05holds\x18\x05 \x01(\bR\x05holds\x12\x1c\n" +
+	"\tmilestone\x18\x06 \x01(\tR\tmilestone\"\x89\x03\n" +
 	"\rFrontierPoint\x12\x1a\n" +
 	"\bdeadline\x18\x01 \x01(\x01R\bdeadline\x12#\n" +
 	"\rdeadline_date\x18\x02 \x01(\tR\fdeadlineDate\x12/\n" +
@@ -1162,14 +1385,20 @@ const file_tstar_v1_result_proto_rawDesc = "" +
 	"\x04cost\x18\x04 \x01(\x01R\x04cost\x12\"\n" +
 	"\x04plan\x18\x05 \x01(\v2\x0e.tstar.v1.PlanR\x04plan\x127\n" +
 	"\vprobability\x18\x06 \x01(\v2\x15.tstar.v1.ProbabilityR\vprobability\x128\n" +
-	"\bprojects\x18\a \x03(\v2\x1c.tstar.v1.ProjectProbabilityR\bprojects\"\x99\x01\n" +
+	"\bprojects\x18\a \x03(\v2\x1c.tstar.v1.ProjectProbabilityR\bprojects\x12\x1d\n" +
+	"\n" +
+	"least_cost\x18\b \x01(\bR\tleastCost\x12<\n" +
+	"\n" +
+	"milestones\x18\t \x03(\v2\x1c.tstar.v1.ProjectProbabilityR\n" +
+	"milestones\"\xb7\x01\n" +
 	"\tShortfall\x12\x18\n" +
 	"\aproject\x18\x01 \x01(\tR\aproject\x12\x1e\n" +
 	"\n" +
 	"promisable\x18\x02 \x01(\x01R\n" +
 	"promisable\x12'\n" +
 	"\x0fpromisable_date\x18\x03 \x01(\tR\x0epromisableDate\x12)\n" +
-	"\x10binding_resource\x18\x04 \x01(\tR\x0fbindingResourceB7Z5github.com/tstar/tstar/proto/tstar/v1;tstarv1b\x06proto3"
+	"\x10binding_resource\x18\x04 \x01(\tR\x0fbindingResource\x12\x1c\n" +
+	"\tmilestone\x18\x05 \x01(\tR\tmilestoneB7Z5github.com/tstar/tstar/proto/tstar/v1;tstarv1b\x06proto3"
 
 var (
 	file_tstar_v1_result_proto_rawDescOnce sync.Once
@@ -1184,60 +1413,70 @@ func file_tstar_v1_result_proto_rawDescGZIP() []byte {
 }
 
 var file_tstar_v1_result_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_tstar_v1_result_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
+var file_tstar_v1_result_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
 var file_tstar_v1_result_proto_goTypes = []any{
 	(Result_Status)(0),         // 0: tstar.v1.Result.Status
 	(*Result)(nil),             // 1: tstar.v1.Result
-	(*ProjectResult)(nil),      // 2: tstar.v1.ProjectResult
-	(*ActivityResult)(nil),     // 3: tstar.v1.ActivityResult
-	(*Windows)(nil),            // 4: tstar.v1.Windows
-	(*Window)(nil),             // 5: tstar.v1.Window
-	(*Calendar)(nil),           // 6: tstar.v1.Calendar
-	(*CalendarEntry)(nil),      // 7: tstar.v1.CalendarEntry
-	(*Condition)(nil),          // 8: tstar.v1.Condition
-	(*FrontierPoint)(nil),      // 9: tstar.v1.FrontierPoint
-	(*Shortfall)(nil),          // 10: tstar.v1.Shortfall
-	(*Question)(nil),           // 11: tstar.v1.Question
-	(*Plan)(nil),               // 12: tstar.v1.Plan
-	(*Probability)(nil),        // 13: tstar.v1.Probability
-	(*Series)(nil),             // 14: tstar.v1.Series
-	(*Explanation)(nil),        // 15: tstar.v1.Explanation
-	(*ProjectProbability)(nil), // 16: tstar.v1.ProjectProbability
+	(*BindingLevel)(nil),       // 2: tstar.v1.BindingLevel
+	(*ProjectResult)(nil),      // 3: tstar.v1.ProjectResult
+	(*ActivityResult)(nil),     // 4: tstar.v1.ActivityResult
+	(*Windows)(nil),            // 5: tstar.v1.Windows
+	(*Window)(nil),             // 6: tstar.v1.Window
+	(*Calendar)(nil),           // 7: tstar.v1.Calendar
+	(*CalendarEntry)(nil),      // 8: tstar.v1.CalendarEntry
+	(*Condition)(nil),          // 9: tstar.v1.Condition
+	(*FrontierPoint)(nil),      // 10: tstar.v1.FrontierPoint
+	(*Shortfall)(nil),          // 11: tstar.v1.Shortfall
+	(*Question)(nil),           // 12: tstar.v1.Question
+	(*Plan)(nil),               // 13: tstar.v1.Plan
+	(*Probability)(nil),        // 14: tstar.v1.Probability
+	(*Series)(nil),             // 15: tstar.v1.Series
+	(*Explanation)(nil),        // 16: tstar.v1.Explanation
+	(*Costs)(nil),              // 17: tstar.v1.Costs
+	(*ProjectProbability)(nil), // 18: tstar.v1.ProjectProbability
 }
 var file_tstar_v1_result_proto_depIdxs = []int32{
-	11, // 0: tstar.v1.Result.question:type_name -> tstar.v1.Question
+	12, // 0: tstar.v1.Result.question:type_name -> tstar.v1.Question
 	0,  // 1: tstar.v1.Result.status:type_name -> tstar.v1.Result.Status
-	12, // 2: tstar.v1.Result.plan:type_name -> tstar.v1.Plan
-	13, // 3: tstar.v1.Result.probability:type_name -> tstar.v1.Probability
-	13, // 4: tstar.v1.Result.hindsight_probability:type_name -> tstar.v1.Probability
-	14, // 5: tstar.v1.Result.makespan:type_name -> tstar.v1.Series
-	2,  // 6: tstar.v1.Result.projects:type_name -> tstar.v1.ProjectResult
-	3,  // 7: tstar.v1.Result.activities:type_name -> tstar.v1.ActivityResult
-	4,  // 8: tstar.v1.Result.windows:type_name -> tstar.v1.Windows
-	6,  // 9: tstar.v1.Result.calendar:type_name -> tstar.v1.Calendar
-	9,  // 10: tstar.v1.Result.frontier:type_name -> tstar.v1.FrontierPoint
-	10, // 11: tstar.v1.Result.shortfalls:type_name -> tstar.v1.Shortfall
-	15, // 12: tstar.v1.Result.explanation:type_name -> tstar.v1.Explanation
-	14, // 13: tstar.v1.Result.unlimited_makespan:type_name -> tstar.v1.Series
-	13, // 14: tstar.v1.ProjectResult.probability:type_name -> tstar.v1.Probability
-	14, // 15: tstar.v1.ProjectResult.finish:type_name -> tstar.v1.Series
-	13, // 16: tstar.v1.ProjectResult.hindsight_probability:type_name -> tstar.v1.Probability
-	14, // 17: tstar.v1.ActivityResult.start:type_name -> tstar.v1.Series
-	14, // 18: tstar.v1.ActivityResult.finish:type_name -> tstar.v1.Series
-	13, // 19: tstar.v1.Windows.probability:type_name -> tstar.v1.Probability
-	16, // 20: tstar.v1.Windows.projects:type_name -> tstar.v1.ProjectProbability
-	5,  // 21: tstar.v1.Windows.activities:type_name -> tstar.v1.Window
-	7,  // 22: tstar.v1.Calendar.activities:type_name -> tstar.v1.CalendarEntry
-	8,  // 23: tstar.v1.Calendar.conditions:type_name -> tstar.v1.Condition
-	0,  // 24: tstar.v1.FrontierPoint.status:type_name -> tstar.v1.Result.Status
-	12, // 25: tstar.v1.FrontierPoint.plan:type_name -> tstar.v1.Plan
-	13, // 26: tstar.v1.FrontierPoint.probability:type_name -> tstar.v1.Probability
-	16, // 27: tstar.v1.FrontierPoint.projects:type_name -> tstar.v1.ProjectProbability
-	28, // [28:28] is the sub-list for method output_type
-	28, // [28:28] is the sub-list for method input_type
-	28, // [28:28] is the sub-list for extension type_name
-	28, // [28:28] is the sub-list for extension extendee
-	0,  // [0:28] is the sub-list for field type_name
+	13, // 2: tstar.v1.Result.plan:type_name -> tstar.v1.Plan
+	14, // 3: tstar.v1.Result.probability:type_name -> tstar.v1.Probability
+	14, // 4: tstar.v1.Result.hindsight_probability:type_name -> tstar.v1.Probability
+	15, // 5: tstar.v1.Result.makespan:type_name -> tstar.v1.Series
+	3,  // 6: tstar.v1.Result.projects:type_name -> tstar.v1.ProjectResult
+	4,  // 7: tstar.v1.Result.activities:type_name -> tstar.v1.ActivityResult
+	5,  // 8: tstar.v1.Result.windows:type_name -> tstar.v1.Windows
+	7,  // 9: tstar.v1.Result.calendar:type_name -> tstar.v1.Calendar
+	10, // 10: tstar.v1.Result.frontier:type_name -> tstar.v1.FrontierPoint
+	11, // 11: tstar.v1.Result.shortfalls:type_name -> tstar.v1.Shortfall
+	16, // 12: tstar.v1.Result.explanation:type_name -> tstar.v1.Explanation
+	15, // 13: tstar.v1.Result.unlimited_makespan:type_name -> tstar.v1.Series
+	15, // 14: tstar.v1.Result.total_cost:type_name -> tstar.v1.Series
+	14, // 15: tstar.v1.Result.joint_probability:type_name -> tstar.v1.Probability
+	17, // 16: tstar.v1.Result.costs:type_name -> tstar.v1.Costs
+	3,  // 17: tstar.v1.Result.milestones:type_name -> tstar.v1.ProjectResult
+	7,  // 18: tstar.v1.Result.levelled_schedule:type_name -> tstar.v1.Calendar
+	2,  // 19: tstar.v1.Result.binding_levels:type_name -> tstar.v1.BindingLevel
+	14, // 20: tstar.v1.ProjectResult.probability:type_name -> tstar.v1.Probability
+	15, // 21: tstar.v1.ProjectResult.finish:type_name -> tstar.v1.Series
+	14, // 22: tstar.v1.ProjectResult.hindsight_probability:type_name -> tstar.v1.Probability
+	15, // 23: tstar.v1.ActivityResult.start:type_name -> tstar.v1.Series
+	15, // 24: tstar.v1.ActivityResult.finish:type_name -> tstar.v1.Series
+	14, // 25: tstar.v1.Windows.probability:type_name -> tstar.v1.Probability
+	18, // 26: tstar.v1.Windows.projects:type_name -> tstar.v1.ProjectProbability
+	6,  // 27: tstar.v1.Windows.activities:type_name -> tstar.v1.Window
+	18, // 28: tstar.v1.Windows.milestones:type_name -> tstar.v1.ProjectProbability
+	8,  // 29: tstar.v1.Calendar.activities:type_name -> tstar.v1.CalendarEntry
+	9,  // 30: tstar.v1.Calendar.conditions:type_name -> tstar.v1.Condition
+	0,  // 31: tstar.v1.FrontierPoint.status:type_name -> tstar.v1.Result.Status
+	13, // 32: tstar.v1.FrontierPoint.plan:type_name -> tstar.v1.Plan
+	14, // 33: tstar.v1.FrontierPoint.probability:type_name -> tstar.v1.Probability
+	18, // 34: tstar.v1.FrontierPoint.projects:type_name -> tstar.v1.ProjectProbability
+	18, // 35: tstar.v1.FrontierPoint.milestones:type_name -> tstar.v1.ProjectProbability
+	36, // [36:36] is the sub-list for method output_type
+	36, // [36:36] is the sub-list for method input_type
+	36, // [36:36] is the sub-list for extension type_name
+	36, // [36:36] is the sub-list for extension extendee
+	0,  // [0:36] is the sub-list for field type_name
 }
 
 func init() { file_tstar_v1_result_proto_init() }
@@ -1246,18 +1485,19 @@ func file_tstar_v1_result_proto_init() {
 		return
 	}
 	file_tstar_v1_explanation_proto_init()
+	file_tstar_v1_money_proto_init()
 	file_tstar_v1_plan_proto_init()
 	file_tstar_v1_question_proto_init()
 	file_tstar_v1_statistics_proto_init()
-	file_tstar_v1_result_proto_msgTypes[1].OneofWrappers = []any{}
 	file_tstar_v1_result_proto_msgTypes[2].OneofWrappers = []any{}
+	file_tstar_v1_result_proto_msgTypes[3].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tstar_v1_result_proto_rawDesc), len(file_tstar_v1_result_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   10,
+			NumMessages:   11,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -149,8 +149,8 @@ func (x *ProjectProbability) GetProbability() *Probability {
 	return nil
 }
 
-// A Series sums up a random time. Its ends are exact. Its quantiles are within 1% of its range,
-// and within 0.05% for the makespan and the finish of a project.
+// A Series sums up a random time or amount. Its ends are exact. Its quantiles are within 1% of its
+// range, and within 0.05% for the makespan, the total cost and the finish of a project.
 type Series struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The mean.

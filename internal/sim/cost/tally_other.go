@@ -1,0 +1,5 @@
+package cost
+
+import "github.com/tstar/tstar/internal/model/simd"
+
+func tallyVectors(_ simd.Path, job *tallyJob) { job.tally() }
