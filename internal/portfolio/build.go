@@ -89,6 +89,7 @@ func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Indexed, erro
 	}
 	b.mirrorLinks()
 	b.BoundLevels(options.GetUnlimited())
+	b.addMoney(options)
 	if err := b.FindEnd(); err != nil {
 		return nil, err
 	}
@@ -125,6 +126,7 @@ func (b *builder) addActivities() {
 func (b *builder) addRisks() {
 	for k, r := range b.Source.GetRisks() {
 		risk := model.Risk{ID: r.GetId(), Probability: 1, Factor: sample.Law{Offset: 1}, Delay: LawOf(r.GetDelay())}
+		risk.Cost = LawOf(r.GetCost())
 		if r.Probability != nil {
 			risk.Probability = r.GetProbability()
 		}

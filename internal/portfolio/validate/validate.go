@@ -49,6 +49,7 @@ func Portfolio(p *pb.Portfolio, o *pb.Options) error {
 	c.checkRisks()
 	c.checkDates()
 	c.checkCycles()
+	c.checkMoney()
 	c.checkCertainty()
 	return c.faults.Err()
 }

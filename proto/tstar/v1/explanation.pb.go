@@ -889,7 +889,9 @@ type Today struct {
 	// The law of the makespan.
 	Makespan *Series `protobuf:"bytes,5,opt,name=makespan,proto3" json:"makespan,omitempty"`
 	// The probability of each activity's deadline.
-	Milestones    []*ProjectProbability `protobuf:"bytes,6,rep,name=milestones,proto3" json:"milestones,omitempty"`
+	Milestones []*ProjectProbability `protobuf:"bytes,6,rep,name=milestones,proto3" json:"milestones,omitempty"`
+	// The mean cost, by part.
+	Parts         *CostParts `protobuf:"bytes,7,opt,name=parts,proto3" json:"parts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -966,11 +968,18 @@ func (x *Today) GetMilestones() []*ProjectProbability {
 	return nil
 }
 
+func (x *Today) GetParts() *CostParts {
+	if x != nil {
+		return x.Parts
+	}
+	return nil
+}
+
 var File_tstar_v1_explanation_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_explanation_proto_rawDesc = "" +
 	"\n" +
-	"\x1atstar/v1/explanation.proto\x12\btstar.v1\x1a\x19tstar/v1/statistics.proto\"\x97\x03\n" +
+	"\x1atstar/v1/explanation.proto\x12\btstar.v1\x1a\x14tstar/v1/money.proto\x1a\x19tstar/v1/statistics.proto\"\x97\x03\n" +
 	"\vExplanation\x12*\n" +
 	"\adrivers\x18\x01 \x03(\v2\x10.tstar.v1.DriverR\adrivers\x123\n" +
 	"\tresources\x18\x02 \x03(\v2\x15.tstar.v1.ResourceUseR\tresources\x12\x18\n" +
@@ -1041,7 +1050,7 @@ const file_tstar_v1_explanation_proto_rawDesc = "" +
 	"\aproject\x18\x03 \x01(\tR\aproject\x12#\n" +
 	"\rmean_makespan\x18\x04 \x01(\x01R\fmeanMakespan\x12\x1c\n" +
 	"\tmilestone\x18\x05 \x01(\tR\tmilestone\x12\"\n" +
-	"\rorder_of_work\x18\x06 \x01(\bR\vorderOfWork\"\xea\x02\n" +
+	"\rorder_of_work\x18\x06 \x01(\bR\vorderOfWork\"\x95\x03\n" +
 	"\x05Today\x123\n" +
 	"\x06levels\x18\x01 \x03(\v2\x1b.tstar.v1.Today.LevelsEntryR\x06levels\x12\x12\n" +
 	"\x04cost\x18\x02 \x01(\x01R\x04cost\x127\n" +
@@ -1050,7 +1059,8 @@ const file_tstar_v1_explanation_proto_rawDesc = "" +
 	"\bmakespan\x18\x05 \x01(\v2\x10.tstar.v1.SeriesR\bmakespan\x12<\n" +
 	"\n" +
 	"milestones\x18\x06 \x03(\v2\x1c.tstar.v1.ProjectProbabilityR\n" +
-	"milestones\x1a9\n" +
+	"milestones\x12)\n" +
+	"\x05parts\x18\a \x01(\v2\x13.tstar.v1.CostPartsR\x05parts\x1a9\n" +
 	"\vLevelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01B7Z5github.com/tstar/tstar/proto/tstar/v1;tstarv1b\x06proto3"
@@ -1085,6 +1095,7 @@ var file_tstar_v1_explanation_proto_goTypes = []any{
 	(*Probability)(nil),        // 12: tstar.v1.Probability
 	(*ProjectProbability)(nil), // 13: tstar.v1.ProjectProbability
 	(*Series)(nil),             // 14: tstar.v1.Series
+	(*CostParts)(nil),          // 15: tstar.v1.CostParts
 }
 var file_tstar_v1_explanation_proto_depIdxs = []int32{
 	6,  // 0: tstar.v1.Explanation.drivers:type_name -> tstar.v1.Driver
@@ -1108,11 +1119,12 @@ var file_tstar_v1_explanation_proto_depIdxs = []int32{
 	13, // 18: tstar.v1.Today.projects:type_name -> tstar.v1.ProjectProbability
 	14, // 19: tstar.v1.Today.makespan:type_name -> tstar.v1.Series
 	13, // 20: tstar.v1.Today.milestones:type_name -> tstar.v1.ProjectProbability
-	21, // [21:21] is the sub-list for method output_type
-	21, // [21:21] is the sub-list for method input_type
-	21, // [21:21] is the sub-list for extension type_name
-	21, // [21:21] is the sub-list for extension extendee
-	0,  // [0:21] is the sub-list for field type_name
+	15, // 21: tstar.v1.Today.parts:type_name -> tstar.v1.CostParts
+	22, // [22:22] is the sub-list for method output_type
+	22, // [22:22] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_tstar_v1_explanation_proto_init() }
@@ -1120,6 +1132,7 @@ func file_tstar_v1_explanation_proto_init() {
 	if File_tstar_v1_explanation_proto != nil {
 		return
 	}
+	file_tstar_v1_money_proto_init()
 	file_tstar_v1_statistics_proto_init()
 	file_tstar_v1_explanation_proto_msgTypes[4].OneofWrappers = []any{}
 	type x struct{}
