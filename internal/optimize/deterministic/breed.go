@@ -107,16 +107,17 @@ func (b *breeder) mutate(child *candidate) {
 // portfolio it stays within reach of the guide's schedule.
 func (b *breeder) spawn(child, guide *candidate) {
 	g := b.g
-	b.load(guide)
+	b.inherit(child, guide)
+	b.load(child)
 	if g.Nodes() > reach {
-		g.Forward(guide.Order)
+		g.Forward(child.Order)
 	} else {
 		g.Unhindered()
 	}
-	b.measure(g)
+	b.Measure(g)
 	b.keys = append(b.keys[:0], g.Start...)
-	horizon := b.makespan
-	g.Latest(b.limitsBy(horizon, func(goal model.Goal) model.Tick { return goal.Deadline }))
+	horizon := b.Makespan
+	g.Latest(b.StrictLimits(horizon))
 	window := horizon/model.Tick(g.Nodes())*reach + reach
 	pull, blur := b.rng.Int64N(9), 1+min(horizon, window)>>b.rng.IntN(4)
 	for v, start := range b.keys {

@@ -36,14 +36,19 @@ func Calendar(r *task.Runner, plan *model.Plan, earliest, latest []model.Tick, o
 	d := newDecoder(m, p, b.rng())
 	d.g.Unhindered()
 	p.Floor = d.score()
-	best, err := evolve(r, d, d.dispatched(start), b, workFor(len(m.Activities), 1.2*second, 10*second))
+	first := d.dispatched(start)
+	asDispatched, score := slices.Clone(d.g.Start), d.score()
+	best, err := evolve(r, d, first, b, workFor(len(m.Activities), 1.2*second, 10*second))
 	if err != nil {
 		return nil, false, err
 	}
 	if p.Objective == leastOverrun {
 		d.postpone(best)
 	}
-	return scheduleOf(d.g), d.measure(d.g) > 0, nil
+	if score.compare(d.score()) < 0 { // dispatch may keep work under way waiting, which no list does
+		d.g.Adopt(asDispatched)
+	}
+	return scheduleOf(d.g), d.Measure(d.g) > 0, nil
 }
 
 // postpone moves the candidate's starts as near to their targets as it can without adding to the
@@ -75,7 +80,7 @@ func (d *decoder) postpone(c *candidate) {
 // pass can free room for another, where links do not run in order of end.
 func (d *decoder) slide() (sum float64) {
 	const mostPasses = 8
-	limits := d.limits(serial.Never)
+	limits := d.Limits(serial.Never)
 	limits.StartBy = d.Targets
 	for pass, before := 0, -1.0; pass < mostPasses && sum > before; pass++ {
 		d.g.Backward(limits)

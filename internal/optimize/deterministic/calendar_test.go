@@ -36,7 +36,7 @@ func TestCalendarsOfAChain(t *testing.T) {
 // withWindows gives the model a plan with a hold, and arbitrary windows.
 func withWindows(m *model.Model) (plan *model.Plan, earliest, latest []tick) {
 	plan = defaultPlan(m)
-	plan.Holds = []model.Hold{{From: m.Order[0], To: m.Order[2], Type: model.LinkType(len(m.Activities[0].In) % 2)}}
+	plan.Holds = append(plan.Holds, model.Hold{From: m.Order[0], To: m.Order[2], Type: model.LinkType(len(m.Activities[0].In) % 2), Lag: m.Axis.Release(1)})
 	for i := range m.Activities {
 		earliest = append(earliest, m.Axis.Release(float64(i*5%3)))
 		latest = append(latest, earliest[i]+m.Axis.Release(float64(i*7%(len(m.Activities)+1))))
@@ -49,7 +49,6 @@ func TestCalendarEqualsABruteForce(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			m := randomModel(seed, shape{activities: 5, resources: 2, modes: 1, clocks: seed%5 == 0})
 			plan, earliest, latest := withWindows(m)
-			plan.Holds = nil
 			objective := []deterministic.CalendarObjective{deterministic.Early, deterministic.Window}[seed%2]
 			day := m.Axis.Release(1)
 			value := func(among []int32, starts, finishes []tick) outcome {

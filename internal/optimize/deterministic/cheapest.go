@@ -21,7 +21,7 @@ func Cheapest(r *task.Runner, b Budget) (*model.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &problem{Objective: leastCost, Goals: m.Goals, Plan: model.Plan{Levels: start.Levels, Modes: start.Modes}, Lowest: lowest}
+	p := &problem{Objective: leastCost, Goals: m.Goals, Plan: *anchored(m, start.Levels, start.Modes), Lowest: lowest}
 	p.Floor = floorOf(m, p)
 	d := newDecoder(m, p, b.rng())
 	first := d.dispatched(start)

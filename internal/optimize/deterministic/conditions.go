@@ -20,19 +20,15 @@ type Condition struct {
 func Conditions(m *model.Model, plan *model.Plan) []Condition {
 	durations := m.MeanDurations(plan.Modes)
 	_, finishes := m.CriticalPath(durations)
-	members := make([][]int32, len(m.Projects)+1) // by project + 1, with all activities first
-	for i := range m.Activities {
-		members[0] = append(members[0], int32(i))
-		if p := m.Activities[i].Project; p != model.Everything {
-			members[p+1] = append(members[p+1], int32(i))
-		}
-	}
 	var conditions []Condition
 	work, open := make([]float64, len(m.Resources)), make([]model.Tick, len(m.Resources))
 	for _, goal := range m.Goals {
 		var path model.Tick
 		var used []int32
-		for _, i := range members[goal.Project+1] {
+		for _, i := range m.Members(goal.Project) {
+			if m.Activities[i].Progress == model.Finished {
+				continue
+			}
 			path = max(path, finishes[i])
 			working := goal.Deadline
 			if clock := m.Activities[i].Clock; clock != nil {

@@ -65,14 +65,19 @@ func (s score) reaches(floor score) bool {
 // A decoder turns candidates into schedules, in its generator.
 type decoder struct {
 	*problem
-	*deadlines
-	m       *model.Model
-	g       *serial.Generator
-	grid    *serial.Grid // or nil
-	rng     *rand.Rand
-	open    []int32 // the activities whose mode may be chosen
-	startBy []model.Tick
-	spare   []int32
+	*serial.Deadlines
+	m               *model.Model
+	g               *serial.Generator
+	grid            *serial.Grid // or nil
+	rng             *rand.Rand
+	open            []int32 // the activities whose mode may be chosen
+	startBy, places []model.Tick
+	spare           []int32
+	// rules has the releases and holds that are in force; anchors change with the modes.
+	rules model.Plan
+	// prioritised says that the planner has ranked the activities. Dispatch, which keeps that
+	// ranking, then takes the place of the serial scheme, which would let any list overrule it.
+	prioritised bool
 }
 
 func newDecoder(m *model.Model, p *problem, rng *rand.Rand) *decoder {
@@ -81,31 +86,28 @@ func newDecoder(m *model.Model, p *problem, rng *rand.Rand) *decoder {
 		lowest = m.LowestLevels()
 	}
 	g := serial.NewGenerator(serial.NetworkOf(m, p.Plan.Holds), lowest, p.Plan.Levels)
-	d := &decoder{problem: p, deadlines: newDeadlines(m, p.Goals), m: m, g: g, rng: rng, spare: make([]int32, g.Nodes())}
-	setReleases(g, &p.Plan)
-	if p.choosesModes() {
-		for i := range m.Activities {
-			if len(m.Activities[i].Modes) > 1 {
-				d.open = append(d.open, int32(i))
-			}
-		}
-		if !slices.ContainsFunc(p.Goals, func(goal model.Goal) bool { return goal.Project != model.Everything }) {
-			d.grid = serial.NewGrid(g)
+	g.SetModes(p.Plan.Modes)
+	g.SetReleases(&p.Plan)
+	d := &decoder{problem: p, Deadlines: serial.NewDeadlines(m, p.Goals), m: m, g: g, rng: rng, rules: p.Plan, spare: make([]int32, g.Nodes())}
+	for i := range m.Activities {
+		a := &m.Activities[i]
+		d.prioritised = d.prioritised || a.Priority != m.Activities[0].Priority && p.Objective != leastLateness
+		if len(a.Modes) > 1 && p.choosesModes() {
+			d.open = append(d.open, int32(i))
 		}
 	}
-	d.setModes(p.Plan.Modes)
+	oneDeadline := !slices.ContainsFunc(p.Goals, func(goal model.Goal) bool { return goal.Project != model.Everything })
+	if p.choosesModes() && oneDeadline && !d.prioritised {
+		if d.grid = serial.NewGrid(g); d.grid != nil {
+			d.grid.Refresh()
+		}
+	}
 	return d
 }
 
-func setReleases(g *serial.Generator, plan *model.Plan) {
-	for i := range g.Releases {
-		g.Releases[i] = g.Model.Release(plan, int32(i))
-	}
-}
-
-// anchored returns a plan that has the modes and only the releases that they bring with them.
-func anchored(m *model.Model, modes []int32) *model.Plan {
-	plan := &model.Plan{Modes: modes}
+// anchored returns a plan with no order, and only the holds and releases that the modes bring with them.
+func anchored(m *model.Model, levels []model.Units, modes []int32) *model.Plan {
+	plan := &model.Plan{Levels: levels, Modes: modes}
 	m.Anchor(plan)
 	return plan
 }
@@ -114,8 +116,10 @@ func (d *decoder) setModes(modes []int32) {
 	if !d.g.SetModes(modes) {
 		return
 	}
-	if d.choosesModes() && d.g.HasFinishLinks() {
-		setReleases(d.g, anchored(d.m, modes))
+	if d.g.HasFinishLinks() {
+		d.rules = *anchored(d.m, nil, modes)
+		d.g.SetHolds(d.rules.Holds)
+		d.g.SetReleases(&d.rules)
 	}
 	if d.grid != nil {
 		d.grid.Refresh()
@@ -135,12 +139,34 @@ func (d *decoder) load(c *candidate) {
 	}
 	if len(d.open) > 0 {
 		d.setModes(d.modesOf(c))
+		if d.g.HasFinishLinks() {
+			d.keepHolds(c.Order)
+		}
 	}
+}
+
+// keepHolds reorders a list that was made under the anchors of other modes.
+func (d *decoder) keepHolds(list []int32) { d.g.ByKey(list, d.placesIn(list)) }
+
+// placesIn returns each node's place in the list, until the next call.
+func (d *decoder) placesIn(list []int32) []model.Tick {
+	d.places = resized(d.places, len(list))
+	for at, v := range list {
+		d.places[v] = model.Tick(at)
+	}
+	return d.places
 }
 
 // build leaves the candidate's schedule in the generator, and scores it.
 func (d *decoder) build(c *candidate) {
 	d.load(c)
+	if d.prioritised {
+		plan := d.rules
+		plan.Levels, plan.Modes = d.levelsOf(c), d.modesOf(c)
+		plan.Order = model.OrderBy(d.m, d.placesIn(c.Order)[:len(plan.Modes)])
+		d.g.Adopt(replay(d.m, &plan))
+		d.g.ByStart(c.Order)
+	}
 	d.g.Forward(c.Order)
 	d.g.ByStart(c.Order)
 	c.Score = d.score()
@@ -160,13 +186,15 @@ func (d *decoder) improve(c *candidate, backward bool) {
 		c.Score = d.score()
 		return
 	}
-	d.build(c)
-	limits := d.limits(d.makespan)
+	if d.build(c); d.prioritised {
+		return
+	}
+	limits := d.Limits(d.Makespan)
 	if d.Targets != nil && (c.Score.Lateness == 0 || d.rng.IntN(2) == 0) {
-		limits = d.limits(serial.Never)
+		limits = d.Limits(serial.Never)
 		limits.StartBy = d.nearTargets()
 	}
-	justify(d.g, limits, d.spare)
+	d.g.Justify(limits, d.spare)
 	if s := d.score(); s.compare(c.Score) <= 0 {
 		c.Score = s
 		d.g.ByStart(c.Order)
@@ -187,9 +215,9 @@ func (d *decoder) nearTargets() []model.Tick {
 }
 
 func (d *decoder) score() score {
-	s := score{Lateness: d.measure(d.g)}
+	s := score{Lateness: d.Measure(d.g)}
 	if d.choosesModes() {
-		s.Value = float64(d.makespan)
+		s.Value = float64(d.Makespan)
 		return s
 	}
 	for i, target := range d.Targets {

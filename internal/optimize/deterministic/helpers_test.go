@@ -170,7 +170,7 @@ func (x *timing) ready(i int32) (t tick) {
 
 func (x *timing) set(i int32, t, duration tick) {
 	x.start[i], x.end[i] = x.m.Activities[i].Work(t, duration)
-	x.finish[i], x.settled[i] = x.end[i], x.start[i]
+	x.finish[i], x.settled[i] = max(x.end[i], x.m.Activities[i].EarliestFinish), x.start[i]
 	for _, l := range x.m.Activities[i].In {
 		if known, met := x.effect(&l); l.Type.ToFinish() {
 			x.finish[i], x.settled[i] = max(x.finish[i], met), max(x.settled[i], known)
@@ -202,7 +202,7 @@ func outcomeOf(m *model.Model, among []int32, finishes []tick) (o outcome) {
 	for _, g := range m.Goals {
 		late := tick(0)
 		for _, i := range among {
-			if g.Project == model.Everything || g.Project == m.Activities[i].Project {
+			if m.Covers(g.Project, i) {
 				late = max(late, finishes[i]-g.Deadline)
 			}
 		}
@@ -224,7 +224,7 @@ func wantFeasible(t *testing.T, m *model.Model, plan *model.Plan, s *determinist
 		}
 	}
 	for _, h := range plan.Holds {
-		if known, met := x.effect(&model.Link{From: h.From, To: h.To, Type: h.Type}); s.Starts[h.To] < max(known, met) {
+		if known, met := x.effect(new(m.HoldLink(h))); s.Starts[h.To] < max(known, met) {
 			t.Fatalf("hold %v is broken", h)
 		}
 	}
@@ -254,7 +254,14 @@ func everySchedule(m *model.Model, plan *model.Plan, horizon tick, promising fun
 			return
 		}
 		i, placed := m.Order[count], m.Order[:count+1]
-		for t := max(x.ready(i), m.Release(plan, i)); t <= horizon; t += day {
+		ready := max(x.ready(i), m.Release(plan, i))
+		for _, h := range plan.Holds { // anchors, which follow the links
+			if h.To == i {
+				_, met := x.effect(new(m.HoldLink(h)))
+				ready = max(ready, met)
+			}
+		}
+		for t := ready; t <= horizon; t += day {
 			if x.set(i, t, m.Mode(plan, i).Mean); !promising(x, placed) {
 				return
 			}

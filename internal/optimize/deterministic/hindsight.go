@@ -61,11 +61,7 @@ const rescueWork = 250e-6 * second
 
 func newSeer(m *model.Model, in *sets) *seer {
 	// Holds and releases guard against the unknown, so only those that FF and SF links bring remain.
-	free := anchored(m, in.Plan.Modes)
-	for i, t := range free.Releases {
-		free.Releases[i] = min(t, m.Release(in.Plan, int32(i)))
-	}
-	free.Levels = in.Plan.Levels
+	free := anchored(m, in.Plan.Levels, in.Plan.Modes)
 	s := &seer{source: &rand.PCG{}, current: &candidate{}, next: &candidate{}}
 	s.breeder = newBreeder(newDecoder(m, &problem{Objective: leastLateness, Goals: in.Goals, Plan: *free}, rand.New(s.source)))
 	s.lists = s.g.AllLists(6000 / s.g.Nodes())
@@ -78,7 +74,7 @@ func (s *seer) rescue(drawn *set) (rescued []int) {
 	g := s.g
 	copy(g.Durations, drawn.durations)
 	g.Unhindered()
-	unavoidable := s.measure(g)
+	unavoidable := s.Measure(g)
 	possible := len(s.gains(drawn))
 	if possible == 0 {
 		return nil
@@ -92,7 +88,7 @@ func (s *seer) rescue(drawn *set) (rescued []int) {
 	if s.lists != nil {
 		for _, list := range s.lists {
 			g.Forward(list)
-			if s.measure(g); done() {
+			if s.Measure(g); done() {
 				break
 			}
 		}
@@ -101,11 +97,11 @@ func (s *seer) rescue(drawn *set) (rescued []int) {
 
 	until := g.Work() + rescueWork
 	g.Adopt(drawn.starts)
-	s.measure(g)
-	justify(g, s.limits(s.makespan), s.current.Order)
+	s.Measure(g)
+	g.Justify(s.Limits(s.Makespan), s.current.Order)
 	s.current.Score = s.score()
 	for tries := model.Tick(1); !done() && g.Work() < until; tries++ {
-		if gap := s.current.Score.Lateness - unavoidable; tries > 1 && g.Nodes() > 40 && gap > s.makespan/(2*tries+4) {
+		if gap := s.current.Score.Lateness - unavoidable; tries > 1 && g.Nodes() > 40 && gap > s.Makespan/(2*tries+4) {
 			break // too far to close with what is left
 		}
 		s.next.Order = append(s.next.Order[:0], s.current.Order...)
@@ -121,8 +117,8 @@ func (s *seer) rescue(drawn *set) (rescued []int) {
 
 // gains returns the goals that the measured schedule meets and dispatch misses; none if it loses any.
 func (s *seer) gains(drawn *set) (gains []int) {
-	for g, goal := range s.goals {
-		switch now, before := s.finish(goal) <= goal.Deadline, drawn.finishes[g] <= goal.Deadline; {
+	for g, goal := range s.problem.Goals {
+		switch now, before := s.Finish(goal) <= goal.Deadline, drawn.finishes[g] <= goal.Deadline; {
 		case now && !before:
 			gains = append(gains, g)
 		case before && !now:

@@ -89,7 +89,6 @@ func (e *evolution) step() {
 		e.inherit(child, e.Waiting[0])
 		e.Waiting = e.Waiting[1:]
 	case e.Spawned < e.size || len(e.members) == 0 || len(e.members) < e.size && e.rng.IntN(8) == 0:
-		e.inherit(child, e.Best)
 		e.spawn(child, e.Best)
 		e.Spawned++
 		e.mutateLevels(child, 4)

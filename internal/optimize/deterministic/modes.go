@@ -22,8 +22,8 @@ func (b *breeder) weighModes(modes []int32, levels []model.Units) {
 	}
 }
 
-// haste is a hurry at which only the duration counts.
-const haste = 1e18
+// speedOnly is a hurry at which only the duration counts.
+const speedOnly = 1e18
 
 // leanestMode returns the mode that fits and has the least duration × (hurry + the shares of the
 // levels that it holds); −1 if none fits.
@@ -50,7 +50,7 @@ func leanestMode(a *model.Activity, levels []model.Units, hurry float64) int32 {
 func (d *decoder) fitModes(modes []int32, levels []model.Units) bool {
 	for _, i := range d.open {
 		if a := &d.m.Activities[i]; !a.Modes[modes[i]].Fits(levels) {
-			if modes[i] = leanestMode(a, levels, haste); modes[i] < 0 {
+			if modes[i] = leanestMode(a, levels, speedOnly); modes[i] < 0 {
 				return false
 			}
 		}

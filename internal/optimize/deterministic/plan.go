@@ -34,11 +34,10 @@ func (d *decoder) dispatched(plan *model.Plan) *candidate {
 // better than a release: it says why, and is still right when times shift a little.
 func (d *decoder) planOf(c *candidate) *model.Plan {
 	d.build(c)
-	g, plan := d.g, anchored(d.m, slices.Clone(d.modesOf(c)))
-	plan.Levels = slices.Clone(d.levelsOf(c))
+	g, plan := d.g, anchored(d.m, slices.Clone(d.levelsOf(c)), slices.Clone(d.modesOf(c)))
 	plan.Order = model.OrderBy(d.m, g.Start[:len(g.Durations)])
 	slices.SortStableFunc(plan.Order, func(i, j int32) int {
-		return cmp.Or(cmp.Compare(d.m.Activities[j].Progress, d.m.Activities[i].Progress),
+		return cmp.Or(d.m.ComparePrecedence(i, j),
 			cmp.Compare(g.Start[i], g.Start[j]), cmp.Compare(min(1, g.Durations[i]), min(1, g.Durations[j])))
 	})
 	held, released := d.keptBack(plan)
@@ -68,7 +67,8 @@ func (d *decoder) keptBack(plan *model.Plan) (held, released *model.Plan) {
 	}
 	finishing := map[model.Tick][]int32{}
 	for at, i := range plan.Order {
-		if start := g.Start[i]; g.Tempted(i) {
+		outranks := d.prioritised || d.m.Activities[i].Progress == model.UnderWay
+		if start := g.Start[i]; g.CouldStartEarlier(i, outranks) {
 			release(released, i)
 			switch {
 			case len(finishing[start]) > 0:
@@ -105,7 +105,7 @@ func (d *decoder) survivesDispatch(c *candidate) bool {
 	for i, k := range d.modesOf(c) {
 		if mode := &d.m.Activities[i].Modes[k]; mode.Mean == 0 && len(mode.Demands) > 0 {
 			d.g.Adopt(replay(d.m, d.planOf(c)))
-			return d.measure(d.g) == 0
+			return d.Measure(d.g) == 0
 		}
 	}
 	return true

@@ -22,7 +22,7 @@ func (d *decoder) exactProblem(best *candidate) *exact.Problem {
 	g, cheaper := d.g, d.Objective == leastCost
 	suits := g.Nodes() <= mostToProveShortest
 	if cheaper {
-		suits = g.Nodes() <= mostToProveCheapest && best.Score.Lateness == 0 && len(d.goals) > 0
+		suits = g.Nodes() <= mostToProveCheapest && best.Score.Lateness == 0 && len(d.problem.Goals) > 0
 	}
 	if !suits || d.grid == nil || len(d.open) > 0 {
 		return nil
@@ -37,10 +37,10 @@ func (d *decoder) exactProblem(best *candidate) *exact.Problem {
 	}
 	p := &exact.Problem{
 		Durations: slots(g.Durations...), Releases: slots(g.Releases...), Before: g.Before, After: g.After,
-		Deadline: slots(d.makespan)[0] - 1, Ceiling: math.Inf(1), Hint: slots(g.Start...),
+		Deadline: slots(d.Makespan)[0] - 1, Ceiling: math.Inf(1), Hint: slots(g.Start...),
 	}
 	if cheaper {
-		p.Deadline, p.Ceiling = slots(d.goals[0].Deadline)[0], 0
+		p.Deadline, p.Ceiling = slots(d.problem.Goals[0].Deadline)[0], 0
 	}
 	if !d.addResources(p, d.levelsOf(best)) || !p.Suits() {
 		return nil

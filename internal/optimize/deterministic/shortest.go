@@ -14,7 +14,7 @@ import (
 // worse than start dispatched. The plan that it returns, dispatched, gives the schedule.
 func Shortest(r *task.Runner, start *model.Plan, b Budget) (*model.Plan, *Schedule, error) {
 	m := r.Model
-	p := &problem{Objective: leastMakespan, Goals: m.Goals, Plan: model.Plan{Levels: start.Levels, Modes: start.Modes}}
+	p := &problem{Objective: leastMakespan, Goals: m.Goals, Plan: *anchored(m, start.Levels, start.Modes)}
 	p.Floor = floorOf(m, p)
 	d := newDecoder(m, p, b.rng())
 	best, err := evolve(r, d, d.dispatched(start), b, workFor(len(m.Activities), 3*second, 12*second))
@@ -31,14 +31,15 @@ func floorOf(m *model.Model, p *problem) score {
 	levels := p.Plan.Levels
 	g := serial.NewGenerator(serial.NetworkOf(m, nil), levels, levels)
 	if !slices.ContainsFunc(m.Activities, func(a model.Activity) bool { return len(a.Modes) > 1 }) {
-		setReleases(g, anchored(m, p.Plan.Modes))
+		g.SetHolds(p.Plan.Holds)
+		g.SetReleases(&p.Plan)
 	}
 	for i := range m.Activities {
-		g.Durations[i] = m.Activities[i].Modes[leanestMode(&m.Activities[i], levels, haste)].Mean
+		g.Durations[i] = m.Activities[i].Modes[leanestMode(&m.Activities[i], levels, speedOnly)].Mean
 	}
 	g.Unhindered()
-	ends := newDeadlines(m, p.Goals)
-	ends.measure(g)
+	ends := serial.NewDeadlines(m, p.Goals)
+	ends.Measure(g)
 
 	work, first := make([]float64, len(levels)), slices.Repeat([]model.Tick{serial.Never}, len(levels))
 	for i := range m.Activities {
@@ -57,8 +58,8 @@ func floorOf(m *model.Model, p *problem) score {
 		if total > 0 {
 			const rounding = 1 - 1e-10
 			slots := math.Ceil(total / float64(levels[s]) / float64(grain) * rounding)
-			ends.makespan = max(ends.makespan, first[s]+model.Tick(slots)*grain)
+			ends.Makespan = max(ends.Makespan, first[s]+model.Tick(slots)*grain)
 		}
 	}
-	return score{Lateness: ends.lateness(), Value: float64(ends.makespan)}
+	return score{Lateness: ends.Lateness(), Value: float64(ends.Makespan)}
 }

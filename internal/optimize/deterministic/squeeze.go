@@ -59,8 +59,8 @@ func (s *squeezer) improveSet(drawn *set, starts []model.Tick) {
 	}
 	copy(g.Durations, drawn.durations)
 	g.Adopt(drawn.starts)
-	s.measure(g)
-	limits := s.limits(serial.Never)
+	s.Measure(g)
+	limits := s.Limits(serial.Never)
 	limits.StartBy = s.Aims
 	g.Adopt(starts)
 	g.Backward(limits)
@@ -104,9 +104,9 @@ func (s *squeezer) excess(starts []model.Tick) (sum float64) {
 // stands reports whether the generator's schedule may replace the given starts.
 func (s *squeezer) stands(starts []model.Tick, limits serial.Limits) bool {
 	for i, t := range starts {
-		if s.g.Start[i] > max(t, s.Assured[i], limits.StartBy[i]) || s.g.Finish(i) > limits.FinishBy[s.m.Activities[i].Project+1] {
+		if s.g.Start[i] > max(t, s.Assured[i], limits.StartBy[i]) {
 			return false
 		}
 	}
-	return true
+	return s.g.Keeps(limits)
 }

@@ -3,14 +3,14 @@ package serial
 import (
 	"slices"
 
-	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/model/network"
 )
 
 // Limits say how far Backward may move things. What is past its limit already stays where it is.
 type Limits struct {
-	// FinishBy is indexed by project + 1, so that activities with no project come first.
-	FinishBy []Tick
-	// StartBy is by activity; nil for none. One of the two limits must be before Never.
+	// finishBy is indexed like Network.scopes. Deadlines.Limits sets it.
+	finishBy []Tick
+	// StartBy is by activity; nil for none. It is needed where a finish has no limit.
 	StartBy []Tick
 }
 
@@ -44,6 +44,23 @@ func (g *Generator) Backward(limits Limits) {
 	}
 }
 
+// Keeps reports whether every finish of the schedule is within its limit.
+func (g *Generator) Keeps(limits Limits) bool {
+	for v, end := range g.End {
+		if end > limits.finishBy[g.scopes[v]] {
+			return false
+		}
+	}
+	return true
+}
+
+// Justify slides the schedule to the limits and back, and writes the list that gives it.
+func (g *Generator) Justify(limits Limits, list []int32) {
+	g.Backward(limits)
+	g.ByStart(list)
+	g.Forward(list)
+}
+
 // Latest builds the latest schedule within the limits that ignores resources and releases.
 func (g *Generator) Latest(limits Limits) {
 	for _, v := range slices.Backward(g.Order) {
@@ -59,7 +76,7 @@ func (g *Generator) Latest(limits Limits) {
 
 // latest returns by when a node must start and end, for its limits and its successors' times.
 func (g *Generator) latest(v int32, limits Limits) (startBy, endBy Tick) {
-	startBy, endBy = Never, limits.FinishBy[g.projects[v]]
+	startBy, endBy = Never, limits.finishBy[g.scopes[v]]
 	if limits.StartBy != nil && !g.isFinish(v) {
 		startBy = limits.StartBy[v]
 	}
@@ -93,11 +110,10 @@ func (g *Generator) latestSpan(activity int32, startBy, endBy Tick) (start, end 
 		start = min(startBy, endBy-duration)
 		return start, start + duration
 	}
-	if start = startBy; endBy < Never/2 {
-		start = min(start, model.After(clock, endBy, -duration))
-	}
-	if clock.Next(start) != start {
-		start = clock.Add(start, -1)
+	if endBy < Never/2 {
+		start = network.LatestStart(clock, startBy, endBy, duration)
+	} else { // no calendar reaches that far
+		start = network.LatestStart(clock, startBy, startBy, 0)
 	}
 	return start, clock.Add(start, duration)
 }

@@ -54,6 +54,14 @@ func NewGenerator(net *Network, lowest, highest []model.Units) *Generator {
 	return g
 }
 
+// ForPlan returns a generator with the levels, modes, releases and holds of a plan.
+func ForPlan(m *model.Model, plan *model.Plan) *Generator {
+	g := NewGenerator(NetworkOf(m, plan.Holds), plan.Levels, plan.Levels)
+	g.SetModes(plan.Modes)
+	g.SetReleases(plan)
+	return g
+}
+
 // SetLevels sets the level of each resource.
 func (g *Generator) SetLevels(levels []model.Units) { g.capacities(levels, g.capacity) }
 
@@ -83,13 +91,17 @@ func (g *Generator) Work() int64 {
 // Finish returns when an activity finishes: its work is done and its FF and SF links are met.
 func (g *Generator) Finish(activity int) Tick { return g.End[g.finish[activity]] }
 
-// Finishes writes when each project finishes, indexed like Limits.FinishBy, and returns the makespan.
-func (g *Generator) Finishes(byProject []Tick) (makespan Tick) {
-	clear(byProject)
-	for v, end := range g.End {
-		byProject[g.projects[v]] = max(byProject[g.projects[v]], end)
+// SetHolds replaces the holds. A list must keep the new ones before it is placed.
+func (g *Generator) SetHolds(holds []model.Hold) {
+	g.Network = NetworkOf(g.Model, holds)
+	g.work += 4 * nodeWork * int64(g.Nodes())
+}
+
+// SetReleases takes the releases of the portfolio and of the plan.
+func (g *Generator) SetReleases(plan *model.Plan) {
+	for i := range g.Releases {
+		g.Releases[i] = g.Model.Release(plan, int32(i))
 	}
-	return slices.Max(byProject)
 }
 
 func (g *Generator) clearTimelines() {
@@ -163,7 +175,7 @@ func (g *Generator) Ready(activity int32) Tick {
 
 // settle times a finish node.
 func (g *Generator) settle(v int32) {
-	var settled, finish Tick
+	settled, finish := Tick(0), g.Model.Activities[g.owner[v]].EarliestFinish
 	links := g.in[v]
 	for k := range links {
 		l := &links[k]

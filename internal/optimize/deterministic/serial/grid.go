@@ -69,12 +69,14 @@ func (g *Generator) Grain() Tick {
 	grain := Tick(0)
 	for i := range g.Model.Activities {
 		a := &g.Model.Activities[i]
-		grain = gcd(g.Releases[i], grain)
+		grain = gcd(gcd(g.Releases[i], a.EarliestFinish), grain)
 		for k := range a.Modes {
 			grain = gcd(a.Modes[k].Mean, grain)
 		}
-		for _, l := range a.In {
-			grain = gcd(l.Lag, grain)
+	}
+	for _, links := range g.in {
+		for _, l := range links {
+			grain = gcd(l.lag, grain)
 		}
 	}
 	return max(1, grain)

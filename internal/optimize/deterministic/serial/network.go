@@ -3,7 +3,13 @@
 // schedule for every objective that never gains from a delay, so searches can work on lists alone.
 package serial
 
-import "github.com/tstar/tstar/internal/model"
+import (
+	"slices"
+	"sync"
+
+	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/model/network"
+)
 
 // Tick is the model's unit of time.
 type Tick = model.Tick
@@ -23,10 +29,10 @@ type Network struct {
 	// Before and After are each node's direct predecessors and successors.
 	Before, After [][]int32
 
-	in, out  [][]link
-	owner    []int32 // by node: its activity
-	projects []int32 // by node: its project + 1
-	finish   []int32 // by activity: the node that ends when it finishes
+	in, out [][]link
+	owner   []int32 // by node: its activity
+	scopes  []int32 // by node: the narrowest scope that covers it, + 1; Model.Scopes for finished work
+	finish  []int32 // by activity: the node that ends when it finishes
 	// pinned marks work under way or finished that waits for nothing unstarted. It is placed
 	// before all else, and never moved to make room.
 	pinned  []bool
@@ -46,7 +52,23 @@ func NetworkOf(m *model.Model, holds []model.Hold) *Network {
 	if len(holds) == 0 {
 		return model.Derived(m, func(m *model.Model) *Network { return newNetwork(m, nil) })
 	}
-	return newNetwork(m, holds)
+	return model.Derived(m, func(*model.Model) *lastNetwork { return &lastNetwork{} }).of(m, holds)
+}
+
+// lastNetwork spares the many short tasks of one plan from each building its network.
+type lastNetwork struct {
+	sync.Mutex
+	holds []model.Hold
+	net   *Network
+}
+
+func (l *lastNetwork) of(m *model.Model, holds []model.Hold) *Network {
+	l.Lock()
+	defer l.Unlock()
+	if !slices.Equal(holds, l.holds) {
+		l.holds, l.net = slices.Clone(holds), newNetwork(m, holds)
+	}
+	return l.net
 }
 
 func newNetwork(m *model.Model, holds []model.Hold) *Network {
@@ -72,24 +94,30 @@ func newNetwork(m *model.Model, holds []model.Hold) *Network {
 	return net
 }
 
+// addNodes numbers the nodes in the same way under any holds, and puts them in order.
 func (net *Network) addNodes(holds []model.Hold) {
 	m := net.Model
-	net.finish = make([]int32, len(m.Activities))
-	for i := range m.Activities {
-		net.owner = append(net.owner, int32(i))
+	for i := range int32(len(m.Activities)) {
+		scope := m.Activities[i].Project + 1
+		if m.Activities[i].Progress == model.Finished {
+			scope = int32(m.Scopes())
+		}
+		net.owner, net.finish, net.scopes = append(net.owner, i), append(net.finish, i), append(net.scopes, scope)
+	}
+	for k, milestone := range m.Milestones {
+		net.scopes[milestone.Activity] = m.MilestoneScope(k) + 1
+	}
+	for _, i := range m.Order {
+		if m.Activities[i].HasFinishLink() {
+			net.finish[i] = int32(len(net.owner))
+			net.owner, net.scopes = append(net.owner, i), append(net.scopes, net.scopes[i])
+		}
 	}
 	order, _ := m.OrderWith(holds)
 	for _, i := range order {
-		net.finish[i] = i
-		net.Order = append(net.Order, i)
-		if m.Activities[i].HasFinishLink() {
-			net.finish[i] = int32(len(net.owner))
-			net.owner = append(net.owner, i)
+		if net.Order = append(net.Order, i); net.finish[i] != i {
 			net.Order = append(net.Order, net.finish[i])
 		}
-	}
-	for _, i := range net.owner {
-		net.projects = append(net.projects, m.Activities[i].Project+1)
 	}
 }
 
@@ -114,7 +142,7 @@ func (net *Network) links(holds []model.Hold) []link {
 		}
 	}
 	for _, h := range holds {
-		add(model.Link{From: h.From, To: h.To, Type: h.Type})
+		add(net.Model.HoldLink(h))
 	}
 	return links
 }
@@ -151,17 +179,13 @@ func (l *link) due(start, end Tick) Tick {
 	if l.fromStart {
 		end = start
 	}
-	return model.After(l.clock, end, l.lag)
+	return network.After(l.clock, end, l.lag)
 }
 
 // latest returns the last source time from which the link's lag has passed by the limit.
 func (l *link) latest(limit Tick) Tick {
-	if l.clock == nil || limit >= Never/2 {
+	if l.clock == nil || limit >= Never/2 { // no calendar reaches that far
 		return limit - l.lag
 	}
-	t := l.clock.Add(limit, -l.lag)
-	if l.clock.Add(t, l.lag) > limit { // a lead that counts back to a break
-		t--
-	}
-	return t
+	return network.Before(l.clock, limit, l.lag)
 }

@@ -15,9 +15,9 @@ type step struct {
 	free uint64
 }
 
-// patience is how many steps a search looks at, after the ready time and before the frontier. It
+// scanLimit is how many steps a search looks at, after the ready time and before the frontier. It
 // skips those between, so that a long queue does not make a pass quadratic.
-const patience = 400
+const scanLimit = 400
 
 func (l *timeline) reset(free uint64) {
 	l.steps = append(l.steps[:0], step{-2 * Never, free}, step{2 * Never, free})
@@ -43,15 +43,15 @@ func (l *timeline) find(t Tick) int {
 func (l *timeline) fit(t, end, duration Tick, word uint64) Tick {
 	steps, guard := l.steps, l.guard
 	k := l.find(t)
-	first, giveUp := k, k+patience
+	first, giveUp := k, k+scanLimit
 	l.visited -= int64(k)
 	for ; steps[k].at < end; k++ {
 		if (steps[k].free-word)&guard == guard {
 			continue
 		}
-		if k > giveUp && k < l.frontier-patience {
-			l.visited -= int64(l.frontier - patience - k)
-			k, giveUp = l.frontier-patience, len(steps)
+		if k > giveUp && k < l.frontier-scanLimit {
+			l.visited -= int64(l.frontier - scanLimit - k)
+			k, giveUp = l.frontier-scanLimit, len(steps)
 		}
 		first = k + 1
 		t = steps[first].at

@@ -17,14 +17,15 @@ func (g *Generator) Peaks(levels []model.Units) {
 	}
 }
 
-// Tempted reports, after Forward, whether dispatch in order of start might begin the activity
-// before its time: at some moment since it became ready its demands are free.
-func (g *Generator) Tempted(activity int32) bool {
+// CouldStartEarlier reports, after Forward, whether dispatch in order of start might begin the
+// activity before its time: at some moment since it became ready its demands are free. One that
+// outranks that order may also take what was given to others.
+func (g *Generator) CouldStartEarlier(activity int32, outranks bool) bool {
 	t, start := g.Ready(activity), g.Start[activity]
-	if t, _ = g.span(activity, t); g.Model.Activities[activity].Progress == model.UnderWay {
-		return t < start // it outranks what was placed before it
+	if t, _ = g.span(activity, t); outranks {
+		return t < start
 	}
-	for looks := 0; t < start && looks < patience; looks++ {
+	for looks := 0; t < start && looks < scanLimit; looks++ {
 		blocked := t
 		for _, n := range g.needs[activity] {
 			l := &g.timelines[n.bank]
