@@ -37,6 +37,7 @@ type WebServiceClient interface {
 	// of its answer and no error, since the readings beside them say how to mend them.
 	CheckFiles(ctx context.Context, in *CheckFilesRequest, opts ...grpc.CallOption) (*CheckFilesResponse, error)
 	// RepeatJob submits the portfolio of an earlier job again, with another task or other options.
+	// The new job has the same caller and priority.
 	RepeatJob(ctx context.Context, in *RepeatJobRequest, opts ...grpc.CallOption) (*RepeatJobResponse, error)
 	// ExportResult writes a job's whole result as -o does, with the portfolio's names.
 	ExportResult(ctx context.Context, in *ExportResultRequest, opts ...grpc.CallOption) (*ExportResultResponse, error)
@@ -115,6 +116,7 @@ type WebServiceServer interface {
 	// of its answer and no error, since the readings beside them say how to mend them.
 	CheckFiles(context.Context, *CheckFilesRequest) (*CheckFilesResponse, error)
 	// RepeatJob submits the portfolio of an earlier job again, with another task or other options.
+	// The new job has the same caller and priority.
 	RepeatJob(context.Context, *RepeatJobRequest) (*RepeatJobResponse, error)
 	// ExportResult writes a job's whole result as -o does, with the portfolio's names.
 	ExportResult(context.Context, *ExportResultRequest) (*ExportResultResponse, error)
