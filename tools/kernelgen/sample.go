@@ -7,6 +7,8 @@ type filler struct {
 	machine
 	variate, keys, offset register // offset is that of the present vector within a row
 	first, second         register // the multipliers of the hash
+
+	one, firstSegment, byteOnes, halfWeights, meanOfSum register
 }
 
 func sampleKernels(m machine) {
@@ -14,29 +16,40 @@ func sampleKernels(m machine) {
 	f := filler{
 		machine: m, variate: m.load64(field(job, "fillJob_variates")), keys: m.load64(field(job, "fillJob_keys")), offset: m.GP64(),
 		first: m.constant("const_firstMultiplier"), second: m.constant("const_secondMultiplier"),
+		one: m.constant("1"), firstSegment: m.constant("const_firstSegment"),
+		byteOnes: m.constant("const_byteOnes"), halfWeights: m.constant("const_halfWeights"), meanOfSum: m.constant("const_meanOfSum"),
 	}
 	row, end := m.bounds(field(job, "fillJob_rows"))
 	rowBytes := m.load64(field(job, "fillJob_width"))
 	m.SHLQ(operand.U8(2), rowBytes)
-	eachVector := func(name string, value func() register) {
+	eachVector := func(name string, value func(home memory) register) {
+		m.XORQ(f.offset, f.offset)
 		m.repeat(name+"Row", f.offset, rowBytes, func() {
-			m.move(value(), memory{Base: row, Index: f.offset, Scale: 1})
+			home := memory{Base: row, Index: f.offset, Scale: 1}
+			m.move(value(home), home)
 			m.ADDQ(operand.U8(m.vectorBytes()), f.offset)
 		})
 	}
 	m.repeat("variate", row, end, func() {
-		m.XORQ(f.offset, f.offset)
 		for _, method := range []struct {
 			name string
 			raw  func() register
-		}{{"secondOfFour", f.rawSecondOfFour}, {"inverse", f.rawInverse}, {"uniform", f.rawUniform}} {
+		}{
+			{"secondOfFour", f.rawSecondOfFour}, {"inverse", f.rawInverse}, {"scored", f.rawScored},
+			{"mixture", f.rawMixture}, {"uniform", f.rawUniform},
+		} {
 			m.withConstant("const_"+method.name, func(c op) { m.CMPL(field(f.variate, "Variate_method"), c) })
 			m.JNE(label(method.name + "Not"))
-			eachVector(method.name, func() register { return f.whole(method.raw()) })
-			m.JMP(label("filled"))
+			eachVector(method.name, func(memory) register { return f.whole(method.raw()) })
+			m.JMP(label("drawn"))
 			m.Label(method.name + "Not")
 		}
-		eachVector("constant", func() register { return f.own("least") })
+		eachVector("constant", func(memory) register { return f.own("least") })
+		m.Label("drawn")
+		impact := m.load64(field(f.variate, "Variate_impact"))
+		m.TESTQ(impact, impact)
+		m.JEQ(label("filled"))
+		eachVector("impact", func(home memory) register { return f.apply(impact, m.fetch(home)) })
 		m.Label("filled")
 		m.withConstant("Variate__size", func(c op) { m.ADDQ(c, f.variate) })
 		m.ADDQ(rowBytes, row)
@@ -44,9 +57,17 @@ func sampleKernels(m machine) {
 	m.leave()
 }
 
+// global returns a vector of the 32-bit value at the given index of a variable of the package.
+func (f filler) global(name string, index int) register {
+	return f.broadcast(operand.NewDataAddr(operand.Symbol{Name: "·" + name}, 4*index))
+}
+
+// lanes addresses the present vector of an array that has a value for each lane.
+func (f filler) lanes(owner register, name string) memory { return field(owner, name).Idx(f.offset, 1) }
+
 func (f filler) own(name string) register { return f.broadcast(field(f.variate, "Variate_"+name)) }
 
-func (f filler) key(half string) memory { return field(f.keys, "Keys_"+half).Idx(f.offset, 1) }
+func (f filler) key(half string) memory { return f.lanes(f.keys, "Keys_"+half) }
 
 func (f filler) right(bits uint8, x register) register { return f.fresh(f.VPSRLD, operand.U8(bits), x) }
 func (f filler) left(bits uint8, x register) register  { return f.fresh(f.VPSLLD, operand.U8(bits), x) }
@@ -90,32 +111,89 @@ func (f filler) rawSecondOfFour() register {
 	return f.float(f.fresh(f.VPMINUW, low, high))
 }
 
-func (f filler) rawInverse() register {
-	const withinBits, halfBits = 19, 9 // as in sample.table
-	random := f.firstWord()
-	which := f.right(31, f.fresh(f.VPSUBD, f.own("nextShare"), f.right(1, f.secondWord())))
-	odd := f.fresh(f.or, f.constant("1"), f.right(1, f.left(1, random)))
-	place := f.float(odd)
+// As in sample.table.
+const withinBits, halfBits = 19, 9
 
-	index := f.fresh(f.VPSUBD, f.constant("const_firstSegment"), f.right(withinBits, place))
-	f.VPADDD(f.left(halfBits, f.right(31, random)), index, index)
-	f.VPADDD(f.left(halfBits+1, which), index, index)
-	table := f.load64(field(f.variate, "Variate_tables"))
-	within := f.float(f.right(32-withinBits, f.left(32-withinBits, place)))
-	f.VMULPS(f.gather(field(table, "segment_slope").Idx(index, 8)), within, within)
-	return f.fresh(f.VADDPS, f.gather(field(table, "segment_base").Idx(index, 8)), within)
+func (f filler) rawInverse() register { return f.lookUp(f.at(f.firstWord())) }
+
+func (f filler) rawMixture() register {
+	index, within := f.at(f.firstWord())
+	return f.lookUp(f.inMixture(f.secondWord(), index), within)
 }
 
-func (f filler) gather(from memory) register {
-	r := f.zero()
+// at returns the segment of a random word, and its place within that.
+func (f filler) at(random register) (index, within register) {
+	place := f.float(f.fresh(f.or, f.one, f.right(1, f.left(1, random))))
+	index = f.fresh(f.VPSUBD, f.firstSegment, f.right(withinBits, place))
+	f.VPADDD(f.left(halfBits, f.right(31, random)), index, index)
+	return index, f.float(f.right(32-withinBits, f.left(32-withinBits, place)))
+}
+
+// inMixture moves the index on to the next table in the lanes that the random word picks.
+func (f filler) inMixture(random, index register) register {
+	which := f.right(31, f.fresh(f.VPSUBD, f.own("nextShare"), f.right(1, random)))
+	return f.fresh(f.VPADDD, f.left(halfBits+1, which), index)
+}
+
+func (f filler) normalScore(x, y register) register {
+	halves := f.fresh(f.VPADDW, f.fresh(f.VPMADDUBSW, f.byteOnes, x), f.fresh(f.VPMADDUBSW, f.byteOnes, y))
+	sum := f.fresh(f.VPMADDWD, f.halfWeights, halves)
+	s := f.fresh(f.VMULPS, f.global("scoreTerms", 0), f.float(f.fresh(f.VPSUBD, f.meanOfSum, sum)))
+	square, factor := f.fresh(f.VMULPS, s, s), f.global("scoreTerms", 1)
+	for term := 2; term < 5; term++ {
+		factor = f.fresh(f.VADDPS, f.global("scoreTerms", term), f.fresh(f.VMULPS, square, factor))
+	}
+	return f.fresh(f.VMULPS, s, factor)
+}
+
+func (f filler) rawScored() register {
+	x, y := f.firstWord(), f.secondWord()
+	choice := f.fresh(f.VPMULLD, f.first, f.fresh(f.xor, x, y))
+	place := f.fresh(f.VMULPS, f.own("ownWeight"), f.normalScore(x, y))
+	f.VADDPS(f.lanes(f.load64(field(f.variate, "Variate_common")), "Common_places"), place, place)
+	f.VMINPS(f.global("lastPlace", 0), place, place)
+	f.VMAXPS(f.zero(), place, place)
+	index, whole := f.vector(), f.vector()
+	f.VCVTTPS2DQ(place, index)
+	f.VCVTDQ2PS(index, whole)
+	return f.lookUp(f.inMixture(choice, index), f.fresh(f.VSUBPS, whole, place))
+}
+
+// lookUp returns base + slope × within for the segments at the indexes. A gather costs by the
+// element, so it fetches base and slope as one. The shuffles undo the order of the unpacking.
+func (f filler) lookUp(index, within register) register {
+	table, zero := f.load64(field(f.variate, "Variate_tables")), f.zero()
+	low := f.gatherPairs(table, f.fresh(f.VPUNPCKLDQ, zero, index))
+	high := f.gatherPairs(table, f.fresh(f.VPUNPCKHDQ, zero, index))
+	base, slope := f.vector(), f.vector()
+	f.VSHUFPS(operand.U8(0x88), high, low, base)
+	f.VSHUFPS(operand.U8(0xdd), high, low, slope)
+	return f.fresh(f.VADDPS, base, f.fresh(f.VMULPS, slope, within))
+}
+
+func (f filler) gatherPairs(table, indexes register) register {
+	from, r := memory{Base: table, Index: indexes, Scale: 8}, f.zero()
 	if f.avx512 {
 		all := f.K()
 		f.KXNORW(all, all, all)
-		f.VGATHERDPS(from, all, r)
+		f.VGATHERQPD(from, all, r)
 	} else {
 		all := f.vector()
 		f.VPCMPEQD(all, all, all)
-		f.VGATHERDPS(all, from, r)
+		f.VGATHERQPD(all, from, r)
 	}
 	return r
+}
+
+func (f filler) apply(impact, drawn register) register {
+	grown := f.vector()
+	f.VCVTDQ2PS(drawn, grown)
+	f.VMULPS(f.lanes(impact, "Impact_growth"), grown, grown)
+	f.VMINPS(f.global("mostGrowth", 0), grown, grown)
+	f.VCVTPS2DQ(grown, grown)
+	f.VPADDD(drawn, grown, grown)
+	f.VPMAXSD(f.fresh(f.VPMINSD, f.one, drawn), grown, grown)
+	f.and(f.fresh(f.VPSUBD, f.one, f.fetch(f.lanes(impact, "Impact_cancelled"))), grown, grown)
+	f.VPADDD(f.lanes(impact, "Impact_delay"), grown, grown)
+	return f.fresh(f.VPMINUD, f.own("longest"), grown)
 }

@@ -69,3 +69,17 @@ func Pow(x, y float64) float64 {
 	}
 	return Exp(float64(y * Log(x)))
 }
+
+// NormalCDF returns Φ(z), the distribution function of the standard normal law, within 10^-14.
+func NormalCDF(z float64) float64 {
+	if math.Abs(z) > 8.3 {
+		return (1 + math.Copysign(1, z)) / 2
+	}
+	// Φ(z) = ½ + φ(z) (z + z³/3 + z⁵/(3·5) + …), whose terms all have one sign.
+	square, term, sum := float64(z*z), z, 0.0
+	for n := 3.0; sum+term != sum; n += 2 {
+		sum += term
+		term = float64(term*square) / n
+	}
+	return max(0, min(1, 0.5+float64(sum*Exp(-square/2))/(math.Sqrt2*math.SqrtPi)))
+}

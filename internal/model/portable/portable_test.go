@@ -21,3 +21,11 @@ func TestAgreesWithPackageMath(t *testing.T) {
 		}
 	}
 }
+
+func TestNormalCDF(t *testing.T) {
+	for z := -10.0; z <= 10; z += 1.0 / 64 {
+		if got, want := NormalCDF(z), math.Erfc(-z/math.Sqrt2)/2; math.Abs(got-want) > 1e-14 {
+			t.Fatalf("Φ(%g) is %g, want %g", z, got, want)
+		}
+	}
+}

@@ -15,30 +15,26 @@ type density struct {
 	at func(z float64) (value, logDensity float64)
 }
 
-func densityOf(shape Law) density {
-	switch shape.Family {
-	case Pert:
-		return betaDensity(1+float64(4*shape.A), 5-float64(4*shape.A))
-	case Triangular:
-		return density{0, 1, func(z float64) (float64, float64) {
-			x, logX, logRest := logistic(z)
-			if x < shape.A || shape.A == 1 {
-				return x, logX + logX + logRest - portable.Log(shape.A)
-			}
-			return x, logX + logRest + logRest - portable.Log(1-shape.A)
-		}}
-	case Exponential:
-		return density{0, 1, func(z float64) (float64, float64) {
-			x := portable.Exp(z)
-			return x, z - x
-		}}
-	case Lognormal:
-		return density{0, 1, func(z float64) (float64, float64) {
-			return portable.Exp(shape.A * (z - float64(shape.A/2))), float64(-z * z / 2)
-		}}
-	default:
-		return betaDensity(shape.A, shape.B)
-	}
+// normalDensity describes a law whose value rises with a standard normal z.
+func normalDensity(value func(z float64) float64) density {
+	return density{0, 1, func(z float64) (float64, float64) { return value(z), float64(-z * z / 2) }}
+}
+
+func triangularDensity(mode float64) density {
+	return density{0, 1, func(z float64) (float64, float64) {
+		x, logX, logRest := logistic(z)
+		if x < mode || mode == 1 {
+			return x, logX + logX + logRest - portable.Log(mode)
+		}
+		return x, logX + logRest + logRest - portable.Log(1-mode)
+	}}
+}
+
+func exponentialDensity() density {
+	return density{0, 1, func(z float64) (float64, float64) {
+		x := portable.Exp(z)
+		return x, z - x
+	}}
 }
 
 func betaDensity(a, b float64) density {

@@ -51,5 +51,16 @@ func (v *Variate) fill(row []int32, keys *Keys) {
 		for lane := range row {
 			row[lane] = whole(v.rawInverse(low[lane], high[lane]))
 		}
+	case mixture:
+		for lane := range row {
+			row[lane] = whole(v.rawMixture(low[lane], high[lane]))
+		}
+	case scored:
+		for lane := range row {
+			row[lane] = whole(v.rawScored(low[lane], high[lane], v.common.places[lane]))
+		}
+	}
+	if v.impact != nil {
+		v.impact.apply(row, v.longest)
 	}
 }

@@ -15,6 +15,21 @@ TEXT ·fillAVX2(SB), NOSPLIT, $0-8
 	MOVL         $const_secondMultiplier, BX
 	VMOVD        BX, X1
 	VPBROADCASTD X1, Y1
+	MOVL         $1, BX
+	VMOVD        BX, X2
+	VPBROADCASTD X2, Y2
+	MOVL         $const_firstSegment, BX
+	VMOVD        BX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $const_byteOnes, BX
+	VMOVD        BX, X4
+	VPBROADCASTD X4, Y4
+	MOVL         $const_halfWeights, BX
+	VMOVD        BX, X5
+	VPBROADCASTD X5, Y5
+	MOVL         $const_meanOfSum, BX
+	VMOVD        BX, X6
+	VPBROADCASTD X6, Y6
 	MOVQ         fillJob_rows+0(AX), BX
 	MOVQ         fillJob_rows+8(AX), SI
 	LEAQ         (BX)(SI*4), SI
@@ -22,171 +37,355 @@ TEXT ·fillAVX2(SB), NOSPLIT, $0-8
 	SHLQ         $0x02, DI
 
 variate:
-	XORQ AX, AX
 	CMPL Variate_method+0(CX), $const_secondOfFour
 	JNE  secondOfFourNot
+	XORQ AX, AX
 
 secondOfFourRow:
-	VPBROADCASTD Variate_salt+0(CX), Y2
-	VPADDD       Keys_low+0(DX)(AX*1), Y2, Y2
-	VPSRLD       $0x10, Y2, Y3
-	VPXOR        Y3, Y2, Y2
-	VPMULLD      Y0, Y2, Y2
-	VPSRLD       $0x0f, Y2, Y3
-	VPXOR        Keys_high+0(DX)(AX*1), Y2, Y2
-	VPXOR        Y3, Y2, Y2
-	VPMULLD      Y1, Y2, Y2
-	VPSRLD       $0x10, Y2, Y3
-	VPXOR        Y3, Y2, Y2
-	VPBROADCASTD Variate_otherSalt+0(CX), Y3
-	VPADDD       Keys_high+0(DX)(AX*1), Y3, Y3
-	VPSRLD       $0x10, Y3, Y4
-	VPXOR        Y4, Y3, Y3
-	VPMULLD      Y0, Y3, Y3
-	VPSRLD       $0x0f, Y3, Y4
-	VPXOR        Keys_low+0(DX)(AX*1), Y3, Y3
-	VPXOR        Y4, Y3, Y3
-	VPMULLD      Y1, Y3, Y3
-	VPSRLD       $0x10, Y3, Y4
-	VPXOR        Y4, Y3, Y3
-	VPMINUW      Y2, Y3, Y4
-	VPMAXUW      Y2, Y3, Y2
-	VPSRLD       $0x10, Y4, Y3
-	VPMAXUW      Y3, Y4, Y4
-	VPSRLD       $0x10, Y2, Y3
-	VPMINUW      Y3, Y2, Y2
-	VPMINUW      Y4, Y2, Y2
-	VCVTDQ2PS    Y2, Y2
-	VPBROADCASTD Variate_scale+0(CX), Y3
-	VMULPS       Y3, Y2, Y2
-	VPBROADCASTD Variate_offset+0(CX), Y3
-	VADDPS       Y3, Y2, Y2
-	VCVTTPS2DQ   Y2, Y2
-	VPBROADCASTD Variate_most+0(CX), Y3
-	VPMINSD      Y3, Y2, Y2
-	VPBROADCASTD Variate_least+0(CX), Y3
-	VPMAXSD      Y3, Y2, Y2
-	VMOVDQU      Y2, (BX)(AX*1)
+	VPBROADCASTD Variate_salt+0(CX), Y7
+	VPADDD       Keys_low+0(DX)(AX*1), Y7, Y7
+	VPSRLD       $0x10, Y7, Y8
+	VPXOR        Y8, Y7, Y7
+	VPMULLD      Y0, Y7, Y7
+	VPSRLD       $0x0f, Y7, Y8
+	VPXOR        Keys_high+0(DX)(AX*1), Y7, Y7
+	VPXOR        Y8, Y7, Y7
+	VPMULLD      Y1, Y7, Y7
+	VPSRLD       $0x10, Y7, Y8
+	VPXOR        Y8, Y7, Y7
+	VPBROADCASTD Variate_otherSalt+0(CX), Y8
+	VPADDD       Keys_high+0(DX)(AX*1), Y8, Y8
+	VPSRLD       $0x10, Y8, Y9
+	VPXOR        Y9, Y8, Y8
+	VPMULLD      Y0, Y8, Y8
+	VPSRLD       $0x0f, Y8, Y9
+	VPXOR        Keys_low+0(DX)(AX*1), Y8, Y8
+	VPXOR        Y9, Y8, Y8
+	VPMULLD      Y1, Y8, Y8
+	VPSRLD       $0x10, Y8, Y9
+	VPXOR        Y9, Y8, Y8
+	VPMINUW      Y7, Y8, Y9
+	VPMAXUW      Y7, Y8, Y7
+	VPSRLD       $0x10, Y9, Y8
+	VPMAXUW      Y8, Y9, Y9
+	VPSRLD       $0x10, Y7, Y8
+	VPMINUW      Y8, Y7, Y7
+	VPMINUW      Y9, Y7, Y7
+	VCVTDQ2PS    Y7, Y7
+	VPBROADCASTD Variate_scale+0(CX), Y8
+	VMULPS       Y8, Y7, Y7
+	VPBROADCASTD Variate_offset+0(CX), Y8
+	VADDPS       Y8, Y7, Y7
+	VCVTTPS2DQ   Y7, Y7
+	VPBROADCASTD Variate_most+0(CX), Y8
+	VPMINSD      Y8, Y7, Y7
+	VPBROADCASTD Variate_least+0(CX), Y8
+	VPMAXSD      Y8, Y7, Y7
+	VMOVDQU      Y7, (BX)(AX*1)
 	ADDQ         $0x20, AX
 	CMPQ         AX, DI
 	JB           secondOfFourRow
-	JMP          filled
+	JMP          drawn
 
 secondOfFourNot:
 	CMPL Variate_method+0(CX), $const_inverse
 	JNE  inverseNot
+	XORQ AX, AX
 
 inverseRow:
-	VPBROADCASTD Variate_salt+0(CX), Y2
-	VPADDD       Keys_low+0(DX)(AX*1), Y2, Y2
-	VPSRLD       $0x10, Y2, Y3
-	VPXOR        Y3, Y2, Y2
-	VPMULLD      Y0, Y2, Y2
-	VPSRLD       $0x0f, Y2, Y3
-	VPXOR        Keys_high+0(DX)(AX*1), Y2, Y2
-	VPXOR        Y3, Y2, Y2
-	VPMULLD      Y1, Y2, Y2
-	VPSRLD       $0x10, Y2, Y3
-	VPXOR        Y3, Y2, Y2
-	VPBROADCASTD Variate_nextShare+0(CX), Y3
-	VPBROADCASTD Variate_otherSalt+0(CX), Y4
-	VPADDD       Keys_high+0(DX)(AX*1), Y4, Y4
-	VPSRLD       $0x10, Y4, Y5
-	VPXOR        Y5, Y4, Y4
-	VPMULLD      Y0, Y4, Y4
-	VPSRLD       $0x0f, Y4, Y5
-	VPXOR        Keys_low+0(DX)(AX*1), Y4, Y4
-	VPXOR        Y5, Y4, Y4
-	VPMULLD      Y1, Y4, Y4
-	VPSRLD       $0x10, Y4, Y5
-	VPXOR        Y5, Y4, Y4
-	VPSRLD       $0x01, Y4, Y4
-	VPSUBD       Y3, Y4, Y3
-	VPSRLD       $0x1f, Y3, Y3
-	MOVL         $1, R8
-	VMOVD        R8, X4
-	VPBROADCASTD X4, Y4
-	VPSLLD       $0x01, Y2, Y5
-	VPSRLD       $0x01, Y5, Y5
-	VPOR         Y4, Y5, Y4
-	VCVTDQ2PS    Y4, Y4
-	MOVL         $const_firstSegment, R8
-	VMOVD        R8, X5
-	VPBROADCASTD X5, Y5
-	VPSRLD       $0x13, Y4, Y6
-	VPSUBD       Y5, Y6, Y5
-	VPSRLD       $0x1f, Y2, Y2
-	VPSLLD       $0x09, Y2, Y2
-	VPADDD       Y2, Y5, Y5
-	VPSLLD       $0x0a, Y3, Y2
-	VPADDD       Y2, Y5, Y5
+	VPBROADCASTD Variate_salt+0(CX), Y7
+	VPADDD       Keys_low+0(DX)(AX*1), Y7, Y7
+	VPSRLD       $0x10, Y7, Y8
+	VPXOR        Y8, Y7, Y7
+	VPMULLD      Y0, Y7, Y7
+	VPSRLD       $0x0f, Y7, Y8
+	VPXOR        Keys_high+0(DX)(AX*1), Y7, Y7
+	VPXOR        Y8, Y7, Y7
+	VPMULLD      Y1, Y7, Y7
+	VPSRLD       $0x10, Y7, Y8
+	VPXOR        Y8, Y7, Y7
+	VPSLLD       $0x01, Y7, Y8
+	VPSRLD       $0x01, Y8, Y8
+	VPOR         Y2, Y8, Y8
+	VCVTDQ2PS    Y8, Y8
+	VPSRLD       $0x13, Y8, Y9
+	VPSUBD       Y3, Y9, Y9
+	VPSRLD       $0x1f, Y7, Y7
+	VPSLLD       $0x09, Y7, Y7
+	VPADDD       Y7, Y9, Y9
+	VPSLLD       $0x0d, Y8, Y7
+	VPSRLD       $0x0d, Y7, Y7
+	VCVTDQ2PS    Y7, Y7
 	MOVQ         Variate_tables+0(CX), R8
-	VPSLLD       $0x0d, Y4, Y2
-	VPSRLD       $0x0d, Y2, Y2
-	VCVTDQ2PS    Y2, Y2
-	VPXOR        Y3, Y3, Y3
-	VPCMPEQD     Y4, Y4, Y4
-	VGATHERDPS   Y4, segment_slope+0(R8)(Y5*8), Y3
-	VMULPS       Y3, Y2, Y2
-	VPXOR        Y3, Y3, Y3
-	VPCMPEQD     Y4, Y4, Y4
-	VGATHERDPS   Y4, segment_base+0(R8)(Y5*8), Y3
-	VADDPS       Y3, Y2, Y2
-	VPBROADCASTD Variate_scale+0(CX), Y3
-	VMULPS       Y3, Y2, Y2
-	VPBROADCASTD Variate_offset+0(CX), Y3
-	VADDPS       Y3, Y2, Y2
-	VCVTTPS2DQ   Y2, Y2
-	VPBROADCASTD Variate_most+0(CX), Y3
-	VPMINSD      Y3, Y2, Y2
-	VPBROADCASTD Variate_least+0(CX), Y3
-	VPMAXSD      Y3, Y2, Y2
-	VMOVDQU      Y2, (BX)(AX*1)
+	VPXOR        Y8, Y8, Y8
+	VPUNPCKLDQ   Y8, Y9, Y10
+	VPXOR        Y11, Y11, Y11
+	VPCMPEQD     Y12, Y12, Y12
+	VGATHERQPD   Y12, (R8)(Y10*8), Y11
+	VPUNPCKHDQ   Y8, Y9, Y8
+	VPXOR        Y9, Y9, Y9
+	VPCMPEQD     Y10, Y10, Y10
+	VGATHERQPD   Y10, (R8)(Y8*8), Y9
+	VSHUFPS      $0x88, Y9, Y11, Y8
+	VSHUFPS      $0xdd, Y9, Y11, Y9
+	VMULPS       Y9, Y7, Y7
+	VADDPS       Y8, Y7, Y7
+	VPBROADCASTD Variate_scale+0(CX), Y8
+	VMULPS       Y8, Y7, Y7
+	VPBROADCASTD Variate_offset+0(CX), Y8
+	VADDPS       Y8, Y7, Y7
+	VCVTTPS2DQ   Y7, Y7
+	VPBROADCASTD Variate_most+0(CX), Y8
+	VPMINSD      Y8, Y7, Y7
+	VPBROADCASTD Variate_least+0(CX), Y8
+	VPMAXSD      Y8, Y7, Y7
+	VMOVDQU      Y7, (BX)(AX*1)
 	ADDQ         $0x20, AX
 	CMPQ         AX, DI
 	JB           inverseRow
-	JMP          filled
+	JMP          drawn
 
 inverseNot:
+	CMPL Variate_method+0(CX), $const_scored
+	JNE  scoredNot
+	XORQ AX, AX
+
+scoredRow:
+	VPBROADCASTD Variate_salt+0(CX), Y7
+	VPADDD       Keys_low+0(DX)(AX*1), Y7, Y7
+	VPSRLD       $0x10, Y7, Y8
+	VPXOR        Y8, Y7, Y7
+	VPMULLD      Y0, Y7, Y7
+	VPSRLD       $0x0f, Y7, Y8
+	VPXOR        Keys_high+0(DX)(AX*1), Y7, Y7
+	VPXOR        Y8, Y7, Y7
+	VPMULLD      Y1, Y7, Y7
+	VPSRLD       $0x10, Y7, Y8
+	VPXOR        Y8, Y7, Y7
+	VPBROADCASTD Variate_otherSalt+0(CX), Y8
+	VPADDD       Keys_high+0(DX)(AX*1), Y8, Y8
+	VPSRLD       $0x10, Y8, Y9
+	VPXOR        Y9, Y8, Y8
+	VPMULLD      Y0, Y8, Y8
+	VPSRLD       $0x0f, Y8, Y9
+	VPXOR        Keys_low+0(DX)(AX*1), Y8, Y8
+	VPXOR        Y9, Y8, Y8
+	VPMULLD      Y1, Y8, Y8
+	VPSRLD       $0x10, Y8, Y9
+	VPXOR        Y9, Y8, Y8
+	VPXOR        Y7, Y8, Y9
+	VPMULLD      Y0, Y9, Y9
+	VPBROADCASTD Variate_ownWeight+0(CX), Y10
+	VPMADDUBSW   Y4, Y7, Y7
+	VPMADDUBSW   Y4, Y8, Y8
+	VPADDW       Y7, Y8, Y7
+	VPMADDWD     Y5, Y7, Y7
+	VPBROADCASTD ·scoreTerms+0(SB), Y8
+	VPSUBD       Y6, Y7, Y7
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       Y8, Y7, Y7
+	VMULPS       Y7, Y7, Y8
+	VPBROADCASTD ·scoreTerms+4(SB), Y11
+	VPBROADCASTD ·scoreTerms+8(SB), Y12
+	VMULPS       Y8, Y11, Y11
+	VADDPS       Y12, Y11, Y11
+	VPBROADCASTD ·scoreTerms+12(SB), Y12
+	VMULPS       Y8, Y11, Y11
+	VADDPS       Y12, Y11, Y11
+	VPBROADCASTD ·scoreTerms+16(SB), Y12
+	VMULPS       Y8, Y11, Y8
+	VADDPS       Y12, Y8, Y8
+	VMULPS       Y7, Y8, Y7
+	VMULPS       Y10, Y7, Y7
+	MOVQ         Variate_common+0(CX), R8
+	VADDPS       Common_places+0(R8)(AX*1), Y7, Y7
+	VPBROADCASTD ·lastPlace+0(SB), Y8
+	VMINPS       Y8, Y7, Y7
+	VPXOR        Y8, Y8, Y8
+	VMAXPS       Y8, Y7, Y7
+	VCVTTPS2DQ   Y7, Y8
+	VCVTDQ2PS    Y8, Y10
+	VPBROADCASTD Variate_nextShare+0(CX), Y11
+	VPSRLD       $0x01, Y9, Y9
+	VPSUBD       Y11, Y9, Y9
+	VPSRLD       $0x1f, Y9, Y9
+	VPSLLD       $0x0a, Y9, Y9
+	VPADDD       Y9, Y8, Y8
+	VSUBPS       Y10, Y7, Y7
+	MOVQ         Variate_tables+0(CX), R8
+	VPXOR        Y9, Y9, Y9
+	VPUNPCKLDQ   Y9, Y8, Y10
+	VPXOR        Y11, Y11, Y11
+	VPCMPEQD     Y12, Y12, Y12
+	VGATHERQPD   Y12, (R8)(Y10*8), Y11
+	VPUNPCKHDQ   Y9, Y8, Y8
+	VPXOR        Y9, Y9, Y9
+	VPCMPEQD     Y10, Y10, Y10
+	VGATHERQPD   Y10, (R8)(Y8*8), Y9
+	VSHUFPS      $0x88, Y9, Y11, Y8
+	VSHUFPS      $0xdd, Y9, Y11, Y9
+	VMULPS       Y9, Y7, Y7
+	VADDPS       Y8, Y7, Y7
+	VPBROADCASTD Variate_scale+0(CX), Y8
+	VMULPS       Y8, Y7, Y7
+	VPBROADCASTD Variate_offset+0(CX), Y8
+	VADDPS       Y8, Y7, Y7
+	VCVTTPS2DQ   Y7, Y7
+	VPBROADCASTD Variate_most+0(CX), Y8
+	VPMINSD      Y8, Y7, Y7
+	VPBROADCASTD Variate_least+0(CX), Y8
+	VPMAXSD      Y8, Y7, Y7
+	VMOVDQU      Y7, (BX)(AX*1)
+	ADDQ         $0x20, AX
+	CMPQ         AX, DI
+	JB           scoredRow
+	JMP          drawn
+
+scoredNot:
+	CMPL Variate_method+0(CX), $const_mixture
+	JNE  mixtureNot
+	XORQ AX, AX
+
+mixtureRow:
+	VPBROADCASTD Variate_salt+0(CX), Y7
+	VPADDD       Keys_low+0(DX)(AX*1), Y7, Y7
+	VPSRLD       $0x10, Y7, Y8
+	VPXOR        Y8, Y7, Y7
+	VPMULLD      Y0, Y7, Y7
+	VPSRLD       $0x0f, Y7, Y8
+	VPXOR        Keys_high+0(DX)(AX*1), Y7, Y7
+	VPXOR        Y8, Y7, Y7
+	VPMULLD      Y1, Y7, Y7
+	VPSRLD       $0x10, Y7, Y8
+	VPXOR        Y8, Y7, Y7
+	VPSLLD       $0x01, Y7, Y8
+	VPSRLD       $0x01, Y8, Y8
+	VPOR         Y2, Y8, Y8
+	VCVTDQ2PS    Y8, Y8
+	VPSRLD       $0x13, Y8, Y9
+	VPSUBD       Y3, Y9, Y9
+	VPSRLD       $0x1f, Y7, Y7
+	VPSLLD       $0x09, Y7, Y7
+	VPADDD       Y7, Y9, Y9
+	VPSLLD       $0x0d, Y8, Y7
+	VPSRLD       $0x0d, Y7, Y7
+	VCVTDQ2PS    Y7, Y7
+	VPBROADCASTD Variate_otherSalt+0(CX), Y8
+	VPADDD       Keys_high+0(DX)(AX*1), Y8, Y8
+	VPSRLD       $0x10, Y8, Y10
+	VPXOR        Y10, Y8, Y8
+	VPMULLD      Y0, Y8, Y8
+	VPSRLD       $0x0f, Y8, Y10
+	VPXOR        Keys_low+0(DX)(AX*1), Y8, Y8
+	VPXOR        Y10, Y8, Y8
+	VPMULLD      Y1, Y8, Y8
+	VPSRLD       $0x10, Y8, Y10
+	VPXOR        Y10, Y8, Y8
+	VPBROADCASTD Variate_nextShare+0(CX), Y10
+	VPSRLD       $0x01, Y8, Y8
+	VPSUBD       Y10, Y8, Y8
+	VPSRLD       $0x1f, Y8, Y8
+	VPSLLD       $0x0a, Y8, Y8
+	VPADDD       Y8, Y9, Y8
+	MOVQ         Variate_tables+0(CX), R8
+	VPXOR        Y9, Y9, Y9
+	VPUNPCKLDQ   Y9, Y8, Y10
+	VPXOR        Y11, Y11, Y11
+	VPCMPEQD     Y12, Y12, Y12
+	VGATHERQPD   Y12, (R8)(Y10*8), Y11
+	VPUNPCKHDQ   Y9, Y8, Y8
+	VPXOR        Y9, Y9, Y9
+	VPCMPEQD     Y10, Y10, Y10
+	VGATHERQPD   Y10, (R8)(Y8*8), Y9
+	VSHUFPS      $0x88, Y9, Y11, Y8
+	VSHUFPS      $0xdd, Y9, Y11, Y9
+	VMULPS       Y9, Y7, Y7
+	VADDPS       Y8, Y7, Y7
+	VPBROADCASTD Variate_scale+0(CX), Y8
+	VMULPS       Y8, Y7, Y7
+	VPBROADCASTD Variate_offset+0(CX), Y8
+	VADDPS       Y8, Y7, Y7
+	VCVTTPS2DQ   Y7, Y7
+	VPBROADCASTD Variate_most+0(CX), Y8
+	VPMINSD      Y8, Y7, Y7
+	VPBROADCASTD Variate_least+0(CX), Y8
+	VPMAXSD      Y8, Y7, Y7
+	VMOVDQU      Y7, (BX)(AX*1)
+	ADDQ         $0x20, AX
+	CMPQ         AX, DI
+	JB           mixtureRow
+	JMP          drawn
+
+mixtureNot:
 	CMPL Variate_method+0(CX), $const_uniform
 	JNE  uniformNot
+	XORQ AX, AX
 
 uniformRow:
-	VPBROADCASTD Variate_salt+0(CX), Y2
-	VPADDD       Keys_low+0(DX)(AX*1), Y2, Y2
-	VPSRLD       $0x10, Y2, Y3
-	VPXOR        Y3, Y2, Y2
-	VPMULLD      Y0, Y2, Y2
-	VPSRLD       $0x0f, Y2, Y3
-	VPXOR        Keys_high+0(DX)(AX*1), Y2, Y2
-	VPXOR        Y3, Y2, Y2
-	VPMULLD      Y1, Y2, Y2
-	VPSRLD       $0x10, Y2, Y3
-	VPXOR        Y3, Y2, Y2
-	VPSRLD       $0x08, Y2, Y2
-	VCVTDQ2PS    Y2, Y2
-	VPBROADCASTD Variate_scale+0(CX), Y3
-	VMULPS       Y3, Y2, Y2
-	VPBROADCASTD Variate_offset+0(CX), Y3
-	VADDPS       Y3, Y2, Y2
-	VCVTTPS2DQ   Y2, Y2
-	VPBROADCASTD Variate_most+0(CX), Y3
-	VPMINSD      Y3, Y2, Y2
-	VPBROADCASTD Variate_least+0(CX), Y3
-	VPMAXSD      Y3, Y2, Y2
-	VMOVDQU      Y2, (BX)(AX*1)
+	VPBROADCASTD Variate_salt+0(CX), Y7
+	VPADDD       Keys_low+0(DX)(AX*1), Y7, Y7
+	VPSRLD       $0x10, Y7, Y8
+	VPXOR        Y8, Y7, Y7
+	VPMULLD      Y0, Y7, Y7
+	VPSRLD       $0x0f, Y7, Y8
+	VPXOR        Keys_high+0(DX)(AX*1), Y7, Y7
+	VPXOR        Y8, Y7, Y7
+	VPMULLD      Y1, Y7, Y7
+	VPSRLD       $0x10, Y7, Y8
+	VPXOR        Y8, Y7, Y7
+	VPSRLD       $0x08, Y7, Y7
+	VCVTDQ2PS    Y7, Y7
+	VPBROADCASTD Variate_scale+0(CX), Y8
+	VMULPS       Y8, Y7, Y7
+	VPBROADCASTD Variate_offset+0(CX), Y8
+	VADDPS       Y8, Y7, Y7
+	VCVTTPS2DQ   Y7, Y7
+	VPBROADCASTD Variate_most+0(CX), Y8
+	VPMINSD      Y8, Y7, Y7
+	VPBROADCASTD Variate_least+0(CX), Y8
+	VPMAXSD      Y8, Y7, Y7
+	VMOVDQU      Y7, (BX)(AX*1)
 	ADDQ         $0x20, AX
 	CMPQ         AX, DI
 	JB           uniformRow
-	JMP          filled
+	JMP          drawn
 
 uniformNot:
+	XORQ AX, AX
+
 constantRow:
-	VPBROADCASTD Variate_least+0(CX), Y2
-	VMOVDQU      Y2, (BX)(AX*1)
+	VPBROADCASTD Variate_least+0(CX), Y7
+	VMOVDQU      Y7, (BX)(AX*1)
 	ADDQ         $0x20, AX
 	CMPQ         AX, DI
 	JB           constantRow
+
+drawn:
+	MOVQ  Variate_impact+0(CX), R8
+	TESTQ R8, R8
+	JEQ   filled
+	XORQ  AX, AX
+
+impactRow:
+	VMOVDQU      (BX)(AX*1), Y7
+	VCVTDQ2PS    Y7, Y8
+	VMULPS       Impact_growth+0(R8)(AX*1), Y8, Y8
+	VPBROADCASTD ·mostGrowth+0(SB), Y9
+	VMINPS       Y9, Y8, Y8
+	VCVTPS2DQ    Y8, Y8
+	VPADDD       Y7, Y8, Y8
+	VPMINSD      Y2, Y7, Y7
+	VPMAXSD      Y7, Y8, Y8
+	VMOVDQU      Impact_cancelled+0(R8)(AX*1), Y7
+	VPSUBD       Y2, Y7, Y7
+	VPAND        Y7, Y8, Y8
+	VPADDD       Impact_delay+0(R8)(AX*1), Y8, Y8
+	VPBROADCASTD Variate_longest+0(CX), Y7
+	VPMINUD      Y7, Y8, Y7
+	VMOVDQU      Y7, (BX)(AX*1)
+	ADDQ         $0x20, AX
+	CMPQ         AX, DI
+	JB           impactRow
 
 filled:
 	ADDQ $Variate__size, CX
@@ -206,8 +405,23 @@ TEXT ·fillAVX512(SB), NOSPLIT, $0-8
 	VMOVD        BX, X0
 	VPBROADCASTD X0, Z0
 	MOVL         $const_secondMultiplier, BX
-	VMOVD        BX, X3
-	VPBROADCASTD X3, Z3
+	VMOVD        BX, X11
+	VPBROADCASTD X11, Z11
+	MOVL         $1, BX
+	VMOVD        BX, X12
+	VPBROADCASTD X12, Z12
+	MOVL         $const_firstSegment, BX
+	VMOVD        BX, X13
+	VPBROADCASTD X13, Z13
+	MOVL         $const_byteOnes, BX
+	VMOVD        BX, X14
+	VPBROADCASTD X14, Z14
+	MOVL         $const_halfWeights, BX
+	VMOVD        BX, X15
+	VPBROADCASTD X15, Z15
+	MOVL         $const_meanOfSum, BX
+	VMOVD        BX, X16
+	VPBROADCASTD X16, Z16
 	MOVQ         fillJob_rows+0(AX), BX
 	MOVQ         fillJob_rows+8(AX), SI
 	LEAQ         (BX)(SI*4), SI
@@ -215,171 +429,355 @@ TEXT ·fillAVX512(SB), NOSPLIT, $0-8
 	SHLQ         $0x02, DI
 
 variate:
-	XORQ AX, AX
 	CMPL Variate_method+0(CX), $const_secondOfFour
 	JNE  secondOfFourNot
+	XORQ AX, AX
 
 secondOfFourRow:
-	VPBROADCASTD Variate_salt+0(CX), Z4
-	VPADDD       Keys_low+0(DX)(AX*1), Z4, Z4
-	VPSRLD       $0x10, Z4, Z5
-	VPXORD       Z5, Z4, Z4
-	VPMULLD      Z0, Z4, Z4
-	VPSRLD       $0x0f, Z4, Z5
-	VPXORD       Keys_high+0(DX)(AX*1), Z4, Z4
-	VPXORD       Z5, Z4, Z4
-	VPMULLD      Z3, Z4, Z4
-	VPSRLD       $0x10, Z4, Z5
-	VPXORD       Z5, Z4, Z4
-	VPBROADCASTD Variate_otherSalt+0(CX), Z5
-	VPADDD       Keys_high+0(DX)(AX*1), Z5, Z5
-	VPSRLD       $0x10, Z5, Z6
-	VPXORD       Z6, Z5, Z5
-	VPMULLD      Z0, Z5, Z5
-	VPSRLD       $0x0f, Z5, Z6
-	VPXORD       Keys_low+0(DX)(AX*1), Z5, Z5
-	VPXORD       Z6, Z5, Z5
-	VPMULLD      Z3, Z5, Z5
-	VPSRLD       $0x10, Z5, Z6
-	VPXORD       Z6, Z5, Z5
-	VPMINUW      Z4, Z5, Z6
-	VPMAXUW      Z4, Z5, Z4
-	VPSRLD       $0x10, Z6, Z5
-	VPMAXUW      Z5, Z6, Z6
-	VPSRLD       $0x10, Z4, Z5
-	VPMINUW      Z5, Z4, Z4
-	VPMINUW      Z6, Z4, Z4
-	VCVTDQ2PS    Z4, Z4
-	VPBROADCASTD Variate_scale+0(CX), Z5
-	VMULPS       Z5, Z4, Z4
-	VPBROADCASTD Variate_offset+0(CX), Z5
-	VADDPS       Z5, Z4, Z4
-	VCVTTPS2DQ   Z4, Z4
-	VPBROADCASTD Variate_most+0(CX), Z5
-	VPMINSD      Z5, Z4, Z4
-	VPBROADCASTD Variate_least+0(CX), Z5
-	VPMAXSD      Z5, Z4, Z4
-	VMOVDQU32    Z4, (BX)(AX*1)
+	VPBROADCASTD Variate_salt+0(CX), Z17
+	VPADDD       Keys_low+0(DX)(AX*1), Z17, Z17
+	VPSRLD       $0x10, Z17, Z18
+	VPXORD       Z18, Z17, Z17
+	VPMULLD      Z0, Z17, Z17
+	VPSRLD       $0x0f, Z17, Z18
+	VPXORD       Keys_high+0(DX)(AX*1), Z17, Z17
+	VPXORD       Z18, Z17, Z17
+	VPMULLD      Z11, Z17, Z17
+	VPSRLD       $0x10, Z17, Z18
+	VPXORD       Z18, Z17, Z17
+	VPBROADCASTD Variate_otherSalt+0(CX), Z18
+	VPADDD       Keys_high+0(DX)(AX*1), Z18, Z18
+	VPSRLD       $0x10, Z18, Z19
+	VPXORD       Z19, Z18, Z18
+	VPMULLD      Z0, Z18, Z18
+	VPSRLD       $0x0f, Z18, Z19
+	VPXORD       Keys_low+0(DX)(AX*1), Z18, Z18
+	VPXORD       Z19, Z18, Z18
+	VPMULLD      Z11, Z18, Z18
+	VPSRLD       $0x10, Z18, Z19
+	VPXORD       Z19, Z18, Z18
+	VPMINUW      Z17, Z18, Z19
+	VPMAXUW      Z17, Z18, Z17
+	VPSRLD       $0x10, Z19, Z18
+	VPMAXUW      Z18, Z19, Z19
+	VPSRLD       $0x10, Z17, Z18
+	VPMINUW      Z18, Z17, Z17
+	VPMINUW      Z19, Z17, Z17
+	VCVTDQ2PS    Z17, Z17
+	VPBROADCASTD Variate_scale+0(CX), Z18
+	VMULPS       Z18, Z17, Z17
+	VPBROADCASTD Variate_offset+0(CX), Z18
+	VADDPS       Z18, Z17, Z17
+	VCVTTPS2DQ   Z17, Z17
+	VPBROADCASTD Variate_most+0(CX), Z18
+	VPMINSD      Z18, Z17, Z17
+	VPBROADCASTD Variate_least+0(CX), Z18
+	VPMAXSD      Z18, Z17, Z17
+	VMOVDQU32    Z17, (BX)(AX*1)
 	ADDQ         $0x40, AX
 	CMPQ         AX, DI
 	JB           secondOfFourRow
-	JMP          filled
+	JMP          drawn
 
 secondOfFourNot:
 	CMPL Variate_method+0(CX), $const_inverse
 	JNE  inverseNot
+	XORQ AX, AX
 
 inverseRow:
-	VPBROADCASTD Variate_salt+0(CX), Z4
-	VPADDD       Keys_low+0(DX)(AX*1), Z4, Z4
-	VPSRLD       $0x10, Z4, Z5
-	VPXORD       Z5, Z4, Z4
-	VPMULLD      Z0, Z4, Z4
-	VPSRLD       $0x0f, Z4, Z5
-	VPXORD       Keys_high+0(DX)(AX*1), Z4, Z4
-	VPXORD       Z5, Z4, Z4
-	VPMULLD      Z3, Z4, Z4
-	VPSRLD       $0x10, Z4, Z5
-	VPXORD       Z5, Z4, Z4
-	VPBROADCASTD Variate_nextShare+0(CX), Z5
-	VPBROADCASTD Variate_otherSalt+0(CX), Z6
-	VPADDD       Keys_high+0(DX)(AX*1), Z6, Z6
-	VPSRLD       $0x10, Z6, Z7
-	VPXORD       Z7, Z6, Z6
-	VPMULLD      Z0, Z6, Z6
-	VPSRLD       $0x0f, Z6, Z7
-	VPXORD       Keys_low+0(DX)(AX*1), Z6, Z6
-	VPXORD       Z7, Z6, Z6
-	VPMULLD      Z3, Z6, Z6
-	VPSRLD       $0x10, Z6, Z7
-	VPXORD       Z7, Z6, Z6
-	VPSRLD       $0x01, Z6, Z6
-	VPSUBD       Z5, Z6, Z5
-	VPSRLD       $0x1f, Z5, Z5
-	MOVL         $1, R8
-	VMOVD        R8, X6
-	VPBROADCASTD X6, Z6
-	VPSLLD       $0x01, Z4, Z7
-	VPSRLD       $0x01, Z7, Z7
-	VPORD        Z6, Z7, Z6
-	VCVTDQ2PS    Z6, Z6
-	MOVL         $const_firstSegment, R8
-	VMOVD        R8, X7
-	VPBROADCASTD X7, Z7
-	VPSRLD       $0x13, Z6, Z8
-	VPSUBD       Z7, Z8, Z7
-	VPSRLD       $0x1f, Z4, Z4
-	VPSLLD       $0x09, Z4, Z4
-	VPADDD       Z4, Z7, Z7
-	VPSLLD       $0x0a, Z5, Z4
-	VPADDD       Z4, Z7, Z7
+	VPBROADCASTD Variate_salt+0(CX), Z17
+	VPADDD       Keys_low+0(DX)(AX*1), Z17, Z17
+	VPSRLD       $0x10, Z17, Z18
+	VPXORD       Z18, Z17, Z17
+	VPMULLD      Z0, Z17, Z17
+	VPSRLD       $0x0f, Z17, Z18
+	VPXORD       Keys_high+0(DX)(AX*1), Z17, Z17
+	VPXORD       Z18, Z17, Z17
+	VPMULLD      Z11, Z17, Z17
+	VPSRLD       $0x10, Z17, Z18
+	VPXORD       Z18, Z17, Z17
+	VPSLLD       $0x01, Z17, Z18
+	VPSRLD       $0x01, Z18, Z18
+	VPORD        Z12, Z18, Z18
+	VCVTDQ2PS    Z18, Z18
+	VPSRLD       $0x13, Z18, Z19
+	VPSUBD       Z13, Z19, Z19
+	VPSRLD       $0x1f, Z17, Z17
+	VPSLLD       $0x09, Z17, Z17
+	VPADDD       Z17, Z19, Z19
+	VPSLLD       $0x0d, Z18, Z17
+	VPSRLD       $0x0d, Z17, Z17
+	VCVTDQ2PS    Z17, Z17
 	MOVQ         Variate_tables+0(CX), R8
-	VPSLLD       $0x0d, Z6, Z4
-	VPSRLD       $0x0d, Z4, Z4
-	VCVTDQ2PS    Z4, Z4
 	VPXORD       Z1, Z1, Z1
-	KXNORW       K1, K1, K1
-	VGATHERDPS   segment_slope+0(R8)(Z7*8), K1, Z1
-	VMULPS       Z1, Z4, Z4
+	VPUNPCKLDQ   Z1, Z19, Z18
 	VPXORD       Z2, Z2, Z2
+	KXNORW       K1, K1, K1
+	VGATHERQPD   (R8)(Z18*8), K1, Z2
+	VPUNPCKHDQ   Z1, Z19, Z18
+	VPXORD       Z3, Z3, Z3
 	KXNORW       K2, K2, K2
-	VGATHERDPS   segment_base+0(R8)(Z7*8), K2, Z2
-	VADDPS       Z2, Z4, Z4
-	VPBROADCASTD Variate_scale+0(CX), Z5
-	VMULPS       Z5, Z4, Z4
-	VPBROADCASTD Variate_offset+0(CX), Z5
-	VADDPS       Z5, Z4, Z4
-	VCVTTPS2DQ   Z4, Z4
-	VPBROADCASTD Variate_most+0(CX), Z5
-	VPMINSD      Z5, Z4, Z4
-	VPBROADCASTD Variate_least+0(CX), Z5
-	VPMAXSD      Z5, Z4, Z4
-	VMOVDQU32    Z4, (BX)(AX*1)
+	VGATHERQPD   (R8)(Z18*8), K2, Z3
+	VSHUFPS      $0x88, Z3, Z2, Z18
+	VSHUFPS      $0xdd, Z3, Z2, Z19
+	VMULPS       Z19, Z17, Z17
+	VADDPS       Z18, Z17, Z17
+	VPBROADCASTD Variate_scale+0(CX), Z18
+	VMULPS       Z18, Z17, Z17
+	VPBROADCASTD Variate_offset+0(CX), Z18
+	VADDPS       Z18, Z17, Z17
+	VCVTTPS2DQ   Z17, Z17
+	VPBROADCASTD Variate_most+0(CX), Z18
+	VPMINSD      Z18, Z17, Z17
+	VPBROADCASTD Variate_least+0(CX), Z18
+	VPMAXSD      Z18, Z17, Z17
+	VMOVDQU32    Z17, (BX)(AX*1)
 	ADDQ         $0x40, AX
 	CMPQ         AX, DI
 	JB           inverseRow
-	JMP          filled
+	JMP          drawn
 
 inverseNot:
+	CMPL Variate_method+0(CX), $const_scored
+	JNE  scoredNot
+	XORQ AX, AX
+
+scoredRow:
+	VPBROADCASTD Variate_salt+0(CX), Z17
+	VPADDD       Keys_low+0(DX)(AX*1), Z17, Z17
+	VPSRLD       $0x10, Z17, Z18
+	VPXORD       Z18, Z17, Z17
+	VPMULLD      Z0, Z17, Z17
+	VPSRLD       $0x0f, Z17, Z18
+	VPXORD       Keys_high+0(DX)(AX*1), Z17, Z17
+	VPXORD       Z18, Z17, Z17
+	VPMULLD      Z11, Z17, Z17
+	VPSRLD       $0x10, Z17, Z18
+	VPXORD       Z18, Z17, Z17
+	VPBROADCASTD Variate_otherSalt+0(CX), Z18
+	VPADDD       Keys_high+0(DX)(AX*1), Z18, Z18
+	VPSRLD       $0x10, Z18, Z19
+	VPXORD       Z19, Z18, Z18
+	VPMULLD      Z0, Z18, Z18
+	VPSRLD       $0x0f, Z18, Z19
+	VPXORD       Keys_low+0(DX)(AX*1), Z18, Z18
+	VPXORD       Z19, Z18, Z18
+	VPMULLD      Z11, Z18, Z18
+	VPSRLD       $0x10, Z18, Z19
+	VPXORD       Z19, Z18, Z18
+	VPXORD       Z17, Z18, Z19
+	VPMULLD      Z0, Z19, Z19
+	VPBROADCASTD Variate_ownWeight+0(CX), Z20
+	VPMADDUBSW   Z14, Z17, Z17
+	VPMADDUBSW   Z14, Z18, Z18
+	VPADDW       Z17, Z18, Z17
+	VPMADDWD     Z15, Z17, Z17
+	VPBROADCASTD ·scoreTerms+0(SB), Z18
+	VPSUBD       Z16, Z17, Z17
+	VCVTDQ2PS    Z17, Z17
+	VMULPS       Z18, Z17, Z17
+	VMULPS       Z17, Z17, Z18
+	VPBROADCASTD ·scoreTerms+4(SB), Z21
+	VPBROADCASTD ·scoreTerms+8(SB), Z22
+	VMULPS       Z18, Z21, Z21
+	VADDPS       Z22, Z21, Z21
+	VPBROADCASTD ·scoreTerms+12(SB), Z22
+	VMULPS       Z18, Z21, Z21
+	VADDPS       Z22, Z21, Z21
+	VPBROADCASTD ·scoreTerms+16(SB), Z22
+	VMULPS       Z18, Z21, Z18
+	VADDPS       Z22, Z18, Z18
+	VMULPS       Z17, Z18, Z17
+	VMULPS       Z20, Z17, Z17
+	MOVQ         Variate_common+0(CX), R8
+	VADDPS       Common_places+0(R8)(AX*1), Z17, Z17
+	VPBROADCASTD ·lastPlace+0(SB), Z18
+	VMINPS       Z18, Z17, Z17
+	VPXORD       Z4, Z4, Z4
+	VMAXPS       Z4, Z17, Z17
+	VCVTTPS2DQ   Z17, Z18
+	VCVTDQ2PS    Z18, Z20
+	VPBROADCASTD Variate_nextShare+0(CX), Z21
+	VPSRLD       $0x01, Z19, Z19
+	VPSUBD       Z21, Z19, Z19
+	VPSRLD       $0x1f, Z19, Z19
+	VPSLLD       $0x0a, Z19, Z19
+	VPADDD       Z19, Z18, Z18
+	VSUBPS       Z20, Z17, Z17
+	MOVQ         Variate_tables+0(CX), R8
+	VPXORD       Z5, Z5, Z5
+	VPUNPCKLDQ   Z5, Z18, Z19
+	VPXORD       Z6, Z6, Z6
+	KXNORW       K3, K3, K3
+	VGATHERQPD   (R8)(Z19*8), K3, Z6
+	VPUNPCKHDQ   Z5, Z18, Z18
+	VPXORD       Z7, Z7, Z7
+	KXNORW       K4, K4, K4
+	VGATHERQPD   (R8)(Z18*8), K4, Z7
+	VSHUFPS      $0x88, Z7, Z6, Z18
+	VSHUFPS      $0xdd, Z7, Z6, Z19
+	VMULPS       Z19, Z17, Z17
+	VADDPS       Z18, Z17, Z17
+	VPBROADCASTD Variate_scale+0(CX), Z18
+	VMULPS       Z18, Z17, Z17
+	VPBROADCASTD Variate_offset+0(CX), Z18
+	VADDPS       Z18, Z17, Z17
+	VCVTTPS2DQ   Z17, Z17
+	VPBROADCASTD Variate_most+0(CX), Z18
+	VPMINSD      Z18, Z17, Z17
+	VPBROADCASTD Variate_least+0(CX), Z18
+	VPMAXSD      Z18, Z17, Z17
+	VMOVDQU32    Z17, (BX)(AX*1)
+	ADDQ         $0x40, AX
+	CMPQ         AX, DI
+	JB           scoredRow
+	JMP          drawn
+
+scoredNot:
+	CMPL Variate_method+0(CX), $const_mixture
+	JNE  mixtureNot
+	XORQ AX, AX
+
+mixtureRow:
+	VPBROADCASTD Variate_salt+0(CX), Z17
+	VPADDD       Keys_low+0(DX)(AX*1), Z17, Z17
+	VPSRLD       $0x10, Z17, Z18
+	VPXORD       Z18, Z17, Z17
+	VPMULLD      Z0, Z17, Z17
+	VPSRLD       $0x0f, Z17, Z18
+	VPXORD       Keys_high+0(DX)(AX*1), Z17, Z17
+	VPXORD       Z18, Z17, Z17
+	VPMULLD      Z11, Z17, Z17
+	VPSRLD       $0x10, Z17, Z18
+	VPXORD       Z18, Z17, Z17
+	VPSLLD       $0x01, Z17, Z18
+	VPSRLD       $0x01, Z18, Z18
+	VPORD        Z12, Z18, Z18
+	VCVTDQ2PS    Z18, Z18
+	VPSRLD       $0x13, Z18, Z19
+	VPSUBD       Z13, Z19, Z19
+	VPSRLD       $0x1f, Z17, Z17
+	VPSLLD       $0x09, Z17, Z17
+	VPADDD       Z17, Z19, Z19
+	VPSLLD       $0x0d, Z18, Z17
+	VPSRLD       $0x0d, Z17, Z17
+	VCVTDQ2PS    Z17, Z17
+	VPBROADCASTD Variate_otherSalt+0(CX), Z18
+	VPADDD       Keys_high+0(DX)(AX*1), Z18, Z18
+	VPSRLD       $0x10, Z18, Z20
+	VPXORD       Z20, Z18, Z18
+	VPMULLD      Z0, Z18, Z18
+	VPSRLD       $0x0f, Z18, Z20
+	VPXORD       Keys_low+0(DX)(AX*1), Z18, Z18
+	VPXORD       Z20, Z18, Z18
+	VPMULLD      Z11, Z18, Z18
+	VPSRLD       $0x10, Z18, Z20
+	VPXORD       Z20, Z18, Z18
+	VPBROADCASTD Variate_nextShare+0(CX), Z20
+	VPSRLD       $0x01, Z18, Z18
+	VPSUBD       Z20, Z18, Z18
+	VPSRLD       $0x1f, Z18, Z18
+	VPSLLD       $0x0a, Z18, Z18
+	VPADDD       Z18, Z19, Z18
+	MOVQ         Variate_tables+0(CX), R8
+	VPXORD       Z8, Z8, Z8
+	VPUNPCKLDQ   Z8, Z18, Z19
+	VPXORD       Z9, Z9, Z9
+	KXNORW       K5, K5, K5
+	VGATHERQPD   (R8)(Z19*8), K5, Z9
+	VPUNPCKHDQ   Z8, Z18, Z18
+	VPXORD       Z10, Z10, Z10
+	KXNORW       K6, K6, K6
+	VGATHERQPD   (R8)(Z18*8), K6, Z10
+	VSHUFPS      $0x88, Z10, Z9, Z18
+	VSHUFPS      $0xdd, Z10, Z9, Z19
+	VMULPS       Z19, Z17, Z17
+	VADDPS       Z18, Z17, Z17
+	VPBROADCASTD Variate_scale+0(CX), Z18
+	VMULPS       Z18, Z17, Z17
+	VPBROADCASTD Variate_offset+0(CX), Z18
+	VADDPS       Z18, Z17, Z17
+	VCVTTPS2DQ   Z17, Z17
+	VPBROADCASTD Variate_most+0(CX), Z18
+	VPMINSD      Z18, Z17, Z17
+	VPBROADCASTD Variate_least+0(CX), Z18
+	VPMAXSD      Z18, Z17, Z17
+	VMOVDQU32    Z17, (BX)(AX*1)
+	ADDQ         $0x40, AX
+	CMPQ         AX, DI
+	JB           mixtureRow
+	JMP          drawn
+
+mixtureNot:
 	CMPL Variate_method+0(CX), $const_uniform
 	JNE  uniformNot
+	XORQ AX, AX
 
 uniformRow:
-	VPBROADCASTD Variate_salt+0(CX), Z4
-	VPADDD       Keys_low+0(DX)(AX*1), Z4, Z4
-	VPSRLD       $0x10, Z4, Z5
-	VPXORD       Z5, Z4, Z4
-	VPMULLD      Z0, Z4, Z4
-	VPSRLD       $0x0f, Z4, Z5
-	VPXORD       Keys_high+0(DX)(AX*1), Z4, Z4
-	VPXORD       Z5, Z4, Z4
-	VPMULLD      Z3, Z4, Z4
-	VPSRLD       $0x10, Z4, Z5
-	VPXORD       Z5, Z4, Z4
-	VPSRLD       $0x08, Z4, Z4
-	VCVTDQ2PS    Z4, Z4
-	VPBROADCASTD Variate_scale+0(CX), Z5
-	VMULPS       Z5, Z4, Z4
-	VPBROADCASTD Variate_offset+0(CX), Z5
-	VADDPS       Z5, Z4, Z4
-	VCVTTPS2DQ   Z4, Z4
-	VPBROADCASTD Variate_most+0(CX), Z5
-	VPMINSD      Z5, Z4, Z4
-	VPBROADCASTD Variate_least+0(CX), Z5
-	VPMAXSD      Z5, Z4, Z4
-	VMOVDQU32    Z4, (BX)(AX*1)
+	VPBROADCASTD Variate_salt+0(CX), Z17
+	VPADDD       Keys_low+0(DX)(AX*1), Z17, Z17
+	VPSRLD       $0x10, Z17, Z18
+	VPXORD       Z18, Z17, Z17
+	VPMULLD      Z0, Z17, Z17
+	VPSRLD       $0x0f, Z17, Z18
+	VPXORD       Keys_high+0(DX)(AX*1), Z17, Z17
+	VPXORD       Z18, Z17, Z17
+	VPMULLD      Z11, Z17, Z17
+	VPSRLD       $0x10, Z17, Z18
+	VPXORD       Z18, Z17, Z17
+	VPSRLD       $0x08, Z17, Z17
+	VCVTDQ2PS    Z17, Z17
+	VPBROADCASTD Variate_scale+0(CX), Z18
+	VMULPS       Z18, Z17, Z17
+	VPBROADCASTD Variate_offset+0(CX), Z18
+	VADDPS       Z18, Z17, Z17
+	VCVTTPS2DQ   Z17, Z17
+	VPBROADCASTD Variate_most+0(CX), Z18
+	VPMINSD      Z18, Z17, Z17
+	VPBROADCASTD Variate_least+0(CX), Z18
+	VPMAXSD      Z18, Z17, Z17
+	VMOVDQU32    Z17, (BX)(AX*1)
 	ADDQ         $0x40, AX
 	CMPQ         AX, DI
 	JB           uniformRow
-	JMP          filled
+	JMP          drawn
 
 uniformNot:
+	XORQ AX, AX
+
 constantRow:
-	VPBROADCASTD Variate_least+0(CX), Z4
-	VMOVDQU32    Z4, (BX)(AX*1)
+	VPBROADCASTD Variate_least+0(CX), Z17
+	VMOVDQU32    Z17, (BX)(AX*1)
 	ADDQ         $0x40, AX
 	CMPQ         AX, DI
 	JB           constantRow
+
+drawn:
+	MOVQ  Variate_impact+0(CX), R8
+	TESTQ R8, R8
+	JEQ   filled
+	XORQ  AX, AX
+
+impactRow:
+	VMOVDQU32    (BX)(AX*1), Z17
+	VCVTDQ2PS    Z17, Z18
+	VMULPS       Impact_growth+0(R8)(AX*1), Z18, Z18
+	VPBROADCASTD ·mostGrowth+0(SB), Z19
+	VMINPS       Z19, Z18, Z18
+	VCVTPS2DQ    Z18, Z18
+	VPADDD       Z17, Z18, Z18
+	VPMINSD      Z12, Z17, Z17
+	VPMAXSD      Z17, Z18, Z18
+	VMOVDQU32    Impact_cancelled+0(R8)(AX*1), Z17
+	VPSUBD       Z12, Z17, Z17
+	VPANDD       Z17, Z18, Z18
+	VPADDD       Impact_delay+0(R8)(AX*1), Z18, Z18
+	VPBROADCASTD Variate_longest+0(CX), Z17
+	VPMINUD      Z17, Z18, Z17
+	VMOVDQU32    Z17, (BX)(AX*1)
+	ADDQ         $0x40, AX
+	CMPQ         AX, DI
+	JB           impactRow
 
 filled:
 	ADDQ $Variate__size, CX

@@ -1,27 +1,9 @@
 // Package sample draws random quantities from a counter-based generator: each draw is a pure
 // function of the seed, the purpose, the replication and the quantity.
+//
+// To add a law, give it a Family and an entry in families.go. Its tables, its vector kernels and
+// its correlation all follow from the density there.
 package sample
-
-import (
-	"math"
-
-	"github.com/tstar/tstar/internal/model/portable"
-)
-
-// A Family is a kind of standard law.
-type Family uint8
-
-// The standard laws. A and B are the fields of Law.
-const (
-	Fixed       Family = iota // always 0
-	Paper                     // Beta(2,3) on [0,1]
-	Uniform                   // on [0,1]
-	Pert                      // Beta(1+4A, 5−4A) on [0,1]: its mode is A
-	Triangular                // on [0,1] with mode A
-	Beta                      // Beta(A, B) on [0,1]
-	Exponential               // mean 1
-	Lognormal                 // mean 1; A is the deviation of its logarithm
-)
 
 // A Law is that of Offset + Scale × X, where X has the standard law of the family.
 type Law struct {
@@ -30,41 +12,20 @@ type Law struct {
 	Offset, Scale float64
 }
 
-// Mean returns the expected value.
-func (l Law) Mean() float64 {
-	x := 0.0
-	switch l.Family {
-	case Fixed:
-	case Paper:
-		x = 0.4
-	case Uniform:
-		x = 0.5
-	case Pert:
-		x = (1 + float64(4*l.A)) / 6
-	case Triangular:
-		x = (1 + l.A) / 3
-	case Beta:
-		x = l.A / (l.A + l.B)
-	case Exponential, Lognormal:
-		x = 1
-	}
-	return l.Offset + float64(l.Scale*x)
-}
+func (l Law) place(x float64) float64 { return l.Offset + float64(l.Scale*x) }
 
-// Ceiling returns a value that no draw exceeds. Unbounded laws are cut off where less than one
-// draw in 10^9 would lie beyond.
-func (l Law) Ceiling() float64 {
-	x := 1.0
-	switch l.Family {
-	case Fixed:
-		x = 0
-	case Exponential:
-		x = 21
-	case Lognormal:
-		x = math.Max(1, portable.Exp(float64(6*l.A)-float64(l.A*l.A/2)))
-	default:
+// Mean returns the expected value.
+func (l Law) Mean() float64 { return l.place(families[l.Family].mean(l.A, l.B)) }
+
+// Ceiling returns a value that no draw exceeds.
+func (l Law) Ceiling() float64 { return l.place(families[l.Family].ceiling(l.A, l.B)) }
+
+// BestCase returns the least value of a law that has one, and the 10th percentile of any other.
+func (l Law) BestCase() float64 {
+	if lowDecile := families[l.Family].lowDecile; lowDecile != nil {
+		return l.place(lowDecile(l.A, l.B))
 	}
-	return l.Offset + float64(l.Scale*x)
+	return l.Offset
 }
 
 // Times returns the law of the quantity multiplied by k.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -35,8 +36,28 @@ func standardLaws() map[Law]oracle {
 	for _, sigma := range []float64{0.01, 0.3, 1} {
 		laws[Law{Family: Lognormal, A: sigma, Scale: 1}] = distuv.LogNormal{Mu: -sigma * sigma / 2, Sigma: sigma}
 	}
+	laws[Law{Family: SplitLognormal, A: 0.1, B: 0.3, Scale: 1}] = splitLognormal{0.1, 0.3}
 	return laws
 }
+
+type splitLognormal struct{ below, above float64 }
+
+func (s splitLognormal) CDF(x float64) float64 {
+	if x < 1 {
+		return distuv.LogNormal{Sigma: s.below}.CDF(x)
+	}
+	return distuv.LogNormal{Sigma: s.above}.CDF(x)
+}
+
+func (s splitLognormal) moment(k float64) float64 {
+	side := func(sigma, from, to float64) float64 {
+		return quad.Fixed(func(z float64) float64 { return math.Exp(k*sigma*z) * distuv.UnitNormal.Prob(z) }, from, to, 60, nil, 0)
+	}
+	return side(s.below, -12, 0) + side(s.above, 0, 12)
+}
+
+func (s splitLognormal) Mean() float64     { return s.moment(1) }
+func (s splitLognormal) Variance() float64 { return s.moment(2) - s.Mean()*s.Mean() }
 
 func draw(l Law, stream Stream, quantity uint64, n int) []float64 {
 	v := new(Catalogue).Variate(l, quantity, 1)
@@ -52,30 +73,38 @@ func draw(l Law, stream Stream, quantity uint64, n int) []float64 {
 }
 
 func TestDrawsFollowTheirLaws(t *testing.T) {
-	const n = 200_000
 	for law, want := range standardLaws() {
 		t.Run(fmt.Sprint(law), func(t *testing.T) {
 			if math.Abs(law.Mean()-want.Mean()) > 1e-12 || math.Abs(law.Variance()/want.Variance()-1) > 1e-9 {
 				t.Errorf("stated mean and variance %g, %g; want %g, %g", law.Mean(), law.Variance(), want.Mean(), want.Variance())
 			}
-			values := draw(law, Stream{Seed: 1}, math.Float64bits(law.A)>>40+uint64(law.Family), n)
-			mean, variance := stat.MeanVariance(values, nil)
-			if z := (mean - want.Mean()) / math.Sqrt(want.Variance()/n); math.Abs(z) > 4 {
-				t.Errorf("the mean is off by %.1f standard errors", z)
+			if p := want.CDF(law.BestCase()); p != 0 && math.Abs(p-0.1) > 1e-9 {
+				t.Errorf("%g of the law is below its best case", p)
 			}
-			if z := (variance/want.Variance() - 1) / math.Sqrt((stat.ExKurtosis(values, nil)+2)/n); math.Abs(z) > 4 {
-				t.Errorf("the variance is off by %.1f standard errors", z)
-			}
-			slices.Sort(values)
-			if values[0] < -1e-9 || values[n-1] > law.Ceiling()*(1+1e-6) {
-				t.Errorf("draws range from %g to %g", values[0], values[n-1])
-			}
-			for i := 50; i < n; i += 100 {
-				if p := (float64(i) + 0.5) / n; values[i] < 1-1e-6 && math.Abs(want.CDF(values[i])-p) > 2.2/math.Sqrt(n) {
-					t.Fatalf("%g of the draws are below %g, want %g", p, values[i], want.CDF(values[i]))
-				}
-			}
+			wantLaw(t, draw(law, Stream{Seed: 1}, math.Float64bits(law.A)>>40+uint64(law.Family), 200_000), law, want)
 		})
+	}
+}
+
+// wantLaw checks the mean, the variance, the range and the distribution function of the values.
+func wantLaw(t *testing.T, values []float64, law Law, want oracle) {
+	t.Helper()
+	n := float64(len(values))
+	mean, variance := stat.MeanVariance(values, nil)
+	if z := (mean - want.Mean()) / math.Sqrt(want.Variance()/n); math.Abs(z) > 4 {
+		t.Errorf("the mean is off by %.1f standard errors", z)
+	}
+	if z := (variance/want.Variance() - 1) / math.Sqrt((stat.ExKurtosis(values, nil)+2)/n); math.Abs(z) > 4 {
+		t.Errorf("the variance is off by %.1f standard errors", z)
+	}
+	slices.Sort(values)
+	if least, most := values[0], values[len(values)-1]; least < -1e-9 || most > law.Ceiling()*(1+1e-6) {
+		t.Errorf("draws range from %g to %g", least, most)
+	}
+	for i := 50; i < len(values); i += 100 {
+		if p := (float64(i) + 0.5) / n; values[i] < 1-1e-6 && math.Abs(want.CDF(values[i])-p) > 2.2/math.Sqrt(n) {
+			t.Fatalf("%g of the draws are below %g, want %g", p, values[i], want.CDF(values[i]))
+		}
 	}
 }
 
@@ -87,7 +116,7 @@ func TestTablesAreAccurateIntoTheTails(t *testing.T) {
 			continue
 		}
 		table := newTable(law)
-		for p := 1e-7; p < 0.5; p *= 1.01 {
+		for p := max(1e-7, 2*(1-want.CDF(law.Ceiling()))); p < 0.5; p *= 1.01 {
 			word := uint32(p * 0x1p32)
 			for half, x := range []float64{float64(table.at(word)), float64(table.at(word | 1<<31))} {
 				// The value is a float32, so its neighbours' probabilities will do.
@@ -228,12 +257,24 @@ func TestNewRandDependsOnStreamAndIndex(t *testing.T) {
 }
 
 func BenchmarkFill(b *testing.B) {
-	for name, law := range map[string]Law{"paper": {Family: Paper}, "uniform": {Family: Uniform}, "pert": {Family: Pert, A: 0.3}} {
-		law.Scale = 1000
-		variates := slices.Repeat([]Variate{new(Catalogue).Variate(law, 0, 1000)}, 100)
+	var catalogue Catalogue
+	var keys Keys
+	keys.Set(Stream{}, 0, Lanes)
+	common, impact := NewCommon(0.5), new(Impact)
+	common.Draw(&keys, Lanes, 1<<32)
+	pert, lognormal := Law{Family: Pert, A: 0.3, Scale: 1000}, Law{Family: Lognormal, A: 0.1, Scale: 500}
+	for name, variate := range map[string]func(quantity uint64) Variate{
+		"paper":      func(q uint64) Variate { return catalogue.Variate(Law{Family: Paper, Scale: 1000}, q, 1000) },
+		"uniform":    func(q uint64) Variate { return catalogue.Variate(Law{Family: Uniform, Scale: 1000}, q, 1000) },
+		"pert":       func(q uint64) Variate { return catalogue.Variate(pert, q, 1000) },
+		"correlated": func(q uint64) Variate { return catalogue.Correlated(pert, q, 1000, common) },
+		"profile":    func(q uint64) Variate { return catalogue.Variate(lognormal, q, 1000).Under(impact, 1000) },
+	} {
+		variates := make([]Variate, 100)
+		for q := range variates {
+			variates[q] = variate(uint64(q))
+		}
 		rows := make([]int32, len(variates)*Lanes)
-		var keys Keys
-		keys.Set(Stream{}, 0, Lanes)
 		for path := range simd.Best() + 1 {
 			b.Run(name+"/"+path.String(), func(b *testing.B) {
 				for b.Loop() {

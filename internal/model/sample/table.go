@@ -28,7 +28,7 @@ func (t *table) at(random uint32) float32 {
 
 // newTable tabulates the standard law of the given shape.
 func newTable(shape Law) *table {
-	values, masses := densityOf(shape).cells()
+	values, masses := families[shape.Family].density(shape.A, shape.B).cells()
 	shape.Scale = 1
 	t := new(table)
 	fitHalf(t[:segmentsPerHalf], values, masses, shape.Ceiling())

@@ -1,6 +1,10 @@
 package sample
 
-import "github.com/tstar/tstar/internal/model/portable"
+import (
+	"math"
+
+	"github.com/tstar/tstar/internal/model/portable"
+)
 
 // Variance returns the square of the standard deviation.
 func (l Law) Variance() float64 {
@@ -22,6 +26,9 @@ func (l Law) Variance() float64 {
 		v = 1
 	case Lognormal:
 		v = portable.Exp(float64(l.A*l.A)) - 1
+	case SplitLognormal:
+		v = Law{Family: SplitLognormal, A: 2 * l.A, B: 2 * l.B, Scale: 1}.Mean()
+		v -= math.Pow(Law{Family: SplitLognormal, A: l.A, B: l.B, Scale: 1}.Mean(), 2)
 	}
 	return float64(v * l.Scale * l.Scale)
 }

@@ -9,7 +9,9 @@ const (
 	constant     method = iota
 	secondOfFour        // the second smallest of four uniforms has the law Beta(2,3)
 	uniform
-	inverse // a table of the inverse distribution function, or a mixture of two
+	inverse // a table of the inverse distribution function
+	mixture // one of two such tables
+	scored  // a score table, or one of two
 )
 
 // A Variate is one random quantity, ready to be drawn. The assembly reads its fields.
@@ -21,7 +23,11 @@ type Variate struct {
 	least, most   int32
 	// nextShare, out of 2^31, is how often the second table of a mixture is used.
 	nextShare uint32
+	ownWeight float32   // of its own normal score, in segments of a score table
+	longest   int32     // bounds the whole value after the impact
 	tables    [2]*table // the same table twice, unless the law is a mixture
+	common    *Common   // for the method scored
+	impact    *Impact   // nil for none
 }
 
 // Variate prepares a law for drawing. Variates of the same quantity are made from the same random
@@ -29,7 +35,6 @@ type Variate struct {
 // most longest and, unless the law is fixed, at least 1.
 func (c *Catalogue) Variate(l Law, quantity uint64, longest int32) Variate {
 	v := newVariate(inverse, quantity)
-	v.least, v.most = 1, max(1, longest)
 	switch l.Family {
 	case Fixed:
 		whole := int32(math.Min(l.Offset, float64(longest)))
@@ -39,12 +44,20 @@ func (c *Catalogue) Variate(l Law, quantity uint64, longest int32) Variate {
 	case Uniform:
 		v.method = uniform
 	default:
-		v.tables, v.nextShare = c.tablesOf(l)
+		if v.tables, v.nextShare = c.tablesOf(l, byProbability); v.nextShare > 0 {
+			v.method = mixture
+		}
 	}
+	v.place(l, longest)
+	return v
+}
+
+// place sets how raw values become whole values of the law.
+func (v *Variate) place(l Law, longest int32) {
+	v.least, v.most = 1, max(1, longest)
 	step, middle := v.method.grid()
 	v.scale = float32(l.Scale * step)
 	v.offset = float32(l.Offset + float64(l.Scale*middle) + 0.5)
-	return v
 }
 
 // PositivePart returns the variate max(0, k), where k is any whole number from low to high with
@@ -82,9 +95,18 @@ func (v *Variate) rawUniform(low, high uint32) float32 {
 	return float32(int32(hash(low, high, v.salt) >> 8))
 }
 
+// words returns the quantity's 64 random bits in the replication with the given key.
+func (v *Variate) words(low, high uint32) (first, second uint32) {
+	return hash(low, high, v.salt), hash(high, low, v.otherSalt)
+}
+
 func (v *Variate) rawInverse(low, high uint32) float32 {
-	which := (hash(high, low, v.otherSalt)>>1 - v.nextShare) >> 31
-	return v.tables[which].at(hash(low, high, v.salt))
+	return v.tables[0].at(hash(low, high, v.salt))
+}
+
+func (v *Variate) rawMixture(low, high uint32) float32 {
+	x, y := v.words(low, high)
+	return v.tables[(y>>1-v.nextShare)>>31].at(x)
 }
 
 func rawSecondOfFour(x, y uint32) float32 {
@@ -99,11 +121,15 @@ func (v *Variate) Standard(keys *Keys, lane int) float64 {
 	switch v.method {
 	case constant:
 	case secondOfFour:
-		raw = rawSecondOfFour(hash(low, high, v.salt), hash(high, low, v.otherSalt))
+		raw = rawSecondOfFour(v.words(low, high))
 	case uniform:
 		raw = v.rawUniform(low, high)
 	case inverse:
 		raw = v.rawInverse(low, high)
+	case mixture:
+		raw = v.rawMixture(low, high)
+	case scored:
+		raw = v.rawScored(low, high, v.common.places[lane])
 	}
 	step, middle := v.method.grid()
 	return float64(float64(raw)*step) + middle
@@ -114,4 +140,14 @@ func (v *Variate) Standard(keys *Keys, lane int) float64 {
 func (k *Keys) Chance(lane int, quantity uint64) float64 {
 	key := uint64(k.high[lane])<<32 | uint64(k.low[lane])
 	return float64(scramble(key^saltOf(quantity))>>11) * 0x1p-53
+}
+
+// Happens returns, as bits, those of the first count lanes in which Chance is below the probability.
+func (k *Keys) Happens(count int, quantity uint64, probability float64) (lanes uint64) {
+	salt, limit := saltOf(quantity), uint64(math.Ceil(probability*0x1p53))
+	for lane := range count {
+		key := uint64(k.high[lane])<<32 | uint64(k.low[lane])
+		lanes |= (scramble(key^salt)>>11 - limit) >> 63 << lane
+	}
+	return lanes
 }
