@@ -40,6 +40,7 @@ type builder struct {
 	*Indexed
 	resourceIndex, projectIndex map[string]int32
 	plan                        *pb.Plan // the given one, if any
+	picker                      *Picker
 	mostCrews                   int
 	notes                       diag.Notes
 }
@@ -58,6 +59,7 @@ func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Indexed, erro
 		resourceIndex: map[string]int32{},
 		projectIndex:  map[string]int32{},
 		plan:          options.GetPlan(),
+		picker:        NewPicker(p),
 		mostCrews:     min(4096, max(8, mostModes/max(1, len(p.GetActivities())))),
 	}
 	b.Confidence = cmp.Or(p.GetConfidence(), DefaultConfidence)
@@ -70,7 +72,9 @@ func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Indexed, erro
 		b.Projects = append(b.Projects, model.Project{ID: project.GetId()})
 	}
 	b.addActivities()
+	b.addUncertainty()
 	b.addRisks()
+	b.addProjectFactors()
 	b.addLinks()
 	if b.Order = b.Sorted(nil); len(b.Order) < len(b.Activities) {
 		return nil, diag.NewFault("activities", "the links form a cycle")
@@ -89,6 +93,7 @@ func build(p *pb.Portfolio, options *pb.Options, wallClock bool) (*Indexed, erro
 	}
 	b.mirrorLinks()
 	b.BoundLevels(options.GetUnlimited())
+	b.settleProjectFactors()
 	b.addMoney(options)
 	if err := b.FindEnd(); err != nil {
 		return nil, err
@@ -117,31 +122,6 @@ func (b *builder) addActivities() {
 		b.activityIndex[a.GetId()] = int32(i)
 		b.Activities[i] = model.Activity{ID: a.GetId(), Project: project, Progress: progressOf(a), Priority: a.GetPriority()}
 		b.Activities[i].Modes = b.remainingModes(a, plannedRates[a.GetId()])
-		for _, mode := range b.Activities[i].Modes {
-			b.Random = b.Random || mode.Duration.Family != sample.Fixed
-		}
-	}
-}
-
-func (b *builder) addRisks() {
-	for k, r := range b.Source.GetRisks() {
-		risk := model.Risk{ID: r.GetId(), Probability: 1, Factor: sample.Law{Offset: 1}, Delay: LawOf(r.GetDelay())}
-		risk.Cost = LawOf(r.GetCost())
-		if r.Probability != nil {
-			risk.Probability = r.GetProbability()
-		}
-		if r.GetFactor() != nil {
-			risk.Factor = LawOf(r.GetFactor())
-		}
-		for _, id := range r.GetActivities() {
-			i := b.activityIndex[id]
-			if a := &b.Activities[i]; a.Progress != model.Finished && !slices.Contains(a.Risks, int32(k)) {
-				a.Risks = append(a.Risks, int32(k))
-				risk.Activities = append(risk.Activities, i)
-			}
-		}
-		b.Random = b.Random || risk.Varies()
-		b.Risks = append(b.Risks, risk)
 	}
 }
 
@@ -229,14 +209,22 @@ func (b *builder) layOnNumbers() error {
 
 // convertDurations puts the laws of modes and risks in ticks.
 func (b *builder) convertDurations(perUnit float64) {
-	for k := range b.Risks {
-		b.Risks[k].Delay = inTicks(b.Risks[k].Delay, perUnit)
+	b.convertDelays(func(delay sample.Law) sample.Law { return inTicks(delay, perUnit) })
+	for i := range b.Activities {
+		for k := range b.Activities[i].Modes {
+			mode := &b.Activities[i].Modes[k]
+			mode.Duration = inTicks(mode.Duration, perUnit)
+		}
 	}
+	b.measureModes()
+}
+
+// measureModes sets each mode's mean and longest duration, from its law and its activity's risks.
+func (b *builder) measureModes() {
 	for i := range b.Activities {
 		a := &b.Activities[i]
 		for k := range a.Modes {
 			mode := &a.Modes[k]
-			mode.Duration = inTicks(mode.Duration, perUnit)
 			mean, ceiling := b.WithRisks(a, mode.Duration)
 			if mean > 0 {
 				mode.Mean = max(1, model.Tick(math.Round(mean)))

@@ -142,12 +142,12 @@ func TestLatestStartsAreTight(t *testing.T) {
 		latest, _ := m.LatestTimes(durations, m.DueTimes(nil, end))
 		for i := range m.Activities {
 			for late, release := range map[bool]model.Tick{false: latest[i], true: latest[i] + 1} {
-				m.Activities[i].Release = release
-				if _, finishes := m.CriticalPath(durations); slices.Max(finishes) > end != late && (late || !hasFinishLinks(m)) {
+				released := m.Variant()
+				released.Activities[i].Release = release
+				if _, finishes := released.CriticalPath(durations); slices.Max(finishes) > end != late && (late || !hasFinishLinks(m)) {
 					t.Fatalf("seed %d: with %d released at %d, the end moves from %d to %d", seed, i, release, end, slices.Max(finishes))
 				}
 			}
-			m.Activities[i].Release = 0
 		}
 	}
 }
@@ -201,7 +201,7 @@ func TestDeadlinesAndReleasesSurviveBeingPrinted(t *testing.T) {
 	for name, yaml := range axes {
 		p := parse(t, yaml)
 		m, r := build(t, p), rand.New(rand.NewPCG(1, 2))
-		if m.Clocked != (name == "two calendars") {
+		if m.Clocked != strings.Contains(yaml, "calendar") {
 			t.Errorf("%s: clocked is %v", name, m.Clocked)
 		}
 		for k := range 3000 {

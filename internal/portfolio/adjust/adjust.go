@@ -9,8 +9,8 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/tstar/tstar/internal/diag"
-	"github.com/tstar/tstar/internal/model/sample"
 	"github.com/tstar/tstar/internal/portfolio"
+	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -41,7 +41,10 @@ func Apply(p *pb.Portfolio, o *pb.Options) (*pb.Portfolio, error) {
 	if o.GetSpread() == nil && o.GetCrews() == nil {
 		return q, nil
 	}
-	steps := stepsOf(p)
+	if err := validate.Size(p); err != nil {
+		return nil, err
+	}
+	steps, winners := stepsOf(p), portfolio.NewPicker(p).Winners(p.GetRanges())
 	q.Activities = slices.Clone(q.GetActivities())
 	for i, a := range q.Activities {
 		if a == nil || a.GetActualFinishDate() != "" {
@@ -49,7 +52,7 @@ func Apply(p *pb.Portfolio, o *pb.Options) (*pb.Portfolio, error) {
 		}
 		given := a.GetDuration()
 		a = shallowCopy(a)
-		if o.GetSpread() != nil {
+		if k := winners[i]; o.GetSpread() != nil && (k == portfolio.NoRange || p.GetRanges()[k].GetFactor() == nil) {
 			spread(a, o.GetSpread())
 		}
 		if o.GetCrews() != nil && a.GetActualStartDate() == "" {
@@ -70,26 +73,6 @@ func KeepStoredDuration(a *pb.Activity, before *pb.Distribution) {
 		a.Stored = shallowCopy(stored)
 		a.Stored.Duration = new(portfolio.LawOf(before).Mean())
 	}
-}
-
-// Warnings returns what a user should know about a valid portfolio, once adjusted: that it has no
-// uncertainty at all.
-func Warnings(p *pb.Portfolio) []string {
-	varies := func(d *pb.Distribution) bool { return portfolio.LawOf(d).Family != sample.Fixed }
-	for _, a := range p.GetActivities() {
-		inModes := slices.ContainsFunc(a.GetModes(), func(m *pb.Mode) bool { return varies(m.GetDuration()) })
-		if a.GetActualFinishDate() == "" && (inModes || varies(a.GetDuration()) || varies(a.GetRate().GetWork())) {
-			return nil
-		}
-	}
-	for _, r := range p.GetRisks() {
-		certain := r.Probability == nil || r.GetProbability() == 1
-		if certain && (varies(r.GetDelay()) || varies(r.GetFactor())) || !certain && r.GetProbability() > 0 {
-			return nil
-		}
-	}
-	return []string{"this schedule has no uncertainty at all, so every probability is 0 or 1: " +
-		"give all durations a range with --spread LO,HI, or add estimates and risks with --with FILE"}
 }
 
 // shallowCopy returns a message that shares its lists, maps and submessages with m.

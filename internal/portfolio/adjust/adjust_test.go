@@ -118,7 +118,7 @@ func TestWarnsOfNoUncertainty(t *testing.T) {
 	if w := Warnings(applied(t, p, &pb.Options{Spread: &pb.Factors{Low: 1, High: 2}})); w != nil {
 		t.Errorf("with a spread: %q", w)
 	}
-	p.Risks = []*pb.Risk{{Probability: new(0.5), Delay: &pb.Distribution{Min: 1, Max: 1}}}
+	p.Risks = []*pb.Risk{{Probability: new(0.5), Activities: []string{"a"}, Delay: &pb.Distribution{Min: 1, Max: 1}}}
 	if w := Warnings(p); w != nil {
 		t.Errorf("with a risk: %q", w)
 	}

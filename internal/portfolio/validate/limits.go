@@ -15,10 +15,12 @@ const (
 	MostProjects     = 10_000
 	MostRisks        = 10_000
 	MostRiskPairs    = 1_000_000 // an activity named by a risk
+	MostRanges       = 10_000
 	MostModes        = 2_000_000
 	MostDemands      = 5_000_000
 	MostReplications = 1_000_000_000
 
+	mostWhereTests = 100_000_000 // entries of all wheres × activities
 	mostDeadlines  = 5_000
 	mostModesOfOne = 1_000
 	mostRisksOnOne = 1_000
@@ -61,11 +63,12 @@ func Size(p *pb.Portfolio) error {
 	limit("resources", "resources", len(p.GetResources()), MostResources)
 	limit("projects", "projects", len(p.GetProjects()), MostProjects)
 	limit("risks", "risks", len(p.GetRisks()), MostRisks)
+	limit("ranges", "ranges", len(p.GetRanges()), MostRanges)
 	if err := faults.Err(); err != nil {
 		return err
 	}
 
-	var links, modes, demands, pairs, deadlines int
+	var links, modes, demands, pairs, deadlines, entries int
 	endingAt := map[string]int{}
 	for _, a := range p.GetActivities() {
 		if a.GetToEvent() != "" {
@@ -84,8 +87,12 @@ func Size(p *pb.Portfolio) error {
 		}
 	}
 	for _, r := range p.GetRisks() {
-		pairs += len(r.GetActivities())
+		pairs, entries = pairs+len(r.GetActivities()), entries+len(r.GetWhere())
 	}
+	for _, r := range p.GetRanges() {
+		entries += max(1, len(r.GetWhere()))
+	}
+	limit("ranges", "pairs of an activity and an entry of a where", entries*len(p.GetActivities()), mostWhereTests)
 	limit("activities", "links, counting those that arrows imply,", links, MostLinks)
 	limit("activities", "deadlines on activities", deadlines, mostDeadlines)
 	limit("activities", "modes", modes, MostModes)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -17,6 +18,7 @@ type checker struct {
 
 	resources, projects, activities index
 
+	picker      *portfolio.Picker
 	highest     []float64               // the highest allowed level of each resource
 	shapes      map[sample.Law]struct{} // the standard BETA and LOGNORMAL laws seen
 	random      string                  // the place of the first random quantity
@@ -32,7 +34,7 @@ func Portfolio(p *pb.Portfolio, o *pb.Options) error {
 	if err := Size(p); err != nil {
 		return err
 	}
-	c := &checker{p: p, unlimited: o.GetUnlimited(), shapes: map[sample.Law]struct{}{}}
+	c := &checker{p: p, unlimited: o.GetUnlimited(), shapes: map[sample.Law]struct{}{}, picker: portfolio.NewPicker(p)}
 	if len(p.GetActivities()) == 0 {
 		c.faults.Add("activities", "the portfolio has no activities")
 	}
@@ -47,6 +49,8 @@ func Portfolio(p *pb.Portfolio, o *pb.Options) error {
 	c.checkProjects()
 	c.checkActivities()
 	c.checkRisks()
+	c.checkRanges()
+	c.checkProfile()
 	c.checkDates()
 	c.checkCycles()
 	c.checkMoney()
@@ -190,38 +194,6 @@ func (c *checker) checkProjects() {
 		known(c, where.field("progress_rule"), project.GetProgressRule(), pb.Portfolio_ProgressRule_name)
 		if first, ok := c.projects.byID[project.GetId()]; ok && !used[first] {
 			c.add(where, "has no activities; an activity joins it through its field project")
-		}
-	}
-}
-
-func (c *checker) checkRisks() {
-	struck := make([]struct{ count, last int }, len(c.p.GetActivities()))
-	for k, r := range c.p.GetRisks() {
-		if r == nil {
-			continue
-		}
-		where := at("risks", k, r.GetId())
-		c.probability(where.field("probability"), r.Probability, 0)
-		takesTime := r.GetDelay() != nil || r.GetFactor() != nil
-		if !takesTime && r.GetCost() == nil {
-			c.add(where, "needs a delay, a factor or a cost")
-		}
-		if len(r.GetActivities()) == 0 && len(r.GetWhere()) == 0 && (takesTime || r.GetCost() == nil) {
-			c.add(where, "names no activities")
-		}
-		delayVaries := r.GetDelay() != nil && c.distribution(where.field("delay"), r.GetDelay(), mostTime)
-		factorVaries := r.GetFactor() != nil && c.distribution(where.field("factor"), r.GetFactor(), mostFactor)
-		certain := r.Probability == nil || r.GetProbability() >= 1
-		c.noteRandom(where, certain && (delayVaries || factorVaries) || !certain && r.GetProbability() > 0)
-		for n, id := range r.GetActivities() {
-			i, ok := c.find(where.item("activities", n), &c.activities, id)
-			if !ok || struck[i].last == k+1 {
-				continue
-			}
-			struck[i].last = k + 1
-			if struck[i].count++; struck[i].count == mostRisksOnOne+1 {
-				c.add(at("activities", int(i), id), "is past the limit of %d risks on one activity", mostRisksOnOne)
-			}
 		}
 	}
 }

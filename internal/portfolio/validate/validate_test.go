@@ -79,7 +79,7 @@ func TestPortfolios(t *testing.T) {
 		fixed + "resources: [{id: r}, {id: r}, {}]":                                            {"repeated: resources[0]", "has no id"},
 		fixed + "resources: [{id: r, cost: -1, step: 0, min_level: 3, max_level: 2}]":          {"cost", "step", "min_level 3 is above max_level 2"},
 		fixed + "projects: [{id: p, confidence: 2}]":                                           {"confidence", "has no activities"},
-		fixed + "risks: [{id: r, probability: 30}]":                                            {"write 0.3", "needs a delay or a factor", "names no activities"},
+		fixed + "risks: [{id: r, probability: 30}]":                                            {"write 0.3", "needs a delay, a factor or a cost", "names no activities"},
 		fixed + "risks: [{id: r, activities: [b], delay: {}}]":                                 {`activities[0]: unknown activity "b"`},
 		fixed + "confidence: 1, risks: [{id: r, activities: [a], delay: {min: 1, max: 1}}]":    nil,
 		fixed + "confidence: 1, risks: [{id: r, probability: .5, activities: [a], delay: {}}]": {`nothing is random, but risks[0] "r" is`},

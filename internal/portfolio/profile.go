@@ -1,0 +1,99 @@
+package portfolio
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/model/portable"
+	"github.com/tstar/tstar/internal/model/sample"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// mostProjectDeviation bounds the deviation of the logarithm of a project's factor, once stretched.
+// At 1, its 90th percentile is 3.6 times its median.
+const mostProjectDeviation = 1
+
+// ProjectFactor returns the law of the factor that the open work of a project shares.
+//
+// Its logarithm is Stretch × (μ + σZ) at the start, where μ and σ are the profile's. With progress,
+// the slip so far takes the weight w = persistence × Done, as an observation does in a normal
+// model: the mean becomes w × Slip + (1 − w) × Stretch × μ, and the variance falls by the share w.
+func (s Standing) ProjectFactor(p *pb.Profile) sample.Law {
+	weight := float64(p.GetPersistence() * s.Done)
+	middle := float64(weight*s.Slip) + float64((1-weight)*s.Stretch*portable.Log(cmp.Or(p.GetProjectMedian(), 1)))
+	spread := s.Stretch * math.Sqrt(1-weight)
+	return sample.Law{
+		Family: sample.SplitLognormal, Scale: portable.Exp(middle),
+		A: min(mostProjectDeviation, spread*p.GetProjectDeviationBelow()),
+		B: min(mostProjectDeviation, spread*p.GetProjectDeviationAbove()),
+	}
+}
+
+// tabulated rounds a project's factor to shapes that projects can share a table of.
+func tabulated(l sample.Law) sample.Law {
+	const steps = 500
+	if l.A, l.B = math.Round(l.A*steps)/steps, math.Round(l.B*steps)/steps; l.A == 0 && l.B == 0 {
+		return sample.Law{Offset: l.Scale}
+	}
+	return l
+}
+
+// addProjectFactors gives the open work of each project, and that in no project, the profile's
+// shared factor, as a risk that always happens. Its law depends on the critical path, which needs
+// the axis, whose tick depends on the longest durations. So until settleProjectFactors it has the
+// widest law that it could take.
+func (b *builder) addProjectFactors() {
+	profile := b.Source.GetProfile()
+	if profile == nil {
+		return
+	}
+	members := make([][]int32, len(b.Projects)+1)
+	for i := range int32(len(b.Activities)) {
+		if a := &b.Activities[i]; !TakesNoTime(b.Source.GetActivities()[i]) {
+			members[a.Project+1] = append(members[a.Project+1], i)
+		}
+	}
+	progress := progressByProject(b.Source)
+	for k, activities := range members {
+		widest := progress[k]
+		widest.Stretch = mostStretch
+		risk := model.Risk{Probability: 1, Factor: tabulated(widest.ProjectFactor(profile)), Activities: b.expose(activities), OfProfile: true}
+		if k > 0 {
+			risk.ID = b.Projects[k-1].ID
+		}
+		if len(risk.Activities) > 0 {
+			b.Random = b.Random || risk.Varies()
+			b.Risks = append(b.Risks, risk)
+		}
+	}
+}
+
+// settleProjectFactors gives each project's factor its law, and says how it departs from the profile.
+func (b *builder) settleProjectFactors() {
+	profile := b.Source.GetProfile()
+	if profile == nil {
+		return
+	}
+	b.Warnings = append(b.Warnings, "durations vary by an uncertainty profile fitted to "+cmp.Or(profile.GetSource(), "an unnamed source"))
+	standings := b.Standings()
+	for k := len(b.Source.GetRisks()); k < len(b.Risks); k++ {
+		risk := &b.Risks[k]
+		s := standings[b.Activities[risk.Activities[0]].Project+1]
+		risk.Factor = tabulated(s.ProjectFactor(profile))
+		name := cmp.Or(risk.ID, b.Source.GetName(), "the schedule")
+		if s.Done > 0 && profile.GetPersistence() > 0 {
+			b.notes.Add("projects have progress against a baseline, which shifts and narrows the factor that their work shares",
+				fmt.Sprintf("%s: the %.0f%% that is done took %.2f times its baseline", name, 100*s.Done, portable.Exp(s.Slip)))
+		}
+		if s.Leverage > notedLeverage {
+			b.notes.Add("projects have lags or dates that set much of their length, so their durations vary more, to carry the slip of those waits too",
+				fmt.Sprintf("%s: %.1f times as much", name, s.Leverage))
+		}
+	}
+	b.measureModes()
+}
+
+// notedLeverage is the least that a warning is worth.
+const notedLeverage = 1.25
