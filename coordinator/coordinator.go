@@ -19,7 +19,6 @@ import (
 	"github.com/tstar/tstar/internal/cluster/fleet"
 	"github.com/tstar/tstar/internal/cluster/jobstore"
 	"github.com/tstar/tstar/internal/cluster/registry"
-	"github.com/tstar/tstar/internal/cluster/wire"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -48,11 +47,12 @@ type Dialer func(address string, useTLS bool, options ...grpc.DialOption) (*grpc
 
 // A Coordinator is one process's part in running jobs.
 type Coordinator struct {
-	config Config
-	store  *jobstore.Store
-	member registry.Member
-	term   atomic.Pointer[term] // nil unless it leads
-	notice signal[string]       // why the leader, whoever that is, can advance no job
+	config      Config
+	store       *jobstore.Store
+	member      registry.Member
+	term        atomic.Pointer[term]        // nil unless it leads
+	notice      signal[string]              // why the leader, whoever that is, can advance no job
+	lastReading atomic.Pointer[etcdReading] // nil until etcd has answered
 	// stopping is closed to end the calls that wait for jobs, as gRPC would wait for them for ever.
 	stopping chan struct{}
 	checking chan struct{} // holds a token for each request being validated
@@ -86,14 +86,12 @@ func (c *Coordinator) Register(server grpc.ServiceRegistrar) {
 // call's context, and gives full access if that names none.
 func (c *Coordinator) Planner() pb.PlannerServiceServer { return service{Coordinator: c} }
 
-// Ready reports whether it is in touch with etcd, and so can answer calls.
-func (c *Coordinator) Ready() bool { return c.member.Present() }
-
 // Run stands for election until ctx ends. Then, if it leads, it saves the running jobs and resigns.
 func (c *Coordinator) Run(ctx context.Context) {
 	var background sync.WaitGroup
 	defer background.Wait()
 	background.Go(func() { c.store.FollowNotice(ctx, c.notice.set) })
+	background.Go(func() { c.watchEtcd(ctx) })
 	background.Go(func() { c.keepTidy(ctx) })
 
 	standing, resign := context.WithCancel(context.WithoutCancel(ctx))
@@ -106,48 +104,4 @@ func (c *Coordinator) Run(ctx context.Context) {
 		resign()
 	})
 	c.member.Campaign(standing, c.config.Name, c.lead)
-}
-
-func (c *Coordinator) keepTidy(ctx context.Context) {
-	janitor := jobstore.Janitor{Store: c.store}
-	// Each checkpoint leaves the one before it in etcd's history until the tidying after next.
-	for every := min(3*c.config.CheckpointEvery, c.config.Retention, time.Minute); wire.Pause(ctx, max(every, time.Second)); {
-		if !c.Ready() {
-			continue
-		}
-		if err := janitor.Tidy(ctx, time.Now()); err != nil && ctx.Err() == nil {
-			c.config.Log.Warn("could not tidy etcd", zap.Error(err))
-		}
-		if space, err := c.store.Space(ctx); err == nil {
-			c.metrics.etcdUsed.Set(float64(space.Used))
-			c.metrics.etcdQuota.Set(float64(space.Quota))
-		}
-	}
-}
-
-// A signal is a value whose changes can be waited for. Setting it never waits for a reader.
-type signal[T comparable] struct {
-	mu      sync.Mutex
-	value   T
-	changed chan struct{}
-}
-
-func (s *signal[T]) set(value T) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.changed != nil && value != s.value {
-		close(s.changed)
-		s.changed = nil
-	}
-	s.value = value
-}
-
-// get returns the value, and a channel that is closed when it next changes.
-func (s *signal[T]) get() (T, <-chan struct{}) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.changed == nil {
-		s.changed = make(chan struct{})
-	}
-	return s.value, s.changed
 }

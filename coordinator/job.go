@@ -9,6 +9,7 @@ import (
 	"go.uber.org/zap"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/tstar/tstar/internal/cluster/fleet"
 	"github.com/tstar/tstar/internal/cluster/intake"
 	"github.com/tstar/tstar/internal/cluster/jobstore"
 	"github.com/tstar/tstar/internal/cluster/pages"
@@ -24,7 +25,7 @@ const (
 	suspectStarts, mostStarts = 3, 8
 
 	longestError = 16 << 10
-	crowdedOut   = "other jobs are running"
+	othersRun    = "other jobs are running"
 )
 
 var (
@@ -44,11 +45,7 @@ type job struct {
 
 // oversee takes a job to its end, unless ctx ends first.
 func (j *job) oversee(ctx context.Context) {
-	err := j.takeTurn(ctx)
-	for errors.Is(err, errYielded) {
-		err = j.takeTurn(ctx)
-	}
-	switch {
+	switch err := j.run(ctx); {
 	case err == nil:
 		j.log.Info("job succeeded")
 		j.metrics.finished.WithLabelValues(pb.Job_SUCCEEDED.String()).Inc()
@@ -65,8 +62,8 @@ func (j *job) oversee(ctx context.Context) {
 	}
 }
 
-// takeTurn waits at the gate, and runs the job until it has a stored result or must yield.
-func (j *job) takeTurn(ctx context.Context) error {
+// run gives the job one turn after another, until it has a stored result.
+func (j *job) run(ctx context.Context) error {
 	var r *jobstore.Record
 	err := j.persist(ctx, func() (err error) {
 		r, err = j.leader.Get(ctx, j.id)
@@ -78,15 +75,32 @@ func (j *job) takeTurn(ctx context.Context) error {
 	if r.Starts >= mostStarts {
 		return fmt.Errorf("%d coordinators in turn were lost before the job could advance; it may need more memory than they have", r.Starts)
 	}
-	t := &ticket{order: j.order, size: r.Request.Size, hadTurn: r.Checkpoint.Elapsed >= turn/2, suspect: r.Starts >= suspectStarts}
-	j.gate.join(t)
-	defer j.gate.leave(t)
+	t := &ticket{
+		Claim: fleet.Claim{Caller: r.Caller, Priority: r.Priority, Order: j.order},
+		size:  r.Request.Size, long: r.Checkpoint.Elapsed >= firstTurn, suspect: r.Starts >= suspectStarts,
+	}
+	j.admission.join(t)
+	defer j.admission.leave(t)
+	for {
+		starts := r.Starts
+		if err := j.takeTurn(ctx, t, starts+1); !errors.Is(err, errYielded) {
+			return err
+		}
+		// A start that ended in order is not held against the job.
+		r, err = j.update(ctx, func(r *jobstore.Record) { r.State, r.Waiting, r.Starts = pb.Job_QUEUED, "", min(r.Starts, starts) })
+		if err != nil {
+			return err
+		}
+		j.admission.rejoin(t)
+	}
+}
+
+// takeTurn waits to be admitted, and runs the job until it has a stored result or must yield.
+func (j *job) takeTurn(ctx context.Context, t *ticket, starts int) error {
 	if err := j.awaitAdmission(ctx, t); err != nil {
 		return err
 	}
-
-	starts := r.Starts + 1
-	r, err = j.update(ctx, func(r *jobstore.Record) {
+	r, err := j.update(ctx, func(r *jobstore.Record) {
 		r.State, r.Waiting, r.Starts = pb.Job_RUNNING, "", starts
 		if r.Started.IsZero() {
 			r.Started = time.Now().UTC()
@@ -105,15 +119,15 @@ func (j *job) takeTurn(ctx context.Context) error {
 // awaitAdmission records it if other jobs are what this one waits for.
 func (j *job) awaitAdmission(ctx context.Context, t *ticket) error {
 	for {
-		_, staffingChanged := j.obstacle.get()
-		if j.gate.crowded(t) {
-			if _, err := j.update(ctx, func(r *jobstore.Record) { r.State, r.Waiting = pb.Job_QUEUED, crowdedOut }); err != nil {
+		_, workersChanged := j.obstacle.get()
+		if j.admission.waitsForOthers(t) {
+			if _, err := j.update(ctx, func(r *jobstore.Record) { r.State, r.Waiting = pb.Job_QUEUED, othersRun }); err != nil {
 				return err
 			}
-			staffingChanged = nil
+			workersChanged = nil
 		}
 		select {
-		case <-staffingChanged:
+		case <-workersChanged:
 		case <-t.admitted:
 			return nil
 		case <-ctx.Done():
@@ -151,7 +165,8 @@ func (j *job) solve(ctx context.Context, r *jobstore.Record, t *ticket) (result 
 	}
 	solving, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	record := newRecorder(j, t, r.Starts > 1, stop)
+	executor := j.fleet.Job(solving, j.id, t.Claim, request)
+	record := newRecorder(j, t, executor, r.Starts > 1, stop)
 	hooks := record.hooks()
 	switch checkpoint := r.Checkpoint; checkpoint.Fingerprint {
 	case "":
@@ -168,7 +183,7 @@ func (j *job) solve(ctx context.Context, r *jobstore.Record, t *ticket) (result 
 	}
 
 	defer record.start(ctx)()
-	result, err = prepared.Solve(solving, j.fleet.Job(solving, j.id, request), hooks)
+	result, err = prepared.Solve(solving, executor, hooks)
 	if err != nil && solving.Err() != nil {
 		err = context.Cause(solving)
 	}
@@ -188,11 +203,15 @@ func (j *job) succeed(ctx context.Context, result *pb.Result) error {
 	writing, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancel()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, cancel) })()
+	packed, told := jobstore.PackResult(j.id, serialised), false
 	return j.persist(ctx, func() error {
-		err := j.leader.Succeed(writing, j.id, serialised)
+		err := j.leader.Succeed(writing, packed)
 		if errors.Is(err, jobstore.ErrFull) {
-			j.log.Warn("no room for the result", zap.Error(err))
-			_, _ = j.leader.Update(ctx, j.id, func(r *jobstore.Record) { r.Waiting = "no room for the result: " + err.Error() })
+			if !told {
+				j.log.Warn("no room for the result", zap.Error(err))
+				_, failed := j.leader.Update(ctx, j.id, func(r *jobstore.Record) { r.Waiting = "no room for the result: " + err.Error() })
+				told = failed == nil
+			}
 		}
 		return err
 	})

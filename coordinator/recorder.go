@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
 
+	"github.com/tstar/tstar/internal/cluster/fleet"
 	"github.com/tstar/tstar/internal/cluster/jobstore"
 	"github.com/tstar/tstar/internal/solve"
 	"github.com/tstar/tstar/internal/task"
@@ -15,6 +17,8 @@ import (
 
 const (
 	progressEvery = 500 * time.Millisecond
+	// waitWorthTelling is how long a running job goes without a thread before its record says so.
+	waitWorthTelling = 2 * time.Second
 
 	// Large snapshots are taken less often, so that they cost a job at most a twentieth of its
 	// time and etcd at most checkpointRate bytes a second, but never less often than rarestCheckpoint.
@@ -26,12 +30,15 @@ const (
 // A recorder writes a running job's progress and checkpoints to the store. The job's hooks only
 // leave them here, so that the job never waits for etcd.
 type recorder struct {
-	job    *job
-	ticket *ticket
-	stop   context.CancelCauseFunc
+	job      *job
+	ticket   *ticket
+	executor *fleet.Job
+	stop     context.CancelCauseFunc
 
-	elapsedBefore, staffedAtStart time.Duration
-	due                           time.Time // of the next checkpoint; only the hooks use it
+	elapsedBefore time.Duration
+	due           time.Time   // of the next checkpoint; only the hooks use it
+	answered      atomic.Bool // it has had an answer in this turn
+	waiting       string      // as last written; only the writer uses it
 
 	mu         sync.Mutex
 	progress   *task.Progress // each nil once it is written
@@ -45,9 +52,11 @@ type checkpoint struct {
 }
 
 // newRecorder saves a job that was restarted at its first answer, to show that it advances.
-func newRecorder(j *job, t *ticket, restarted bool, stop context.CancelCauseFunc) *recorder {
-	r := &recorder{job: j, ticket: t, stop: stop, staffedAtStart: j.fleet.StaffedTime(), taken: make(chan struct{}, 1)}
-	if !restarted {
+func newRecorder(j *job, t *ticket, executor *fleet.Job, restarted bool, stop context.CancelCauseFunc) *recorder {
+	r := &recorder{job: j, ticket: t, executor: executor, stop: stop, taken: make(chan struct{}, 1)}
+	if restarted {
+		executor.Hurry()
+	} else {
 		r.due = time.Now().Add(j.config.CheckpointEvery)
 	}
 	return r
@@ -67,10 +76,11 @@ func (r *recorder) hooks() task.Hooks {
 }
 
 func (r *recorder) elapsed() time.Duration {
-	return r.elapsedBefore + r.job.fleet.StaffedTime() - r.staffedAtStart
+	return r.elapsedBefore + r.executor.Elapsed()
 }
 
 func (r *recorder) offer(snapshot func() []byte) {
+	r.answered.Store(true)
 	now, yielding := time.Now(), closed(r.ticket.yield)
 	// A snapshot does not say that a search was cut short, so an interrupted job must be resumed
 	// from before that, and be interrupted again.
@@ -97,6 +107,7 @@ func (r *recorder) offer(snapshot func() []byte) {
 func (r *recorder) start(ctx context.Context) (finish func()) {
 	writing, cancel := context.WithCancel(ctx)
 	var writer sync.WaitGroup
+	writer.Go(func() { r.followTurn(writing) })
 	writer.Go(func() {
 		tick := time.NewTicker(progressEvery)
 		defer tick.Stop()
@@ -119,6 +130,30 @@ func (r *recorder) start(ctx context.Context) (finish func()) {
 	}
 }
 
+// followTurn says when the job has become long, and sees to it that it can yield when asked to.
+func (r *recorder) followTurn(ctx context.Context) {
+	becomesLong := time.After(firstTurn - r.elapsed())
+	for {
+		select {
+		case <-becomesLong:
+			if left := firstTurn - r.elapsed(); left > 0 { // it has waited for threads meanwhile
+				becomesLong = time.After(max(left, progressEvery))
+			} else {
+				r.job.admission.markLong(r.ticket)
+			}
+		case <-r.ticket.yield:
+			if r.answered.Load() {
+				r.executor.Hurry() // offer saves it at its next answer
+			} else {
+				r.stop(errYielded) // there is nothing new to save
+			}
+			return
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
 // write stores what is new. What it cannot store stays for the next call, or is replaced by then.
 func (r *recorder) write(ctx context.Context) {
 	j := r.job
@@ -126,13 +161,24 @@ func (r *recorder) write(ctx context.Context) {
 	progress, checkpoint := r.progress, r.checkpoint
 	r.mu.Unlock()
 	var progressErr, checkpointErr error
-	if progress != nil {
-		_, progressErr = j.leader.Update(ctx, j.id, func(record *jobstore.Record) { record.Progress = jobstore.Progress(*progress) })
+	var waiting string
+	if r.executor.Waiting() > waitWorthTelling {
+		waiting = othersRun
+	}
+	if progress != nil || waiting != r.waiting {
+		_, progressErr = j.leader.Update(ctx, j.id, func(record *jobstore.Record) {
+			if record.Waiting = waiting; progress != nil {
+				record.Progress = jobstore.Progress(*progress)
+			}
+		})
+		if progressErr == nil {
+			r.waiting = waiting
+		}
 	}
 	if checkpoint != nil {
 		checkpointErr = j.leader.SaveCheckpoint(ctx, j.id, checkpoint.snapshot, solve.Fingerprint(), checkpoint.elapsed)
 		if checkpointErr == nil {
-			j.gate.acquit(r.ticket)
+			j.admission.acquit(r.ticket)
 			j.metrics.checkpoints.Inc()
 			j.log.Debug("checkpoint saved", zap.Int("bytes", len(checkpoint.snapshot)))
 		} else if errors.Is(checkpointErr, jobstore.ErrFull) {

@@ -55,6 +55,9 @@ func (c *Coordinator) describe(r *jobstore.Record) *pb.Job {
 	if notice, _ := c.notice.get(); notice != "" && r.Open() {
 		job.Waiting = notice
 	}
+	if c.OutOfSpace() && r.Open() { // no leader could write that, if there is one
+		job.Waiting = outOfSpaceNotice
+	}
 	return job
 }
 
@@ -139,7 +142,7 @@ func (s service) WatchJob(request *pb.WatchJobRequest, stream grpc.ServerStreami
 }
 
 // await shows each change of a job, and returns its record once it is finished. It waits out
-// outages of etcd, as the job does.
+// a short outage of etcd, as the job does. In a long one, it may be only this coordinator that is cut off.
 func (c *Coordinator) await(ctx context.Context, id string, show func(*pb.Job) error) (*jobstore.Record, error) {
 	type reading struct {
 		record *jobstore.Record
@@ -151,6 +154,8 @@ func (c *Coordinator) await(ctx context.Context, id string, show func(*pb.Job) e
 	go c.store.Follow(ctx, id, func(r *jobstore.Record, err error) { latest.set(reading{r, err}) })
 
 	var shown *pb.Job
+	began, recheck := time.Now(), time.NewTicker(time.Second)
+	defer recheck.Stop()
 	for {
 		now, recordChanged := latest.get()
 		_, noticeChanged := c.notice.get()
@@ -173,6 +178,10 @@ func (c *Coordinator) await(ctx context.Context, id string, show func(*pb.Job) e
 		select {
 		case <-recordChanged:
 		case <-noticeChanged:
+		case <-recheck.C:
+			if time.Since(began) > outOfTouchAfter && !c.inTouchWithin(longestOutage) {
+				return nil, status.Errorf(codes.Unavailable, "this coordinator has lost touch with etcd; job %s is kept, so ask again, or ask another", id)
+			}
 		case <-ctx.Done():
 			return nil, status.FromContextError(ctx.Err()).Err()
 		case <-c.stopping:

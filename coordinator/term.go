@@ -24,13 +24,13 @@ const handOverTime = 3 * time.Second
 // A term is one unbroken spell of leading. Nothing of it outlives it: the next begins from etcd.
 type term struct {
 	*Coordinator
-	leader   *jobstore.Leader
-	fleet    *fleet.Fleet
-	gate     *gate
-	obstacle signal[string]
-	end      context.CancelFunc
-	work     sync.WaitGroup
-	jobs     map[string]*job // the unfinished ones; only followQueue uses it
+	leader    *jobstore.Leader
+	fleet     *fleet.Fleet
+	admission *admission
+	obstacle  signal[string]
+	end       context.CancelFunc
+	work      sync.WaitGroup
+	jobs      map[string]*job // the unfinished ones; only followQueue uses it
 }
 
 func (c *Coordinator) lead(ctx context.Context, fence clientv3.Cmp) {
@@ -38,7 +38,7 @@ func (c *Coordinator) lead(ctx context.Context, fence clientv3.Cmp) {
 	defer end()
 	t := &term{
 		Coordinator: c, leader: c.store.Lead(fence), end: end, jobs: map[string]*job{},
-		gate: &gate{mostJobs: c.config.MaxRunning, mostBytes: runningBytes},
+		admission: &admission{mostJobs: c.config.MaxRunning, mostBytes: runningBytes},
 	}
 	t.fleet = fleet.New(fleet.Config{
 		Fingerprint: solve.Fingerprint(),
@@ -46,7 +46,7 @@ func (c *Coordinator) lead(ctx context.Context, fence clientv3.Cmp) {
 			return c.config.DialWorker(w.Address, w.TLS, options...)
 		},
 		Changed: func(obstacle string) {
-			t.gate.setStaffed(obstacle == "")
+			t.admission.setHasWorkers(obstacle == "")
 			t.obstacle.set(obstacle)
 		},
 		Counters: &c.counters,
@@ -61,8 +61,8 @@ func (c *Coordinator) lead(ctx context.Context, fence clientv3.Cmp) {
 	t.work.Go(func() { registry.FollowWorkers(ctx, c.config.Etcd, t.fleet.SetWorkers) })
 	t.work.Go(func() { t.publishObstacles(ctx) })
 	t.work.Go(func() {
-		for wire.Pause(ctx, turn/10) {
-			t.gate.makeRoom(time.Now())
+		for wire.Pause(ctx, rotateEvery) {
+			t.admission.rotate()
 		}
 	})
 	c.store.FollowOpen(ctx, func(open map[string]jobstore.OpenJob) { t.followQueue(ctx, open) })
@@ -88,15 +88,6 @@ func (t *term) followQueue(ctx context.Context, open map[string]jobstore.OpenJob
 		if entry.Interrupted && !closed(j.interrupt) {
 			close(j.interrupt)
 		}
-	}
-}
-
-func closed(signal <-chan struct{}) bool {
-	select {
-	case <-signal:
-		return true
-	default:
-		return false
 	}
 }
 
@@ -136,7 +127,7 @@ func (t *term) persist(ctx context.Context, use func() error) error {
 // handOver has the running jobs saved, so that the next leader repeats none of their work.
 func (t *term) handOver() {
 	select {
-	case <-t.gate.close():
+	case <-t.admission.close():
 	case <-time.After(handOverTime):
 	}
 }

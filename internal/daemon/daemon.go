@@ -147,7 +147,7 @@ func stopSoon(server *grpc.Server) {
 }
 
 // connect returns a client of the etcd that the flags name.
-func (p *process) connect() (*clientv3.Client, error) {
+func (p *process) connect(options etcd.Options) (*clientv3.Client, error) {
 	identity, own := p.identity, p.EtcdSecrets != secure.Config{}
 	if own {
 		p.EtcdSecrets.Insecure = p.Secrets.Insecure
@@ -156,7 +156,8 @@ func (p *process) connect() (*clientv3.Client, error) {
 			return nil, err
 		}
 	}
-	client, err := etcd.Connect(p.Etcd, identity, own)
+	options.PreferTLS, options.Log = own, p.log
+	client, err := etcd.Connect(p.Etcd, identity, options)
 	if err == nil {
 		p.onExit(func() { _ = client.Close() })
 	}

@@ -30,7 +30,7 @@ import (
 // Coordinator runs a coordinator until ctx ends.
 func Coordinator(ctx context.Context, config Config) error {
 	return run(config, config.checkCoordinator, func(p *process) error {
-		client, err := p.connect()
+		client, err := p.connect(etcd.Options{WatchMembers: true})
 		if err != nil {
 			return err
 		}
@@ -43,7 +43,7 @@ func Coordinator(ctx context.Context, config Config) error {
 // Worker runs a worker until ctx ends.
 func Worker(ctx context.Context, config Config) error {
 	return run(config, func(faults *diag.FaultList) { config.checkWorker(faults, 1) }, func(p *process) error {
-		client, err := p.connect()
+		client, err := p.connect(etcd.Options{})
 		if err != nil {
 			return err
 		}
@@ -81,7 +81,9 @@ func Serve(ctx context.Context, config Config) error {
 
 		w := p.newWorker(store.Client)
 		c := p.newCoordinator(store.Client, serveName, p.dialThroughMemory(w))
-		return p.play(ctx, "serve", func() bool { return c.Ready() && w.Ready() }, func(ctx context.Context) {
+		// A full etcd lets no worker join, and only calls to the coordinator can empty it.
+		ready := func() bool { return c.Ready() && (w.Ready() || c.OutOfSpace()) }
+		return p.play(ctx, "serve", ready, func(ctx context.Context) {
 			// The worker stops last, as jobs are saved at their next answer.
 			working, stop := context.WithCancel(context.WithoutCancel(ctx))
 			var running sync.WaitGroup

@@ -17,9 +17,18 @@ import (
 // Root begins every key of a cluster.
 const Root = "/tstar/"
 
+// Options say how to connect.
+type Options struct {
+	PreferTLS bool
+	// WatchMembers has each member probed, so that calls leave one that falls silent. A worker does
+	// without: it only renews its lease, which has its own way round, and workers are many.
+	WatchMembers bool
+	Log          *zap.Logger
+}
+
 // Connect returns a client without waiting for etcd to answer. An endpoint is a URL, whose scheme
-// says whether it speaks TLS, or a host:port, which does if preferTLS is set or it may not be called in plaintext.
-func Connect(endpoints []string, identity *secure.Identity, preferTLS bool) (*clientv3.Client, error) {
+// says whether it speaks TLS, or a host:port, which does if PreferTLS is set or it may not be called in plaintext.
+func Connect(endpoints []string, identity *secure.Identity, options Options) (*clientv3.Client, error) {
 	if len(endpoints) == 0 {
 		return nil, diag.NewFault("--etcd", "name at least one endpoint, such as 127.0.0.1:2379")
 	}
@@ -30,7 +39,7 @@ func Connect(endpoints []string, identity *secure.Identity, preferTLS bool) (*cl
 		scheme, address, isURL := strings.Cut(strings.TrimSuffix(strings.TrimSpace(endpoint), "/"), "://")
 		if !isURL {
 			scheme, address = "http", scheme
-			if preferTLS || !identity.AllowsPlaintext(address) {
+			if options.PreferTLS || !identity.AllowsPlaintext(address) {
 				scheme = "https"
 			}
 		}
@@ -49,7 +58,19 @@ func Connect(endpoints []string, identity *secure.Identity, preferTLS bool) (*cl
 	if err := faults.Err(); err != nil {
 		return nil, err
 	}
-	return newClient(addresses, identity.EtcdDialOptions(useTLS)...)
+	failover := newFailover(options.Log)
+	dialOptions := append(identity.EtcdDialOptions(useTLS), grpc.WithChainUnaryInterceptor(failover.retry))
+	if !options.WatchMembers || len(addresses) == 1 {
+		return newClient(addresses, dialOptions...)
+	}
+	client, err := newClient(addresses, append(dialOptions, grpc.WithContextDialer(failover.dial))...)
+	if err != nil {
+		return nil, err
+	}
+	for _, address := range addresses {
+		go failover.watch(client, address)
+	}
+	return client, nil
 }
 
 func newClient(addresses []string, options ...grpc.DialOption) (*clientv3.Client, error) {

@@ -16,45 +16,52 @@ import (
 
 // An attempt is one task on one worker.
 type attempt struct {
-	batch  *batch
-	unit   *unit
-	link   *link
-	began  time.Time
-	cancel context.CancelFunc
-	alone  chan struct{} // for a suspect: told once the worker has nothing else
+	batch      *batch
+	task       *openTask
+	worker     *worker
+	began      time.Time
+	overtaking bool // it goes ahead of an older job's tasks
+	cancel     context.CancelFunc
+	alone      chan struct{} // for a suspect: told once the worker has nothing else
 }
 
-// A delivery is the sending of a job's request to a worker, which all its tasks there share.
-type delivery struct {
+// An upload is the sending of a job's request to a worker, which all its tasks there share.
+type upload struct {
 	done     chan struct{}
 	err      error
 	finished time.Time // under the fleet's lock
 }
 
-func (f *Fleet) start(b *batch, u *unit, l *link, now time.Time) {
+func (f *Fleet) start(a *attempt) {
+	b, t, w := a.batch, a.task, a.worker
 	ctx, cancel := context.WithCancel(b.ctx)
-	a := &attempt{batch: b, unit: u, link: l, began: now, cancel: cancel}
-	if len(u.attempts) == 0 {
-		b.queue, b.running = b.queue[1:], append(b.running, u)
+	a.cancel = cancel
+	if len(t.attempts) == 0 {
+		b.queue, t.entry = b.queue[1:], b.running.PushBack(t)
 	} else {
 		f.config.Counters.Duplicated.Add(1)
 	}
-	u.attempts, l.attempts, l.used = append(u.attempts, a), append(l.attempts, a), now
-	f.clock = max(f.clock, b.job.served)
-	if u.suspect() {
-		l.isolating, a.alone = a, make(chan struct{}, 1)
-		l.admitSuspect()
+	t.attempts, w.attempts, w.used = append(t.attempts, a), append(w.attempts, a), a.began
+	b.job.addThreads(1)
+	f.mostServed = max(f.mostServed, b.job.caller.served)
+	if t.suspect() {
+		w.isolating, a.alone = a, make(chan struct{}, 1)
+		w.admitSuspect()
 	}
+	f.recount(w)
 	go func() {
 		defer cancel()
 		data, took, err := a.compute(ctx)
-		f.change(func() { f.settle(a, data, took, err) })
+		var accepted bool
+		if f.change(func() { accepted = f.settle(a, len(data), took, err) }); accepted {
+			b.read(t.index, data)
+		}
 	}()
 }
 
-func (l *link) admitSuspect() {
-	if l.isolating != nil && len(l.attempts) == 1 {
-		l.isolating.alone <- struct{}{}
+func (w *worker) admitSuspect() {
+	if w.isolating != nil && len(w.attempts) == 1 {
+		w.isolating.alone <- struct{}{}
 	}
 }
 
@@ -66,23 +73,26 @@ func (a *attempt) compute(ctx context.Context) ([]byte, time.Duration, error) {
 		case <-ctx.Done():
 		}
 	}
-	j := a.batch.job
-	data, err := a.batch.bytesOf(a.unit.index)
+	b, j := a.batch, a.batch.job
+	request := &pb.ComputeRequest{RequestHash: j.hash[:], Fingerprint: j.fleet.config.Fingerprint, Search: b.Search, JobId: j.id}
+	err := b.callBack("making a task", func() error {
+		request.Task = b.Task(a.task.index)
+		return nil
+	})
 	if err != nil {
 		return nil, 0, err
 	}
-	request := &pb.ComputeRequest{RequestHash: j.hash[:], Task: data, Fingerprint: j.fleet.config.Fingerprint, Search: a.batch.Search, JobId: j.id}
 	for {
 		asked := time.Now()
-		response, err := call(ctx, a.link.client.Compute, request)
+		response, err := call(ctx, a.worker.client.Compute, request)
 		if status.Code(err) != codes.NotFound {
 			return response.GetAnswer(), time.Since(asked), err
 		}
-		d := j.deliver(a.link, asked)
+		u := j.uploadTo(a.worker, asked)
 		select {
-		case <-d.done:
-			if d.err != nil {
-				return nil, 0, d.err
+		case <-u.done:
+			if u.err != nil {
+				return nil, 0, u.err
 			}
 		case <-ctx.Done():
 			return nil, 0, status.FromContextError(ctx.Err()).Err()
@@ -90,94 +100,101 @@ func (a *attempt) compute(ctx context.Context) ([]byte, time.Duration, error) {
 	}
 }
 
-// deliver sends the request to a worker that lacked it at some time, unless it is on its way or
+// uploadTo sends the request to a worker that lacked it at some time, unless it is on its way or
 // has arrived since. It outlasts the task, or a worker slow to load would never finish loading.
-func (j *Job) deliver(l *link, lackedAt time.Time) *delivery {
+func (j *Job) uploadTo(w *worker, lackedAt time.Time) *upload {
 	f := j.fleet
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if d := j.deliveries[l]; d != nil && (d.finished.IsZero() || d.finished.After(lackedAt)) {
-		return d
+	if u := j.uploads[w]; u != nil && (u.finished.IsZero() || u.finished.After(lackedAt)) {
+		return u
 	}
-	d := &delivery{done: make(chan struct{})}
-	j.deliveries[l] = d
+	u := &upload{done: make(chan struct{})}
+	j.uploads[w] = u
 	go func() {
-		_, d.err = call(j.ctx, l.client.Load, &pb.LoadRequest{Request: j.request, Fingerprint: f.config.Fingerprint})
+		_, u.err = call(j.ctx, w.client.Load, &pb.LoadRequest{Request: j.request, Fingerprint: f.config.Fingerprint})
 		f.mu.Lock()
 		defer f.mu.Unlock()
-		d.finished = time.Now()
-		close(d.done)
+		u.finished = time.Now()
+		close(u.done)
 	}()
-	return d
+	return u
 }
 
 func without[T comparable](list []T, item T) []T {
 	return slices.DeleteFunc(list, func(other T) bool { return other == item })
 }
 
-// settle frees the worker's thread, and acts on the outcome unless it comes too late to matter.
-func (f *Fleet) settle(a *attempt, data []byte, took time.Duration, err error) {
-	b, u, l := a.batch, a.unit, a.link
-	u.attempts, l.attempts = without(u.attempts, a), without(l.attempts, a)
-	if l.isolating == a {
-		l.isolating = nil
+// settle frees the worker's thread, and acts on the outcome unless it comes too late to matter. It
+// reports whether the answer is the one that counts.
+func (f *Fleet) settle(a *attempt, size int, took time.Duration, err error) (accepted bool) {
+	b, t, w := a.batch, a.task, a.worker
+	t.attempts, w.attempts = without(t.attempts, a), without(w.attempts, a)
+	if w.isolating == a {
+		w.isolating = nil
 	}
-	l.admitSuspect()
-	b.job.served += took
+	w.admitSuspect()
 	switch code := status.Code(err); {
-	case u.answered || b.ctx.Err() != nil:
+	case t.answered || b.ctx.Err() != nil:
 	case err == nil:
-		f.accept(a, data, took)
+		f.accept(a, size, took)
+		accepted = true
 	case code == codes.InvalidArgument:
 		b.fail(wire.Faults(err))
 	case code == codes.Unknown || code == codes.ResourceExhausted:
-		b.fail(fmt.Errorf("a task failed on the worker at %s: %s", l.worker.Address, status.Convert(err).Message()))
+		b.fail(fmt.Errorf("a task failed on the worker at %s: %s", w.Address, status.Convert(err).Message()))
 	default:
 		f.retry(a, err)
 	}
+	b.job.charge(took, a.overtaking)
+	b.job.addThreads(-1)
+	f.recount(w)
+	return accepted
 }
 
-func (f *Fleet) accept(a *attempt, data []byte, took time.Duration) {
-	b, u := a.batch, a.unit
-	u.answered, b.running = true, without(b.running, u)
-	b.answered, b.spent, b.job.longest = b.answered+1, b.spent+took, max(b.job.longest, took)
-	b.answers, b.held = append(b.answers, answer{u.index, data}), b.held+len(data)
-	b.tell()
+func (f *Fleet) accept(a *attempt, size int, took time.Duration) {
+	b, t, j := a.batch, a.task, a.batch.job
+	b.running.Remove(t.entry)
+	t.answered, j.hurried, j.longest = true, false, max(j.longest, took)
+	b.answered, b.spent, b.unmerged = b.answered+1, b.spent+took, b.unmerged+size
+	if b.answered == b.Count {
+		j.expectedUntil = time.Now().Add(pauseBetweenBatches)
+	}
 	if b.Search {
 		f.config.Counters.SearchSteps.Add(1)
 	} else {
 		f.config.Counters.Replications.Add(1)
 	}
-	for _, other := range u.attempts {
+	for _, other := range t.attempts {
 		other.cancel()
 		if other.began.Before(a.began) {
 			// It may be frozen, and would then hold up one round after another.
-			other.link.overtaken = time.Now()
-			f.suspend(other.link, "it was overtaken")
+			other.worker.outrunAt = time.Now()
+			f.suspend(other.worker, "another worker answered its task first")
 		}
 	}
 }
 
 // retry queues a task again after its worker was lost, was gone already, or turned it down.
 func (f *Fleet) retry(a *attempt, err error) {
-	b, u := a.batch, a.unit
-	f.suspend(a.link, status.Convert(err).Message())
+	b, t := a.batch, a.task
+	f.suspend(a.worker, status.Convert(err).Message())
 	f.config.Counters.Retried.Add(1)
 	if mayHaveBegun(err) {
-		u.losses++
+		t.losses++
 		f.config.Log.Warn("lost a worker in the middle of a task", zap.String("job", b.job.id),
-			zap.String("worker", a.link.worker.Address), zap.Int("losses", u.losses), zap.Error(err))
+			zap.String("worker", a.worker.Address), zap.Int("losses", t.losses), zap.Error(err))
 	}
 	switch {
-	case u.losses >= mostLosses:
+	case t.losses >= mostLosses:
 		b.fail(fmt.Errorf("%d workers in turn were lost while computing one task, the last at %s; "+
-			"the portfolio may need more memory than they have", u.losses, a.link.worker.Address))
-	case len(u.attempts) == 0:
-		if u.suspect() {
-			u.notBefore = time.Now().Add(time.Second << (u.losses - suspectAfter))
+			"the portfolio may need more memory than they have", t.losses, a.worker.Address))
+	case len(t.attempts) == 0:
+		if t.suspect() {
+			t.notBefore = time.Now().Add(time.Second << (t.losses - suspectAfter))
 		}
-		b.running = without(b.running, u)
-		at := slices.IndexFunc(append(b.queue, u), func(other *unit) bool { return other.losses <= u.losses })
-		b.queue = slices.Insert(b.queue, at, u)
+		b.running.Remove(t.entry)
+		at := slices.IndexFunc(append(b.queue, t), func(other *openTask) bool { return other.losses <= t.losses })
+		b.queue = slices.Insert(b.queue, at, t)
 	}
 }

@@ -2,7 +2,8 @@
 //
 // All state is under one lock, and each event (an answer, a new batch, a worker that comes or
 // goes) hands out whatever tasks it has made possible before it lets go. Nothing polls, and no
-// task waits for etcd.
+// task waits for etcd. share.go says which job gets a free thread, and schedule.go which task and
+// which worker.
 package fleet
 
 import (
@@ -39,21 +40,20 @@ type Counters struct {
 
 // A Fleet is the workers that one leader knows.
 type Fleet struct {
-	config  Config
-	keepers sync.WaitGroup
+	config      Config
+	connections sync.WaitGroup
 
-	mu      sync.Mutex
-	links   []*link
-	foreign int // registered workers of other builds
-	batches []*batch
-	// clock is the service that the job chosen last had had; see Job.served.
-	clock time.Duration
-	timer *time.Timer // for the next task that falls due
+	mu          sync.Mutex
+	workers     []*worker
+	foreign     int       // registered workers of other builds
+	free        []*worker // those with a thread to spare, the one freed last at the end
+	freeThreads int
+	callers     []*caller
+	mostServed  time.Duration // the most that a caller had been served when it was given a thread
+	timer       *time.Timer   // for the next task that falls due
 
-	announced    bool
-	obstacle     string
-	staffedSince time.Time     // zero while there is an obstacle
-	staffedFor   time.Duration // before that
+	announced bool
+	obstacle  string
 }
 
 // New returns a Fleet with no workers.
@@ -73,33 +73,33 @@ func (f *Fleet) change(event func()) {
 }
 
 // SetWorkers says who is registered now. The tasks of the others go elsewhere.
-func (f *Fleet) SetWorkers(workers []registry.Worker) {
-	f.change(func() {
-		joining := map[registry.Worker]bool{}
-		for _, worker := range workers {
-			if worker.Fingerprint == f.config.Fingerprint {
-				joining[worker] = true
-			}
+func (f *Fleet) SetWorkers(entries []registry.Worker) {
+	joining := make(map[registry.Worker]bool, len(entries))
+	for _, entry := range entries {
+		if entry.Fingerprint == f.config.Fingerprint {
+			joining[entry] = true
 		}
-		if foreign := len(workers) - len(joining); foreign != f.foreign {
+	}
+	f.change(func() {
+		if foreign := len(entries) - len(joining); foreign != f.foreign {
 			f.foreign = foreign
 			f.config.Log.Info("workers of other builds are left out", zap.Int("count", foreign))
 		}
-		f.links = slices.DeleteFunc(f.links, func(l *link) bool {
-			stays := joining[l.worker]
-			delete(joining, l.worker)
+		f.workers = slices.DeleteFunc(f.workers, func(w *worker) bool {
+			stays := joining[w.Worker]
+			delete(joining, w.Worker)
 			if !stays {
-				f.config.Log.Info("worker left", zap.String("worker", l.worker.Address), zap.Int("tasks", len(l.attempts)))
-				l.drop()
+				f.config.Log.Info("worker left", zap.String("worker", w.Address), zap.Int("tasks", len(w.attempts)))
+				f.drop(w)
 			}
 			return !stays
 		})
-		for worker := range joining {
-			f.config.Log.Info("worker joined", zap.String("worker", worker.Address), zap.Int("threads", worker.Threads))
+		for entry := range joining {
+			f.config.Log.Info("worker joined", zap.String("worker", entry.Address), zap.Int("threads", entry.Threads))
 			ctx, cancel := context.WithCancel(context.Background())
-			l := &link{worker: worker, close: cancel, doubt: make(chan struct{}, 1), problem: "not yet connected"}
-			f.links = append(f.links, l)
-			f.keepers.Go(func() { f.keep(ctx, l) })
+			w := &worker{Worker: entry, close: cancel, doubt: make(chan struct{}, 1), problem: "not yet connected"}
+			f.workers = append(f.workers, w)
+			f.connections.Go(func() { f.stayConnected(ctx, w) })
 		}
 		f.announce()
 	})
@@ -108,21 +108,21 @@ func (f *Fleet) SetWorkers(workers []registry.Worker) {
 // Close drops every worker. Call it once no job is running.
 func (f *Fleet) Close() {
 	f.change(func() {
-		for _, l := range f.links {
-			l.drop()
+		for _, w := range f.workers {
+			f.drop(w)
 		}
-		f.links, f.config.Changed = nil, func(string) {}
+		f.workers, f.config.Changed = nil, func(string) {}
 	})
-	f.keepers.Wait()
+	f.connections.Wait()
 }
 
 // announce follows each change in which workers are ready.
 func (f *Fleet) announce() {
 	var obstacle string
 	switch {
-	case slices.ContainsFunc(f.links, func(l *link) bool { return l.problem == "" }):
-	case len(f.links) > 0:
-		obstacle = fmt.Sprintf("no workers are ready, of %d registered (%s: %s)", len(f.links), f.links[0].worker.Address, f.links[0].problem)
+	case slices.ContainsFunc(f.workers, func(w *worker) bool { return w.problem == "" }):
+	case len(f.workers) > 0:
+		obstacle = fmt.Sprintf("no workers are ready, of %d registered (%s: %s)", len(f.workers), f.workers[0].Address, f.workers[0].problem)
 	case f.foreign > 0:
 		obstacle = fmt.Sprintf("no workers of the leading coordinator's build are registered, only %d of other builds", f.foreign)
 	default:
@@ -131,27 +131,8 @@ func (f *Fleet) announce() {
 	if f.announced && obstacle == f.obstacle {
 		return
 	}
-	f.staffedFor, f.staffedSince = f.staffedTime(), time.Time{}
-	if obstacle == "" {
-		f.staffedSince = time.Now()
-	}
 	f.announced, f.obstacle = true, obstacle
 	f.config.Changed(obstacle)
-}
-
-// StaffedTime is a clock that stands still while no worker is ready, so that a time limit is not
-// spent on waiting.
-func (f *Fleet) StaffedTime() time.Duration {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	return f.staffedTime()
-}
-
-func (f *Fleet) staffedTime() time.Duration {
-	if f.staffedSince.IsZero() {
-		return f.staffedFor
-	}
-	return f.staffedFor + time.Since(f.staffedSince)
 }
 
 // Load is the supply of threads and the demand for them.
@@ -166,15 +147,19 @@ func (f *Fleet) Load() Load {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	var load Load
-	for _, l := range f.links {
-		load.Busy += len(l.attempts)
-		if l.problem == "" {
+	for _, w := range f.workers {
+		load.Busy += len(w.attempts)
+		if w.problem == "" {
 			load.Workers++
-			load.Threads += l.worker.Threads
+			load.Threads += w.Threads
 		}
 	}
-	for _, b := range f.batches {
-		load.Backlog += b.Count - b.answered
+	for _, c := range f.callers {
+		for _, j := range c.jobs {
+			if j.batch != nil {
+				load.Backlog += j.batch.Count - j.batch.answered
+			}
+		}
 	}
 	return load
 }

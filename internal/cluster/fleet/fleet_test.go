@@ -100,8 +100,14 @@ func await(holds func() bool) {
 
 // run runs the tasks "id/0", "id/1" and so on, and checks that each is collected once.
 func (r *rig) run(ctx context.Context, id string, count int) error {
-	collected := map[int]bool{}
-	err := r.Job(ctx, id, []byte(id)).Run(ctx, task.Batch{
+	ctx, end := context.WithCancel(ctx)
+	defer end()
+	return r.runBatch(ctx, r.Job(ctx, id, Claim{Caller: id}, []byte(id)), count)
+}
+
+func (r *rig) runBatch(ctx context.Context, j *Job, count int) error {
+	id, collected := j.id, map[int]bool{}
+	err := j.Run(ctx, task.Batch{
 		Count: count,
 		Task:  func(i int) []byte { return fmt.Appendf(nil, "%s/%d", id, i) },
 		Read: func(i int, answer []byte) (func(), error) {
@@ -258,10 +264,10 @@ func TestOtherBuildsAreLeftOutAndTheClockWaits(t *testing.T) {
 	foreign := r.workers[0].entry
 	foreign.Fingerprint = "theirs"
 	r.SetWorkers([]registry.Worker{foreign})
-	stopped := r.StaffedTime()
-	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
-	defer cancel()
-	if err := r.run(ctx, "job", 1); !errors.Is(err, context.DeadlineExceeded) || r.workers[0].loads.Load() > 0 || r.StaffedTime() != stopped {
-		t.Errorf("%v, after %v", err, r.StaffedTime()-stopped)
+	j := r.background(t.Context(), "job", Claim{}, 1)
+	stopped := j.Elapsed()
+	await(func() bool { return j.Waiting() > 50*time.Millisecond })
+	if r.workers[0].loads.Load() > 0 || j.Elapsed() != stopped {
+		t.Errorf("it ran for %v", j.Elapsed()-stopped)
 	}
 }

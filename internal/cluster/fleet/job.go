@@ -3,153 +3,75 @@ package fleet
 import (
 	"context"
 	"crypto/sha256"
-	"fmt"
-	"slices"
-	"sync"
 	"time"
-
-	"github.com/tstar/tstar/internal/task"
 )
 
-// A Job is the task.Executor of one request.
+// A Job is the task.Executor of one request. It runs one batch at a time.
 type Job struct {
 	fleet   *Fleet
 	ctx     context.Context
 	id      string
+	claim   Claim
 	request []byte
 	hash    [sha256.Size]byte
+	began   time.Time
 
 	// Under the fleet's lock.
-	// served is the workers' time that it has had. A job that was idle or is new is brought up to
-	// the fleet's clock, so that it cannot claim all the time that it did not use.
-	served     time.Duration
-	longest    time.Duration // of its tasks so far
-	deliveries map[*link]*delivery
+	caller        *caller
+	batch         *batch        // nil between batches
+	expectedUntil time.Time     // see pauseBetweenBatches
+	hurried       bool          // see Hurry
+	threads       int           // that compute its tasks
+	served        time.Duration // the threads' time that it has had
+	longest       time.Duration // of its tasks so far
+	waitingSince  time.Time     // zero unless it has tasks and no thread
+	waited        time.Duration // before that
+	uploads       map[*worker]*upload
 }
 
-// Job returns the executor for a serialised SolveRequest. ctx must last as long as the job.
-func (f *Fleet) Job(ctx context.Context, id string, request []byte) *Job {
-	return &Job{fleet: f, ctx: ctx, id: id, request: request, hash: sha256.Sum256(request), deliveries: map[*link]*delivery{}}
-}
-
-// A batch is a call of Run.
-type batch struct {
-	task.Batch
-	job  *Job
-	ctx  context.Context
-	news chan struct{} // there are answers, or an error
-
-	// calling is held for reading around each call of Task, so that Run can wait them out.
-	calling sync.RWMutex
-
-	// Under the fleet's lock. Each task below next is queued, running or answered.
-	next     int
-	queue    []*unit // the most suspect first
-	running  []*unit
-	answered int
-	spent    time.Duration // on those answered
-	answers  []answer      // not yet taken by Run
-	held     int           // bytes of answers not yet collected
-	err      error
-}
-
-// A unit is a task that has no answer yet.
-type unit struct {
-	index     int
-	attempts  []*attempt // in progress
-	losses    int        // workers that were lost while they had it
-	notBefore time.Time
-	answered  bool
-}
-
-type answer struct {
-	index int
-	data  []byte
-}
-
-// Run implements task.Executor. It collects on the caller's goroutine, while workers go on.
-func (j *Job) Run(ctx context.Context, tasks task.Batch) error {
-	f := j.fleet
-	ctx, cancel := context.WithCancel(ctx)
-	b := &batch{Batch: tasks, job: j, ctx: ctx, news: make(chan struct{}, 1)}
-	defer func() {
-		f.change(func() {
-			f.batches = slices.DeleteFunc(f.batches, func(other *batch) bool { return other == b })
-			cancel()
-		})
-		b.calling.Lock()
-		defer b.calling.Unlock()
-	}()
-	f.change(func() {
-		j.served = max(j.served, f.clock-idleCredit)
-		f.batches = append(f.batches, b)
-	})
-
-	for left := b.Count; left > 0; {
-		select {
-		case <-b.news:
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-		f.mu.Lock()
-		answers, err := b.answers, b.err
-		b.answers = nil
-		f.mu.Unlock()
-		if err != nil {
-			return err
-		}
-		for i, a := range answers {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			merge, err := b.Read(a.index, a.data)
-			if err != nil {
-				return err
-			}
-			merge()
-			left--
-			answers[i].data = nil
-			f.release(b, len(a.data))
-		}
+// Job returns the executor for a serialised SolveRequest. ctx must end when the job does.
+func (f *Fleet) Job(ctx context.Context, id string, claim Claim, request []byte) *Job {
+	j := &Job{
+		fleet: f, ctx: ctx, id: id, claim: claim, request: request, hash: sha256.Sum256(request),
+		began: time.Now(), uploads: map[*worker]*upload{},
 	}
-	return nil
+	f.change(func() { f.addJob(j) })
+	context.AfterFunc(ctx, func() { f.change(func() { f.removeJob(j) }) })
+	return j
 }
 
-// release counts an answer as collected, which may let a batch that was held back go on.
-func (f *Fleet) release(b *batch, size int) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	wasFull := b.held > mostHeld
-	if b.held -= size; wasFull {
-		f.dispatch(time.Now())
+// Hurry puts the job ahead of its caller's others until it has had one more answer. A job can be
+// saved only at an answer.
+func (j *Job) Hurry() { j.fleet.change(func() { j.hurried = true }) }
+
+// Elapsed is how long the job has run. It stands still while the job waits for a thread, whether
+// others have them all or there are none, so that a time limit is not spent on waiting.
+func (j *Job) Elapsed() time.Duration {
+	j.fleet.mu.Lock()
+	defer j.fleet.mu.Unlock()
+	if j.waitingSince.IsZero() {
+		return time.Since(j.began) - j.waited
 	}
+	return j.waitingSince.Sub(j.began) - j.waited
 }
 
-func (b *batch) tell() {
-	select {
-	case b.news <- struct{}{}:
-	default:
+// Waiting is how long the job has now been without a thread for its tasks.
+func (j *Job) Waiting() time.Duration {
+	j.fleet.mu.Lock()
+	defer j.fleet.mu.Unlock()
+	if j.waitingSince.IsZero() {
+		return 0
 	}
+	return time.Since(j.waitingSince)
 }
 
-func (b *batch) fail(err error) {
-	if b.err == nil {
-		b.err = err
-		b.tell()
+// addThreads counts threads that the job gains or loses. With 0, it follows a change of batch.
+func (j *Job) addThreads(count int) {
+	j.threads, j.caller.threads = j.threads+count, j.caller.threads+count
+	waits := j.threads == 0 && j.batch != nil && j.batch.answered < j.batch.Count
+	if waited := !j.waitingSince.IsZero(); waits && !waited {
+		j.waitingSince = time.Now()
+	} else if waited && !waits {
+		j.waited, j.waitingSince = j.waited+time.Since(j.waitingSince), time.Time{}
 	}
-}
-
-// bytesOf returns a task, unless Run is over.
-func (b *batch) bytesOf(index int) (data []byte, err error) {
-	b.calling.RLock()
-	defer b.calling.RUnlock()
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("making a task: %v", cause)
-		}
-	}()
-	if err := b.ctx.Err(); err != nil {
-		return nil, err
-	}
-	return b.Task(index), nil
 }

@@ -7,107 +7,142 @@ import (
 )
 
 const (
-	// idleCredit lets a job that pauses between rounds keep its lead over one that never pauses.
-	idleCredit = time.Second
-	// mostHeld stops a batch whose answers come faster than they are merged from filling memory.
-	mostHeld = 256 << 20
+	// mostUnmerged stops a batch whose answers come faster than they are merged from filling memory.
+	mostUnmerged = 256 << 20
 
-	// A task is overdue after lateness times what is usual for it, but never before the floor:
+	// A task is overdue after overdueFactor times what is usual for it, but never before the floor:
 	// the lower one once its batch has answers to compare it with.
-	lateness                   = 3
+	overdueFactor              = 3
 	floorInBatch, floorAtFirst = 300 * time.Millisecond, time.Second
-	// shunned is for how long a worker that was overtaken is the last choice.
-	shunned = 10 * time.Second
+	// lastChoiceFor is for how long a worker that another has outrun is the last choice.
+	lastChoiceFor = 10 * time.Second
+	// workersCompared bounds the choice of a worker, so that it takes no longer in a large cluster.
+	workersCompared = 32
 
 	// A task that has lost suspectAfter workers runs alone, after a pause that outlasts any one
 	// outage, so that it alone can be blamed. After mostLosses it fails its job.
 	suspectAfter, mostLosses = 2, 5
 )
 
-// dispatch hands out tasks until threads or tasks run out. Each goes to the job that has the
-// fewest running and, among those, has been served least.
+// A dispatcher hands out the free threads after one event.
+type dispatcher struct {
+	*Fleet
+	now     time.Time
+	keptFor []*Job    // each has a thread kept for its next batch
+	next    time.Time // the earliest at which waiting would change the outcome; zero if never
+}
+
+// dispatch hands out tasks until threads or tasks run out.
 func (f *Fleet) dispatch(now time.Time) {
-	for slices.ContainsFunc(f.links, (*link).free) {
-		slices.SortStableFunc(f.batches, func(a, b *batch) int {
-			return cmp.Or(cmp.Compare(len(a.running), len(b.running)), cmp.Compare(a.job.served, b.job.served))
-		})
-		if started, due := f.startOne(now); !started {
-			if !due.IsZero() {
-				f.timer.Reset(due.Sub(now))
-			}
-			return
-		}
+	d := dispatcher{Fleet: f, now: now}
+	for f.freeThreads > len(d.keptFor) && d.giveThread() {
+	}
+	for _, j := range d.keptFor {
+		j.caller.kept = 0
+	}
+	if f.freeThreads > 0 && !d.next.IsZero() {
+		f.timer.Reset(d.next.Sub(now))
 	}
 }
 
-// startOne starts a task of the first batch that has one ready, or else says when the next falls due.
-func (f *Fleet) startOne(now time.Time) (started bool, next time.Time) {
-	for _, b := range f.batches {
-		u, due := b.candidate()
-		switch {
-		case u == nil:
-		case due.After(now):
-			if next.IsZero() || due.Before(next) {
-				next = due
-			}
-		default:
-			if l := f.choose(b.job, u, now); l != nil {
-				f.start(b, u, l, now)
-				return true, time.Time{}
+// giveThread gives one thread to the first job in turn that can use it, of the fairest caller.
+func (d *dispatcher) giveThread() (given bool) {
+	slices.SortStableFunc(d.callers, fairestFirst)
+	for _, c := range d.callers {
+		for j, overtaking := range c.inTurn() {
+			if d.keepThread(j) || d.startTask(j, overtaking) {
+				return true
 			}
 		}
 	}
-	return false, next
+	return false
+}
+
+func (d *dispatcher) keepThread(j *Job) bool {
+	if !d.now.Before(j.expectedUntil) || slices.Contains(d.keptFor, j) {
+		return false
+	}
+	d.keptFor = append(d.keptFor, j)
+	j.caller.kept++
+	d.comeBackAt(j.expectedUntil)
+	return true
+}
+
+func (d *dispatcher) startTask(j *Job, overtaking bool) bool {
+	if j.batch == nil {
+		return false
+	}
+	t, due := j.batch.candidate()
+	if t == nil {
+		return false
+	}
+	if due.After(d.now) {
+		d.comeBackAt(due)
+		return false
+	}
+	w := d.choose(j, t)
+	if w != nil {
+		d.start(&attempt{batch: j.batch, task: t, worker: w, began: d.now, overtaking: overtaking})
+	}
+	return w != nil
+}
+
+func (d *dispatcher) comeBackAt(due time.Time) {
+	if d.next.IsZero() || due.Before(d.next) {
+		d.next = due
+	}
 }
 
 // candidate returns the task that the batch would run next, if any, and from when. Once all have
 // been given out, that is a second copy of the one that has run longest.
-func (b *batch) candidate() (*unit, time.Time) {
-	if b.err != nil || b.held > mostHeld || len(b.running) > 0 && b.running[0].suspect() {
+func (b *batch) candidate() (*openTask, time.Time) {
+	oldest := b.running.Front()
+	if b.err != nil || b.unmerged > mostUnmerged || oldest != nil && oldest.Value.(*openTask).suspect() {
 		return nil, time.Time{}
 	}
 	if len(b.queue) == 0 && b.next < b.Count {
-		b.queue = append(b.queue, &unit{index: b.next})
+		b.queue = append(b.queue, &openTask{index: b.next})
 		b.next++
 	}
 	if len(b.queue) > 0 {
-		if u := b.queue[0]; !u.suspect() || len(b.running) == 0 {
-			return u, u.notBefore
+		if t := b.queue[0]; !t.suspect() || oldest == nil {
+			return t, t.notBefore
 		}
 		return nil, time.Time{}
 	}
-	for _, u := range b.running {
-		if len(u.attempts) == 1 && !u.suspect() {
-			return u, u.attempts[0].began.Add(b.patience())
+	for entry := oldest; entry != nil; entry = entry.Next() {
+		if t := entry.Value.(*openTask); len(t.attempts) == 1 && !t.suspect() {
+			return t, t.attempts[0].began.Add(b.overdueAfter())
 		}
 	}
 	return nil, time.Time{}
 }
 
-func (u *unit) suspect() bool { return u.losses >= suspectAfter }
+func (t *openTask) suspect() bool { return t.losses >= suspectAfter }
 
-func (b *batch) patience() time.Duration {
+func (b *batch) overdueAfter() time.Duration {
 	if b.answered == 0 {
-		return max(floorAtFirst, lateness*b.job.longest)
+		return max(floorAtFirst, overdueFactor*b.job.longest)
 	}
-	return max(floorInBatch, lateness*b.spent/time.Duration(b.answered))
+	return max(floorInBatch, overdueFactor*b.spent/time.Duration(b.answered))
 }
 
-// choose returns the best free worker that is not already on the task: one that has kept up, is
-// least busy, has the request, and has rested longest, in that order.
-func (f *Fleet) choose(j *Job, u *unit, now time.Time) *link {
-	var best *link
-	for _, l := range f.links {
-		if !l.free() || len(u.attempts) > 0 && u.attempts[0].link == l {
+// choose returns the best of the workers freed last that is not already on the task: one that has
+// kept up, is least busy, has the request, and has rested longest, in that order.
+func (d *dispatcher) choose(j *Job, t *openTask) *worker {
+	var best *worker
+	keptUp := func(w *worker) bool { return d.now.Sub(w.outrunAt) > lastChoiceFor }
+	for _, w := range d.free[max(0, len(d.free)-workersCompared):] {
+		if len(t.attempts) > 0 && t.attempts[0].worker == w {
 			continue
 		}
 		if best == nil || cmp.Or(
-			prefer(now.Sub(l.overtaken) > shunned, now.Sub(best.overtaken) > shunned),
-			cmp.Compare(len(l.attempts)*best.worker.Threads, len(best.attempts)*l.worker.Threads),
-			prefer(j.deliveries[l] != nil, j.deliveries[best] != nil),
-			l.used.Compare(best.used),
+			prefer(keptUp(w), keptUp(best)),
+			cmp.Compare(len(w.attempts)*best.Threads, len(best.attempts)*w.Threads),
+			prefer(j.uploads[w] != nil, j.uploads[best] != nil),
+			w.used.Compare(best.used),
 		) < 0 {
-			best = l
+			best = w
 		}
 	}
 	return best

@@ -36,9 +36,11 @@ func (l *Leader) Update(ctx context.Context, id string, change func(*Record)) (*
 // results need.
 func (l *Leader) SaveCheckpoint(ctx context.Context, id string, snapshot []byte, fingerprint string, elapsed time.Duration) error {
 	blob, chunks := pack(id, checkpointName+rand.Text()[:8], snapshot)
-	if err := l.checkSpace(ctx, chunks, checkpointsBelow); err != nil {
+	release, err := l.reserve(ctx, chunks, checkpointsBelow)
+	if err != nil {
 		return err
 	}
+	defer release()
 	return l.attach(ctx, id, chunks, func(r *Record) []clientv3.Op {
 		r.Checkpoint, r.Starts = Checkpoint{blob, fingerprint, elapsed}, 0
 		// All other checkpoints go, those that a dead leader left half written too.
@@ -50,22 +52,33 @@ func (l *Leader) SaveCheckpoint(ctx context.Context, id string, snapshot []byte,
 	})
 }
 
-// Succeed finishes a job with the pages of its result.
-func (l *Leader) Succeed(ctx context.Context, id string, pages [][]byte) error {
-	var blobs []Blob
-	var chunks []clientv3.Op
+// A Result is a job's result, compressed once however often storing it must be tried.
+type Result struct {
+	id     string
+	pages  []Blob
+	chunks []clientv3.Op
+}
+
+// PackResult compresses the pages of a job's result.
+func PackResult(id string, pages [][]byte) Result {
+	result := Result{id: id}
 	for n, page := range pages {
-		blob, puts := pack(id, fmt.Sprintf("page-%d", n), page)
-		blobs, chunks = append(blobs, blob), append(chunks, puts...)
+		blob, chunks := pack(id, fmt.Sprintf("page-%d", n), page)
+		result.pages, result.chunks = append(result.pages, blob), append(result.chunks, chunks...)
 	}
-	if len(chunks) > 1 {
-		// Running etcd into its quota would stop every write in the cluster.
-		if err := l.checkSpace(ctx, chunks, resultsBelow); err != nil {
-			return err
-		}
+	return result
+}
+
+// Succeed finishes a job with its result. It gives ErrFull rather than run etcd into its quota,
+// which would stop every write in the cluster.
+func (l *Leader) Succeed(ctx context.Context, result Result) error {
+	release, err := l.reserve(ctx, result.chunks, resultsBelow)
+	if err != nil {
+		return err
 	}
-	return l.attach(ctx, id, chunks, func(r *Record) []clientv3.Op {
-		r.Pages, r.Progress.Phase, r.Progress.Fraction = blobs, "done", 1
+	defer release()
+	return l.attach(ctx, result.id, result.chunks, func(r *Record) []clientv3.Op {
+		r.Pages, r.Progress.Phase, r.Progress.Fraction = result.pages, "done", 1
 		return l.finish(r, pb.Job_SUCCEEDED)
 	})
 }

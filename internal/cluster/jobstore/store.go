@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"iter"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
@@ -28,6 +29,7 @@ type Store struct {
 	limits Limits
 	// admitting lets one submission commit at a time, as each would make the others try again.
 	admitting chan struct{}
+	reserved  atomic.Int64 // bytes; see reserve
 }
 
 // New returns the store in an etcd.

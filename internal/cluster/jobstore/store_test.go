@@ -115,7 +115,7 @@ func TestLargeJobFromSubmissionToExpiry(t *testing.T) {
 		t.Error("the snapshot changed")
 	}
 
-	must(t, b.Succeed(ctx, r.ID, [][]byte{page, []byte("last")}))
+	must(t, b.Succeed(ctx, PackResult(r.ID, [][]byte{page, []byte("last")})))
 	r = b.get(r.ID)
 	if r.State != pb.Job_SUCCEEDED || !bytes.Equal(b.read(r.ID, r.Pages[0]), page) || string(b.read(r.ID, r.Pages[1])) != "last" {
 		t.Errorf("the result changed: %+v", r)
@@ -141,7 +141,7 @@ func TestDeposedLeaderWritesNothing(t *testing.T) {
 	expect(t, err, ErrDeposed)
 	for _, size := range []int{1, 2 * chunkSize} {
 		expect(t, b.SaveCheckpoint(ctx, r.ID, noise(size), "build", 0), ErrDeposed)
-		expect(t, b.Succeed(ctx, r.ID, [][]byte{noise(size)}), ErrDeposed)
+		expect(t, b.Succeed(ctx, PackResult(r.ID, [][]byte{noise(size)})), ErrDeposed)
 	}
 	expect(t, b.Fail(ctx, r.ID, "no", false), ErrDeposed)
 	expect(t, b.Notify(ctx, "no"), ErrDeposed)
@@ -215,7 +215,7 @@ func TestEtcdNeverFills(t *testing.T) {
 	if !errors.Is(err, ErrFull) || !strings.Contains(err.Error(), "quota of 16 MiB") {
 		t.Fatalf("near the quota: %v", err)
 	}
-	must(t, b.Succeed(ctx, r.ID, [][]byte{[]byte("an accepted job still finishes")}))
+	must(t, b.Succeed(ctx, PackResult(r.ID, [][]byte{[]byte("an accepted job still finishes")})))
 }
 
 func TestJanitorClearsTheAlarm(t *testing.T) {

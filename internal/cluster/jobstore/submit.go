@@ -41,9 +41,11 @@ func (s *Store) Submit(ctx context.Context, job Submission) (_ *Record, isNew bo
 	}
 	var chunks []clientv3.Op
 	r.Request, chunks = pack(r.ID, "request", job.Request)
-	if err := s.checkSpace(ctx, chunks, newJobsBelow); err != nil {
+	release, err := s.reserve(ctx, chunks, newJobsBelow)
+	if err != nil {
 		return nil, false, err
 	}
+	defer release()
 
 	record, err := put(r)
 	if err != nil {

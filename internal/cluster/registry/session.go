@@ -24,7 +24,8 @@ type Member struct {
 	Lease time.Duration
 	Log   *zap.Logger
 
-	present atomic.Bool
+	present  atomic.Bool
+	renewing *clientv3.Client // Client, but with a renewer for its leases
 }
 
 // Present reports whether it holds a lease, and so has lately been in touch with etcd.
@@ -63,7 +64,7 @@ func (m *Member) hold(ctx context.Context, use func(context.Context, *concurrenc
 }
 
 func (m *Member) open(ctx context.Context) (*concurrency.Session, error) {
-	granting, cancel := context.WithTimeout(ctx, etcd.Timeout)
+	granting, cancel := context.WithTimeout(ctx, min(m.Lease, etcd.Timeout))
 	defer cancel()
 	// The bare stub fails at once and says why, where the client would wait and then time out.
 	lease, err := etcdserverpb.NewLeaseClient(m.Client.ActiveConnection()).LeaseGrant(granting,
@@ -71,7 +72,12 @@ func (m *Member) open(ctx context.Context) (*concurrency.Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	return concurrency.NewSession(m.Client, concurrency.WithLease(clientv3.LeaseID(lease.ID)), concurrency.WithContext(ctx))
+	if m.renewing == nil {
+		m.renewing = clientv3.NewCtxClient(m.Client.Ctx())
+	}
+	client := m.renewing
+	client.KV, client.Watcher, client.Lease = m.Client.KV, m.Client.Watcher, renewer{m.Client.Lease, time.Duration(lease.TTL) * time.Second}
+	return concurrency.NewSession(client, concurrency.WithLease(clientv3.LeaseID(lease.ID)), concurrency.WithContext(ctx))
 }
 
 // revoke spares the others the wait for a lease to run out. If it fails, they wait.

@@ -7,6 +7,7 @@ import (
 	"net"
 	"strconv"
 
+	"go.etcd.io/etcd/api/v3/mvccpb"
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"go.etcd.io/etcd/client/v3/concurrency"
 	"go.uber.org/zap"
@@ -75,11 +76,18 @@ func Workers(ctx context.Context, client *clientv3.Client, after string, limit i
 
 // FollowWorkers calls changed with all workers, now and after each change, until ctx ends.
 func FollowWorkers(ctx context.Context, client *clientv3.Client, changed func([]Worker)) {
+	// Each entry is decoded once, or a thousand workers that join would cost a million decodings.
+	var known map[*mvccpb.KeyValue][]Worker
 	etcd.Follow(ctx, client, workerPrefix, func(keys etcd.Keys) {
-		var workers []Worker
+		workers, decoded := make([]Worker, 0, len(keys)), make(map[*mvccpb.KeyValue][]Worker, len(keys))
 		for _, kv := range keys {
-			workers = appendWorker(workers, kv.Value)
+			worker, ok := known[kv]
+			if !ok {
+				worker = appendWorker(nil, kv.Value)
+			}
+			workers, decoded[kv] = append(workers, worker...), worker
 		}
+		known = decoded
 		changed(workers)
 	}, clientv3.WithPrefix())
 }
