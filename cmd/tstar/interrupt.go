@@ -16,6 +16,7 @@ type interrupts struct {
 func watchInterrupts() *interrupts {
 	watcher, signals := &interrupts{}, make(chan os.Signal, 2)
 	signal.Notify(signals, os.Interrupt)
+	claimSignals(os.Interrupt)
 	go func() {
 		for range signals {
 			watcher.next()()

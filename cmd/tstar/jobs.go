@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -14,6 +16,8 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/tstar/tstar/internal/cluster/client"
+	"github.com/tstar/tstar/internal/cluster/wire"
+	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format"
 	"github.com/tstar/tstar/internal/present/terminal"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -69,8 +73,11 @@ func jobsCommand() *cobra.Command {
 	result := command("result ID", "Print or write a job's result, with the exit status of the command that it stands for", 1)
 	var out outputFlags
 	out.register(result)
+	list := command("list", "List the jobs, oldest first", 0)
+	var filters jobFilters
+	filters.register(list.Flags())
 	jobs.AddCommand(
-		jobsSubcommand(command("list", "List the jobs, oldest first", 0), listJobs),
+		jobsSubcommand(list, filters.list),
 		jobsSubcommand(command("get ID", "Describe a job", 1), func(ctx context.Context, c jobsCall) error {
 			return c.show(c.Job(ctx, c.args[0]))
 		}),
@@ -107,13 +114,54 @@ func (c jobsCall) table(heading string, rows func(io.Writer)) error {
 	return table.Flush()
 }
 
+// jobTable has a column for callers, priorities or labels only where some job has them.
 func (c jobsCall) jobTable(jobs ...*pb.Job) error {
-	return c.table("ID\tTASK\tSUBMITTED\tNAME\tSTATE", func(w io.Writer) {
+	type column struct {
+		heading  string
+		optional bool
+		cell     func(*pb.Job) string
+	}
+	columns := slices.DeleteFunc([]column{
+		{"ID", false, (*pb.Job).GetId},
+		{"TASK", false, func(job *pb.Job) string { return job.Task.String() }},
+		{"SUBMITTED", false, func(job *pb.Job) string { return job.CreateTime.AsTime().Local().Format(time.DateTime) }},
+		{"CALLER", true, (*pb.Job).GetCaller},
+		{"PRIORITY", true, jobPriority},
+		{"LABELS", true, jobLabels},
+		{"NAME", false, (*pb.Job).GetName},
+		{"STATE", false, jobState},
+	}, func(col column) bool {
+		return col.optional && !slices.ContainsFunc(jobs, func(job *pb.Job) bool { return col.cell(job) != "" })
+	})
+	line := func(cell func(column) string) string {
+		var cells []string
+		for _, col := range columns {
+			cells = append(cells, terminal.Printable(cell(col)))
+		}
+		return strings.Join(cells, "\t")
+	}
+	return c.table(line(func(col column) string { return col.heading }), func(w io.Writer) {
 		for _, job := range jobs {
-			submitted := job.CreateTime.AsTime().Local().Format(time.DateTime)
-			fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\n", job.Id, job.Task, submitted, terminal.Printable(job.Name), jobState(job))
+			fmt.Fprintln(w, line(func(col column) string { return col.cell(job) }))
 		}
 	})
+}
+
+func jobPriority(job *pb.Job) string {
+	if job.Priority == 0 {
+		return ""
+	}
+	return fmt.Sprint(job.Priority)
+}
+
+// jobLabels cuts the labels to the width of a column; --json has them whole.
+func jobLabels(job *pb.Job) string {
+	const width = 40
+	var labels []string
+	for _, key := range slices.Sorted(maps.Keys(job.Labels)) {
+		labels = append(labels, key+"="+job.Labels[key])
+	}
+	return wire.Shorten(strings.Join(labels, ","), width)
 }
 
 func (c jobsCall) show(job *pb.Job, err error) error {
@@ -126,8 +174,29 @@ func (c jobsCall) show(job *pb.Job, err error) error {
 	return c.jobTable(job)
 }
 
-func listJobs(ctx context.Context, c jobsCall) error {
-	jobs, err := c.Jobs(ctx)
+// jobFilters are the flags of `tstar jobs list`.
+type jobFilters struct {
+	states []string
+	caller string
+	labels map[string]string
+}
+
+func (f *jobFilters) register(flags *pflag.FlagSet) {
+	flags.StringSliceVar(&f.states, "state", nil, "only jobs in these `STATES`: queued, running, succeeded, failed, cancelled")
+	flags.StringVar(&f.caller, "caller", "", "only the jobs of the caller `NAME`")
+	labelFlag(flags, &f.labels, "only jobs with the label `KEY=VALUE`; may be repeated")
+}
+
+func (f *jobFilters) list(ctx context.Context, c jobsCall) error {
+	request := &pb.ListJobsRequest{Caller: f.caller, Labels: f.labels}
+	for _, name := range f.states {
+		state := pb.Job_State(pb.Job_State_value[strings.ToUpper(name)])
+		if state == pb.Job_UNSPECIFIED {
+			return diag.NewFault("--state", "%q is not queued, running, succeeded, failed or cancelled", name)
+		}
+		request.States = append(request.States, state)
+	}
+	jobs, err := c.JobsWhere(ctx, request)
 	switch {
 	case err != nil:
 		return err

@@ -6,8 +6,10 @@ import (
 	"github.com/tstar/tstar/internal/daemon"
 )
 
-func serveCommand() *cobra.Command {
-	var config daemon.Config
+func serveCommand() *cobra.Command { return serveCommandFor(&daemon.Config{}) }
+
+// serveCommandFor binds the flags, with their defaults, to a configuration.
+func serveCommandFor(config *daemon.Config) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Run a whole cluster in one process",
@@ -19,7 +21,7 @@ func serveCommand() *cobra.Command {
 	flags.StringVar(&config.DataDir, "data-dir", "tstar-data", "keep jobs in this `DIR`")
 	flags.StringVar(&config.EtcdListen, "etcd-listen", "", "serve etcd at `ADDR`, protected as --listen is, so that others can join")
 	flags.IntVar(&config.QuotaMiB, "quota", 2048, "the most that etcd may hold, in `MiB`")
-	coordinatorFlags(flags, &config)
-	workerFlags(flags, &config)
-	return serverCommand(cmd, &config, defaultAddress, daemon.Serve)
+	coordinatorFlags(flags, config)
+	workerFlags(flags, config)
+	return serverCommand(cmd, config, defaultAddress, daemon.Serve)
 }

@@ -58,7 +58,11 @@ func serverCommand(cmd *cobra.Command, config *daemon.Config, listen string, run
 		}
 		ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 		defer stop()
-		context.AfterFunc(ctx, stop) // so that a second signal ends it at once
+		claimSignals(os.Interrupt, syscall.SIGTERM)
+		context.AfterFunc(ctx, func() { // so that a second signal ends it at once
+			claimSignals()
+			stop()
+		})
 		return run(ctx, *config)
 	}
 	return cmd

@@ -10,6 +10,9 @@ spec:
   backoffLimit: 10
   podFailurePolicy:
     rules:
+      # An eviction is no failure of the Job, whatever status the pod ends with.
+      - action: Ignore
+        onPodConditions: [{type: DisruptionTarget, status: "True"}]
       # Bad input, or a promise that cannot be kept: another try would end the same way.
       - action: FailJob
         onExitCodes: {operator: In, values: [2, 3]}

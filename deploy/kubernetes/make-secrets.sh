@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Makes the certificates and the token that the manifests mount, in DIR, and prints them as Secrets.
-# Run again on the same DIR, it renews the certificates and keeps the authorities and the token.
+# Run again on the same DIR, it renews the certificates and keeps the authorities, the token and the callers.
 # Usage: make-secrets.sh DIR [NAMESPACE] | kubectl apply -f -
 set -euo pipefail
 dir=${1:?usage: make-secrets.sh DIR [NAMESPACE]}
@@ -35,6 +35,7 @@ certificate() { # NAME AUTHORITY USES NAMES
 authority ca
 authority etcd-ca
 [ -f token ] || openssl rand -hex 32 >token
+[ -f callers ] || echo '# A line for each caller: NAME TOKEN, or NAME TOKEN admin.' >callers
 
 certificate tstar-coordinator ca serverAuth,clientAuth "DNS:tstar,DNS:tstar.$namespace,DNS:tstar.$namespace.svc,DNS:localhost,IP:127.0.0.1"
 certificate tstar-worker ca serverAuth DNS:tstar-worker
@@ -42,3 +43,4 @@ certificate tstar-worker ca serverAuth DNS:tstar-worker
 certificate tstar-etcd etcd-ca serverAuth,clientAuth DNS:tstar-etcd-0.tstar-etcd,DNS:tstar-etcd-1.tstar-etcd,DNS:tstar-etcd-2.tstar-etcd
 certificate tstar-etcd-client etcd-ca clientAuth DNS:tstar-etcd-client
 secret tstar-client Opaque token=token ca.crt=ca.crt
+secret tstar-callers Opaque callers=callers

@@ -25,6 +25,7 @@ import (
 	"github.com/tstar/tstar/internal/cluster/wire"
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/portfolio/validate"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // Config holds the flags of all three commands; each uses those that it has.
@@ -45,7 +46,8 @@ type Config struct {
 	MaxJobs, MaxRunning        int
 	HTTPListen                 string
 	HTTPHosts                  []string
-	OnHTTP                     func(url string) // if set, it is told where the page is served
+	HTTPOpened                 *pb.GetOpenedFilesResponse // the files that the page starts with; may be nil
+	OnHTTP                     func(url string)           // if set, it is told where the page is served
 
 	// Of a worker, or of serve.
 	Advertise string

@@ -35,7 +35,10 @@ func Coordinator(ctx context.Context, config Config) error {
 			return err
 		}
 		host, _ := os.Hostname()
-		c := p.newCoordinator(client, host+"/"+p.listener.Addr().String(), p.dialWorker)
+		c, err := p.newCoordinator(client, host+"/"+p.listener.Addr().String(), p.dialWorker)
+		if err != nil {
+			return err
+		}
 		return p.play(ctx, "coordinator", c.Ready, c.Run)
 	})
 }
@@ -75,12 +78,18 @@ func Serve(ctx context.Context, config Config) error {
 			fail(failure{errors.New("the embedded etcd has stopped")})
 		}()
 		if p.Threads == 0 {
-			c := p.newCoordinator(store.Client, serveName, p.dialWorker)
+			c, err := p.newCoordinator(store.Client, serveName, p.dialWorker)
+			if err != nil {
+				return err
+			}
 			return p.play(ctx, "serve", c.Ready, c.Run)
 		}
 
 		w := p.newWorker(store.Client)
-		c := p.newCoordinator(store.Client, serveName, p.dialThroughMemory(w))
+		c, err := p.newCoordinator(store.Client, serveName, p.dialThroughMemory(w))
+		if err != nil {
+			return err
+		}
 		// A full etcd lets no worker join, and only calls to the coordinator can empty it.
 		ready := func() bool { return c.Ready() && (w.Ready() || c.OutOfSpace()) }
 		return p.play(ctx, "serve", ready, func(ctx context.Context) {
@@ -142,13 +151,13 @@ func (p *process) embed(ctx context.Context) (*etcd.Embedded, error) {
 	return store, nil
 }
 
-func (p *process) newCoordinator(client *clientv3.Client, name string, dial coordinator.Dialer) *coordinator.Coordinator {
+func (p *process) newCoordinator(client *clientv3.Client, name string, dial coordinator.Dialer) (*coordinator.Coordinator, error) {
 	c := coordinator.New(coordinator.Config{
 		Etcd: client, Name: name, DialWorker: dial, Lease: p.Lease, CheckpointEvery: p.CheckpointEvery, Retention: p.Retention,
 		MaxJobs: p.MaxJobs, MaxRunning: p.MaxRunning, Log: p.log, Metrics: p.metrics,
 	})
 	c.Register(p.server)
-	return c
+	return c, p.serveHTTP(c, p.HTTPOpened)
 }
 
 func (p *process) newWorker(client *clientv3.Client) *worker.Worker {

@@ -160,6 +160,23 @@ func TestOneAutoscalerHasTheWorkers(t *testing.T) {
 	}
 }
 
+func TestKEDAKeepsWorkersWhenPrometheusIsSilent(t *testing.T) {
+	scaled := all[*unstructured.Unstructured](render(t, "keda"))[0].Object
+	replicas, _, _ := unstructured.NestedInt64(scaled, "spec", "fallback", "replicas")
+	triggers, _, _ := unstructured.NestedSlice(scaled, "spec", "triggers")
+	emptyIsZero, _, _ := unstructured.NestedString(triggers[0].(map[string]any), "metadata", "ignoreNullValues")
+	if replicas == 0 || emptyIsZero != "false" {
+		t.Errorf("it falls back to %d workers, and ignoreNullValues is %q", replicas, emptyIsZero)
+	}
+}
+
+func TestEvictionDoesNotFailTheJob(t *testing.T) {
+	first := all[*batchv1.Job](render(t, "base"))[0].Spec.PodFailurePolicy.Rules[0]
+	if first.Action != batchv1.PodFailurePolicyActionIgnore || first.OnPodConditions[0].Type != corev1.DisruptionTarget {
+		t.Errorf("the first rule is %+v", first)
+	}
+}
+
 // allowed applies the network policies to two pods of the one namespace, which has no labels.
 func allowed(policies []*networkingv1.NetworkPolicy, from, to map[string]string, port int32) bool {
 	admits := func(peers []networkingv1.NetworkPolicyPeer, ports []networkingv1.NetworkPolicyPort, peer map[string]string) bool {

@@ -46,6 +46,7 @@ spec:
             - --tls-key=/secrets/tls/tls.key
             - --tls-ca=/secrets/tls/ca.crt
             - --token-file=/secrets/client/token
+            - --callers-file=/secrets/callers/callers
             # Workers are called by their pods' addresses, which no certificate can list.
             - --tls-worker-name=tstar-worker
             - --etcd=https://tstar-etcd-0.tstar-etcd:2379,https://tstar-etcd-1.tstar-etcd:2379,https://tstar-etcd-2.tstar-etcd:2379
@@ -78,12 +79,15 @@ spec:
           volumeMounts:
             - {name: tls, mountPath: /secrets/tls, readOnly: true}
             - {name: client, mountPath: /secrets/client, readOnly: true}
+            - {name: callers, mountPath: /secrets/callers, readOnly: true}
             - {name: etcd, mountPath: /secrets/etcd, readOnly: true}
       volumes:
         - name: tls
           secret: {secretName: tstar-coordinator-tls}
         - name: client
           secret: {secretName: tstar-client}
+        - name: callers
+          secret: {secretName: tstar-callers}
         - name: etcd
           secret: {secretName: tstar-etcd-client-tls}
 ---

@@ -9,8 +9,13 @@ spec:
   maxReplicaCount: 200
   pollingInterval: 10
   cooldownPeriod: 300
+  # While Prometheus fails or has no backlog to tell, jobs still have workers.
+  fallback:
+    failureThreshold: 3
+    replicas: 2
   triggers:
     - type: prometheus
+      metricType: AverageValue
       metadata:
         # Change this to your Prometheus.
         serverAddress: http://prometheus.monitoring.svc:9090
@@ -18,3 +23,5 @@ spec:
         query: max(max_over_time(tstar_backlog{namespace="tstar"}[1m]))
         # A worker's threads.
         threshold: "2"
+        # An empty reply means that no coordinator is scraped, not that there is no work.
+        ignoreNullValues: "false"
