@@ -15,6 +15,7 @@ import (
 	"github.com/tstar/tstar/internal/portfolio/adjust"
 	"github.com/tstar/tstar/internal/portfolio/validate"
 	"github.com/tstar/tstar/internal/sim/forecast"
+	"github.com/tstar/tstar/internal/solve/describe"
 	"github.com/tstar/tstar/internal/task"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -143,6 +144,7 @@ func (j *Job) Solve(ctx context.Context, executor task.Executor, hooks task.Hook
 	if err != nil {
 		return nil, err
 	}
+	describe.Portfolio(j.Portfolio(), j.options.GetBrief(), s.result)
 	s.result.Interrupted = runner.Interrupted()
 	return s.result, nil
 }

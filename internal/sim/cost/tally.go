@@ -27,6 +27,9 @@ func (t *tally) add(lane int, start, end, duration model.Tick, weight float64) {
 	t.sum[lane] += float64(weight * float64(duration))
 }
 
+// never is the first start that the kernel gives where there is no work.
+const never = math.MaxInt32
+
 // A tallyJob is all that the kernel reads and writes. Rows have width lanes, a multiple of
 // sample.Group.
 type tallyJob struct {
@@ -49,7 +52,7 @@ func (job *tallyJob) run(path simd.Path, uses []use, out *tally) {
 // tally is the twin of the assembly.
 func (job *tallyJob) tally() {
 	t, width := job.out, job.width
-	fill(t.first[:width], math.MaxInt32)
+	fill(t.first[:width], never)
 	clear(t.last[:width])
 	clear(t.sum[:width])
 	for _, u := range job.uses {

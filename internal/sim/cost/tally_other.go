@@ -1,3 +1,5 @@
+//go:build !amd64
+
 package cost
 
 import "github.com/tstar/tstar/internal/model/simd"

@@ -150,3 +150,19 @@ func TestProgressAndMilestonesKeepTheirOwnDates(t *testing.T) {
 		}
 	}
 }
+
+// The activity is uniform on [0.1, 0.4] working days, and the other puts the axis on the wall clock.
+func TestADeviationIsInWorkingDays(t *testing.T) {
+	for _, most := range []float64{0.4, 4, 40} {
+		r := mustMeasure(t, &pb.Portfolio{StartDate: "2027-03-01", Activities: []*pb.Activity{
+			{Id: "a", Duration: &pb.Distribution{Law: pb.Distribution_UNIFORM, Min: 0.1, Max: most}},
+			{Id: "tiny", Calendar: "elapsed", Duration: &pb.Distribution{Min: 0.001, Max: 0.001}},
+		}}, forecast.Request{Replications: 40_000, Activities: true}, 1, task.Hooks{})
+		want := (most - 0.1) / math.Sqrt(12)
+		for _, got := range []float64{r.GetMakespan().GetDeviation(), r.GetActivities()[0].GetFinish().GetDeviation()} {
+			if math.Abs(got/want-1) > 0.01 {
+				t.Errorf("up to %v days, the deviation is %v, want %v", most, got, want)
+			}
+		}
+	}
+}

@@ -145,6 +145,10 @@ type Result struct {
 	StoredFinishDate string `protobuf:"bytes,26,opt,name=stored_finish_date,json=storedFinishDate,proto3" json:"stored_finish_date,omitempty"`
 	// The levels that make the difference between makespan and unlimited_makespan, greatest first.
 	BindingLevels []*BindingLevel `protobuf:"bytes,27,rep,name=binding_levels,json=bindingLevels,proto3" json:"binding_levels,omitempty"`
+	// What people call the things that the rest of the result gives by id.
+	Names *Names `protobuf:"bytes,28,opt,name=names,proto3" json:"names,omitempty"`
+	// The portfolio's data date, or else the latest that its projects have.
+	DataDate      string `protobuf:"bytes,29,opt,name=data_date,json=dataDate,proto3" json:"data_date,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -368,6 +372,158 @@ func (x *Result) GetBindingLevels() []*BindingLevel {
 	return nil
 }
 
+func (x *Result) GetNames() *Names {
+	if x != nil {
+		return x.Names
+	}
+	return nil
+}
+
+func (x *Result) GetDataDate() string {
+	if x != nil {
+		return x.DataDate
+	}
+	return ""
+}
+
+// Names lets a result be read without its portfolio. Each list has, in file order, the things whose
+// name is not their id. The lists are left out under the brief option.
+type Names struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The portfolio's name.
+	Portfolio string `protobuf:"bytes,1,opt,name=portfolio,proto3" json:"portfolio,omitempty"`
+	// Those of activities.
+	Activities []*Name `protobuf:"bytes,2,rep,name=activities,proto3" json:"activities,omitempty"`
+	// Those of resources.
+	Resources []*Name `protobuf:"bytes,3,rep,name=resources,proto3" json:"resources,omitempty"`
+	// Those of projects.
+	Projects []*Name `protobuf:"bytes,4,rep,name=projects,proto3" json:"projects,omitempty"`
+	// Those of risks.
+	Risks         []*Name `protobuf:"bytes,5,rep,name=risks,proto3" json:"risks,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Names) Reset() {
+	*x = Names{}
+	mi := &file_tstar_v1_result_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Names) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Names) ProtoMessage() {}
+
+func (x *Names) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_result_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Names.ProtoReflect.Descriptor instead.
+func (*Names) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Names) GetPortfolio() string {
+	if x != nil {
+		return x.Portfolio
+	}
+	return ""
+}
+
+func (x *Names) GetActivities() []*Name {
+	if x != nil {
+		return x.Activities
+	}
+	return nil
+}
+
+func (x *Names) GetResources() []*Name {
+	if x != nil {
+		return x.Resources
+	}
+	return nil
+}
+
+func (x *Names) GetProjects() []*Name {
+	if x != nil {
+		return x.Projects
+	}
+	return nil
+}
+
+func (x *Names) GetRisks() []*Name {
+	if x != nil {
+		return x.Risks
+	}
+	return nil
+}
+
+// A Name is what people call one thing.
+type Name struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its id.
+	Id string `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	// Its name.
+	Name          string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Name) Reset() {
+	*x = Name{}
+	mi := &file_tstar_v1_result_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Name) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Name) ProtoMessage() {}
+
+func (x *Name) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_result_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Name.ProtoReflect.Descriptor instead.
+func (*Name) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Name) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *Name) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
 // A BindingLevel is a resource whose level moves the finish.
 type BindingLevel struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -387,7 +543,7 @@ type BindingLevel struct {
 
 func (x *BindingLevel) Reset() {
 	*x = BindingLevel{}
-	mi := &file_tstar_v1_result_proto_msgTypes[1]
+	mi := &file_tstar_v1_result_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -399,7 +555,7 @@ func (x *BindingLevel) String() string {
 func (*BindingLevel) ProtoMessage() {}
 
 func (x *BindingLevel) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[1]
+	mi := &file_tstar_v1_result_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -412,7 +568,7 @@ func (x *BindingLevel) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BindingLevel.ProtoReflect.Descriptor instead.
 func (*BindingLevel) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{1}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *BindingLevel) GetId() string {
@@ -473,7 +629,7 @@ type ProjectResult struct {
 
 func (x *ProjectResult) Reset() {
 	*x = ProjectResult{}
-	mi := &file_tstar_v1_result_proto_msgTypes[2]
+	mi := &file_tstar_v1_result_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -485,7 +641,7 @@ func (x *ProjectResult) String() string {
 func (*ProjectResult) ProtoMessage() {}
 
 func (x *ProjectResult) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[2]
+	mi := &file_tstar_v1_result_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -498,7 +654,7 @@ func (x *ProjectResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ProjectResult.ProtoReflect.Descriptor instead.
 func (*ProjectResult) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{2}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *ProjectResult) GetId() string {
@@ -568,7 +724,7 @@ type ActivityResult struct {
 
 func (x *ActivityResult) Reset() {
 	*x = ActivityResult{}
-	mi := &file_tstar_v1_result_proto_msgTypes[3]
+	mi := &file_tstar_v1_result_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -580,7 +736,7 @@ func (x *ActivityResult) String() string {
 func (*ActivityResult) ProtoMessage() {}
 
 func (x *ActivityResult) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[3]
+	mi := &file_tstar_v1_result_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -593,7 +749,7 @@ func (x *ActivityResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ActivityResult.ProtoReflect.Descriptor instead.
 func (*ActivityResult) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{3}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *ActivityResult) GetId() string {
@@ -643,7 +799,7 @@ type Windows struct {
 
 func (x *Windows) Reset() {
 	*x = Windows{}
-	mi := &file_tstar_v1_result_proto_msgTypes[4]
+	mi := &file_tstar_v1_result_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -655,7 +811,7 @@ func (x *Windows) String() string {
 func (*Windows) ProtoMessage() {}
 
 func (x *Windows) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[4]
+	mi := &file_tstar_v1_result_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -668,7 +824,7 @@ func (x *Windows) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Windows.ProtoReflect.Descriptor instead.
 func (*Windows) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{4}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Windows) GetProbability() *Probability {
@@ -732,7 +888,7 @@ type Window struct {
 
 func (x *Window) Reset() {
 	*x = Window{}
-	mi := &file_tstar_v1_result_proto_msgTypes[5]
+	mi := &file_tstar_v1_result_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -744,7 +900,7 @@ func (x *Window) String() string {
 func (*Window) ProtoMessage() {}
 
 func (x *Window) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[5]
+	mi := &file_tstar_v1_result_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -757,7 +913,7 @@ func (x *Window) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Window.ProtoReflect.Descriptor instead.
 func (*Window) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{5}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Window) GetId() string {
@@ -833,7 +989,7 @@ type Calendar struct {
 
 func (x *Calendar) Reset() {
 	*x = Calendar{}
-	mi := &file_tstar_v1_result_proto_msgTypes[6]
+	mi := &file_tstar_v1_result_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -845,7 +1001,7 @@ func (x *Calendar) String() string {
 func (*Calendar) ProtoMessage() {}
 
 func (x *Calendar) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[6]
+	mi := &file_tstar_v1_result_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -858,7 +1014,7 @@ func (x *Calendar) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Calendar.ProtoReflect.Descriptor instead.
 func (*Calendar) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{6}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Calendar) GetMakespan() float64 {
@@ -908,7 +1064,7 @@ type CalendarEntry struct {
 
 func (x *CalendarEntry) Reset() {
 	*x = CalendarEntry{}
-	mi := &file_tstar_v1_result_proto_msgTypes[7]
+	mi := &file_tstar_v1_result_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -920,7 +1076,7 @@ func (x *CalendarEntry) String() string {
 func (*CalendarEntry) ProtoMessage() {}
 
 func (x *CalendarEntry) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[7]
+	mi := &file_tstar_v1_result_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -933,7 +1089,7 @@ func (x *CalendarEntry) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CalendarEntry.ProtoReflect.Descriptor instead.
 func (*CalendarEntry) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{7}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *CalendarEntry) GetId() string {
@@ -992,7 +1148,7 @@ type Condition struct {
 
 func (x *Condition) Reset() {
 	*x = Condition{}
-	mi := &file_tstar_v1_result_proto_msgTypes[8]
+	mi := &file_tstar_v1_result_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1004,7 +1160,7 @@ func (x *Condition) String() string {
 func (*Condition) ProtoMessage() {}
 
 func (x *Condition) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[8]
+	mi := &file_tstar_v1_result_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1017,7 +1173,7 @@ func (x *Condition) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Condition.ProtoReflect.Descriptor instead.
 func (*Condition) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{8}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Condition) GetProject() string {
@@ -1089,7 +1245,7 @@ type FrontierPoint struct {
 
 func (x *FrontierPoint) Reset() {
 	*x = FrontierPoint{}
-	mi := &file_tstar_v1_result_proto_msgTypes[9]
+	mi := &file_tstar_v1_result_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1101,7 +1257,7 @@ func (x *FrontierPoint) String() string {
 func (*FrontierPoint) ProtoMessage() {}
 
 func (x *FrontierPoint) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[9]
+	mi := &file_tstar_v1_result_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1114,7 +1270,7 @@ func (x *FrontierPoint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FrontierPoint.ProtoReflect.Descriptor instead.
 func (*FrontierPoint) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{9}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *FrontierPoint) GetDeadline() float64 {
@@ -1199,7 +1355,7 @@ type Shortfall struct {
 
 func (x *Shortfall) Reset() {
 	*x = Shortfall{}
-	mi := &file_tstar_v1_result_proto_msgTypes[10]
+	mi := &file_tstar_v1_result_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1211,7 +1367,7 @@ func (x *Shortfall) String() string {
 func (*Shortfall) ProtoMessage() {}
 
 func (x *Shortfall) ProtoReflect() protoreflect.Message {
-	mi := &file_tstar_v1_result_proto_msgTypes[10]
+	mi := &file_tstar_v1_result_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1224,7 +1380,7 @@ func (x *Shortfall) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Shortfall.ProtoReflect.Descriptor instead.
 func (*Shortfall) Descriptor() ([]byte, []int) {
-	return file_tstar_v1_result_proto_rawDescGZIP(), []int{10}
+	return file_tstar_v1_result_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Shortfall) GetProject() string {
@@ -1266,7 +1422,7 @@ var File_tstar_v1_result_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_result_proto_rawDesc = "" +
 	"\n" +
-	"\x15tstar/v1/result.proto\x12\btstar.v1\x1a\x1atstar/v1/explanation.proto\x1a\x14tstar/v1/money.proto\x1a\x13tstar/v1/plan.proto\x1a\x17tstar/v1/question.proto\x1a\x19tstar/v1/statistics.proto\"\x99\v\n" +
+	"\x15tstar/v1/result.proto\x12\btstar.v1\x1a\x1atstar/v1/explanation.proto\x1a\x14tstar/v1/money.proto\x1a\x13tstar/v1/plan.proto\x1a\x17tstar/v1/question.proto\x1a\x19tstar/v1/statistics.proto\"\xdd\v\n" +
 	"\x06Result\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\rR\rformatVersion\x12.\n" +
 	"\bquestion\x18\x02 \x01(\v2\x12.tstar.v1.QuestionR\bquestion\x12/\n" +
@@ -1303,13 +1459,26 @@ const file_tstar_v1_result_proto_rawDesc = "" +
 	"milestones\x12?\n" +
 	"\x11levelled_schedule\x18\x19 \x01(\v2\x12.tstar.v1.CalendarR\x10levelledSchedule\x12,\n" +
 	"\x12stored_finish_date\x18\x1a \x01(\tR\x10storedFinishDate\x12=\n" +
-	"\x0ebinding_levels\x18\x1b \x03(\v2\x16.tstar.v1.BindingLevelR\rbindingLevels\"X\n" +
+	"\x0ebinding_levels\x18\x1b \x03(\v2\x16.tstar.v1.BindingLevelR\rbindingLevels\x12%\n" +
+	"\x05names\x18\x1c \x01(\v2\x0f.tstar.v1.NamesR\x05names\x12\x1b\n" +
+	"\tdata_date\x18\x1d \x01(\tR\bdataDate\"X\n" +
 	"\x06Status\x12\x0f\n" +
 	"\vUNSPECIFIED\x10\x00\x12\a\n" +
 	"\x03MET\x10\x01\x12\v\n" +
 	"\aNOT_MET\x10\x02\x12\x16\n" +
 	"\x12MET_WITH_HINDSIGHT\x10\x03\x12\x0f\n" +
-	"\vNO_DEADLINE\x10\x04\"\x81\x01\n" +
+	"\vNO_DEADLINE\x10\x04\"\xd5\x01\n" +
+	"\x05Names\x12\x1c\n" +
+	"\tportfolio\x18\x01 \x01(\tR\tportfolio\x12.\n" +
+	"\n" +
+	"activities\x18\x02 \x03(\v2\x0e.tstar.v1.NameR\n" +
+	"activities\x12,\n" +
+	"\tresources\x18\x03 \x03(\v2\x0e.tstar.v1.NameR\tresources\x12*\n" +
+	"\bprojects\x18\x04 \x03(\v2\x0e.tstar.v1.NameR\bprojects\x12$\n" +
+	"\x05risks\x18\x05 \x03(\v2\x0e.tstar.v1.NameR\x05risks\"*\n" +
+	"\x04Name\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\"\x81\x01\n" +
 	"\fBindingLevel\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x14\n" +
 	"\x05level\x18\x02 \x01(\x01R\x05level\x12\x12\n" +
@@ -1413,70 +1582,77 @@ func file_tstar_v1_result_proto_rawDescGZIP() []byte {
 }
 
 var file_tstar_v1_result_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_tstar_v1_result_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
+var file_tstar_v1_result_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
 var file_tstar_v1_result_proto_goTypes = []any{
 	(Result_Status)(0),         // 0: tstar.v1.Result.Status
 	(*Result)(nil),             // 1: tstar.v1.Result
-	(*BindingLevel)(nil),       // 2: tstar.v1.BindingLevel
-	(*ProjectResult)(nil),      // 3: tstar.v1.ProjectResult
-	(*ActivityResult)(nil),     // 4: tstar.v1.ActivityResult
-	(*Windows)(nil),            // 5: tstar.v1.Windows
-	(*Window)(nil),             // 6: tstar.v1.Window
-	(*Calendar)(nil),           // 7: tstar.v1.Calendar
-	(*CalendarEntry)(nil),      // 8: tstar.v1.CalendarEntry
-	(*Condition)(nil),          // 9: tstar.v1.Condition
-	(*FrontierPoint)(nil),      // 10: tstar.v1.FrontierPoint
-	(*Shortfall)(nil),          // 11: tstar.v1.Shortfall
-	(*Question)(nil),           // 12: tstar.v1.Question
-	(*Plan)(nil),               // 13: tstar.v1.Plan
-	(*Probability)(nil),        // 14: tstar.v1.Probability
-	(*Series)(nil),             // 15: tstar.v1.Series
-	(*Explanation)(nil),        // 16: tstar.v1.Explanation
-	(*Costs)(nil),              // 17: tstar.v1.Costs
-	(*ProjectProbability)(nil), // 18: tstar.v1.ProjectProbability
+	(*Names)(nil),              // 2: tstar.v1.Names
+	(*Name)(nil),               // 3: tstar.v1.Name
+	(*BindingLevel)(nil),       // 4: tstar.v1.BindingLevel
+	(*ProjectResult)(nil),      // 5: tstar.v1.ProjectResult
+	(*ActivityResult)(nil),     // 6: tstar.v1.ActivityResult
+	(*Windows)(nil),            // 7: tstar.v1.Windows
+	(*Window)(nil),             // 8: tstar.v1.Window
+	(*Calendar)(nil),           // 9: tstar.v1.Calendar
+	(*CalendarEntry)(nil),      // 10: tstar.v1.CalendarEntry
+	(*Condition)(nil),          // 11: tstar.v1.Condition
+	(*FrontierPoint)(nil),      // 12: tstar.v1.FrontierPoint
+	(*Shortfall)(nil),          // 13: tstar.v1.Shortfall
+	(*Question)(nil),           // 14: tstar.v1.Question
+	(*Plan)(nil),               // 15: tstar.v1.Plan
+	(*Probability)(nil),        // 16: tstar.v1.Probability
+	(*Series)(nil),             // 17: tstar.v1.Series
+	(*Explanation)(nil),        // 18: tstar.v1.Explanation
+	(*Costs)(nil),              // 19: tstar.v1.Costs
+	(*ProjectProbability)(nil), // 20: tstar.v1.ProjectProbability
 }
 var file_tstar_v1_result_proto_depIdxs = []int32{
-	12, // 0: tstar.v1.Result.question:type_name -> tstar.v1.Question
+	14, // 0: tstar.v1.Result.question:type_name -> tstar.v1.Question
 	0,  // 1: tstar.v1.Result.status:type_name -> tstar.v1.Result.Status
-	13, // 2: tstar.v1.Result.plan:type_name -> tstar.v1.Plan
-	14, // 3: tstar.v1.Result.probability:type_name -> tstar.v1.Probability
-	14, // 4: tstar.v1.Result.hindsight_probability:type_name -> tstar.v1.Probability
-	15, // 5: tstar.v1.Result.makespan:type_name -> tstar.v1.Series
-	3,  // 6: tstar.v1.Result.projects:type_name -> tstar.v1.ProjectResult
-	4,  // 7: tstar.v1.Result.activities:type_name -> tstar.v1.ActivityResult
-	5,  // 8: tstar.v1.Result.windows:type_name -> tstar.v1.Windows
-	7,  // 9: tstar.v1.Result.calendar:type_name -> tstar.v1.Calendar
-	10, // 10: tstar.v1.Result.frontier:type_name -> tstar.v1.FrontierPoint
-	11, // 11: tstar.v1.Result.shortfalls:type_name -> tstar.v1.Shortfall
-	16, // 12: tstar.v1.Result.explanation:type_name -> tstar.v1.Explanation
-	15, // 13: tstar.v1.Result.unlimited_makespan:type_name -> tstar.v1.Series
-	15, // 14: tstar.v1.Result.total_cost:type_name -> tstar.v1.Series
-	14, // 15: tstar.v1.Result.joint_probability:type_name -> tstar.v1.Probability
-	17, // 16: tstar.v1.Result.costs:type_name -> tstar.v1.Costs
-	3,  // 17: tstar.v1.Result.milestones:type_name -> tstar.v1.ProjectResult
-	7,  // 18: tstar.v1.Result.levelled_schedule:type_name -> tstar.v1.Calendar
-	2,  // 19: tstar.v1.Result.binding_levels:type_name -> tstar.v1.BindingLevel
-	14, // 20: tstar.v1.ProjectResult.probability:type_name -> tstar.v1.Probability
-	15, // 21: tstar.v1.ProjectResult.finish:type_name -> tstar.v1.Series
-	14, // 22: tstar.v1.ProjectResult.hindsight_probability:type_name -> tstar.v1.Probability
-	15, // 23: tstar.v1.ActivityResult.start:type_name -> tstar.v1.Series
-	15, // 24: tstar.v1.ActivityResult.finish:type_name -> tstar.v1.Series
-	14, // 25: tstar.v1.Windows.probability:type_name -> tstar.v1.Probability
-	18, // 26: tstar.v1.Windows.projects:type_name -> tstar.v1.ProjectProbability
-	6,  // 27: tstar.v1.Windows.activities:type_name -> tstar.v1.Window
-	18, // 28: tstar.v1.Windows.milestones:type_name -> tstar.v1.ProjectProbability
-	8,  // 29: tstar.v1.Calendar.activities:type_name -> tstar.v1.CalendarEntry
-	9,  // 30: tstar.v1.Calendar.conditions:type_name -> tstar.v1.Condition
-	0,  // 31: tstar.v1.FrontierPoint.status:type_name -> tstar.v1.Result.Status
-	13, // 32: tstar.v1.FrontierPoint.plan:type_name -> tstar.v1.Plan
-	14, // 33: tstar.v1.FrontierPoint.probability:type_name -> tstar.v1.Probability
-	18, // 34: tstar.v1.FrontierPoint.projects:type_name -> tstar.v1.ProjectProbability
-	18, // 35: tstar.v1.FrontierPoint.milestones:type_name -> tstar.v1.ProjectProbability
-	36, // [36:36] is the sub-list for method output_type
-	36, // [36:36] is the sub-list for method input_type
-	36, // [36:36] is the sub-list for extension type_name
-	36, // [36:36] is the sub-list for extension extendee
-	0,  // [0:36] is the sub-list for field type_name
+	15, // 2: tstar.v1.Result.plan:type_name -> tstar.v1.Plan
+	16, // 3: tstar.v1.Result.probability:type_name -> tstar.v1.Probability
+	16, // 4: tstar.v1.Result.hindsight_probability:type_name -> tstar.v1.Probability
+	17, // 5: tstar.v1.Result.makespan:type_name -> tstar.v1.Series
+	5,  // 6: tstar.v1.Result.projects:type_name -> tstar.v1.ProjectResult
+	6,  // 7: tstar.v1.Result.activities:type_name -> tstar.v1.ActivityResult
+	7,  // 8: tstar.v1.Result.windows:type_name -> tstar.v1.Windows
+	9,  // 9: tstar.v1.Result.calendar:type_name -> tstar.v1.Calendar
+	12, // 10: tstar.v1.Result.frontier:type_name -> tstar.v1.FrontierPoint
+	13, // 11: tstar.v1.Result.shortfalls:type_name -> tstar.v1.Shortfall
+	18, // 12: tstar.v1.Result.explanation:type_name -> tstar.v1.Explanation
+	17, // 13: tstar.v1.Result.unlimited_makespan:type_name -> tstar.v1.Series
+	17, // 14: tstar.v1.Result.total_cost:type_name -> tstar.v1.Series
+	16, // 15: tstar.v1.Result.joint_probability:type_name -> tstar.v1.Probability
+	19, // 16: tstar.v1.Result.costs:type_name -> tstar.v1.Costs
+	5,  // 17: tstar.v1.Result.milestones:type_name -> tstar.v1.ProjectResult
+	9,  // 18: tstar.v1.Result.levelled_schedule:type_name -> tstar.v1.Calendar
+	4,  // 19: tstar.v1.Result.binding_levels:type_name -> tstar.v1.BindingLevel
+	2,  // 20: tstar.v1.Result.names:type_name -> tstar.v1.Names
+	3,  // 21: tstar.v1.Names.activities:type_name -> tstar.v1.Name
+	3,  // 22: tstar.v1.Names.resources:type_name -> tstar.v1.Name
+	3,  // 23: tstar.v1.Names.projects:type_name -> tstar.v1.Name
+	3,  // 24: tstar.v1.Names.risks:type_name -> tstar.v1.Name
+	16, // 25: tstar.v1.ProjectResult.probability:type_name -> tstar.v1.Probability
+	17, // 26: tstar.v1.ProjectResult.finish:type_name -> tstar.v1.Series
+	16, // 27: tstar.v1.ProjectResult.hindsight_probability:type_name -> tstar.v1.Probability
+	17, // 28: tstar.v1.ActivityResult.start:type_name -> tstar.v1.Series
+	17, // 29: tstar.v1.ActivityResult.finish:type_name -> tstar.v1.Series
+	16, // 30: tstar.v1.Windows.probability:type_name -> tstar.v1.Probability
+	20, // 31: tstar.v1.Windows.projects:type_name -> tstar.v1.ProjectProbability
+	8,  // 32: tstar.v1.Windows.activities:type_name -> tstar.v1.Window
+	20, // 33: tstar.v1.Windows.milestones:type_name -> tstar.v1.ProjectProbability
+	10, // 34: tstar.v1.Calendar.activities:type_name -> tstar.v1.CalendarEntry
+	11, // 35: tstar.v1.Calendar.conditions:type_name -> tstar.v1.Condition
+	0,  // 36: tstar.v1.FrontierPoint.status:type_name -> tstar.v1.Result.Status
+	15, // 37: tstar.v1.FrontierPoint.plan:type_name -> tstar.v1.Plan
+	16, // 38: tstar.v1.FrontierPoint.probability:type_name -> tstar.v1.Probability
+	20, // 39: tstar.v1.FrontierPoint.projects:type_name -> tstar.v1.ProjectProbability
+	20, // 40: tstar.v1.FrontierPoint.milestones:type_name -> tstar.v1.ProjectProbability
+	41, // [41:41] is the sub-list for method output_type
+	41, // [41:41] is the sub-list for method input_type
+	41, // [41:41] is the sub-list for extension type_name
+	41, // [41:41] is the sub-list for extension extendee
+	0,  // [0:41] is the sub-list for field type_name
 }
 
 func init() { file_tstar_v1_result_proto_init() }
@@ -1489,15 +1665,15 @@ func file_tstar_v1_result_proto_init() {
 	file_tstar_v1_plan_proto_init()
 	file_tstar_v1_question_proto_init()
 	file_tstar_v1_statistics_proto_init()
-	file_tstar_v1_result_proto_msgTypes[2].OneofWrappers = []any{}
-	file_tstar_v1_result_proto_msgTypes[3].OneofWrappers = []any{}
+	file_tstar_v1_result_proto_msgTypes[4].OneofWrappers = []any{}
+	file_tstar_v1_result_proto_msgTypes[5].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tstar_v1_result_proto_rawDesc), len(file_tstar_v1_result_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   11,
+			NumMessages:   13,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
