@@ -14,23 +14,25 @@ import (
 	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/format/jsonyaml"
 	"github.com/tstar/tstar/internal/format/mspdi"
+	"github.com/tstar/tstar/internal/format/primavera"
 	"github.com/tstar/tstar/internal/format/psplib"
 	"github.com/tstar/tstar/internal/format/sheet"
-	"github.com/tstar/tstar/internal/format/xer"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // readOne reads a file in whatever format its content shows. Its extension only breaks ties.
 func readOne(source Source, o ReadOptions, sheets *sheet.Reader) (*draft.Draft, error) {
-	options := importer.Options{Encoding: o.Encoding, KeepHolidays: o.KeepHolidays}
+	options := importer.Options{Encoding: o.Encoding, Dates: o.Dates, KeepHolidays: o.KeepHolidays, StoredLimits: o.StoredLimits, RateAsCost: o.RateAsCost}
 	imported := func(p *pb.Portfolio, err error) (*draft.Draft, error) { return draft.New(source.Name, p), err }
 	switch advice := adviceOnClosed(source); {
 	case advice != "":
 		return nil, diag.NewFault(source.Name, "%s", advice)
 	case cells.IsZip(source.Data):
 		return sheets.ReadXLSX(source.Name, source.Data)
-	case !isBraced(source.Data) && xer.Detect(source.Data):
-		return imported(xer.Read(source.Name, source.Data, options))
+	case !isBraced(source.Data) && primavera.IsXER(source.Data):
+		return imported(primavera.ReadXER(source.Name, source.Data, options))
+	case !isBraced(source.Data) && primavera.IsXML(source.Data):
+		return imported(primavera.ReadXML(source.Name, source.Data, options))
 	case !isBraced(source.Data) && mspdi.Detect(source.Data):
 		return imported(mspdi.Read(source.Name, source.Data, options))
 	}
@@ -61,7 +63,7 @@ func decode(source Source, encoding string) (content, chosen string, err error) 
 	return content, chosen, nil
 }
 
-const knownFormats = "tstar reads JSON, YAML, CSV, xlsx, Primavera XER, MS Project XML, PSPLIB .sm and Patterson .rcp"
+const knownFormats = "tstar reads JSON, YAML, CSV, xlsx, Primavera XER and XML, MS Project XML, PSPLIB .sm and Patterson .rcp"
 
 func readText(name, content string, sheets *sheet.Reader) (*draft.Draft, error) {
 	start := strings.TrimSpace(content[:min(len(content), 4096)])
@@ -153,11 +155,8 @@ func adviceOnClosed(source Source) string {
 }
 
 func adviceOnMarkup(start string) string {
-	switch {
-	case strings.Contains(start, "APIBusinessObjects"):
-		return "this is Primavera's own XML: export the project as XER or as Microsoft Project XML"
-	case strings.Contains(start, "office:spreadsheet") || strings.Contains(strings.ToLower(start), "<table"):
+	if strings.Contains(start, "office:spreadsheet") || strings.Contains(strings.ToLower(start), "<table") {
 		return "this spreadsheet is saved as XML or HTML: save it as .xlsx or CSV"
 	}
-	return "this XML is not from MS Project. " + knownFormats
+	return "this XML is not from MS Project or Primavera. " + knownFormats
 }

@@ -64,6 +64,7 @@ func (c *Calendar) ID() string {
 	if c.id == "" {
 		message := portfolio.CalendarProto(c.Pattern())
 		c.id = c.schedule.calendarIDs.Claim(c.Name)
+		c.schedule.calendarByID[c.id] = c
 		message.Id, c.schedule.Calendars = c.id, append(c.schedule.Calendars, message)
 	}
 	return c.id

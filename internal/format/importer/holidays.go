@@ -1,34 +1,21 @@
 package importer
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/tstar/tstar/internal/model/worktime"
 	"github.com/tstar/tstar/internal/portfolio"
-	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// model returns the portfolio's model, or nil if it is faulty: whoever validates it later reports why.
-func (s *Schedule) model() *portfolio.Indexed {
-	if validate.Portfolio(s.Portfolio, nil) != nil {
-		return nil
-	}
-	m, _ := portfolio.Build(s.Portfolio, nil)
-	return m
-}
-
 // markUnscheduledHolidays finds exceptions that were added after the file was last scheduled.
 // Forecasts keep them. Only check's comparison with the stored dates leaves them out.
-func (s *Schedule) markUnscheduledHolidays() {
+func (s *Schedule) markUnscheduledHolidays(end worktime.Instant) {
 	calendars := portfolio.CalendarsOf(s.Portfolio)
 	stale := s.staleCalendars(calendars)
 	if len(stale) == 0 {
-		return
-	}
-	end, ok := criticalEnd(s.model())
-	if !ok {
 		return
 	}
 	holidays := map[int64]bool{}
@@ -53,15 +40,6 @@ func (s *Schedule) markUnscheduledHolidays() {
 	}
 }
 
-func criticalEnd(m *portfolio.Indexed) (worktime.Instant, bool) {
-	if m == nil {
-		return 0, false
-	}
-	_, finishes := m.CriticalPath(m.MeanDurations(m.DefaultModes()))
-	end, err := worktime.Parse(m.Axis.FinishDate(slices.Max(finishes)))
-	return end, err == nil
-}
-
 // staleCalendars returns those whose exceptions several activities' stored dates run through, and
 // hardly any stop for.
 func (s *Schedule) staleCalendars(calendars portfolio.Calendars) (stale []*pb.WorkCalendar) {
@@ -69,9 +47,9 @@ func (s *Schedule) staleCalendars(calendars portfolio.Calendars) (stale []*pb.Wo
 	plain := map[*worktime.Calendar]*worktime.Calendar{}
 	ignoring, stopping := map[*worktime.Calendar]int{}, map[*worktime.Calendar]int{}
 	for _, a := range s.Activities {
-		c := calendars[a.GetCalendar()]
+		c := calendars[cmp.Or(a.GetStored().GetCalendar(), a.GetCalendar())]
 		start, startErr := worktime.Parse(a.GetStored().GetStartDate())
-		finish, finishErr := worktime.Parse(a.GetStored().GetFinishDate())
+		finish, finishErr := worktime.ParseEnd(a.GetStored().GetFinishDate())
 		if startErr != nil || finishErr != nil {
 			continue
 		}

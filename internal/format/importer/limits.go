@@ -7,7 +7,6 @@ import (
 
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/worktime"
-	"github.com/tstar/tstar/internal/portfolio"
 )
 
 // All of a file's limits are taken for placeholders where at least fewestPlaceholders of them, and
@@ -22,16 +21,8 @@ func (r *Resource) plainlyUnset() bool { return r.Limit <= 0 || r.largest > r.hi
 
 // settleLevels gives each resource in use today's level: its limit, or for a placeholder the peak
 // of the file's own schedule. No level is below one demand or the work under way.
-func (s *Schedule) settleLevels(used []*Resource) {
-	if len(used) == 0 {
-		return
-	}
-	m := s.model()
-	if m == nil {
-		return
-	}
-	peaks, finish := ownPeaks(m)
-	unset := 0
+func (s *Schedule) settleLevels(used []*Resource, own *ownSchedule) {
+	peaks, unset := own.peaks(), 0
 	for _, r := range used {
 		if r.plainlyUnset() {
 			unset++
@@ -44,7 +35,7 @@ func (s *Schedule) settleLevels(used []*Resource) {
 	}
 	for k, r := range used {
 		resource, limit := s.Resources[k], max(0, tidy(r.Limit))
-		level := max(r.needed, model.Amount(m.Resources[k].UnderWay))
+		level := max(r.needed, model.Amount(own.Resources[k].UnderWay))
 		switch peak := max(level, peaks[k]); {
 		case allUnset:
 			level = peak
@@ -61,47 +52,33 @@ func (s *Schedule) settleLevels(used []*Resource) {
 			resource.StoredLevel = &limit
 		}
 		if peaks[k] > level {
-			s.Remarks.Add("resources have a limit below what the file's own schedule uses, which can move its finish of "+worktime.FormatDay(worktime.DayOf(finish-1)),
+			s.Remarks.Add("resources have a limit below what the file's own schedule uses, which can move its finish of "+worktime.FormatDay(worktime.DayOf(own.end-1)),
 				fmt.Sprintf("%s has %g and peaks at %g", r.ID, level, peaks[k]))
 		}
 	}
 }
 
-// ownPeaks returns the most of each resource that the file's schedule uses at once, and when that
-// schedule ends. Activities with no stored dates take those of the critical path.
-func ownPeaks(m *portfolio.Indexed) (peaks []float64, end worktime.Instant) {
+// peaks returns the most of each resource that the schedule uses at once.
+func (own *ownSchedule) peaks() []float64 {
 	type change struct {
 		at       worktime.Instant
 		resource int32
 		units    model.Units
 	}
 	var changes []change
-	starts, finishes := m.CriticalPath(m.MeanDurations(m.DefaultModes()))
-	end = worktime.Earliest
-	for i, source := range m.Source.GetActivities() {
-		if m.Activities[i].Progress == model.Finished {
-			continue
-		}
-		from, to := m.Instants(int32(i), starts[i], finishes[i])
-		if stored, err := worktime.Parse(source.GetStored().GetStartDate()); err == nil {
-			from = stored
-		}
-		if stored, err := worktime.ParseEnd(source.GetStored().GetFinishDate()); err == nil {
-			to = stored
-		}
-		end = max(end, to)
-		for _, d := range m.Activities[i].Modes[0].Demands {
-			if from < to {
-				changes = append(changes, change{from, d.Resource, d.Units}, change{to, d.Resource, -d.Units})
+	for i, dates := range own.dates {
+		for _, d := range own.Activities[i].Modes[0].Demands {
+			if dates.Known() {
+				changes = append(changes, change{dates.From, d.Resource, d.Units}, change{dates.To, d.Resource, -d.Units})
 			}
 		}
 	}
 	// At one instant, what is given back comes before what is taken.
 	slices.SortFunc(changes, func(a, b change) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.units, b.units)) })
-	inUse, peaks := make([]model.Units, len(m.Resources)), make([]float64, len(m.Resources))
+	inUse, peaks := make([]model.Units, len(own.Resources)), make([]float64, len(own.Resources))
 	for _, c := range changes {
 		inUse[c.resource] += c.units
 		peaks[c.resource] = max(peaks[c.resource], tidy(model.Amount(inUse[c.resource])))
 	}
-	return peaks, end
+	return peaks
 }

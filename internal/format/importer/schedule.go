@@ -5,6 +5,7 @@ package importer
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/tstar/tstar/internal/diag"
@@ -20,6 +21,10 @@ type Options struct {
 	KeepHolidays bool
 	// StoredLimits takes resource limits as they are, even those that look like placeholders.
 	StoredLimits bool
+	// RateAsCost reads an hourly rate as the cost of a unit, and no other money, as the first release did.
+	RateAsCost bool
+	// Dates is the order, "dmy" or "mdy", of dates that a spreadsheet has rewritten. It is detected if empty.
+	Dates string
 }
 
 // A Schedule is a portfolio in the making. Until Finish, every activity and every link with a lag
@@ -28,18 +33,31 @@ type Schedule struct {
 	*pb.Portfolio
 	Remarks diag.Notes
 	Faults  diag.FaultList
+	Today   worktime.Instant // the latest data date, or else worktime.Earliest
 
-	options                  Options
-	calendarIDs, resourceIDs IDs
-	exceptions               int
-	resources                []*Resource
-	start                    worktime.Instant
+	options                       Options
+	calendarIDs, resourceIDs      IDs
+	exceptions                    int
+	resources                     []*Resource
+	start                         worktime.Instant
+	calendarByID, closedCalendars map[string]*Calendar
+	money                         ledger
+	efforts                       []Effort
+	ties                          int // the activities that the efforts list
 }
 
 // NewSchedule returns an empty schedule.
 func NewSchedule(o Options) *Schedule {
-	return &Schedule{options: o, Portfolio: &pb.Portfolio{}, calendarIDs: IDs{worktime.ElapsedID: 1}, resourceIDs: IDs{}, start: worktime.Latest}
+	return &Schedule{
+		Portfolio: &pb.Portfolio{}, Today: worktime.Earliest, options: o, start: worktime.Latest,
+		calendarIDs: IDs{worktime.ElapsedID: 1}, resourceIDs: IDs{},
+		calendarByID: map[string]*Calendar{worktime.ElapsedID: Elapsed}, closedCalendars: map[string]*Calendar{},
+		money: ledger{fixed: map[*pb.Activity]float64{}},
+	}
 }
+
+// TakeRatesAsCosts is for a file whose hourly rates are known to be costs of a unit.
+func (s *Schedule) TakeRatesAsCosts() { s.options.RateAsCost = true }
 
 // IDs hands out ids that differ from each other.
 type IDs map[string]int
@@ -74,6 +92,10 @@ func (s *Schedule) Begin(project *pb.Project, activities []*pb.Activity, planned
 		if t, ok := ownStart(a); ok && t < planned {
 			s.Reach(t)
 			project = nil
+			// A latest date that comes before the planned start draws the activity to it, and no further.
+			if slices.ContainsFunc(a.GetConstraints(), setsOnlyLatest) {
+				a.ReleaseDate = max(a.GetReleaseDate(), worktime.Format(t))
+			}
 		} else {
 			held = append(held, a)
 		}
@@ -89,6 +111,10 @@ func (s *Schedule) Begin(project *pb.Project, activities []*pb.Activity, planned
 	for _, a := range held {
 		a.ReleaseDate = max(a.GetReleaseDate(), date)
 	}
+}
+
+func setsOnlyLatest(c *pb.Constraint) bool {
+	return c.GetType() == pb.Constraint_START_ON_OR_BEFORE || c.GetType() == pb.Constraint_FINISH_ON_OR_BEFORE
 }
 
 // ownStart returns the start that the file gives an activity.
@@ -109,6 +135,14 @@ func (s *Schedule) Levelled(a *pb.Activity) {
 	s.Remarks.Add("activities were delayed by levelling; check takes that delay as a constraint, but plans do their own levelling and may start them sooner", a.GetId())
 }
 
+// Prioritise gives open work the planner's priority for levelling. 0 is the usual one.
+func (s *Schedule) Prioritise(a *pb.Activity, priority int32) {
+	if priority != 0 && !isFinished(a) {
+		a.Priority = priority
+		s.Remarks.Add("activities have a levelling priority; where they compete for a resource, the higher goes first", a.GetId())
+	}
+}
+
 // Finish completes the portfolio, with the given calendar as its default.
 func (s *Schedule) Finish(file string, usual *Calendar) (*pb.Portfolio, error) {
 	if len(s.Activities) == 0 {
@@ -116,15 +150,26 @@ func (s *Schedule) Finish(file string, usual *Calendar) (*pb.Portfolio, error) {
 	} else if s.start == worktime.Latest {
 		s.Faults.Add(file, "the schedule has no start date")
 	}
+	for _, r := range s.resources {
+		if s.Faults.Err() == nil && r.needed > 0 {
+			s.settleAvailability(r)
+		}
+	}
 	if err := cmp.Or(s.Faults.Err(), validate.Size(s.Portfolio)); err != nil {
 		return nil, err
 	}
 	s.StartDate, s.Calendar = worktime.Format(worktime.FloorDiv(s.start, worktime.Minute)*worktime.Minute), usual.ID()
 	s.omitDefaultCalendars()
-	s.settleResources()
-	if !s.options.KeepHolidays {
-		s.markUnscheduledHolidays()
+	used := s.listResources()
+	s.priceResources(used, usual)
+	if own := s.ownSchedule(); own != nil {
+		s.settleLevels(used, own)
+		s.settleSpans(own, usual)
+		if !s.options.KeepHolidays {
+			s.markUnscheduledHolidays(own.forecastsEnd)
+		}
 	}
+	s.settleMoney()
 	s.Notes = append(s.Notes, s.Remarks.Lines()...)
 	return s.Portfolio, nil
 }

@@ -22,8 +22,8 @@ func (r *reader) calendar(uid string, depth int) *calendar {
 	if c := r.calendars[uid]; c != nil || source == nil || depth > deepestNesting {
 		return c
 	}
-	base := r.calendar(source.text("BaseCalendarUID"), depth+1)
-	days, workWeeks, exceptions := source.all("WeekDays", "WeekDay"), source.all("WorkWeeks", "WorkWeek"), source.all("Exceptions", "Exception")
+	base := r.calendar(source.Text("BaseCalendarUID"), depth+1)
+	days, workWeeks, exceptions := source.All("WeekDays", "WeekDay"), source.All("WorkWeeks", "WorkWeek"), source.All("Exceptions", "Exception")
 	if base != nil && len(days)+len(workWeeks)+len(exceptions) == 0 {
 		r.calendars[uid] = base
 		return base
@@ -41,7 +41,7 @@ func (r *reader) calendar(uid string, depth int) *calendar {
 		c.workWeeks = append(c.workWeeks, r.workWeek(week)...)
 	}
 	c.exceptions = append(c.exceptions, r.exceptions(days, exceptions)...)
-	c.Calendar = r.NewCalendar(cmp.Or(importer.Text(source.text("Name")), "calendar "+uid),
+	c.Calendar = r.NewCalendar(cmp.Or(importer.Text(source.Text("Name")), "calendar "+uid),
 		worktime.Pattern{Week: c.week, Exceptions: slices.Concat(c.workWeeks, c.exceptions), DayLength: r.dayLength})
 	r.calendars[uid] = c
 	return c
@@ -49,19 +49,19 @@ func (r *reader) calendar(uid string, depth int) *calendar {
 
 // weekdayOf reads DayType, where 1 is Sunday and 0 marks an exception.
 func weekdayOf(day *element) (int, bool) {
-	number := day.integer("DayType", 0)
+	number := day.Integer("DayType", 0)
 	return int(number+5) % 7, 1 <= number && number <= 7
 }
 
 func shiftsOf(day *element) worktime.Shifts {
 	var shifts worktime.Shifts
-	for _, t := range day.all("WorkingTimes", "WorkingTime") {
-		if t.text("FromTime") != "" && t.text("ToTime") != "" {
-			shifts = append(shifts, importer.Shifts(t.timeOfDay("FromTime"), t.timeOfDay("ToTime"))...)
+	for _, t := range day.All("WorkingTimes", "WorkingTime") {
+		if t.Text("FromTime") != "" && t.Text("ToTime") != "" {
+			shifts = append(shifts, importer.Shifts(t.TimeOfDay("FromTime"), t.TimeOfDay("ToTime"))...)
 		}
 	}
 	switch {
-	case !day.flag("DayWorking", len(shifts) > 0):
+	case !day.Flag("DayWorking", len(shifts) > 0):
 		return nil
 	case len(shifts) == 0:
 		return worktime.Office().Week[0]
@@ -71,17 +71,17 @@ func shiftsOf(day *element) worktime.Shifts {
 
 // periodOf returns an exception on all the days of the element's TimePeriod.
 func periodOf(e *element) (worktime.Exception, bool) {
-	from, ok := e.child("TimePeriod").date("FromDate")
-	to, hasEnd := e.child("TimePeriod").date("ToDate")
+	from, ok := e.Child("TimePeriod").Date("FromDate")
+	to, hasEnd := e.Child("TimePeriod").Date("ToDate")
 	if !hasEnd {
 		to = from
 	}
-	return worktime.Exception{First: worktime.DayOf(from), Last: worktime.DayOf(to), Name: importer.Text(e.text("Name"))}, ok && from <= to
+	return worktime.Exception{First: worktime.DayOf(from), Last: worktime.DayOf(to), Name: importer.Text(e.Text("Name"))}, ok && from <= to
 }
 
 func (r *reader) workWeek(week *element) (days []worktime.Exception) {
 	period, ok := periodOf(week)
-	for _, day := range slices.Concat(week.all("WeekDays", "WeekDay"), week.all("WeekDay")) {
+	for _, day := range slices.Concat(week.All("WeekDays", "WeekDay"), week.All("WeekDay")) {
 		if weekday, listed := weekdayOf(day); ok && listed {
 			period.Shifts = shiftsOf(day)
 			days = append(days, r.repeat(period, func(day int64) bool { return worktime.Weekday(day) == weekday })...)
@@ -90,11 +90,12 @@ func (r *reader) workWeek(week *element) (days []worktime.Exception) {
 	return days
 }
 
-// exceptions returns those that recur, then those on set dates, which therefore win. MS Project
-// writes each a second time as a WeekDay, for its older versions.
+// exceptions returns them in rising order of precedence: those that recur weekly, monthly, yearly and
+// daily, and then those on set dates. MS Project writes each a second time as a WeekDay, for its older versions.
 func (r *reader) exceptions(days, listed []*element) []worktime.Exception {
 	var recurring, older, specific []worktime.Exception
 	seen := map[[2]int64]bool{}
+	slices.SortStableFunc(listed, func(a, b *element) int { return cmp.Compare(precedence(a), precedence(b)) })
 	for _, source := range listed {
 		e, ok := periodOf(source)
 		if !ok {
@@ -108,7 +109,7 @@ func (r *reader) exceptions(days, listed []*element) []worktime.Exception {
 		}
 	}
 	for _, day := range days {
-		if e, ok := periodOf(day); ok && day.integer("DayType", 0) == 0 && !seen[[2]int64{e.First, e.Last}] {
+		if e, ok := periodOf(day); ok && day.Integer("DayType", 0) == 0 && !seen[[2]int64{e.First, e.Last}] {
 			e.Shifts = shiftsOf(day)
 			older = append(older, e)
 		}
@@ -142,11 +143,24 @@ const (
 	byWeekdayCount
 )
 
+// precedence ranks a recurring exception. Where two fall on one day, the higher wins.
+func precedence(e *element) int {
+	switch e.Integer("Type", daily) {
+	case weekly:
+		return 0
+	case monthlyByDay, monthlyByPosition:
+		return 1
+	case yearlyByDay, yearlyByPosition:
+		return 2
+	}
+	return 3
+}
+
 // recurrence returns the rule by which an exception recurs from its first day, or nil if it
 // covers every day of its period.
 func recurrence(e *element, first int64) func(day int64) bool {
 	const saturday = 5
-	period, kind := max(1, e.integer("Period", 1)), e.integer("Type", daily)
+	period, kind := max(1, e.Integer("Period", 1)), e.Integer("Type", daily)
 	switch kind {
 	case daily, byDayCount:
 		if period > 1 {
@@ -155,7 +169,7 @@ func recurrence(e *element, first int64) func(day int64) bool {
 	case byWeekdayCount:
 		return func(day int64) bool { return worktime.Weekday(day) < saturday }
 	case weekly:
-		days, firstSunday := e.integer("DaysOfWeek", 1<<fromSunday(first)), first-fromSunday(first)
+		days, firstSunday := e.Integer("DaysOfWeek", 1<<fromSunday(first)), first-fromSunday(first)
 		return func(day int64) bool { return days>>fromSunday(day)&1 == 1 && (day-firstSunday)/7%period == 0 }
 	case yearlyByDay, yearlyByPosition, monthlyByDay, monthlyByPosition:
 		return monthlyRecurrence(e, kind, first, period)
@@ -169,9 +183,9 @@ func monthlyRecurrence(e *element, kind, first, period int64) func(day int64) bo
 	firstYear, firstMonth, firstDate := worktime.Time(first * worktime.Day).Date()
 	anchor := 12*int64(firstYear) + int64(firstMonth) - 1
 	if kind == yearlyByDay || kind == yearlyByPosition {
-		anchor, period = e.integer("Month", int64(firstMonth)-1), 12
+		anchor, period = e.Integer("Month", int64(firstMonth)-1), 12
 	}
-	wanted, item, position := e.integer("MonthDay", int64(firstDate)), e.integer("MonthItem", 0), e.integer("MonthPosition", 0)
+	wanted, item, position := e.Integer("MonthDay", int64(firstDate)), e.Integer("MonthItem", 0), e.Integer("MonthPosition", 0)
 	return func(day int64) bool {
 		year, month, date := worktime.Time(day * worktime.Day).Date()
 		if (12*int64(year)+int64(month)-1-anchor)%period != 0 {

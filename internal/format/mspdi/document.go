@@ -5,22 +5,23 @@ import "encoding/xml"
 // The elements that Write writes. MS Project needs them in this order.
 
 type projectXML struct {
-	XMLName           xml.Name `xml:"http://schemas.microsoft.com/project Project"`
-	SaveVersion       int
-	Title             string `xml:",omitempty"`
-	ScheduleFromStart int
-	StartDate         string
-	FinishDate        string
-	CalendarUID       int
-	MinutesPerDay     int64
-	MinutesPerWeek    int64
-	HonorConstraints  int
-	StatusDate        string          `xml:",omitempty"`
-	Fields            []fieldXML      `xml:"ExtendedAttributes>ExtendedAttribute"`
-	Calendars         []calendarXML   `xml:"Calendars>Calendar"`
-	Tasks             []taskXML       `xml:"Tasks>Task"`
-	ResourcePool      []resourceXML   `xml:"Resources>Resource"`
-	Assignments       []assignmentXML `xml:"Assignments>Assignment"`
+	XMLName                      xml.Name `xml:"http://schemas.microsoft.com/project Project"`
+	SaveVersion                  int
+	Title, Subject               string `xml:",omitempty"`
+	ScheduleFromStart            int
+	StartDate                    string
+	FinishDate                   string
+	CurrencySymbol, CurrencyCode string `xml:",omitempty"`
+	CalendarUID                  int
+	MinutesPerDay                int64
+	MinutesPerWeek               int64
+	HonorConstraints             int
+	StatusDate                   string          `xml:",omitempty"`
+	Fields                       []fieldXML      `xml:"ExtendedAttributes>ExtendedAttribute"`
+	Calendars                    []calendarXML   `xml:"Calendars>Calendar"`
+	Tasks                        []taskXML       `xml:"Tasks>Task"`
+	ResourcePool                 []resourceXML   `xml:"Resources>Resource"`
+	Assignments                  []assignmentXML `xml:"Assignments>Assignment"`
 }
 
 // A fieldXML is the definition of a custom field, or its value.
@@ -66,29 +67,30 @@ type workingTimesXML struct{ WorkingTime []workingTimeXML }
 type workingTimeXML struct{ FromTime, ToTime string }
 
 type taskXML struct {
-	UID, ID                 int
-	Name                    string
-	Active, Manual          int
-	Type, IsNull            int
-	OutlineLevel            int
-	Start, Finish           string
-	Duration                string
-	DurationFormat          unit
-	Stop, Resume            string `xml:",omitempty"`
-	EffortDriven, Estimated int
-	Milestone, Summary      int
-	EarlyStart, EarlyFinish string
-	PercentComplete         int64
-	ActualStart             string `xml:",omitempty"`
-	ActualFinish            string `xml:",omitempty"`
-	ActualDuration          string `xml:",omitempty"`
-	RemainingDuration       string
-	ConstraintType          int
-	CalendarUID             int
-	ConstraintDate          string `xml:",omitempty"`
-	IgnoreResourceCalendar  int
-	Links                   []linkXML  `xml:"PredecessorLink"`
-	Fields                  []fieldXML `xml:"ExtendedAttribute"`
+	UID, ID                  int
+	Name                     string
+	Active, Manual           int
+	Type, IsNull             int
+	OutlineLevel, Priority   int
+	Start, Finish            string
+	Duration                 string
+	DurationFormat           unit
+	Stop, Resume             string `xml:",omitempty"`
+	EffortDriven, Estimated  int
+	Milestone, Summary       int
+	EarlyStart, EarlyFinish  string
+	FixedCost                string `xml:",omitempty"`
+	PercentComplete          int64
+	ActualStart              string `xml:",omitempty"`
+	ActualFinish             string `xml:",omitempty"`
+	ActualDuration           string `xml:",omitempty"`
+	RemainingDuration        string
+	ConstraintType           int
+	CalendarUID              int
+	ConstraintDate, Deadline string `xml:",omitempty"`
+	IgnoreResourceCalendar   int
+	Links                    []linkXML  `xml:"PredecessorLink"`
+	Fields                   []fieldXML `xml:"ExtendedAttribute"`
 }
 
 type linkXML struct {
@@ -103,6 +105,7 @@ type resourceXML struct {
 	Type, IsNull           int
 	Code                   string
 	MaxUnits, StandardRate string
+	Fields                 []fieldXML `xml:"ExtendedAttribute"`
 }
 
 type assignmentXML struct {

@@ -1,8 +1,9 @@
 package mspdi
 
 import (
+	"cmp"
 	"math"
-	"slices"
+	"strings"
 
 	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/model"
@@ -16,6 +17,13 @@ var linkTypes = []pb.Link_Type{pb.Link_FF, pb.Link_FS, pb.Link_SF, pb.Link_SS}
 
 const lagUnit = 6 // LinkLag counts tenths of a minute
 
+// The links of summaries expand into at most this many, and this many more for each task. Beyond
+// that, added milestones carry them.
+const spareLinks, spareLinksForEach = 20_000, 20
+
+// mostBridgeSteps bounds the time that links through long chains of inactive tasks can take.
+const mostBridgeSteps = 20_000_000
+
 type link struct {
 	from, to *task
 	kind     model.LinkType
@@ -26,14 +34,12 @@ type link struct {
 // readLinks adds the links between activities first: they tell which activities a summary's links need.
 func (r *reader) readLinks() {
 	var ofSummaries []link
-	r.linksSpare = 20_000 + 20*len(r.tasks)
+	r.linksSpare = spareLinks + spareLinksForEach*len(r.tasks)
 	for _, to := range r.rows {
-		for _, e := range to.source.all("PredecessorLink") {
-			switch l, ok := r.readLink(to, e); {
-			case !ok:
-			case l.from.summary || to.summary:
+		for _, l := range r.linksInto(to) {
+			if l.from.summary || to.summary {
 				ofSummaries = append(ofSummaries, l)
-			default:
+			} else {
 				r.join(l)
 			}
 		}
@@ -43,65 +49,126 @@ func (r *reader) readLinks() {
 	}
 }
 
-func (r *reader) readLink(to *task, e *element) (link, bool) {
-	uid, kind := e.text("PredecessorUID"), e.integer("Type", 1)
-	l := link{from: r.byUID[uid], to: to, calendar: to.own}
-	switch {
-	case kind < 0 || kind >= int64(len(linkTypes)):
-		e.fault("Type %d is not 0 (FF), 1 (FS), 2 (SF) or 3 (SS)", kind)
-		return l, false
-	case r.inactive[uid] != nil:
-		r.bridge(r.inactive[uid], to, 0)
-		return l, false
-	case l.from == nil:
-		if uid != "" {
+// linksInto returns a row's links, with those from inactive tasks replaced.
+func (r *reader) linksInto(to *task) (links []link) {
+	var passed map[string]bool
+	for _, e := range to.source.All("PredecessorLink") {
+		kind, ok := linkTypeOf(e)
+		switch uid := e.Text("PredecessorUID"); {
+		case !ok || uid == "":
+		case r.inactive[uid] != nil:
+			if passed == nil {
+				passed = map[string]bool{}
+			}
+			links = append(links, r.bridge(uid, to, kind.ToFinish(), passed)...)
+		case r.byUID[uid] == nil:
 			r.Remarks.Add("links come from a task that is not in the file, and are left out", to.GetId())
+		default:
+			l := link{from: r.byUID[uid], to: to, kind: kind, calendar: to.own}
+			r.readLag(&l, e)
+			links = append(links, l)
 		}
-		return l, false
 	}
-	u, lag := unitOf(e, "LagFormat"), e.number("LinkLag", 0)
-	if u == inPercent || u == inElapsedPercent {
-		if lag != 0 {
-			r.Remarks.Add("links have a lag in percent, which is fixed at that share of the predecessor's scheduled duration", l.name())
-		}
-		lag = lag / 100 * float64(l.from.duration) / lagUnit
+	return links
+}
+
+func linkTypeOf(e *element) (model.LinkType, bool) {
+	kind := e.Integer("Type", 1)
+	if kind < 0 || kind >= int64(len(linkTypes)) {
+		e.Fault("Type %d is not 0 (FF), 1 (FS), 2 (SF) or 3 (SS)", kind)
+		return 0, false
 	}
+	return portfolio.TypeOf(linkTypes[kind]), true
+}
+
+// readLag reads LinkLag: tenths of a minute, a percentage, or from other programs a duration like -PT8H0M0S.
+func (r *reader) readLag(l *link, e *element) {
+	const mostMinutes = 1e9
+	u, day := unitOf(e, "LagFormat"), r.dayLength
 	if u.elapsed() {
-		l.calendar = importer.Elapsed
+		l.calendar, day = importer.Elapsed, worktime.Day
 	}
-	if math.Abs(lag) > 1e10 {
-		e.fault("the lag is past the limit of 10^9 minutes")
-		return l, false
+	text := e.Text("LinkLag")
+	if strings.Contains(text, "P") {
+		var valid bool
+		if l.lag, valid = parseDuration(strings.ReplaceAll(text, "-", ""), day); !valid {
+			e.Child("LinkLag").Fault("%.40q is neither a number nor a duration like PT8H0M0S", text)
+		} else if strings.Contains(text, "-") {
+			l.lag = -l.lag
+		}
+		return
 	}
-	l.kind, l.lag = portfolio.TypeOf(linkTypes[kind]), int64(math.Round(lag*lagUnit))
-	return l, true
+	seconds := e.Number("LinkLag", 0) * lagUnit
+	if (u == inPercent || u == inElapsedPercent) && seconds != 0 {
+		r.Remarks.Add("links have a lag in percent, which is fixed at that share of the predecessor's scheduled duration", l.name())
+		seconds = e.Number("LinkLag", 0) / 100 * float64(l.from.duration)
+	}
+	if math.Abs(seconds) > mostMinutes*float64(worktime.Minute) {
+		e.Fault("the lag is past the limit of %g minutes", mostMinutes)
+		return
+	}
+	l.lag = int64(math.Round(seconds))
 }
 
 func (l link) name() string { return l.from.GetId() + " → " + l.to.GetId() }
 
-// bridge links a task to the predecessors of an inactive one. Only later versions of MS Project
-// do that, so it is done only where the task starts just as such a predecessor ends.
-func (r *reader) bridge(inactive *element, to *task, depth int) {
-	for _, e := range inactive.children {
-		if r.linksSpare--; r.linksSpare < 0 || depth == deepestNesting {
-			return
+// bridge returns links to a row from the active predecessors of an inactive task, with no lag, as
+// MS Project has drawn them since its version 2013. Version 2010 does not, and its files look the
+// same, so a link that the stored dates break is left out.
+func (r *reader) bridge(inactive string, to *task, toFinish bool, passed map[string]bool) (links []link) {
+	for waiting := []string{inactive}; len(waiting) > 0; waiting = waiting[1:] {
+		if passed[waiting[0]] {
+			continue
 		}
-		uid := e.text("PredecessorUID")
-		if from := r.byUID[uid]; from != nil && !from.summary && !to.summary && from.dated && to.dated &&
-			from.start < to.start && to.calendar.Between(from.finish, to.start) == 0 {
-			r.join(link{from: from, to: to})
-		} else if r.inactive[uid] != nil {
-			r.bridge(r.inactive[uid], to, depth+1)
+		passed[waiting[0]] = true
+		for _, e := range r.inactive[waiting[0]].Children {
+			if r.bridgeSteps++; r.bridgeSteps == mostBridgeSteps {
+				e.Fault("links pass through inactive tasks past the limit of %d steps; delete those tasks", mostBridgeSteps)
+			}
+			if r.bridgeSteps >= mostBridgeSteps {
+				return nil
+			}
+			uid := e.Text("PredecessorUID")
+			if r.inactive[uid] != nil {
+				waiting = append(waiting, uid)
+			} else if from := r.byUID[uid]; from != nil && from != to {
+				kind, _ := linkTypeOf(e)
+				l := link{from: from, to: to, kind: joining(kind.FromStart(), toFinish), calendar: to.own}
+				if l.brokenByDates() {
+					r.Remarks.Add("links through an inactive task are broken by the file's dates, and are left out", l.name())
+				} else {
+					links = append(links, l)
+				}
+			}
 		}
 	}
+	return links
+}
+
+// joining returns the type of link that joins those ends.
+func joining(fromStart, toFinish bool) model.LinkType {
+	switch {
+	case fromStart && toFinish:
+		return model.SF
+	case fromStart:
+		return model.SS
+	case toFinish:
+		return model.FF
+	}
+	return model.FS
 }
 
 // overridden reports whether progress or manual dates have already broken the link.
 func (l link) overridden() bool {
-	switch {
-	case l.to.finished():
+	if l.to.finished() {
 		return !l.from.finished()
-	case !l.to.pinned && !l.to.started() || !l.from.dated || !l.to.dated:
+	}
+	return (l.to.pinned || l.to.started()) && l.brokenByDates()
+}
+
+// brokenByDates reports whether the file has the successor sooner than the link allows.
+func (l link) brokenByDates() bool {
+	if !l.from.dated || !l.to.dated {
 		return false
 	}
 	due, moment := l.from.finish, l.to.resume
@@ -114,7 +181,7 @@ func (l link) overridden() bool {
 	if l.lag != 0 {
 		due = l.calendar.Add(due, l.lag)
 	}
-	return l.to.calendar.Between(moment, due) >= worktime.Minute
+	return cmp.Or(l.to.calendar, l.to.own).Between(moment, due) >= worktime.Minute
 }
 
 // join adds a link between two activities.
@@ -141,94 +208,4 @@ func (r *reader) join(l link) {
 	if l.kind == model.FS {
 		l.from.followers.add(l.from, l.to)
 	}
-}
-
-// neighbours are the nearest of some activities, before and after one in the outline.
-type neighbours struct{ before, after *task }
-
-func (n *neighbours) add(self, other *task) {
-	if other.first < self.first && (n.before == nil || other.first > n.before.first) {
-		n.before = other
-	} else if other.first > self.first && (n.after == nil || other.first < n.after.first) {
-		n.after = other
-	}
-}
-
-func (n *neighbours) anyIn(summary *task) bool {
-	return n.before != nil && summary.covers(n.before) || n.after != nil && summary.covers(n.after)
-}
-
-// ends finds the activities that could start first in a row, and those that could finish last.
-func (r *reader) ends(row *task) {
-	if row.heads != nil {
-		return
-	}
-	for _, t := range r.tasks[row.first:row.end] {
-		if !t.leaders.anyIn(row) {
-			row.heads = append(row.heads, t)
-		}
-		if !t.followers.anyIn(row) {
-			row.tails = append(row.tails, t)
-		}
-	}
-}
-
-// expand replaces a link of a summary by links of its activities.
-func (r *reader) expand(l link) {
-	r.ends(l.from)
-	r.ends(l.to)
-	sources, targets := l.from.tails, l.to.heads
-	if len(l.from.heads) == 0 || len(sources) == 0 || len(targets) == 0 || len(l.to.tails) == 0 || l.from.covers(l.to) || l.to.covers(l.from) {
-		r.Remarks.Add("links join a summary task to its own subtask, or to an empty one, and are left out", l.name())
-		return
-	}
-	// No link can wait for the first of several starts, nor hold back only the last of several finishes.
-	if l.kind.FromStart() {
-		sources = r.single(l, l.from.heads, func(a, b *task) int { return int(a.start - b.start) })
-	}
-	if l.kind.ToFinish() {
-		targets = r.single(l, l.to.tails, func(a, b *task) int { return int(b.finish - a.finish) })
-	}
-	if r.linksSpare -= len(sources) * len(targets); r.linksSpare < 0 {
-		sources, targets = r.gate(l.from, sources, true), r.gate(l.to, targets, false)
-	}
-	for _, l.to = range targets {
-		for _, l.from = range sources {
-			r.join(l)
-		}
-	}
-}
-
-func (r *reader) single(l link, candidates []*task, compare func(a, b *task) int) []*task {
-	if len(candidates) > 1 {
-		r.Remarks.Add("links from a summary's start, or to its finish, are tied to the subtask that the file has there", l.name())
-	}
-	return []*task{slices.MinFunc(candidates, compare)}
-}
-
-// gate puts one milestone after or before a summary's activities, so that links between large
-// summaries do not multiply.
-func (r *reader) gate(summary *task, activities []*task, after bool) []*task {
-	gate, suffix := &summary.opening, " start"
-	if after {
-		gate, suffix = &summary.closing, " finish"
-	}
-	if len(activities) == 1 {
-		return activities
-	}
-	if *gate == nil {
-		g := &task{first: -1, end: -1, calendar: r.usual, Activity: &pb.Activity{
-			Id: r.ids.Claim(summary.GetId() + suffix), Name: summary.GetName() + suffix, Duration: importer.Fixed(0),
-		}}
-		*gate, r.Activities = g, append(r.Activities, g.Activity)
-		r.Remarks.Add("milestones are added to carry the links of large summary tasks", g.GetId())
-		for _, t := range activities {
-			if after {
-				r.join(link{from: t, to: g})
-			} else if !t.started() && !t.pinned {
-				r.join(link{from: g, to: t})
-			}
-		}
-	}
-	return []*task{*gate}
 }

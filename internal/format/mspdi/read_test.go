@@ -65,7 +65,7 @@ func TestStoredDatesAreReproduced(t *testing.T) {
 	if c := checked(t, p); c.GetActivities() != 10 || c.GetDatesCompared() != 8 || c.GetDatesDiffering() != 0 || c.GetFinishDate() != "2027-03-25T17:00:00" {
 		t.Errorf("got %v", c)
 	}
-	joiner := &pb.Resource{Id: "Joiner", Cost: 42.5, Level: new(1.5), MinLevel: new(0.0), StoredLevel: new(1.0)}
+	joiner := &pb.Resource{Id: "Joiner", DayRate: 340, Level: new(1.5), MinLevel: new(0.0), StoredLevel: new(1.0)}
 	if r := p.GetResources(); len(r) != 1 || !proto.Equal(r[0], joiner) {
 		t.Errorf("resources: %v", r)
 	}
@@ -143,7 +143,7 @@ func TestBadFilesAreRefusedWithPlaceAndCause(t *testing.T) {
 		`cafe.xml:20: <Duration>: "3 days"`: replace(t, content, "PT72H0M0S", "3 days"),
 		`the UID "4" is repeated`:           replace(t, content, "<UID>5<", "<UID>4<"),
 		"does not close":                    replace(t, content, "</Tasks>", "</Jobs>"),
-		"export XER":                        "<APIBusinessObjects></APIBusinessObjects>",
+		"not MS Project":                    "<APIBusinessObjects></APIBusinessObjects>",
 		"nested past the limit":             strings.Repeat("<Project>", 100),
 		"no activities":                     "<Project/>",
 	} {

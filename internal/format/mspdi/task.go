@@ -37,27 +37,29 @@ const (
 	inElapsedPercent unit = 20
 )
 
-func unitOf(e *element, name string) unit { return unit(e.integer(name, int64(inDays)) % 32) }
+func unitOf(e *element, name string) unit { return unit(e.Integer(name, int64(inDays)) % 32) }
 
 func (u unit) elapsed() bool { return 4 <= u && u <= 12 && u%2 == 0 || u == inElapsedPercent }
 
 func (r *reader) readTask(t *task) {
 	e := t.source
-	t.calendar = cmp.Or(t.staffed, t.own)
-	if unitOf(e, "DurationFormat").elapsed() {
+	if t.calendar = t.own; unitOf(e, "DurationFormat").elapsed() {
 		t.calendar, t.uneven = importer.Elapsed, false
+	} else if len(t.crew) > 0 {
+		t.calendar, t.uneven = r.CrewCalendar(t.GetId(), t.crew, t.remainingDates()), t.uneven || t.crew.Mixed()
 	}
-	if e.text("Duration") == "" && t.dated {
+	if e.Text("Duration") == "" && t.dated {
 		t.duration = t.calendar.Between(t.start, t.finish)
-	} else if e.text("Duration") == "" {
+	} else if e.Text("Duration") == "" {
 		r.Remarks.Add("tasks have neither a duration nor dates, and are taken as milestones", t.GetId())
 	}
 	remaining := r.readProgress(t)
+	t.ownRemaining = remaining
 	if t.finished() {
 		t.Calendar = t.calendar.ID()
 		return
 	}
-	t.pinned = t.dated && (e.flag("Manual", false) || e.flag("ExternalTask", false))
+	t.pinned = t.manual() || t.dated && e.Flag("ExternalTask", false)
 	switch span := t.calendar.Between(t.resume, t.finish); {
 	case t.pinned:
 		remaining = r.pin(t)
@@ -69,27 +71,56 @@ func (r *reader) readTask(t *task) {
 		r.readStored(t)
 		r.readConstraint(t)
 	}
-	if e.flag("IsSubproject", false) {
+	if e.Flag("IsSubproject", false) {
 		r.Remarks.Add("tasks stand for subprojects in other files, and are taken as single activities", t.GetId())
 	}
-	if e.text("Deadline") != "" {
-		r.Remarks.Add("tasks have a deadline marker, which is not used; give deadlines with --deadline or --with", t.GetId())
+	if due, ok := e.Date("Deadline"); ok {
+		t.reportOn(due)
 	}
-	t.Calendar, t.Duration = t.calendar.ID(), importer.Fixed(t.calendar.Days(remaining))
-	if r.readEstimates(t, remaining); t.Duration.GetMax() > 0 {
-		for _, a := range t.assignments {
-			a.resource.Assign(t.Activity, a.units)
-		}
+	t.remaining, t.Calendar, t.Duration = remaining, t.calendar.ID(), importer.Fixed(t.calendar.Days(remaining))
+	r.readEstimates(t, remaining)
+}
+
+// reportOn keeps a deadline as a latest finish: results report on it, and it joins the promise only when asked.
+func (t *task) reportOn(due worktime.Instant) {
+	t.Constraints = append(t.Constraints, &pb.Constraint{Type: pb.Constraint_FINISH_ON_OR_BEFORE, Date: worktime.Format(due)})
+}
+
+// remainingDates returns when the file has a task's remaining work.
+func (t *task) remainingDates() importer.Dates {
+	if !t.dated {
+		return importer.Dates{}
 	}
+	if resume, ok := t.source.Date("Resume"); ok && resume > t.start {
+		return importer.Dates{From: resume, To: t.finish}
+	}
+	return importer.Dates{From: t.start, To: t.finish}
+}
+
+func percentOf(e *element) float64 { return min(100, max(0, e.Number("PercentComplete", 0))) }
+
+// plannedAsActual recognises a task whose "actual" dates are only its planned ones, as TaskJuggler
+// writes them: it has an actual finish, yet says that it is not complete.
+func plannedAsActual(e *element) bool {
+	if e.Text("ActualFinish") == "" || e.Text("PercentComplete") == "" || percentOf(e) == 100 {
+		return false
+	}
+	worked, _ := durationOf(e, "ActualDuration", worktime.Day)
+	remaining, _ := durationOf(e, "RemainingDuration", worktime.Day)
+	return worked == 0 || remaining > 0
 }
 
 // readProgress sets the actual dates and when work resumes, and returns the seconds that remain.
 func (r *reader) readProgress(t *task) (remaining int64) {
 	e := t.source
-	percent := min(100, max(0, e.number("PercentComplete", 0)))
-	began, started := e.date("ActualStart")
-	ended, finished := e.date("ActualFinish")
-	remaining, given := e.duration("RemainingDuration", r.dayLength)
+	percent := percentOf(e)
+	began, started := e.Date("ActualStart")
+	ended, finished := e.Date("ActualFinish")
+	if plannedAsActual(e) {
+		r.Remarks.Add("tasks have an actual finish but are not complete, as TaskJuggler writes planned dates; their percent complete is believed", t.GetId())
+		started, finished = started && percent > 0, false
+	}
+	remaining, given := durationOf(e, "RemainingDuration", r.dayLength)
 	if !given || remaining == 0 && !finished {
 		remaining = int64(math.Round(float64(t.duration) * (1 - percent/100)))
 	}
@@ -112,10 +143,14 @@ func (r *reader) readProgress(t *task) (remaining int64) {
 	t.start, t.resume, t.ActualStartDate = began, began, worktime.Format(began)
 	if !finished {
 		t.resume = min(worktime.Latest, t.calendar.Add(began, max(0, t.duration-remaining)))
-		if resume, ok := e.date("Resume"); ok && resume >= began && (resume > began || remaining >= t.duration) {
+		if resume, ok := e.Date("Resume"); ok && resume >= began && (resume > began || remaining >= t.duration) {
 			t.resume = resume
 		}
 		t.ReleaseDate = worktime.Format(t.resume)
+		// The duration of a fixed-duration task includes its gaps, and so does what remains of it.
+		if t.dated && t.resume <= t.finish && t.calendar.Between(began, t.finish) == t.duration {
+			remaining = min(remaining, t.calendar.Between(t.resume, t.finish))
+		}
 	}
 	return remaining
 }
@@ -136,8 +171,8 @@ func (r *reader) pin(t *task) int64 {
 // readStored takes the early dates, or the scheduled ones from programs that store none. The
 // early start of work under way is only its actual start.
 func (r *reader) readStored(t *task) {
-	start, hasStart := t.source.date("EarlyStart")
-	finish, hasFinish := t.source.date("EarlyFinish")
+	start, hasStart := t.source.Date("EarlyStart")
+	finish, hasFinish := t.source.Date("EarlyFinish")
 	if !hasStart || !hasFinish {
 		if start, finish = t.start, t.finish; !t.dated {
 			return
@@ -148,24 +183,24 @@ func (r *reader) readStored(t *task) {
 		return
 	}
 	t.Stored.StartDate = worktime.Format(start)
-	if t.source.number("LevelingDelay", 0) > 0 {
+	if t.source.Number("LevelingDelay", 0) > 0 {
 		r.Levelled(t.Activity)
 	}
 }
 
 func (t *task) asLateAsPossible() bool {
-	return !t.started() && t.source.integer("ConstraintType", asSoonAsPossible) == asLateAsPossible
+	return !t.started() && t.source.Integer("ConstraintType", asSoonAsPossible) == asLateAsPossible
 }
 
 func (r *reader) readConstraint(t *task) {
 	if t.asLateAsPossible() {
 		r.Remarks.Add("tasks are constrained to be as late as possible; they and their successors are planned as early as possible", t.GetId())
 	}
-	kind := t.source.integer("ConstraintType", asSoonAsPossible)
+	kind := t.source.Integer("ConstraintType", asSoonAsPossible)
 	if kind <= asLateAsPossible {
 		return
 	}
-	date, ok := t.source.date("ConstraintDate")
+	date, ok := t.source.Date("ConstraintDate")
 	if !ok || kind > finishNoLaterThan {
 		r.Remarks.Add("constraints are of an unknown type or have no date, and are ignored", t.GetId())
 		return
@@ -197,8 +232,8 @@ func (r *reader) readEstimates(t *task, remaining int64) {
 	}
 	for k, id := range estimateFields {
 		// A formula can make such a field negative, and then it is no estimate.
-		if field := customField(t.source, id); !strings.Contains(field.text("Value"), "-") {
-			seconds, _ := field.duration("Value", r.dayLength)
+		if field := customField(t.source, id); !strings.Contains(field.Text("Value"), "-") {
+			seconds, _ := durationOf(field, "Value", r.dayLength)
 			days[k] = share * t.calendar.Days(seconds)
 		}
 	}

@@ -6,41 +6,44 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 
+	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/worktime"
 	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-const idAlias = "tstar id"
-
 // The custom fields that carry what MS Project has no place for.
 var (
-	idField       = fieldXML{FieldID: "188744016", FieldName: "Text30", Alias: idAlias}
+	idField       = fieldXML{FieldID: "188744016", FieldName: "Text30", Alias: "tstar id"}
 	projectField  = fieldXML{FieldID: "188744015", FieldName: "Text29", Alias: "tstar project"}
 	earliestField = fieldXML{FieldID: "188743945", FieldName: "Date1", Alias: "Deliver from"}
 	latestField   = fieldXML{FieldID: "188743946", FieldName: "Date2", Alias: "Deliver by"}
+	unitCostField = fieldXML{FieldID: "205521019", FieldName: "Cost1", Alias: "tstar cost of a unit"}
+	ownFields     = []fieldXML{idField, projectField, earliestField, latestField, unitCostField}
 )
 
 type writer struct {
 	*timetable
 	projectXML
-	calendars    portfolio.Calendars
 	calendarUIDs map[*worktime.Calendar]int
+	goals        [][]model.Goal // by activity, once asked for
 }
 
 // Write writes a valid portfolio with the result's levels, crews, windows and calendar. Each task
 // is held at its start in that calendar, which includes waits that MS Project would not know of.
-// The result may be nil or have no calendar: the dates are then those of the critical path.
+// A result with no calendar gives its levelled schedule. With neither, or with no result, the dates
+// are those of the critical path.
 func Write(out io.Writer, p *pb.Portfolio, result *pb.Result) error {
 	t, err := newTimetable(p, result)
 	if err != nil {
 		return err
 	}
-	w := &writer{timetable: t, calendars: portfolio.CalendarsOf(t.Source), calendarUIDs: map[*worktime.Calendar]int{}}
+	w := &writer{timetable: t, calendarUIDs: map[*worktime.Calendar]int{}}
 	w.addHeader()
 	for i := range int32(len(t.Activities)) {
 		w.addTask(i)
@@ -50,6 +53,8 @@ func Write(out io.Writer, p *pb.Portfolio, result *pb.Result) error {
 	}
 	w.addWindows(result.GetWindows())
 	w.addResources()
+	w.addFinishes()
+	w.addStatus(result)
 
 	if _, err := io.WriteString(out, xml.Header); err != nil {
 		return err
@@ -63,16 +68,21 @@ func Write(out io.Writer, p *pb.Portfolio, result *pb.Result) error {
 	return err
 }
 
+var currencyCode = regexp.MustCompile(`^[A-Z]{3}$`)
+
 func (w *writer) addHeader() {
 	usual := w.calendars[""]
 	w.projectXML = projectXML{
 		SaveVersion: 14, Title: w.Source.GetName(), ScheduleFromStart: 1, CalendarUID: 1,
 		StartDate: worktime.Format(dateOr(w.Source.GetStartDate(), 0)), FinishDate: worktime.Format(slices.Max(w.finishes)),
 		MinutesPerDay: usual.DayLength() / worktime.Minute, MinutesPerWeek: usual.WeekLength() / worktime.Minute,
-		Fields: []fieldXML{idField, projectField, earliestField, latestField},
+		Fields: ownFields,
 	}
 	if dataDate, err := worktime.Parse(w.Source.GetDataDate()); err == nil {
 		w.StatusDate = worktime.Format(dataDate)
+	}
+	if w.CurrencySymbol = w.Source.GetCurrency(); currencyCode.MatchString(w.CurrencySymbol) {
+		w.CurrencyCode = w.CurrencySymbol
 	}
 	name := "Standard"
 	for _, c := range w.Source.GetCalendars() {
@@ -119,10 +129,6 @@ func isoHours(seconds int64) string {
 
 func decimal(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 
-func (w *writer) calendarOf(i int32) *worktime.Calendar {
-	return w.calendars[w.Source.GetActivities()[i].GetCalendar()]
-}
-
 // began returns an activity's actual start, or else its planned one.
 func (w *writer) began(i int32) worktime.Instant {
 	return min(w.starts[i], dateOr(w.Source.GetActivities()[i].GetActualStartDate(), w.starts[i]))
@@ -131,10 +137,11 @@ func (w *writer) began(i int32) worktime.Instant {
 // addTask gives each task a fixed duration that spans its dates, so that MS Project moves nothing.
 func (w *writer) addTask(i int32) {
 	source, calendar, uid := w.Source.GetActivities()[i], w.calendarOf(i), int(i)+1
-	start, finish := worktime.Format(w.began(i)), worktime.Format(w.finishes[i])
+	start, finish := worktime.Format(w.began(i)), worktime.Format(w.workEnds[i])
 	x := taskXML{
 		UID: uid, ID: uid, Name: cmp.Or(source.GetName(), source.GetId()), Active: 1, Type: fixedDuration, OutlineLevel: 1,
 		Start: start, Finish: finish, EarlyStart: start, EarlyFinish: finish, DurationFormat: inDays, CalendarUID: -1,
+		Priority: int(min(max(usualPriority+int64(source.GetPriority()), 0), highestPriority)), Deadline: w.deadlineOf(i),
 		Fields: []fieldXML{{FieldID: idField.FieldID, Value: source.GetId()}},
 	}
 	if source.GetProject() != "" {
@@ -146,7 +153,7 @@ func (w *writer) addTask(i int32) {
 	} else if calendar != lagCalendar {
 		x.CalendarUID, x.IgnoreResourceCalendar, lagCalendar = w.calendarUID(calendar, source.GetCalendar()), 1, calendar
 	}
-	done, remaining := calendar.Between(w.began(i), w.starts[i]), calendar.Between(w.starts[i], w.finishes[i])
+	done, remaining := calendar.Between(w.began(i), w.starts[i]), calendar.Between(w.starts[i], w.workEnds[i])
 	switch a := &w.Activities[i]; {
 	case a.Progress == model.Finished:
 		done, remaining = remaining, 0
@@ -162,27 +169,34 @@ func (w *writer) addTask(i int32) {
 	if x.Duration, x.RemainingDuration = isoHours(done+remaining), isoHours(remaining); done+remaining == 0 {
 		x.Milestone = 1
 	}
-	x.Links = w.linksOf(i, lagCalendar)
+	if cost := w.fixedCost(i); cost > 0 {
+		x.FixedCost = decimal(math.Round(cost * hundredths))
+	}
+	x.Links = w.linksOf(i, lagCalendar, func(kind model.LinkType) bool { return !kind.ToFinish() || !w.finishHeld(i) })
 	w.Tasks = append(w.Tasks, x)
 }
 
 // linksOf restates each lag on the calendar on which MS Project will run it. MS Project allows one
 // link between two tasks, so of several the one with the least slack is kept.
-func (w *writer) linksOf(i int32, own *worktime.Calendar) (links []linkXML) {
+func (w *writer) linksOf(i int32, own *worktime.Calendar, wanted func(model.LinkType) bool) (links []linkXML) {
 	type choice struct {
 		at    int
 		slack int64
 	}
-	chosen := map[int32]choice{}
+	chosen := map[int]choice{} // by the predecessor's UID
 	for from, l := range w.GivenLinks(i) {
 		kind, source, moment := portfolio.TypeOf(l.GetType()), w.finishes[from], w.starts[i]
+		if !wanted(kind) {
+			continue
+		}
+		uid := w.finishUID(from)
 		if kind.FromStart() {
-			source = w.began(from)
+			source, uid = w.began(from), int(from)+1
 		}
 		if kind.ToFinish() {
 			moment = w.finishes[i]
 		}
-		x := linkXML{PredecessorUID: int(from) + 1, Type: slices.Index(linkTypes, max(l.GetType(), pb.Link_FS)), LagFormat: inDays}
+		x := linkXML{PredecessorUID: uid, Type: slices.Index(linkTypes, max(l.GetType(), pb.Link_FS)), LagFormat: inDays}
 		given, stated := w.calendars[cmp.Or(l.GetCalendar(), w.Source.GetActivities()[from].GetCalendar())], own
 		if given == worktime.Elapsed && l.GetLag() != 0 {
 			x.LagFormat, stated = inElapsedDays, given
@@ -193,10 +207,10 @@ func (w *writer) linksOf(i int32, own *worktime.Calendar) (links []linkXML) {
 			lag = min(lag, room) // rounding must not push the task
 		}
 		x.LinkLag = worktime.FloorDiv(lag, lagUnit)
-		if other, repeated := chosen[from]; !repeated {
-			chosen[from], links = choice{len(links), room - lag}, append(links, x)
+		if other, repeated := chosen[uid]; !repeated {
+			chosen[uid], links = choice{len(links), room - lag}, append(links, x)
 		} else if room-lag < other.slack {
-			chosen[from], links[other.at] = choice{other.at, room - lag}, x
+			chosen[uid], links[other.at] = choice{other.at, room - lag}, x
 		}
 	}
 	return links
@@ -230,11 +244,12 @@ func (w *writer) addResources() {
 	for s, r := range w.Source.GetResources() {
 		w.ResourcePool = append(w.ResourcePool, resourceXML{
 			UID: s + 1, ID: s + 1, Name: cmp.Or(r.GetName(), r.GetId()), Type: workResource, Code: r.GetId(),
-			MaxUnits: decimal(w.Resources[s].Amount(w.levels[s])), StandardRate: decimal(r.GetCost()),
+			MaxUnits: decimal(w.Resources[s].Amount(w.levels[s])), StandardRate: decimal(r.GetDayRate() / importer.Hours(w.calendars[""].DayLength())),
+			Fields: []fieldXML{{FieldID: unitCostField.FieldID, Value: decimal(r.GetCost() * hundredths)}},
 		})
 	}
 	for i := range int32(len(w.Activities)) {
-		seconds := float64(w.calendarOf(i).Between(w.starts[i], w.finishes[i]))
+		seconds := float64(w.calendarOf(i).Between(w.starts[i], w.workEnds[i]))
 		for _, d := range w.Activities[i].Modes[w.modes[i]].Demands {
 			work := isoHours(int64(math.Round(seconds * model.Amount(d.Units))))
 			w.Assignments = append(w.Assignments, assignmentXML{

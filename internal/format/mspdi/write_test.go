@@ -1,6 +1,7 @@
 package mspdi
 
 import (
+	"cmp"
 	"encoding/xml"
 	"os"
 	"path/filepath"
@@ -11,7 +12,7 @@ import (
 
 	"github.com/tstar/tstar/internal/fixture"
 	"github.com/tstar/tstar/internal/format/importer"
-	"github.com/tstar/tstar/internal/format/xer"
+	"github.com/tstar/tstar/internal/format/primavera"
 	"github.com/tstar/tstar/internal/solve"
 	tasks "github.com/tstar/tstar/internal/task"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -46,8 +47,8 @@ func roundTrip(t *testing.T, path string) {
 		t.Fatal(err)
 	}
 	reader := Read
-	if xer.Detect(data) {
-		reader = xer.Read
+	if primavera.IsXER(data) {
+		reader = primavera.ReadXER
 	}
 	p, err := reader(path, data, importer.Options{})
 	if err != nil {
@@ -61,15 +62,20 @@ func roundTrip(t *testing.T, path string) {
 	if c := checked(t, back); c.GetDatesDiffering() > 0 || c.GetFinishDate() != result.GetCalendar().GetMakespanDate() {
 		t.Errorf("the export finishes on %s, not %s, with differences %v", c.GetFinishDate(), result.GetCalendar().GetMakespanDate(), c.GetDifferences())
 	}
-	for i, got := range schedule(t, back, &pb.Options{Unlimited: true}).GetCalendar().GetActivities() {
-		if want := result.GetCalendar().GetActivities()[i]; got.GetId() != want.GetId() || got.GetStartDate() != want.GetStartDate() || got.GetFinishDate() != want.GetFinishDate() {
-			t.Errorf("read back %v, want %v", got, want)
+	byID := map[string]*pb.CalendarEntry{}
+	for _, entry := range schedule(t, back, &pb.Options{Unlimited: true}).GetCalendar().GetActivities() {
+		byID[entry.GetId()] = entry
+	}
+	for _, want := range result.GetCalendar().GetActivities() {
+		work := byID[want.GetId()]
+		if end := cmp.Or(byID[want.GetId()+" (finish)"], work); work.GetStartDate() != want.GetStartDate() || end.GetFinishDate() != want.GetFinishDate() {
+			t.Errorf("read back %v and %v, want %v", work, end, want)
 		}
 	}
 }
 
 func TestTheExportReadsBackToTheSameCalendar(t *testing.T) {
-	for _, path := range []string{"testdata/cafe.xml", "../xer/testdata/quay.xer"} {
+	for _, path := range []string{"testdata/cafe.xml", "../primavera/testdata/quay.xer"} {
 		t.Run(filepath.Base(path), func(t *testing.T) { roundTrip(t, path) })
 	}
 	for _, name := range strings.Fields("harbour_baseline.xer harbour_update.xer johnstown_3proj.xer ozbuild_12proj.xer " +

@@ -1,4 +1,4 @@
-package xer
+package primavera
 
 import (
 	"fmt"
@@ -31,7 +31,7 @@ func quay(t testing.TB) string {
 
 func read(t testing.TB, content string) *pb.Portfolio {
 	t.Helper()
-	p, err := Read("quay.xer", []byte(content), importer.Options{})
+	p, err := ReadXER("quay.xer", []byte(content), importer.Options{})
 	if err == nil {
 		err = validate.Portfolio(p, nil)
 	}
@@ -68,9 +68,9 @@ func TestStoredDatesAreReproduced(t *testing.T) {
 	}
 	want := &pb.Portfolio{}
 	if err := protojson.Unmarshal([]byte(`{"resources": [
-		{"id": "PILE", "name": "Piling gang", "cost": 80, "level": 3, "min_level": 0, "stored_level": 1},
+		{"id": "PILE", "name": "Piling gang", "day_rate": 600, "level": 3, "min_level": 0, "stored_level": 1},
 		{"id": "DIVE", "name": "Divers", "level": 2, "min_level": 0},
-		{"id": "ENG", "name": "Engineer", "cost": 95, "level": 0.5, "min_level": 0, "stored_level": 0}]}`), want); err != nil {
+		{"id": "ENG", "name": "Engineer", "day_rate": 712.5, "level": 0.5, "min_level": 0, "stored_level": 0}]}`), want); err != nil {
 		t.Fatal(err)
 	}
 	if got := (&pb.Portfolio{Resources: p.GetResources()}); !proto.Equal(got, want) {
@@ -120,7 +120,7 @@ func TestOtherWaysOfSavingReadTheSame(t *testing.T) {
 		"a twelve-hour clock":              replace(t, content, "s|08:00|f|15:30", "f|3:30 PM|s|8:00 am"),
 	} {
 		got := read(t, variant)
-		if got.Notes = got.Notes[len(got.Notes)-len(want.Notes):]; !Detect([]byte(variant)) || !proto.Equal(got, want) {
+		if got.Notes = got.Notes[len(got.Notes)-len(want.Notes):]; !IsXER([]byte(variant)) || !proto.Equal(got, want) {
 			t.Errorf("with %s, got %v", name, got)
 		}
 	}
@@ -131,18 +131,19 @@ func TestBadFilesAreRefusedWithPlaceAndCause(t *testing.T) {
 	for want, variant := range map[string]string{
 		`quay.xer:27: TASK.remain_drtn_hr_cnt: "soon"`: replace(t, content, "TK_Active\t15\t", "TK_Active\tsoon\t"),
 		"ambiguous":                     replace(t, content, "TK_Active\t15\t", "TK_Active\t1,500\t"),
-		`"04/03/2027" is not a date`:    replace(t, content, "2027-03-04 08:00", "04/03/2027"),
+		"--dates dmy":                   replace(t, content, "2027-03-04 08:00", "04/03/2027"),
+		`"soon" is not a date`:          replace(t, content, "2027-03-04 08:00", "soon"),
 		"parentheses":                   replace(t, content, "(0||Exceptions()(", "(0||Exceptions(("),
 		"has no column pred_task_id":    replace(t, content, "pred_task_id", "predecessor"),
 		"more cells":                    replace(t, content, "Piling gang", "Piling\tgang"),
 		`TASK.task_id: "1" is repeated`: replace(t, content, "%R\t9\t2", "%R\t1\t2"),
 	} {
-		if _, err := Read("quay.xer", []byte(variant), importer.Options{}); !diag.IsFault(err) || !strings.Contains(err.Error(), want) {
+		if _, err := ReadXER("quay.xer", []byte(variant), importer.Options{}); !diag.IsFault(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 	for end := range strings.LastIndex(content, "%E") + 2 {
-		if _, err := Read("quay.xer", []byte(content[:end]), importer.Options{}); !diag.IsFault(err) || !strings.Contains(err.Error(), "cut off") {
+		if _, err := ReadXER("quay.xer", []byte(content[:end]), importer.Options{}); !diag.IsFault(err) || !strings.Contains(err.Error(), "cut off") {
 			t.Fatalf("cut at byte %d: %v", end, err)
 		}
 	}
@@ -199,7 +200,7 @@ func TestDatesThatRestOnOtherInputsNeedEvidence(t *testing.T) {
 			t.Errorf("%v: the first warning is %q", c, first)
 		}
 	}
-	kept, err := Read("quay.xer", []byte(chain(5, "N", holidays, daily)), importer.Options{KeepHolidays: true})
+	kept, err := ReadXER("quay.xer", []byte(chain(5, "N", holidays, daily)), importer.Options{KeepHolidays: true})
 	if got := checked(t, kept); err != nil || got.GetDatesDiffering() != 4 {
 		t.Errorf("with the holidays kept: %v, %v", got, err)
 	}
@@ -235,7 +236,7 @@ func FuzzRead(f *testing.F) {
 	f.Add([]byte(quay(f)))
 	f.Add([]byte(chain(4, "N", "(0||0(d|46448)((0||0(s|8:00|f|9:00)())))", func(int) string { return "2027-03-01\t2027-03-02" })))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		p, err := Read("fuzz.xer", data, importer.Options{})
+		p, err := ReadXER("fuzz.xer", data, importer.Options{})
 		if err == nil {
 			if _, err = proto.Marshal(p); err == nil {
 				err = validate.Portfolio(p, nil)

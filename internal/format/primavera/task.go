@@ -1,4 +1,4 @@
-package xer
+package primavera
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -18,11 +19,12 @@ type task struct {
 	calendar  *importer.Calendar // the one that its work follows
 	remaining int64              // in seconds
 	assigned  []assignment
-	// For a task that follows its resources: the hours in which any of them works, how long the
-	// last of them takes, and whether their hours differ.
-	staffed    *importer.Calendar
-	staffedFor int64
-	mixed      bool
+	crew      importer.Crew // the resources whose calendars it follows
+
+	// An effort is a level-of-effort or WBS summary row. It is no activity: only its cost is kept.
+	effort                   bool
+	effortCost               float64
+	startsWith, finishesWith []*pb.Activity
 }
 
 func (t *task) started() bool  { return t.GetActualStartDate() != "" }
@@ -49,8 +51,8 @@ func (r *reader) readTasks() {
 		case p.baseline:
 			t = nil
 		case source.is("task_type", "TT_LOE") || source.is("task_type", "TT_WBS"):
-			r.Remarks.Add("level-of-effort and WBS summary rows take their dates from others and drive nothing; they are left out, with their links and resources", t.GetId())
-			t = nil
+			r.Remarks.Add("level-of-effort and WBS summary rows take their dates from others and drive nothing; they hold no resources, and only their cost is kept", t.GetId())
+			t.effort, r.efforts = true, append(r.efforts, t)
 		default:
 			r.tasks, r.Activities, p.activities = append(r.tasks, t), append(r.Activities, t.Activity), append(p.activities, t.Activity)
 		}
@@ -68,7 +70,11 @@ func (r *reader) readTasks() {
 		if r.readProgress(t); !t.finished() {
 			r.readRemaining(t)
 			r.readConstraints(t)
+			t.placeMilestone()
 		}
+	}
+	for _, e := range r.efforts {
+		e.own, e.ActualFinishDate = r.calendar(cmp.Or(e.row.text("clndr_id"), fallback), 0), e.row.isoEnd("act_end_date")
 	}
 }
 
@@ -103,7 +109,7 @@ func (r *reader) readProgress(t *task) {
 	if source.is("status_code", "TK_NotStart") {
 		return
 	}
-	began, ended := source.isoDate("act_start_date"), source.isoDate("act_end_date")
+	began, ended := source.isoDate("act_start_date"), source.isoEnd("act_end_date")
 	switch {
 	case source.is("status_code", "TK_Complete") || t.GetMilestone() != pb.Activity_UNSPECIFIED && began != "":
 		ended = cmp.Or(ended, began, t.project.GetDataDate())
@@ -125,7 +131,7 @@ func (r *reader) readProgress(t *task) {
 
 func (r *reader) readRemaining(t *task) {
 	source := t.row
-	if start, finish := source.isoDate("early_start_date"), source.isoDate("early_end_date"); start != "" || finish != "" {
+	if start, finish := source.storedDate("early_start_date"), source.storedDate("early_end_date"); start != "" || finish != "" {
 		t.Stored = &pb.StoredTimes{StartDate: start, FinishDate: finish}
 	}
 	if t.GetMilestone() != pb.Activity_UNSPECIFIED {
@@ -156,11 +162,17 @@ func (r *reader) readConstraints(t *task) {
 		}
 		c := &pb.Constraint{Type: constraintTypes[strings.ToUpper(code)]}
 		if c.GetType() != pb.Constraint_AS_LATE_AS_POSSIBLE {
-			c.Date = source.isoDate("cstr_date" + suffix)
+			c.Date = source.storedDate("cstr_date" + suffix)
 		}
-		if c.GetType() == pb.Constraint_UNSPECIFIED || c.GetDate() == "" && c.GetType() != pb.Constraint_AS_LATE_AS_POSSIBLE {
+		switch kind := c.GetType(); {
+		case kind == pb.Constraint_UNSPECIFIED || c.GetDate() == "" && kind != pb.Constraint_AS_LATE_AS_POSSIBLE:
 			r.Remarks.Add("constraints are of an unknown type or have no date, and are ignored", t.GetId())
-		} else {
+		case t.started() && portfolio.RuleOf(c).Finish && portfolio.RuleOf(c).Earliest:
+			r.Remarks.Add("constraints would hold back the finish of work under way; as in P6, they do not", t.GetId())
+			if kind != pb.Constraint_FINISH_ON_OR_AFTER {
+				t.Constraints = append(t.Constraints, &pb.Constraint{Type: pb.Constraint_FINISH_ON_OR_BEFORE, Date: c.GetDate()})
+			}
+		default:
 			t.Constraints = append(t.Constraints, c)
 		}
 	}
@@ -182,75 +194,46 @@ func (r *reader) readConstraints(t *task) {
 	}
 }
 
+// placeMilestone says where in a break work of no duration falls. P6 moves it to its calendar's next
+// opening, but for a finish milestone that comes just as a shift ends. That matters to a successor
+// on another calendar.
+func (t *task) placeMilestone() {
+	if t.GetMilestone() != pb.Activity_FINISH {
+		if t.remaining == 0 {
+			t.Milestone = pb.Activity_START
+		}
+		return
+	}
+	endsWork := func(at worktime.Instant) bool { return t.own.Closing(t.own.Work(at)) == at }
+	if stored, ok := t.row.date("early_end_date"); ok && t.row.hasTime("early_end_date") && !endsWork(stored) && t.own.Next(stored) == stored {
+		t.Milestone = pb.Activity_START
+	} else if now, err := worktime.Parse(t.project.GetDataDate()); err == nil && !ok && !endsWork(now) {
+		t.ReleaseDate = max(t.GetReleaseDate(), worktime.Format(min(t.own.Next(now), worktime.Latest)))
+	}
+}
+
 // measureTasks gives each task its calendar and duration, once its assignments are known.
 func (r *reader) measureTasks() {
 	for _, t := range r.tasks {
-		t.calendar = cmp.Or(t.staffed, t.own.Calendar)
-		if t.finished() {
-			t.Calendar = t.calendar.ID()
-			continue
+		if t.calendar = t.own.Calendar; len(t.crew) > 0 {
+			r.followCrew(t)
 		}
-		if span, ok := t.scheduledSpan(); ok && span != t.remaining {
-			t.remaining = span
-			r.Remarks.Add("resource-dependent activities have resources on different calendars; they work whenever any does, for as long as the file's dates span", t.GetId())
-		} else if !t.mixed && !t.calendar.SameHours(t.own.Calendar) && t.staffedFor > 0 {
-			t.remaining = t.staffedFor // its own duration is counted on a calendar that it does not follow
+		if t.Calendar = t.calendar.ID(); !t.finished() {
+			t.Duration = importer.Fixed(t.calendar.Days(t.remaining))
 		}
-		t.Calendar, t.Duration = t.calendar.ID(), importer.Fixed(t.calendar.Days(t.remaining))
 	}
 }
 
-// scheduledSpan returns the working time between the ends of a task's remaining work, if
-// its resources work different hours.
-func (t *task) scheduledSpan() (int64, bool) {
-	if !t.mixed {
-		return 0, false
+// followCrew puts a resource-dependent task on its resources' hours.
+func (r *reader) followCrew(t *task) {
+	dates := t.remainingDates()
+	t.calendar = r.CrewCalendar(t.GetId(), t.crew, dates)
+	switch span := t.calendar.Between(dates.From, dates.To); {
+	case t.crew.Mixed() && dates.Known() && span != t.remaining:
+		t.remaining = span
+		r.Remarks.Add("resource-dependent activities have resources on different calendars; each is taken as unbroken work for as long as the file's dates span", t.GetId())
+	case t.crew.Mixed() && dates.Known():
+	case !t.calendar.SameHours(t.own.Calendar) && t.crew.Longest() > 0:
+		t.remaining = t.crew.Longest() // its own duration is counted on a calendar that it does not follow
 	}
-	from, hasStart := t.row.date("restart_date")
-	to, hasEnd := t.row.date("reend_date")
-	return t.calendar.Between(from, to), hasStart && hasEnd && from <= to
-}
-
-var linkTypes = map[string]pb.Link_Type{"": 0, "FS": 0, "SS": pb.Link_SS, "FF": pb.Link_FF, "SF": pb.Link_SF}
-
-func (r *reader) readLinks() {
-	for _, source := range r.rows("TASKPRED") {
-		from, hasFrom := r.taskByID[source.text("pred_task_id")]
-		to, hasTo := r.taskByID[source.text("task_id")]
-		if near := cmp.Or(from, to); near != nil && (!hasFrom || !hasTo) {
-			r.Remarks.Add("links join an activity to one that is not in the file, and are left out", near.GetId())
-		}
-		if from == nil || to == nil {
-			continue
-		}
-		if from.project.outside && to.project.options.is("sched_outer_depend_type", "SD_None") {
-			r.Remarks.Add("links from other projects are ignored, as the schedule options say", from.GetId()+" → "+to.GetId())
-			continue
-		}
-		// P6 numbers the second and later links between one pair: PR_FF1.
-		kind, known := linkTypes[strings.TrimRight(strings.TrimPrefix(strings.ToUpper(source.text("pred_type")), "PR_"), "0123456789")]
-		if !known {
-			source.fault("pred_type", "%.20q is not PR_FS, PR_SS, PR_FF or PR_SF", source.text("pred_type"))
-		}
-		link := &pb.Link{Id: from.GetId(), Type: kind}
-		if lag, _ := source.hours("lag_hr_cnt"); lag != 0 {
-			calendar := r.lagCalendar(from, to)
-			link.Lag, link.Calendar = calendar.Days(lag), calendar.ID()
-		}
-		link.FromRestart = (kind == pb.Link_SS || kind == pb.Link_SF) && from.started() && !from.finished() &&
-			!to.project.options.is("sched_lag_early_start_flag", "N")
-		to.Predecessors = append(to.Predecessors, link)
-	}
-}
-
-func (r *reader) lagCalendar(from, to *task) *importer.Calendar {
-	switch option := strings.ToLower(to.project.options.text("sched_calendar_on_relationship_lag")); {
-	case strings.Contains(option, "succ"):
-		return to.own.Calendar
-	case strings.Contains(option, "24"):
-		return importer.Elapsed
-	case strings.Contains(option, "proj"):
-		return r.calendar(to.project.row.text("clndr_id"), 0).Calendar
-	}
-	return from.own.Calendar
 }

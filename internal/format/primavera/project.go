@@ -1,4 +1,4 @@
-package xer
+package primavera
 
 import (
 	"cmp"
@@ -43,15 +43,14 @@ func (r *reader) readProjects() {
 			Project: &pb.Project{Id: ids.Claim(cmp.Or(source.text("proj_short_name"), "project")), Name: titles[key], DataDate: source.isoDate("last_recalc_date")},
 			row:     source, options: options[key],
 			outside:  anyExported && !source.is("export_flag", "Y"),
-			baseline: original != "" && original != key && rows[original].table != nil,
+			baseline: original != "" && original != key && rows[original].table != nil || source.element != nil && source.element.Name == "BaselineProject",
 		}
-		if p.options.is("sched_progress_override", "Y") {
+		if p.baseline {
+			r.Remarks.Add("projects are baselines of others in the file, and give only what was first planned", p.GetId())
+		} else if p.options.is("sched_progress_override", "Y") {
 			p.ProgressRule = pb.Portfolio_PROGRESS_OVERRIDE
 		} else if p.byActualDates() {
 			r.Remarks.Add("projects are scheduled by actual dates, which is taken as retained logic", p.GetId())
-		}
-		if p.baseline {
-			r.Remarks.Add("projects are baselines of others in the file, and are left out", p.GetId())
 		}
 		r.projects, r.projectByID[key] = append(r.projects, p), p
 	}
@@ -68,6 +67,16 @@ func (r *reader) projectOf(source row) *project {
 		r.projects, r.projectByID[key] = append(r.projects, p), p
 	}
 	return r.projectByID[key]
+}
+
+// findToday finds the date whose limits and prices are in force: the latest at which a project's work goes on.
+func (r *reader) findToday() {
+	for _, p := range r.projects {
+		if !p.outside && len(p.activities) > 0 {
+			r.findBeginning(p)
+			r.Today = max(r.Today, p.begins)
+		}
+	}
 }
 
 // addProjects sets the start, the data dates and the releases. A lone project is the portfolio itself.
@@ -125,9 +134,9 @@ func (r *reader) findBeginning(p *project) {
 // replace. Those of several projects would all stay in force beside it, so they are only reported.
 func (r *reader) readFinishDates(exported []*project) {
 	for _, p := range exported {
-		due, ok := p.row.date("plan_end_date")
+		due, err := worktime.Parse(p.row.isoEnd("plan_end_date"))
 		switch {
-		case !ok:
+		case err != nil:
 		case len(exported) == 1 && due > p.begins:
 			r.DeadlineDate = worktime.Format(due)
 		default:

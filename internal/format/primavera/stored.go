@@ -1,4 +1,4 @@
-package xer
+package primavera
 
 import (
 	"slices"
@@ -14,7 +14,7 @@ import (
 // storedEnds returns a task's stored early dates, if it has both.
 func (t *task) storedEnds() (start, finish worktime.Instant, ok bool) {
 	start, startErr := worktime.Parse(t.GetStored().GetStartDate())
-	finish, finishErr := worktime.Parse(t.GetStored().GetFinishDate())
+	finish, finishErr := worktime.ParseEnd(t.GetStored().GetFinishDate())
 	return start, finish, startErr == nil && finishErr == nil
 }
 
@@ -29,7 +29,7 @@ func (r *reader) findEditedDurations() {
 		}
 		span := t.calendar.Between(start, finish)
 		moved := t.row.text("reend_date") != "" &&
-			(t.row.isoDate("restart_date") != t.Stored.GetStartDate() || t.row.isoDate("reend_date") != t.Stored.GetFinishDate())
+			(t.row.storedDate("restart_date") != t.Stored.GetStartDate() || t.row.storedDate("reend_date") != t.Stored.GetFinishDate())
 		spans := func(a assignment) bool { return a.seconds == span }
 		if span != t.remaining && (moved || t.own.assumed) && slices.ContainsFunc(t.assigned, spans) {
 			t.Stored.Duration = new(t.calendar.Days(span))

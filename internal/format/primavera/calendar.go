@@ -1,4 +1,4 @@
-package xer
+package primavera
 
 import (
 	"cmp"
@@ -33,10 +33,8 @@ func (r *reader) calendar(id string, depth int) *calendar {
 	}
 	source := r.calendarRows[id]
 	c := &calendar{}
-	p, hasWeek, err := parseCalendar(source.text("clndr_data"))
-	if err != nil {
-		source.fault("clndr_data", "%v", err)
-	}
+	name := cmp.Or(source.text("clndr_name"), strings.TrimSpace("calendar "+strings.ToValidUTF8(id, "?")))
+	p, hasWeek := r.patternOf(source, name)
 	if base := source.text("base_clndr_id"); r.calendarRows[base].table != nil && depth < deepestNesting {
 		parent := r.calendar(base, depth+1)
 		if inherited := parent.Pattern().Exceptions; r.Spend(len(inherited)) {
@@ -46,7 +44,6 @@ func (r *reader) calendar(id string, depth int) *calendar {
 			p.Week, hasWeek = parent.Pattern().Week, true
 		}
 	}
-	name := cmp.Or(source.text("clndr_name"), strings.TrimSpace("calendar "+strings.ToValidUTF8(id, "?")))
 	if c.assumed = !hasWeek; c.assumed {
 		p.Week = defaultWeek
 		r.Remarks.Add("calendars are missing or have no hours in the file, and are taken as Monday to Friday, 08:00 to 16:00", name)
@@ -57,6 +54,26 @@ func (r *reader) calendar(id string, depth int) *calendar {
 	c.Calendar = r.NewCalendar(name, p)
 	r.calendars[id] = c
 	return c
+}
+
+// patternOf reads a calendar's own hours, and reports whether they define a week.
+func (r *reader) patternOf(source row, name string) (p worktime.Pattern, hasWeek bool) {
+	if source.element != nil {
+		return xmlPattern(source.element)
+	}
+	p, hasWeek, err := parseCalendar(source.text("clndr_data"), func() {
+		r.Remarks.Add("calendar exceptions have no date, and are left out", name)
+	})
+	if err != nil {
+		source.fault("clndr_data", "%v", err)
+	}
+	return p, hasWeek
+}
+
+// definesWeek tells a calendar that works only on its exceptions from one that gives no hours at all.
+func definesWeek(p worktime.Pattern, daysListed int) bool {
+	worksOnExceptions := slices.ContainsFunc(p.Exceptions, func(e worktime.Exception) bool { return len(e.Shifts) > 0 })
+	return p.Week.Works() || daysListed > 0 && worksOnExceptions
 }
 
 // A node of clndr_data is written (0||name(key|value|…)(nodes)).
@@ -122,7 +139,8 @@ func skipBlanks(text string) string {
 	return strings.TrimLeftFunc(text, func(r rune) bool { return r <= ' ' || r >= 0x7f })
 }
 
-func parseCalendar(data string) (p worktime.Pattern, hasWeek bool, err error) {
+// parseCalendar calls undated for each exception that it leaves out.
+func parseCalendar(data string, undated func()) (p worktime.Pattern, hasWeek bool, err error) {
 	start := strings.IndexByte(data, '(')
 	if start < 0 {
 		return p, false, nil
@@ -143,6 +161,10 @@ func parseCalendar(data string) (p worktime.Pattern, hasWeek bool, err error) {
 	}
 	exceptions, _ := root.find("Exceptions")
 	for _, e := range exceptions.children {
+		if e.attribute("d") == "" {
+			undated()
+			continue
+		}
 		count, err := strconv.ParseInt(e.attribute("d"), 10, 32)
 		if err != nil {
 			return p, false, fmt.Errorf("an exception's date, %.20q, is not a count of days", e.attribute("d"))
@@ -155,8 +177,7 @@ func parseCalendar(data string) (p worktime.Pattern, hasWeek bool, err error) {
 			p.Exceptions = append(p.Exceptions, worktime.Exception{First: day, Last: day, Shifts: shifts})
 		}
 	}
-	worksOnExceptions := slices.ContainsFunc(p.Exceptions, func(e worktime.Exception) bool { return len(e.Shifts) > 0 })
-	return p, p.Week.Works() || len(week.children) > 0 && worksOnExceptions, nil
+	return p, definesWeek(p, len(week.children)), nil
 }
 
 func shiftsOf(day node) (worktime.Shifts, error) {
