@@ -34,7 +34,11 @@ type Hooks struct {
 // and its finished stages return at once with what they found before.
 type Runner struct {
 	Model *model.Model
+	*job
+}
 
+// A job is what all views of a Runner share.
+type job struct {
 	ctx         context.Context
 	executor    Executor
 	hooks       Hooks
@@ -45,7 +49,7 @@ type Runner struct {
 
 // NewRunner starts a job, or resumes it if the hooks have a snapshot.
 func NewRunner(ctx context.Context, m *model.Model, executor Executor, hooks Hooks) (*Runner, error) {
-	r := &Runner{Model: m, ctx: ctx, executor: executor, hooks: hooks}
+	r := &Runner{m, &job{ctx: ctx, executor: executor, hooks: hooks}}
 	if len(hooks.Resume) > 0 {
 		if err := decode(hooks.Resume, &r.journal.resumed); err != nil {
 			return nil, fmt.Errorf("reading the checkpoint: %w", err)
@@ -53,6 +57,10 @@ func NewRunner(ctx context.Context, m *model.Model, executor Executor, hooks Hoo
 	}
 	return r, nil
 }
+
+// WithModel returns a view of the same job with another Model. Tasks are still computed on the
+// executor's model, so whatever differs must travel in their inputs.
+func (r *Runner) WithModel(m *model.Model) *Runner { return &Runner{m, r.job} }
 
 // Phase names what the job does from now on.
 func (r *Runner) Phase(name string) {
