@@ -5,6 +5,7 @@ package clustertest
 import (
 	"context"
 	"crypto/rand"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -24,19 +25,15 @@ var quick = []string{"--lease=2s", "--metrics-listen=127.0.0.1:0"}
 // A cluster is etcd, coordinators and workers, each a process of its own.
 type cluster struct {
 	t            testing.TB
-	etcd         *process
-	etcdAddress  string
+	members      []*process // of etcd
+	endpoints    []string   // by member
 	coordinators []*process
 	workers      []*process
 }
 
 func newCluster(t testing.TB, coordinators, workers int, coordinatorFlags ...string) *cluster {
 	t.Helper()
-	c := &cluster{t: t, etcdAddress: freeAddress(t)}
-	url, peer := "http://"+c.etcdAddress, "http://"+freeAddress(t)
-	c.etcd = launch(t, command(t, "tstar-etcd", "--data-dir", t.TempDir(), "--log-level=error",
-		"--listen-client-urls", url, "--advertise-client-urls", url, "--listen-peer-urls", peer,
-		"--heartbeat-interval=50", "--election-timeout=250"))
+	c := newEtcd(t, 1, "--heartbeat-interval=50", "--election-timeout=250")
 	for range coordinators {
 		c.addCoordinator(coordinatorFlags...)
 	}
@@ -49,9 +46,30 @@ func newCluster(t testing.TB, coordinators, workers int, coordinatorFlags ...str
 	return c
 }
 
+// newEtcd returns a cluster that has only the members of etcd so far.
+func newEtcd(t testing.TB, members int, flags ...string) *cluster {
+	t.Helper()
+	c := &cluster{t: t}
+	var peers []string
+	for i := range members {
+		c.endpoints, peers = append(c.endpoints, freeAddress(t)), append(peers, fmt.Sprintf("m%d=http://%s", i, freeAddress(t)))
+	}
+	for i, endpoint := range c.endpoints {
+		name, peer, _ := strings.Cut(peers[i], "=")
+		c.members = append(c.members, launch(t, command(t, "tstar-etcd", append([]string{
+			"--name", name, "--data-dir", t.TempDir(), "--log-level=error",
+			"--listen-client-urls=http://" + endpoint, "--advertise-client-urls=http://" + endpoint,
+			"--listen-peer-urls", peer, "--initial-advertise-peer-urls", peer, "--initial-cluster", strings.Join(peers, ","),
+		}, flags...)...)))
+	}
+	return c
+}
+
+func (c *cluster) etcdFlag() string { return strings.Join(c.endpoints, ",") }
+
 func (c *cluster) addCoordinator(flags ...string) *process {
 	c.t.Helper()
-	return c.addCoordinatorAt(c.etcdAddress, flags...)
+	return c.addCoordinatorAt(c.etcdFlag(), flags...)
 }
 
 func (c *cluster) addCoordinatorAt(etcd string, flags ...string) *process {
@@ -64,7 +82,7 @@ func (c *cluster) addCoordinatorAt(etcd string, flags ...string) *process {
 
 func (c *cluster) addWorker(flags ...string) *process {
 	c.t.Helper()
-	p := listen(c.t, command(c.t, "tstar", slices.Concat([]string{"worker", "--etcd", c.etcdAddress, "--threads=1"}, quick, flags)...))
+	p := listen(c.t, command(c.t, "tstar", slices.Concat([]string{"worker", "--etcd", c.etcdFlag(), "--threads=1"}, quick, flags)...))
 	c.workers = append(c.workers, p)
 	return p
 }

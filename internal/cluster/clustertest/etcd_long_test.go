@@ -3,23 +3,80 @@
 package clustertest
 
 import (
+	"context"
+	"crypto/rand"
 	"encoding/json"
-	"io"
-	"net"
-	"strings"
-	"sync"
+	"errors"
+	"fmt"
 	"testing"
+	"time"
 
+	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"go.uber.org/zap"
+
+	"github.com/tstar/tstar/internal/cluster/wire"
 )
 
 func (c *cluster) etcdClient() *clientv3.Client {
-	c.t.Helper()
-	etcd, err := clientv3.New(clientv3.Config{Endpoints: []string{c.etcdAddress}, Logger: zap.NewNop()})
-	must(c.t, err)
-	c.t.Cleanup(func() { etcd.Close() })
+	return etcdClientOf(c.t, clientv3.Config{Endpoints: c.endpoints})
+}
+
+func etcdClientOf(t testing.TB, config clientv3.Config) *clientv3.Client {
+	t.Helper()
+	config.Logger, config.DialOptions = zap.NewNop(), wire.DialOptions()
+	etcd, err := clientv3.New(config)
+	must(t, err)
+	t.Cleanup(func() { etcd.Close() })
 	return etcd
+}
+
+// insist repeats a call to an etcd that may still be getting over a fault.
+func insist(t testing.TB, what string, call func(context.Context) error) {
+	t.Helper()
+	eventually(t, what, func() bool {
+		ctx, cancel := context.WithTimeout(t.Context(), 3*time.Second)
+		defer cancel()
+		return call(ctx) == nil
+	})
+}
+
+// leadingMember returns the index of the member of etcd that leads it.
+func (c *cluster) leadingMember(etcd *clientv3.Client) (index int) {
+	insist(c.t, "etcd to have a leader", func(ctx context.Context) error {
+		for index = range c.endpoints {
+			if status, err := etcd.Status(ctx, c.endpoints[index]); err == nil && status.Leader == status.Header.MemberId {
+				return nil
+			}
+		}
+		return rpctypes.ErrNoLeader
+	})
+	return index
+}
+
+const ballast = "/ballast/"
+
+// fill writes keys that no janitor may delete, until etcd raises its space alarm.
+func fill(t testing.TB, etcd *clientv3.Client) {
+	t.Helper()
+	value := make([]byte, 512<<10)
+	_, _ = rand.Read(value)
+	var keys int
+	insist(t, "etcd to be full", func(ctx context.Context) error {
+		keys++
+		if _, err := etcd.Put(ctx, fmt.Sprint(ballast, keys), string(value)); !errors.Is(err, rpctypes.ErrNoSpace) {
+			return errors.New("not yet")
+		}
+		return nil
+	})
+}
+
+func empty(t testing.TB, etcd *clientv3.Client) {
+	t.Helper()
+	insist(t, "the ballast to be deleted", func(ctx context.Context) error {
+		_, err := etcd.Delete(ctx, ballast, clientv3.WithPrefix())
+		return err
+	})
 }
 
 // compact leaves no history for a watch to resume from.
@@ -27,13 +84,20 @@ func compact(t testing.TB, etcd *clientv3.Client) {
 	t.Helper()
 	var revision int64
 	for range 2 {
-		put, err := etcd.Put(within(t), "/elsewhere", "")
-		must(t, err)
-		revision = put.Header.Revision
+		insist(t, "a new revision", func(ctx context.Context) error {
+			put, err := etcd.Put(ctx, "/elsewhere", "")
+			if err == nil {
+				revision = put.Header.Revision
+			}
+			return err
+		})
 	}
-	if _, err := etcd.Compact(within(t), revision, clientv3.WithCompactPhysical()); err != nil && !strings.Contains(err.Error(), "compacted") {
-		t.Fatal(err)
-	}
+	insist(t, "a compaction", func(ctx context.Context) error {
+		if _, err := etcd.Compact(ctx, revision, clientv3.WithCompactPhysical()); !errors.Is(err, rpctypes.ErrCompacted) {
+			return err
+		}
+		return nil
+	})
 }
 
 // edit changes a field of a JSON value in etcd, as another build would have written it.
@@ -48,61 +112,4 @@ func edit(t testing.TB, etcd *clientv3.Client, key string, change func(map[strin
 	must(t, err)
 	_, err = etcd.Put(within(t), key, string(text), clientv3.WithLease(clientv3.LeaseID(stored.Kvs[0].Lease)))
 	must(t, err)
-}
-
-// A cable carries connections to an address, until it is cut.
-type cable struct {
-	address string
-
-	mu    sync.Mutex
-	isCut bool
-	open  []net.Conn
-}
-
-func newCable(t testing.TB, target string) *cable {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	c := &cable{address: listener.Addr().String()}
-	t.Cleanup(func() {
-		listener.Close()
-		c.cut(true)
-	})
-	go func() {
-		for near, err := listener.Accept(); err == nil; near, err = listener.Accept() {
-			c.join(near, target)
-		}
-	}()
-	return c
-}
-
-func (c *cable) join(near net.Conn, target string) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.isCut {
-		near.Close()
-		return
-	}
-	far, err := net.Dial("tcp", target)
-	if err != nil {
-		near.Close()
-		return
-	}
-	c.open = append(c.open, near, far)
-	carry := func(to, from net.Conn) {
-		_, _ = io.Copy(to, from) // ends when either side does
-		to.Close()
-	}
-	go carry(near, far)
-	go carry(far, near)
-}
-
-func (c *cable) cut(cut bool) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.isCut = cut; cut {
-		for _, conn := range c.open {
-			conn.Close()
-		}
-		c.open = nil
-	}
 }

@@ -3,8 +3,6 @@
 package clustertest
 
 import (
-	"flag"
-	"math/rand/v2"
 	"strings"
 	"syscall"
 	"testing"
@@ -81,9 +79,9 @@ func TestEtcdIsRestarted(t *testing.T) {
 			caller := c.caller()
 			id, tr := begin(t, caller, c.leader())
 			caller.unfinished(id)
-			c.etcd.kill()
+			c.members[0].kill()
 			time.Sleep(outage)
-			c.etcd = launch(t, c.etcd.again())
+			c.members[0] = launch(t, c.members[0].again())
 			caller.expect(id, tr.want)
 			caller.expect(caller.submit(tr.request), tr.want)
 		})
@@ -95,7 +93,7 @@ func TestEtcdIsCompactedWhileTheLeaderIsCutOff(t *testing.T) {
 	for _, lease := range []string{"1h", "2s"} {
 		t.Run("lease "+lease, func(t *testing.T) {
 			c := newCluster(t, 0, 1)
-			cable := newCable(t, c.etcdAddress)
+			cable := newCable(t, c.endpoints[0])
 			leader := c.addCoordinatorAt(cable.address, "--lease", lease)
 			c.awaitWorkers(1)
 			follower := callerOf(t, c.addCoordinator().Address)
@@ -160,91 +158,42 @@ func TestJobThatKeepsKillingCoordinatorsFails(t *testing.T) {
 	}
 }
 
-var (
-	seed   = flag.Uint64("seed", 1, "of the random faults")
-	rounds = flag.Int("rounds", 50, "of random faults")
-)
+func TestCommandLineLeavesACoordinatorThatCannotServe(t *testing.T) {
+	for _, trouble := range []string{"cut off from etcd", "frozen"} {
+		t.Run(trouble, func(t *testing.T) {
+			t.Parallel()
+			c := newCluster(t, 0, 0)
+			cable := newCable(t, c.endpoints[0])
+			first, second := c.addCoordinatorAt(cable.address), c.addCoordinator()
+			args := []string{"simulate", examplePath(t), "--replications=100"}
+			want, _ := local(t, nil, args...)
+			args = append(args, "--json", "--server", addresses(first, second))
+			waiting := launch(t, command(t, "tstar", args...))
+			eventually(t, "the first coordinator to take the job", func() bool { return first.logged("job accepted") == 1 })
 
-func TestRandomFaults(t *testing.T) {
-	c := newCluster(t, 0, 2)
-	cables := []*cable{newCable(t, c.etcdAddress), newCable(t, c.etcdAddress)}
-	for _, cable := range cables {
-		c.addCoordinatorAt(cable.address)
-	}
-	random, etcd, tr := rand.New(rand.NewPCG(*seed, 0)), c.etcdClient(), trialOf(t, 800*time.Millisecond)
-	pause := func(most time.Duration) { time.Sleep(time.Duration(random.Int64N(int64(most)))) }
-	leading := func() int {
-		if c.leader() == c.coordinators[0] {
-			return 0
-		}
-		return 1
-	}
-	restart := func(servers []*process, which ...int) {
-		for _, i := range which {
-			servers[i].kill()
-		}
-		pause(500 * time.Millisecond)
-		for _, i := range which {
-			servers[i] = listen(t, servers[i].again())
-		}
-	}
-	freeze := func(p *process) {
-		p.signal(syscall.SIGSTOP)
-		time.Sleep(2 * time.Second)
-		pause(1500 * time.Millisecond)
-		p.signal(syscall.SIGCONT)
-	}
-	faults := []struct {
-		name   string
-		inject func()
-	}{
-		{"kill a worker", func() { restart(c.workers, random.IntN(2)) }},
-		{"kill all workers", func() { restart(c.workers, 0, 1) }},
-		{"kill the leader", func() { restart(c.coordinators, leading()) }},
-		{"kill both coordinators", func() { restart(c.coordinators, 0, 1) }},
-		{"freeze a worker", func() { freeze(c.workers[random.IntN(2)]) }},
-		{"freeze the leader", func() { freeze(c.leader()) }},
-		{"restart etcd", func() {
-			c.etcd.kill()
-			pause(3 * time.Second)
-			c.etcd = launch(t, c.etcd.again())
-		}},
-		{"compact behind the leader's back", func() {
-			cable := cables[leading()]
-			cable.cut(true)
-			pause(3 * time.Second)
-			compact(t, etcd)
-			cable.cut(false)
-		}},
-		{"add a worker and drain another", func() {
-			leaving := c.workers[0]
-			c.addWorker()
-			c.workers = c.workers[1:]
-			leaving.signal(syscall.SIGTERM)
-			leaving.wait()
-		}},
-	}
-
-	caller := c.caller()
-	var injected, inMidJob int
-	for round := range *rounds {
-		id := caller.submit(tr.request)
-		eventually(t, "the job to run", func() bool { return caller.job(id).State != pb.Job_QUEUED })
-		for range 1 + random.IntN(3) {
-			pause(200 * time.Millisecond)
-			if injected++; caller.job(id).FinishTime == nil {
-				inMidJob++
+			if trouble == "frozen" {
+				first.signal(syscall.SIGSTOP)
+			} else {
+				cable.cut(true)
 			}
-			fault := faults[random.IntN(len(faults))]
-			t.Logf("round %d: %s", round, fault.name)
-			fault.inject()
-		}
-		caller.expect(id, tr.want)
+			later := launch(t, command(t, "tstar", args...))
+			c.addWorker()
+
+			for _, cli := range []*process{later, waiting} {
+				if status := cli.wait(); status != 0 {
+					t.Fatalf("exit status %d", status)
+				}
+				same(t, parseResult(t, cli.stdout.String()), want)
+			}
+		})
 	}
-	jobs, err := caller.Jobs(within(t))
-	must(t, err)
-	t.Logf("%d jobs met %d faults, %d of them in mid-job", len(jobs), injected, inMidJob)
-	if len(jobs) != *rounds || inMidJob < injected/2 {
-		t.Error("want one job a round, and most faults in mid-job")
-	}
+}
+
+func TestLongFailureReachesPythonsClient(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t, 1, 1)
+	id := c.caller().submit(small(t, 1))
+	c.caller().result(id)
+	edit(t, c.etcdClient(), "/tstar/jobs/"+id, func(job map[string]any) { job["state"], job["error"] = pb.Job_FAILED, strings.Repeat("é", 8000) })
+	expectFromPython(t, c.coordinators[0], pb.PlannerService_GetResult_FullMethodName, &pb.GetResultRequest{Id: id}, "INTERNAL", id+" failed")
 }

@@ -226,7 +226,7 @@ func TestHealthFollowsEtcd(t *testing.T) {
 	for _, p := range []*process{c.addCoordinator("--health-listen=127.0.0.1:0"), c.addWorker("--health-listen=127.0.0.1:0")} {
 		eventually(t, "readiness", func() bool { return serving(t, p.Health, "") && serving(t, p.Address, "") })
 	}
-	c.etcd.kill()
+	c.members[0].kill()
 	for _, p := range []*process{c.coordinators[0], c.workers[0]} {
 		eventually(t, "no readiness", func() bool { return !serving(t, p.Health, "") })
 		if !serving(t, p.Health, "liveness") {

@@ -15,9 +15,11 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -25,6 +27,8 @@ import (
 
 // patience is long because a busy machine is slow, not because anything should be.
 var patience = flag.Duration("patience", 4*time.Minute, "the longest wait for any one thing")
+
+var otherBuild = flag.String("tstar", "", "test this binary in place of a new build, such as to see a test fail on an earlier release")
 
 var binaries string
 
@@ -40,11 +44,17 @@ func TestMain(m *testing.M) {
 var build = sync.OnceValue(func() error {
 	// go test reuses a result until a folder that the test has read changes.
 	for _, sources := range []string{"cmd", "coordinator", "internal", "proto", "worker"} {
-		if err := filepath.WalkDir(filepath.Join("..", "..", sources), func(_ string, _ fs.DirEntry, err error) error { return err }); err != nil {
+		if err := filepath.WalkDir(filepath.Join("..", "..", "..", sources), func(_ string, _ fs.DirEntry, err error) error { return err }); err != nil {
 			return err
 		}
 	}
-	out, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", binaries, "../../../cmd/tstar", "../../../deploy/tstar-etcd").CombinedOutput()
+	programs := []string{"../../../deploy/tstar-etcd"}
+	if *otherBuild == "" {
+		programs = append(programs, "../../../cmd/tstar")
+	} else if err := os.Symlink(*otherBuild, filepath.Join(binaries, "tstar")); err != nil {
+		return err
+	}
+	out, err := exec.Command("go", append([]string{"build", "-ldflags=-s -w", "-o", binaries}, programs...)...).CombinedOutput()
 	if err != nil {
 		return fmt.Errorf("%w: %s", err, out)
 	}
@@ -88,8 +98,11 @@ func eventually(t testing.TB, what string, holds func() bool) {
 	}
 }
 
-// lastPort begins at random, so that two runs of the tests keep apart.
-var lastPort = rand.IntN(1 << 20)
+// Ports are tried in turn from a random one, so that two runs of the tests keep apart.
+var (
+	firstPort  = rand.Int64N(1 << 20)
+	portsTried atomic.Int64
+)
 
 // freeAddress stays below the ports that systems hand out by themselves, since any connection could
 // take one of those before its server listens, or while it restarts.
@@ -97,8 +110,7 @@ func freeAddress(t testing.TB) string {
 	t.Helper()
 	const lowest, count = 12000, 20000
 	for range count {
-		lastPort++
-		if listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", lowest+lastPort%count)); err == nil {
+		if listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", lowest+(firstPort+portsTried.Add(1))%count)); err == nil {
 			defer listener.Close()
 			return listener.Addr().String()
 		}
@@ -173,9 +185,9 @@ func listen(t testing.TB, cmd *exec.Cmd) *process {
 	return p
 }
 
-// again returns the same command line, ready to be started once more.
-func (p *process) again() *exec.Cmd {
-	cmd := exec.Command(p.cmd.Path, p.cmd.Args[1:]...)
+// again returns the same command line with any more flags, ready to be started once more.
+func (p *process) again(flags ...string) *exec.Cmd {
+	cmd := exec.Command(p.cmd.Path, slices.Concat(p.cmd.Args[1:], flags)...)
 	cmd.Env = p.cmd.Env
 	return cmd
 }
@@ -212,17 +224,21 @@ func (p *process) logged(message string) int { return strings.Count(p.log.String
 // metric sums the series of a metric whose name and labels begin as given. It is 0 if the process
 // does not answer.
 func (p *process) metric(name string) (sum float64) {
-	response, err := (&http.Client{Timeout: 10 * time.Second}).Get("http://" + p.Metrics + "/metrics")
-	if err != nil {
-		return 0
-	}
-	defer response.Body.Close()
-	text, _ := io.ReadAll(response.Body)
-	for line := range strings.Lines(string(text)) {
+	for line := range strings.Lines(p.scrape()) {
 		if rest, ok := strings.CutPrefix(line, name); ok && strings.ContainsAny(rest[:1], " {") {
 			value, _ := strconv.ParseFloat(strings.TrimSpace(rest[strings.LastIndex(rest, " "):]), 64)
 			sum += value
 		}
 	}
 	return sum
+}
+
+func (p *process) scrape() string {
+	response, err := (&http.Client{Timeout: 10 * time.Second}).Get("http://" + p.Metrics + "/metrics")
+	if err != nil {
+		return ""
+	}
+	defer response.Body.Close()
+	text, _ := io.ReadAll(response.Body)
+	return string(text)
 }

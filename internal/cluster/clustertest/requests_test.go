@@ -93,6 +93,32 @@ func usualTrial(t testing.TB) trial {
 	return usual.trial
 }
 
+// chains is a portfolio of many activities, in chains of a hundred that share one crew.
+func chains(activities int) *pb.Portfolio {
+	p := &pb.Portfolio{Resources: []*pb.Resource{{Id: "crew", Cost: 1, Level: proto.Float64(float64(activities / 100))}}}
+	for i := range activities {
+		a := &pb.Activity{
+			Id: fmt.Sprint("a", i), Demands: map[string]float64{"crew": float64(1 + i%2)},
+			Duration: &pb.Distribution{Min: float64(1 + i%7), Max: float64(9 + i%11)},
+		}
+		if i%100 > 0 {
+			a.Predecessors = []*pb.Link{{Id: fmt.Sprint("a", i-1)}}
+		}
+		p.Activities = append(p.Activities, a)
+	}
+	return p
+}
+
+// stored writes a portfolio to a file, for the command line.
+func stored(t testing.TB, p *pb.Portfolio) (path string) {
+	t.Helper()
+	text, err := protojson.Marshal(p)
+	must(t, err)
+	path = filepath.Join(t.TempDir(), "portfolio.json")
+	must(t, os.WriteFile(path, text, 0o600))
+	return path
+}
+
 // small is a job of one quick task.
 func small(t testing.TB, seed uint64) *pb.SubmitJobRequest {
 	return &pb.SubmitJobRequest{Portfolio: example(t), Task: pb.Question_SIMULATE, Options: &pb.Options{Seed: &seed, Replications: proto.Uint32(100)}}

@@ -32,7 +32,7 @@ import (
 // A ring is the files of an authority, a certificate from it for loopback and "workers", and a token.
 type ring struct{ ca, cert, key, token string }
 
-const secret = "correct-horse-battery-staple"
+const secret, certificateName = "correct-horse-battery-staple", "tstar"
 
 func newRing(t testing.TB) ring {
 	dir := t.TempDir()
@@ -56,7 +56,9 @@ func (r ring) renew(t testing.TB) {
 	ca := &x509.Certificate{Subject: pkix.Name{CommonName: "ca"}, NotAfter: until, IsCA: true, BasicConstraintsValid: true}
 	der, err := x509.CreateCertificate(rand.Reader, ca, ca, caKey.Public(), caKey)
 	write(r.ca, "CERTIFICATE", der, err)
-	leaf := &x509.Certificate{NotAfter: until, DNSNames: []string{"workers"}, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}
+	leaf := &x509.Certificate{
+		Subject: pkix.Name{CommonName: certificateName}, NotAfter: until, DNSNames: []string{"workers"}, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
+	}
 	der, err = x509.CreateCertificate(rand.Reader, leaf, ca, key.Public(), caKey)
 	write(r.cert, "CERTIFICATE", der, err)
 	der, err = x509.MarshalPKCS8PrivateKey(key)
@@ -215,6 +217,9 @@ func TestUnsafeOrMistakenFlagsAreRefused(t *testing.T) {
 		{"its key", []string{"worker", "--tls-cert", r.cert}},
 		{"no token", []string{"worker", "--token-file", os.DevNull}},
 		{"no PEM", []string{"worker", "--tls-ca", r.token}},
+		{"NAME TOKEN", []string{"coordinator", "--callers-file", r.token}},
+		{"cluster's own", []string{"coordinator", "--token-file", r.token, "--callers-file", callersFile(t, "ana "+secret)}},
+		{"--token-file", []string{"serve", dir, "--listen=127.0.0.1:0", "--etcd-listen=127.0.0.1:0", "--callers-file", callersFile(t, "ana hers")}},
 		{"--threads", []string{"worker", "--threads=0"}},
 		{"--log-level", []string{"serve", dir, "--log-level=loud"}},
 	} {
