@@ -89,6 +89,9 @@ func (r *solveRun) run(cmd *cobra.Command, files []string) error {
 
 // checkFlags finds what would otherwise spoil a long run at its end.
 func (r *solveRun) checkFlags(files []string) error {
+	if err := r.remote.check(); err != nil {
+		return err
+	}
 	if r.threads < 0 {
 		return diag.NewFault("--threads", "must not be negative")
 	}

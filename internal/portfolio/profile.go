@@ -15,19 +15,24 @@ import (
 // At 1, its 90th percentile is 3.6 times its median.
 const mostProjectDeviation = 1
 
-// ProjectFactor returns the law of the factor that the open work of a project shares.
+// ProjectFactor returns the law of the factor that the open work of a project shares. At the start
+// its logarithm is Leverage × (μ + σZ), where μ and σ are the profile's.
 //
-// Its logarithm is Stretch × (μ + σZ) at the start, where μ and σ are the profile's. With progress,
-// the slip so far takes the weight w = persistence × Done, as an observation does in a normal
-// model: the mean becomes w × Slip + (1 − w) × Stretch × μ, and the variance falls by the share w.
-func (s Standing) ProjectFactor(p *pb.Profile) sample.Law {
-	weight := float64(p.GetPersistence() * s.Done)
-	middle := float64(weight*s.Slip) + float64((1-weight)*s.Stretch*portable.Log(cmp.Or(p.GetProjectMedian(), 1)))
-	spread := s.Stretch * math.Sqrt(1-weight)
+// Later, the slip is taken for a random walk with a drift that is not known. The profile's
+// persistence p is the drift's share of the variance. The slip so far then has the weight
+// w = p Done / (p Done + 1 − p) against μ, and the variance of what is left is σ² times p (1 − w)
+// for the drift, plus (1 − p) Volatility for the walk.
+func (s Standing) ProjectFactor(profile *pb.Profile) sample.Law {
+	p, weight := profile.GetPersistence(), 0.0
+	if evidence := float64(p * s.Done); evidence > 0 {
+		weight = evidence / (evidence + (1 - p))
+	}
+	middle := float64(weight*s.Slip) + float64((1-weight)*s.Leverage*portable.Log(cmp.Or(profile.GetProjectMedian(), 1)))
+	stretch := min(mostStretch, s.Leverage*math.Sqrt(float64(p*(1-weight))+float64((1-p)*s.Volatility)))
 	return sample.Law{
 		Family: sample.SplitLognormal, Scale: portable.Exp(middle),
-		A: min(mostProjectDeviation, spread*p.GetProjectDeviationBelow()),
-		B: min(mostProjectDeviation, spread*p.GetProjectDeviationAbove()),
+		A: min(mostProjectDeviation, stretch*profile.GetProjectDeviationBelow()),
+		B: min(mostProjectDeviation, stretch*profile.GetProjectDeviationAbove()),
 	}
 }
 
@@ -58,7 +63,7 @@ func (b *builder) addProjectFactors() {
 	progress := progressByProject(b.Source)
 	for k, activities := range members {
 		widest := progress[k]
-		widest.Stretch = mostStretch
+		widest.Leverage, widest.Volatility = mostLeverage, mostStretch*mostStretch
 		risk := model.Risk{Probability: 1, Factor: tabulated(widest.ProjectFactor(profile)), Activities: b.expose(activities), OfProfile: true}
 		if k > 0 {
 			risk.ID = b.Projects[k-1].ID
@@ -83,7 +88,7 @@ func (b *builder) settleProjectFactors() {
 		s := standings[b.Activities[risk.Activities[0]].Project+1]
 		risk.Factor = tabulated(s.ProjectFactor(profile))
 		name := cmp.Or(risk.ID, b.Source.GetName(), "the schedule")
-		if s.Done > 0 && profile.GetPersistence() > 0 {
+		if s.Done > 0 {
 			b.notes.Add("projects have progress against a baseline, which shifts and narrows the factor that their work shares",
 				fmt.Sprintf("%s: the %.0f%% that is done took %.2f times its baseline", name, 100*s.Done, portable.Exp(s.Slip)))
 		}

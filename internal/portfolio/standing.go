@@ -1,6 +1,7 @@
 package portfolio
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/tstar/tstar/internal/model"
@@ -17,9 +18,10 @@ type Standing struct {
 	// Leverage, at least 1, is how much more the durations must vary than the project's length does.
 	// Real projects slip in their lags and dated waits too, but only durations are drawn.
 	Leverage float64
-	// Stretch multiplies the profile's deviations: it is Leverage, raised for a project near its
-	// end, whose last part varies more for its length than the whole does.
-	Stretch float64
+	// Volatility is 1 at the start. It rises as whole length / length left, since the end of a random
+	// walk varies more for its length than the whole does. It falls by the share Done where that work
+	// slipped evenly, and by less where it did not.
+	Volatility float64
 }
 
 // These were chosen on finished projects; docs/uncertainty.md has the figures.
@@ -28,10 +30,11 @@ const (
 	referenceSlip = 1.3
 	// mostLeverage stops durations from varying absurdly where a fixed date sets the finish.
 	mostLeverage = 3
-	// lateExponent raises the stretch by (whole length / length left) to this power. At ½ the time
-	// left would vary like a random walk, and at 0 in proportion to its length.
-	lateExponent = 1.0 / 3
-	mostStretch  = 4
+	// mostStretch bounds what multiplies the profile's deviations, which would grow without end in a project's last days.
+	mostStretch = 4
+	// halvingScatter is the scatter at which finished work tells half of what even work would. The
+	// scatter is how far its durations lie from their common slip, as a share of their sum.
+	halvingScatter = 0.25
 	// mostSlip bounds the logarithm of the slip so far, against baselines that are in another unit.
 	mostSlip = 1
 )
@@ -64,9 +67,8 @@ func (m *Indexed) Standings() []Standing {
 		}
 	}
 	for k := range standings {
-		s := &standings[k]
-		if s.Stretch = s.Leverage; own[k] > now[k] {
-			s.Stretch = min(mostStretch, s.Leverage*portable.Pow((own[k]-began[k])/(own[k]-now[k]), lateExponent))
+		if own[k] > now[k] {
+			standings[k].Volatility *= (own[k] - began[k]) / (own[k] - now[k])
 		}
 	}
 	return standings
@@ -117,44 +119,69 @@ func (m *Indexed) projectFinishes(factor float64) []float64 {
 	return ends
 }
 
-// progressByProject returns standings, by project + 1, with only Done and Slip set. Work under way
-// counts with the time spent on it so far, against the part of its baseline that no longer remains.
+// progressByProject returns standings, by project + 1, with only what baselines tell.
 func progressByProject(p *pb.Portfolio) []Standing {
-	type sums struct{ spent, earned, rest float64 }
 	index, dataDates := map[string]int{}, []string{p.GetDataDate()}
 	for k, project := range p.GetProjects() {
-		if index[project.GetId()], dataDates = k+1, append(dataDates, project.GetDataDate()); project.GetDataDate() == "" {
-			dataDates[k+1] = p.GetDataDate()
+		index[project.GetId()], dataDates = k+1, append(dataDates, cmp.Or(project.GetDataDate(), p.GetDataDate()))
+	}
+	records := make([]record, len(dataDates))
+	if p.GetStartDate() != "" {
+		calendars := CalendarsOf(p)
+		for _, a := range p.GetActivities() {
+			k := index[a.GetProject()]
+			records[k].add(a, calendars[a.GetCalendar()], dataDates[k])
 		}
 	}
-	standings, totals := make([]Standing, len(dataDates)), make([]sums, len(dataDates))
-	if p.GetStartDate() == "" {
-		return standings
-	}
-	calendars := CalendarsOf(p)
-	for _, a := range p.GetActivities() {
-		k, calendar := index[a.GetProject()], calendars[a.GetCalendar()]
-		left, spent := LawOf(a.GetDuration()).Mean(), 0.0
-		began, ended := actuals(a)
-		switch now, err := worktime.Parse(dataDates[k]); {
-		case progressOf(a) == model.Finished:
-			left, spent = 0, daysBetween(calendar, began, ended)
-		case progressOf(a) == model.UnderWay && err == nil && a.GetDuration() != nil:
-			spent = daysBetween(calendar, began, now)
-		}
-		totals[k].rest += left
-		if planned := BaselineDuration(a, calendar); planned > 0 && spent > 0 {
-			totals[k].spent, totals[k].earned = totals[k].spent+spent, totals[k].earned+max(0, planned-left)
-		} else {
-			totals[k].rest += spent
-		}
-	}
-	for k, t := range totals {
-		if t.earned > 0 {
-			standings[k] = Standing{Done: t.earned / (t.earned + t.rest), Slip: max(-mostSlip, min(mostSlip, portable.Log(t.spent/t.earned)))}
-		}
+	standings := make([]Standing, len(records))
+	for k := range records {
+		standings[k] = records[k].standing()
 	}
 	return standings
+}
+
+// A record sums up the work of a project, in days.
+type record struct {
+	// For each activity that has begun and has a baseline: the time spent on it, and the part of its
+	// baseline that no longer remains.
+	spent, earned []float64
+	rest          float64 // all other work, done or not
+}
+
+func (r *record) add(a *pb.Activity, calendar *worktime.Calendar, dataDate string) {
+	left, spent := LawOf(a.GetDuration()).Mean(), 0.0
+	switch progressOf(a) {
+	case model.Finished:
+		began, ended := actuals(a)
+		left, spent = 0, DaysBetween(calendar, began, ended)
+	case model.UnderWay:
+		if now, err := worktime.Parse(dataDate); err == nil && a.GetDuration() != nil {
+			began, _ := actuals(a)
+			spent = DaysBetween(calendar, began, now)
+		}
+	case model.NotStarted:
+	}
+	if planned := BaselineDuration(a, calendar); planned > 0 && spent > 0 {
+		r.spent, r.earned = append(r.spent, spent), append(r.earned, max(0, planned-left))
+		spent = 0
+	}
+	r.rest += left + spent
+}
+
+func (r *record) standing() Standing {
+	var spent, earned, scatter float64
+	for k := range r.spent {
+		spent, earned = spent+r.spent[k], earned+r.earned[k]
+	}
+	if earned == 0 {
+		return Standing{Volatility: 1}
+	}
+	ratio, done := spent/earned, earned/(earned+r.rest)
+	for k := range r.spent {
+		scatter += math.Abs(r.spent[k]-float64(ratio*r.earned[k])) / spent
+	}
+	known := done / (1 + scatter/halvingScatter)
+	return Standing{Done: done, Slip: max(-mostSlip, min(mostSlip, portable.Log(ratio))), Volatility: 1 - known}
 }
 
 // BaselineDuration returns the days that were first planned for the activity, on its calendar, or 0.
@@ -168,9 +195,10 @@ func BaselineDuration(a *pb.Activity, calendar *worktime.Calendar) float64 {
 	if noStart != nil || noFinish != nil {
 		return 0
 	}
-	return daysBetween(calendar, start, finish)
+	return DaysBetween(calendar, start, finish)
 }
 
-func daysBetween(c *worktime.Calendar, from, to worktime.Instant) float64 {
+// DaysBetween returns the working days of the calendar between two instants, or 0 if they are out of order.
+func DaysBetween(c *worktime.Calendar, from, to worktime.Instant) float64 {
 	return float64(max(0, c.Between(from, to))) / float64(c.DayLength())
 }

@@ -36,7 +36,8 @@ type Profile struct {
 	ProjectDeviationBelow float64 `protobuf:"fixed64,4,opt,name=project_deviation_below,json=projectDeviationBelow,proto3" json:"project_deviation_below,omitempty"`
 	// The deviation of that factor's logarithm above its median.
 	ProjectDeviationAbove float64 `protobuf:"fixed64,5,opt,name=project_deviation_above,json=projectDeviationAbove,proto3" json:"project_deviation_above,omitempty"`
-	// How much of the slip so far goes on in the work that is left, from 0 to 1.
+	// The share, from 0 to 1, of that factor's variance that lasts for the whole project. The higher
+	// it is, the more the slip so far tells of the work that is left.
 	Persistence   float64 `protobuf:"fixed64,6,opt,name=persistence,proto3" json:"persistence,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -114,6 +115,188 @@ func (x *Profile) GetPersistence() float64 {
 	return 0
 }
 
+// A Calibration is a profile fitted to finished projects, with how well it forecasts them.
+type Calibration struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The profile, fitted to all the projects.
+	Profile *Profile `protobuf:"bytes,1,opt,name=profile,proto3" json:"profile,omitempty"`
+	// How many finished projects there were.
+	Projects uint32 `protobuf:"varint,2,opt,name=projects,proto3" json:"projects,omitempty"`
+	// The share of each value that rests on them. The rest is the built-in profile's.
+	OwnShare float64 `protobuf:"fixed64,3,opt,name=own_share,json=ownShare,proto3" json:"own_share,omitempty"`
+	// How the forecasts did, for projects that were left out of the fit.
+	Stages []*StageScore `protobuf:"bytes,4,rep,name=stages,proto3" json:"stages,omitempty"`
+	// What was left out, and whether there is too little data.
+	Warnings      []string `protobuf:"bytes,5,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Calibration) Reset() {
+	*x = Calibration{}
+	mi := &file_tstar_v1_profile_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Calibration) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Calibration) ProtoMessage() {}
+
+func (x *Calibration) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_profile_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Calibration.ProtoReflect.Descriptor instead.
+func (*Calibration) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_profile_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Calibration) GetProfile() *Profile {
+	if x != nil {
+		return x.Profile
+	}
+	return nil
+}
+
+func (x *Calibration) GetProjects() uint32 {
+	if x != nil {
+		return x.Projects
+	}
+	return 0
+}
+
+func (x *Calibration) GetOwnShare() float64 {
+	if x != nil {
+		return x.OwnShare
+	}
+	return 0
+}
+
+func (x *Calibration) GetStages() []*StageScore {
+	if x != nil {
+		return x.Stages
+	}
+	return nil
+}
+
+func (x *Calibration) GetWarnings() []string {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
+// A StageScore says how often the dates that were forecast at one stage came true.
+type StageScore struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// How much of each project's real duration had passed.
+	Share float64 `protobuf:"fixed64,1,opt,name=share,proto3" json:"share,omitempty"`
+	// The share of projects that finished by their forecast's 10th percentile.
+	P10 float64 `protobuf:"fixed64,2,opt,name=p10,proto3" json:"p10,omitempty"`
+	// The same for the median.
+	P50 float64 `protobuf:"fixed64,3,opt,name=p50,proto3" json:"p50,omitempty"`
+	// The same for the 80th percentile.
+	P80 float64 `protobuf:"fixed64,4,opt,name=p80,proto3" json:"p80,omitempty"`
+	// The same for the 90th percentile.
+	P90 float64 `protobuf:"fixed64,5,opt,name=p90,proto3" json:"p90,omitempty"`
+	// The same for the 95th percentile.
+	P95 float64 `protobuf:"fixed64,6,opt,name=p95,proto3" json:"p95,omitempty"`
+	// The mean pinball loss of those percentiles, in planned durations. Lower is better.
+	Loss          float64 `protobuf:"fixed64,7,opt,name=loss,proto3" json:"loss,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StageScore) Reset() {
+	*x = StageScore{}
+	mi := &file_tstar_v1_profile_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StageScore) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StageScore) ProtoMessage() {}
+
+func (x *StageScore) ProtoReflect() protoreflect.Message {
+	mi := &file_tstar_v1_profile_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StageScore.ProtoReflect.Descriptor instead.
+func (*StageScore) Descriptor() ([]byte, []int) {
+	return file_tstar_v1_profile_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *StageScore) GetShare() float64 {
+	if x != nil {
+		return x.Share
+	}
+	return 0
+}
+
+func (x *StageScore) GetP10() float64 {
+	if x != nil {
+		return x.P10
+	}
+	return 0
+}
+
+func (x *StageScore) GetP50() float64 {
+	if x != nil {
+		return x.P50
+	}
+	return 0
+}
+
+func (x *StageScore) GetP80() float64 {
+	if x != nil {
+		return x.P80
+	}
+	return 0
+}
+
+func (x *StageScore) GetP90() float64 {
+	if x != nil {
+		return x.P90
+	}
+	return 0
+}
+
+func (x *StageScore) GetP95() float64 {
+	if x != nil {
+		return x.P95
+	}
+	return 0
+}
+
+func (x *StageScore) GetLoss() float64 {
+	if x != nil {
+		return x.Loss
+	}
+	return 0
+}
+
 var File_tstar_v1_profile_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_profile_proto_rawDesc = "" +
@@ -126,7 +309,22 @@ const file_tstar_v1_profile_proto_rawDesc = "" +
 	"\x17project_deviation_below\x18\x04 \x01(\x01R\x15projectDeviationBelow\x126\n" +
 	"\x17project_deviation_above\x18\x05 \x01(\x01R\x15projectDeviationAbove\x12 \n" +
 	"\vpersistence\x18\x06 \x01(\x01R\vpersistenceB\x11\n" +
-	"\x0f_project_medianB7Z5github.com/tstar/tstar/proto/tstar/v1;tstarv1b\x06proto3"
+	"\x0f_project_median\"\xbd\x01\n" +
+	"\vCalibration\x12+\n" +
+	"\aprofile\x18\x01 \x01(\v2\x11.tstar.v1.ProfileR\aprofile\x12\x1a\n" +
+	"\bprojects\x18\x02 \x01(\rR\bprojects\x12\x1b\n" +
+	"\town_share\x18\x03 \x01(\x01R\bownShare\x12,\n" +
+	"\x06stages\x18\x04 \x03(\v2\x14.tstar.v1.StageScoreR\x06stages\x12\x1a\n" +
+	"\bwarnings\x18\x05 \x03(\tR\bwarnings\"\x90\x01\n" +
+	"\n" +
+	"StageScore\x12\x14\n" +
+	"\x05share\x18\x01 \x01(\x01R\x05share\x12\x10\n" +
+	"\x03p10\x18\x02 \x01(\x01R\x03p10\x12\x10\n" +
+	"\x03p50\x18\x03 \x01(\x01R\x03p50\x12\x10\n" +
+	"\x03p80\x18\x04 \x01(\x01R\x03p80\x12\x10\n" +
+	"\x03p90\x18\x05 \x01(\x01R\x03p90\x12\x10\n" +
+	"\x03p95\x18\x06 \x01(\x01R\x03p95\x12\x12\n" +
+	"\x04loss\x18\a \x01(\x01R\x04lossB7Z5github.com/tstar/tstar/proto/tstar/v1;tstarv1b\x06proto3"
 
 var (
 	file_tstar_v1_profile_proto_rawDescOnce sync.Once
@@ -140,16 +338,20 @@ func file_tstar_v1_profile_proto_rawDescGZIP() []byte {
 	return file_tstar_v1_profile_proto_rawDescData
 }
 
-var file_tstar_v1_profile_proto_msgTypes = make([]protoimpl.MessageInfo, 1)
+var file_tstar_v1_profile_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
 var file_tstar_v1_profile_proto_goTypes = []any{
-	(*Profile)(nil), // 0: tstar.v1.Profile
+	(*Profile)(nil),     // 0: tstar.v1.Profile
+	(*Calibration)(nil), // 1: tstar.v1.Calibration
+	(*StageScore)(nil),  // 2: tstar.v1.StageScore
 }
 var file_tstar_v1_profile_proto_depIdxs = []int32{
-	0, // [0:0] is the sub-list for method output_type
-	0, // [0:0] is the sub-list for method input_type
-	0, // [0:0] is the sub-list for extension type_name
-	0, // [0:0] is the sub-list for extension extendee
-	0, // [0:0] is the sub-list for field type_name
+	0, // 0: tstar.v1.Calibration.profile:type_name -> tstar.v1.Profile
+	2, // 1: tstar.v1.Calibration.stages:type_name -> tstar.v1.StageScore
+	2, // [2:2] is the sub-list for method output_type
+	2, // [2:2] is the sub-list for method input_type
+	2, // [2:2] is the sub-list for extension type_name
+	2, // [2:2] is the sub-list for extension extendee
+	0, // [0:2] is the sub-list for field type_name
 }
 
 func init() { file_tstar_v1_profile_proto_init() }
@@ -164,7 +366,7 @@ func file_tstar_v1_profile_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tstar_v1_profile_proto_rawDesc), len(file_tstar_v1_profile_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   1,
+			NumMessages:   3,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
