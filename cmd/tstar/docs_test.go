@@ -74,7 +74,9 @@ func tstarLines(block string) []string {
 	if strings.Contains(block, "tstar serve") || strings.Contains(block, "--server") {
 		return nil
 	}
-	return slices.DeleteFunc(strings.Split(block, "\n"), func(line string) bool { return !tstarLine.MatchString(line) })
+	return slices.DeleteFunc(strings.Split(block, "\n"), func(line string) bool {
+		return !tstarLine.MatchString(line) || strings.HasPrefix(line, "tstar open") // which runs until it is stopped
+	})
 }
 
 func TestTheManualsLinksLeadSomewhere(t *testing.T) {

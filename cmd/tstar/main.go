@@ -8,9 +8,9 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime/debug"
 	"strings"
 
+	"github.com/inconshreveable/mousetrap"
 	"github.com/spf13/cobra"
 
 	"github.com/tstar/tstar/internal/diag"
@@ -32,8 +32,27 @@ var (
 )
 
 func main() {
-	cmd, err := rootCommand().ExecuteC()
-	os.Exit(exitStatus(cmd, err))
+	if mousetrap.StartedByExplorer() {
+		os.Exit(runFromDesktop(os.Args[1:], os.Stdin))
+	}
+	os.Exit(exitStatus(rootCommand().ExecuteC()))
+}
+
+// runFromDesktop answers a double click on Windows, or files dropped on the program's icon, with
+// `tstar open`. A shortcut may name another command.
+func runFromDesktop(args []string, keyboard io.Reader) int {
+	cobra.MousetrapHelpText = "" // or cobra would tell the user to find a terminal
+	root := rootCommand()
+	if named, _, _ := root.Find(args); named == root {
+		args = append([]string{"open"}, args...)
+	}
+	root.SetArgs(args)
+	status := exitStatus(root.ExecuteC())
+	if status != 0 { // the window closes with the program, and would take the message with it
+		tell(root.ErrOrStderr(), "press Enter to close this window")
+		_, _ = fmt.Fscanln(keyboard)
+	}
+	return status
 }
 
 func rootCommand() *cobra.Command {
@@ -44,10 +63,11 @@ func rootCommand() *cobra.Command {
 them, meets its deadlines with the confidence that you ask. It also gives the
 crew for each activity, the window for delivering its resources, and a calendar.
 
-It reads JSON, YAML, CSV, xlsx, Primavera XER, MS Project XML and PSPLIB files.`,
-		Example: `  tstar init
+It reads JSON, YAML, CSV, xlsx, Primavera XER and XML, MS Project XML and PSPLIB.`,
+		Example: `  tstar open
+  tstar init
   tstar plan portfolio.yaml -o report.html
-  tstar plan site.xer --spread 0.8,1.5 --deadline 2027-03-31`,
+  tstar plan site.xer --uncertainty typical --deadline 2027-03-31`,
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -58,6 +78,7 @@ It reads JSON, YAML, CSV, xlsx, Primavera XER, MS Project XML and PSPLIB files.`
 		&cobra.Group{ID: "files", Title: "Files:"},
 		&cobra.Group{ID: "cluster", Title: "Cluster:"},
 	)
+	root.AddCommand(openCommand())
 	root.AddCommand(solveCommands()...)
 	root.AddCommand(initCommand(), checkCommand(), convertCommand(), reportCommand())
 	for _, cmd := range clusterCommands() {
@@ -75,14 +96,6 @@ It reads JSON, YAML, CSV, xlsx, Primavera XER, MS Project XML and PSPLIB files.`
 		markRunErrors(cmd)
 	}
 	return root
-}
-
-// version is the module's version, which go install and go build derive from the commit.
-func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "(devel)"
 }
 
 // A runError arose after the command line was understood. Any other error is one of usage.

@@ -20,7 +20,7 @@ import (
 
 // startServer runs a line of shell that ends in a server, until the test ends. It returns the
 // addresses that the server logs, by their messages.
-func (d releaseDesk) startServer(line string) map[string]string {
+func (d desk) startServer(line string) map[string]string {
 	d.Helper()
 	cmd := d.command(line + " --log-format json")
 	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }

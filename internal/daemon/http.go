@@ -70,7 +70,9 @@ func (p *process) isOwnHost(host string) bool {
 		machine, _ := os.Hostname()
 		names = append(names, listening, machine)
 	}
-	isHost := func(name string) bool { return name != "" && strings.EqualFold((&url.URL{Host: name}).Hostname(), host) }
+	isHost := func(name string) bool {
+		return name != "" && strings.EqualFold((&url.URL{Host: name}).Hostname(), host)
+	}
 	if slices.ContainsFunc(names, isHost) {
 		return true
 	}

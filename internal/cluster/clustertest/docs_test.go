@@ -104,13 +104,18 @@ func readmePlan(t *testing.T, server *process) *pb.Result {
 func TestReadmeCommand(t *testing.T) { readmePlan(t, serve(t)) }
 
 func TestCommandsOfTheAPIPage(t *testing.T) {
-	need(t, "grpcurl", "jq", "bash")
+	need(t, "grpcurl", "jq", "bash", "curl", "python3")
 	var script string
-	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(document(t, "docs/api.md"), -1) {
-		script += block[1]
+	for _, block := range regexp.MustCompile("(?s)```(sh|python)\n(.*?)```").FindAllStringSubmatch(document(t, "docs/api.md"), -1) {
+		if block[1] == "python" {
+			block[2] = "python3 - <<'END'\n" + block[2] + "END\n"
+		}
+		script += block[2]
 	}
-	output := shell(t, serve(t), script)
-	for _, mention := range []string{"tstar.v1.PlannerService", `"SUCCEEDED"`, `"CANCELLED"`, `"makespan"`, `"replicationTasks"`, "MET: "} {
+	server := serve(t, httpListen)
+	script = strings.ReplaceAll(script, "http://127.0.0.1:7441", pageAddress(t, server))
+	output := shell(t, server, script+"grep -q '<html' plan.html && test $(head -c 2 forecast.xlsx) = PK")
+	for _, mention := range []string{"tstar.v1.PlannerService", `"SUCCEEDED"`, `"CANCELLED"`, `"makespan"`, `"replicationTasks"`, `"p80"`, "The plan is MET", "MET: "} {
 		if !strings.Contains(output, mention) {
 			t.Errorf("no %s in the output", mention)
 		}

@@ -55,8 +55,9 @@ async function showJob(signal, id) {
   $('cancel').onclick = () => call(`${jobPath(id)}:cancel`, {body: {}});
   $('keep-best').onclick = () => call(`${jobPath(id)}:cancel`, {body: {keep_best: true}});
 
+  const phases = new Set(); // the bar begins again in each, so those that are over stay on show
   while (isOpen(job)) {
-    drawProgress(job);
+    drawProgress(job, phases);
     await pause(pollMilliseconds);
     try {
       ({job} = await call(jobPath(id), {signal}));
@@ -73,13 +74,14 @@ async function showJob(signal, id) {
   drawOutcome(job, run, report, signal);
 }
 
-function drawProgress(job) {
+function drawProgress(job, phases) {
   const {phase, fraction, best_cost} = job.progress ?? {};
+  if (phase) phases.add(phase);
+  fill($('phases-done'), [...phases].filter(other => other !== phase).map(done => element('li.good', {}, sentence(done))));
   $('progress').hidden = false;
   say('phase', job.waiting ? `waiting: ${job.waiting}` : phase ?? 'starting');
   document.title = `${sentence($('phase').textContent)} – tstar`;
-  if (fraction) $('fraction').value = fraction;
-  else $('fraction').removeAttribute('value');
+  $('fraction').value = fraction ?? 0;
   $('keep-best').hidden = $('best-tile').hidden = job.task === 'SIMULATE'; // it has no search
   $('keep-best').disabled = Boolean(job.interrupted) || !job.start_time;
   say('best', best_cost === undefined ? 'None yet' : figure(best_cost));

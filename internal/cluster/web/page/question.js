@@ -3,6 +3,7 @@
 const form = $('question'), fields = form.elements;
 const taskNames = {PLAN: 'Plan', SIMULATE: 'Forecast', FRONTIER: 'Price of time'};
 const taskName = task => taskNames[task] ?? sentence(task.toLowerCase());
+const plainFields = ['overhead', 'penalty', 'budget', 'effort', 'seed', 'replications']; // each is the option of its name
 const defaultConfidence = 0.9, mostLabelBytes = 2048;
 
 const touched = new Set(); // the fields that the user has set, which no file's own values replace
@@ -21,6 +22,8 @@ function suggestSettings() {
     suggest('confidence', toPercent(confidence ?? defaultConfidence));
     suggest('uncertainty', check.uncertain ? 'own' : 'typical');
   }
+  if (document.activeElement !== fields.start) fields.start.value = input.readOptions.start ?? '';
+  fields.stored_limits.checked = Boolean(input.readOptions.stored_limits);
   drawQuestion();
 }
 
@@ -40,7 +43,7 @@ function chosenOptions() {
   if (confidence && (input.earlierJob || confidence !== (file.confidence ?? defaultConfidence))) options.confidence = confidence;
   if (fields.uncertainty.value === 'typical') options.uncertainty = 'typical';
   if (fields.uncertainty.value === 'spread') options.spread = {low: toShare(number('low')), high: toShare(number('high'))};
-  for (const name of ['effort', 'seed', 'replications']) {
+  for (const name of plainFields) {
     if (fields[name].value && fields[name].value !== fields[name].defaultValue) options[name] = fields[name].value;
   }
   if (fields.unlimited.checked) options.unlimited = true;
@@ -61,8 +64,8 @@ function drawQuestion() {
   const {check, deadline, other_deadlines} = input.answer ?? {};
   $('by-date').hidden = !dated;
   $('by-time').hidden = dated;
-  $('start-field').hidden = !input.answer || dated && !input.readOptions.start;
-  if (document.activeElement !== fields.start) fields.start.value = input.readOptions.start ?? '';
+  $('start-field').hidden = !input.answer || dated && !input.readOptions.start && !input.answer.faults?.some(fault => fault.cause.includes('--start'));
+  fields.stored_limits.disabled = !input.answer;
   fields.low.disabled = fields.high.disabled = $('spread-fields').hidden = fields.uncertainty.value !== 'spread';
   deadlineField().setCustomValidity('');
   fields[dated ? 'deadline' : 'deadline_date'].setCustomValidity('');
@@ -83,15 +86,19 @@ function drawQuestion() {
 
 // restore sets the form up as it was for an earlier job.
 async function restore(job, run) {
-  const {deadline, deadline_date, confidence, uncertainty, spread, effort, seed, replications, unlimited, ...rest} = run.options;
+  const {deadline, deadline_date, confidence, uncertainty, spread, unlimited, ...rest} = run.options;
   carried = rest;
+  for (const name of plainFields) {
+    fields[name].value = carried[name] ?? fields[name].defaultValue;
+    delete carried[name];
+  }
   dated = run.dated;
   const other = $('other-task');
   other.hidden = run.task in taskNames;
   other.querySelector('input').value = other.hidden ? '' : run.task;
   other.querySelector('strong').textContent = taskName(run.task);
   const values = {
-    task: run.task, [deadlineField().name]: run.deadline ?? '', confidence: toPercent(run.confidence), effort: effort ?? 1, seed: seed ?? 1, replications: replications ?? '',
+    task: run.task, [deadlineField().name]: run.deadline ?? '', confidence: toPercent(run.confidence),
     uncertainty: uncertainty === 'typical' ? uncertainty : spread ? 'spread' : 'own', ...spread && {low: toPercent(spread.low ?? 0), high: toPercent(spread.high)},
   };
   for (const [name, value] of Object.entries(values)) {
@@ -148,11 +155,14 @@ function listenToForm() {
     touched.add(event.target.name);
     drawQuestion();
   };
-  fields.start.onchange = () => {
-    if (fields.start.value) input.readOptions.start = fields.start.value;
-    else delete input.readOptions.start;
+  const readWith = (name, value) => {
+    if (value) input.readOptions[name] = value;
+    else delete input.readOptions[name];
     read();
   };
+  // A year that is being typed passes through 0002 and 0020.
+  fields.start.onchange = () => fields.start.value.startsWith('0') || readWith('start', fields.start.value);
+  fields.stored_limits.onchange = () => readWith('stored_limits', fields.stored_limits.checked);
   form.addEventListener('invalid', event => event.target.closest('details')?.setAttribute('open', ''), true);
   form.onsubmit = event => {
     event.preventDefault();

@@ -31,7 +31,9 @@ function doubtBox(doubt, k) {
 }
 
 function describeCheck(check) {
-  const remarks = [...check.findings?.map(finding => finding.summary) ?? [], ...check.warnings ?? []];
+  // The form deals with a lack of uncertainty, and that warning speaks of flags.
+  const warnings = check.warnings?.filter(text => !text.includes('no uncertainty at all'));
+  const remarks = [...check.findings?.map(finding => finding.summary) ?? [], ...warnings ?? []];
   const progress = [check.finished && `${figure(check.finished)} finished`, check.under_way && `${figure(check.under_way)} under way`].filter(Boolean).join(', ');
   const compared = check.dates_compared, differing = check.dates_differing;
   return [
@@ -41,8 +43,8 @@ function describeCheck(check) {
       tile('Resources', figure(check.resources), check.risks ? count(check.risks, 'risk') : check.calendars > 0 && count(check.calendars, 'calendar')),
       check.start_date && tile(check.data_date ? 'Data date' : 'Start', day(check.data_date ?? check.start_date)),
       tile('Critical path ends', check.finish_date ? day(check.finish_date) : figure(check.finish), 'with no resource limits')),
-    compared > 0 && !differing && element('p.good', {}, `Our dates agree with the file's own for all ${count(compared, 'open activity', 'open activities')}.`),
-    differing > 0 && folded('differences', `Our dates differ from the file's own for ${figure(differing)} of ${figure(compared)} open activities`, false,
+    compared > 0 && !differing && element('p.good', {}, `The computed dates agree with the file's own for all ${count(compared, 'open activity', 'open activities')}.`),
+    differing > 0 && folded('differences', `The computed dates differ from the file's own for ${figure(differing)} of ${figure(compared)} open activities`, false,
       element('ul.points', {}, check.differences.slice(0, 10).map(d => element('li', {}, element('strong', {}, `${d.id} ${d.name ?? ''}`), `: ${d.cause}`)))),
     remarks.length > 0 && folded('remarks', `${count(remarks.length, 'thing')} to know about this schedule`, remarks.length <= 3,
       element('ul.points', {}, remarks.map(text => element('li', {}, sentence(text))))),
