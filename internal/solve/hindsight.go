@@ -29,10 +29,17 @@ func (s *solver) stateHindsight(v *verdict) {
 		if s.model.Random {
 			p.Low, p.High = series.Interval(met, n, wholeAllowance)
 		}
-		if project := s.model.Goals[g].Project; project == model.Everything {
+		switch goal := s.model.Goals[g]; {
+		case goal.Project == model.Everything:
 			s.result.HindsightProbability = p
-		} else {
-			s.result.Projects[project].HindsightProbability = p
+		case s.milestoneID(goal) == "":
+			s.result.Projects[goal.Project].HindsightProbability = p
+		default:
+			for _, milestone := range s.result.GetMilestones() {
+				if milestone.GetId() == s.milestoneID(goal) {
+					milestone.HindsightProbability = p
+				}
+			}
 		}
 	}
 }

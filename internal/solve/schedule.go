@@ -1,8 +1,6 @@
 package solve
 
 import (
-	"slices"
-
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/optimize/deterministic"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -10,7 +8,6 @@ import (
 
 // schedule is problem AI: the shortest schedule on mean durations.
 func (s *solver) schedule() error {
-	m := s.model
 	s.runner.Phase("scheduling")
 	plan, found, err := deterministic.Shortest(s.runner, s.start, s.budget(1))
 	if err != nil {
@@ -18,16 +15,12 @@ func (s *solver) schedule() error {
 	}
 	s.statePlan(plan)
 	s.result.Calendar = s.calendarProto(found)
-	inTime := true
-	for i, due := range m.DueTimes(m.Goals, slices.Max(found.Finishes)) {
-		inTime = inTime && found.Finishes[i] <= due
-	}
-	s.result.Status = s.status(inTime)
+	s.result.Status = s.status(found.Lateness == 0)
 	return nil
 }
 
 func (s *solver) calendarProto(found *deterministic.Schedule) *pb.Calendar {
-	m, makespan := s.model, slices.Max(found.Finishes)
+	m, makespan := s.model, found.Makespan
 	time := func(t model.Tick) float64 { return m.Axis.Time(float64(t)) }
 	calendar := &pb.Calendar{Makespan: time(makespan), MakespanDate: m.Axis.FinishDate(makespan)}
 	for i := range m.Activities {

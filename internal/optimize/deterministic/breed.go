@@ -17,10 +17,6 @@ type breeder struct {
 
 func newBreeder(d *decoder) *breeder { return &breeder{decoder: d, marks: make([]int32, d.g.Nodes())} }
 
-// reach is how many places a node may move. On a large portfolio it keeps lists in rough order of
-// time, which the generator needs to be fast.
-const reach = 2000
-
 // cross fills the child from three stretches: its places come from the parents in turn, each
 // giving the nodes that are still missing in its own order.
 func (b *breeder) cross(child, father, mother *candidate, backward bool) {
@@ -72,7 +68,7 @@ func (b *breeder) shift(list []int32) {
 	b.stamp++
 	b.marks[list[at]] = b.stamp
 	moved, hole := b.spare[:0], at
-	for left := 2 + b.rng.IntN(min(reach, 2+len(list)/3)); left > 0 && at >= 0 && at < len(list); left, at = left-1, at+step {
+	for left := 2 + b.rng.IntN(min(geneticTuning.farthestMove, 2+len(list)/3)); left > 0 && at >= 0 && at < len(list); left, at = left-1, at+step {
 		v := list[at]
 		if b.marks[v] != b.stamp {
 			list[hole] = v
@@ -93,23 +89,23 @@ func (b *breeder) shift(list []int32) {
 // mutate makes a few random changes to a child; on a large portfolio, sometimes very many.
 func (b *breeder) mutate(child *candidate) {
 	changes := func(n int) int { return 1 << b.rng.IntN(max(1, bits.Len(uint(n/64)))) }
-	for range changes(len(child.Order)) * b.rng.IntN(5) {
+	for range changes(len(child.Order)) * b.rng.IntN(geneticTuning.mostShifts) {
 		b.shift(child.Order)
 	}
 	if len(b.open) > 0 {
-		for range changes(len(b.open)) * b.rng.IntN(3) {
+		for range changes(len(b.open)) * b.rng.IntN(geneticTuning.mostModeChanges) {
 			b.changeMode(child.Modes, b.open[b.rng.IntN(len(b.open))])
 		}
 	}
 }
 
 // spawn fills the child with a fresh list: latest-start order, blurred at random. On a large
-// portfolio it stays within reach of the guide's schedule.
+// portfolio no node strays far from its place in the guide's schedule.
 func (b *breeder) spawn(child, guide *candidate) {
-	g := b.g
+	g, farthest := b.g, model.Tick(geneticTuning.farthestMove)
 	b.inherit(child, guide)
 	b.load(child)
-	if g.Nodes() > reach {
+	if g.Nodes() > geneticTuning.farthestMove {
 		g.Forward(child.Order)
 	} else {
 		g.Unhindered()
@@ -118,11 +114,12 @@ func (b *breeder) spawn(child, guide *candidate) {
 	b.keys = append(b.keys[:0], g.Start...)
 	horizon := b.Makespan
 	g.Latest(b.StrictLimits(horizon))
-	window := horizon/model.Tick(g.Nodes())*reach + reach
-	pull, blur := b.rng.Int64N(9), 1+min(horizon, window)>>b.rng.IntN(4)
+	// Each key goes from four to eight eighths of the way to its latest start, within the time that
+	// the farthest move spans. The noise is from an eighth of that time to all of it.
+	span := (horizon/model.Tick(g.Nodes()) + 1) * farthest
+	eighths, noise := max(4, b.rng.Int64N(9)), 1+min(horizon, span)>>b.rng.IntN(4)
 	for v, start := range b.keys {
-		b.keys[v] += min(window, max(-window, (g.Start[v]-start)/8*max(pull, 4))) + b.rng.Int64N(blur)
+		b.keys[v] += min(span, max(-span, (g.Start[v]-start)/8*eighths)) + b.rng.Int64N(noise)
 	}
-	child.Order = resized(child.Order, g.Nodes())
 	g.ByKey(child.Order, b.keys)
 }

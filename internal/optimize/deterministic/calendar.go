@@ -18,10 +18,10 @@ const (
 )
 
 // Calendar returns dates on mean durations that keep the plan's levels, modes, releases and holds,
-// and start nothing before its earliest time t*. They miss the deadlines as little as possible, and
-// late says whether they do at all. Then Early minimises Σ (start − t*)², and Window the overrun
-// past the latest times t**, with the later starts among equals.
-func Calendar(r *task.Runner, plan *model.Plan, earliest, latest []model.Tick, objective CalendarObjective, b Budget) (s *Schedule, late bool, err error) {
+// and start nothing before its earliest time t*. They miss the deadlines as little as possible. Then
+// Early minimises Σ (start − t*)², and Window the overrun past the latest times t**, with the later
+// starts among equals.
+func Calendar(r *task.Runner, plan *model.Plan, earliest, latest []model.Tick, objective CalendarObjective, b Budget) (s *Schedule, err error) {
 	m := r.Model
 	start := plan.Clone()
 	start.Releases = make([]model.Tick, len(earliest))
@@ -36,19 +36,29 @@ func Calendar(r *task.Runner, plan *model.Plan, earliest, latest []model.Tick, o
 	d := newDecoder(m, p, b.rng())
 	d.g.Unhindered()
 	p.Floor = d.score()
-	first := d.dispatched(start)
-	asDispatched, score := slices.Clone(d.g.Start), d.score()
-	best, err := evolve(r, d, first, b, workFor(len(m.Activities), 1.2*second, 10*second))
-	if err != nil {
-		return nil, false, err
+	d.g.Adopt(replay(m, start))
+	if !d.prioritised {
+		if err := balance(r, d, b.part(0.5)); err != nil {
+			return nil, err
+		}
+	}
+	// Dispatch may keep work under way waiting, which no list does, so a list can do worse than this.
+	balanced := scored{slices.Clone(d.g.Start), d.score()}
+	best := d.listed()
+	if t := &calendarTuning; len(earliest) <= t.mostForGenetic {
+		best, err = evolve(r, d, best, b, b.part(0.5).Allowance(len(earliest), t.geneticSeconds, 0))
+		if err != nil {
+			return nil, err
+		}
 	}
 	if p.Objective == leastOverrun {
+		d.build(best)
 		d.postpone(best)
 	}
-	if score.compare(d.score()) < 0 { // dispatch may keep work under way waiting, which no list does
-		d.g.Adopt(asDispatched)
+	if balanced.Score.compare(d.score()) < 0 {
+		d.g.Adopt(balanced.Starts)
 	}
-	return scheduleOf(d.g), d.Measure(d.g) > 0, nil
+	return scheduleOf(d.g, d.Deadlines), nil
 }
 
 // postpone moves the candidate's starts as near to their targets as it can without adding to the
@@ -56,11 +66,11 @@ func Calendar(r *task.Runner, plan *model.Plan, earliest, latest []model.Tick, o
 //
 // Sliding keeps the sequence on each resource, so it also slides the schedules of neighbouring lists.
 func (d *decoder) postpone(c *candidate) {
-	const effort = second / 10
+	const mostWork, triesPerNode = second / 10, 40
 	g, b := d.g, newBreeder(d)
 	var starts []model.Tick
-	most, until := 0.0, g.Work()+effort
-	for tries := 0; tries == 0 || tries < 40*g.Nodes() && g.Work() < until; tries++ {
+	most, until := 0.0, g.Work()+mostWork
+	for tries := 0; tries == 0 || tries < triesPerNode*g.Nodes() && g.Work() < until; tries++ {
 		trial := d.copyOf(c)
 		for range min(tries, 1+tries%3) {
 			b.shift(trial.Order)

@@ -26,9 +26,9 @@ func TestCalendarsOfAChain(t *testing.T) {
 	m := parse(chain)
 	earliest, latest := ticks(m, 0, 10, 0), ticks(m, 8, 25, 28)
 	for objective, want := range map[deterministic.CalendarObjective][]tick{deterministic.Early: ticks(m, 0, 14, 0), deterministic.Window: latest} {
-		s, late, err := deterministic.Calendar(runner(t, m), defaultPlan(m), earliest, latest, objective, deterministic.Budget{})
-		if err != nil || late || !slices.Equal(s.Starts, want) {
-			t.Errorf("%v: starts %v, want %v; late %v, error %v", objective, s.Starts, want, late, err)
+		s, err := deterministic.Calendar(runner(t, m), defaultPlan(m), earliest, latest, objective, deterministic.Budget{})
+		if err != nil || s.Lateness > 0 || !slices.Equal(s.Starts, want) {
+			t.Errorf("%v: starts %v, want %v; late %v, error %v", objective, s.Starts, want, s.Lateness, err)
 		}
 	}
 }
@@ -62,7 +62,7 @@ func TestCalendarEqualsABruteForce(t *testing.T) {
 				}
 				return o
 			}
-			s, late, err := deterministic.Calendar(runner(t, m), plan, earliest, latest, objective, deterministic.Budget{Effort: 0.1})
+			s, err := deterministic.Calendar(runner(t, m), plan, earliest, latest, objective, deterministic.Budget{Effort: 0.1})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -72,8 +72,8 @@ func TestCalendarEqualsABruteForce(t *testing.T) {
 			everySchedule(m, plan, m.Axis.Release(60),
 				func(x *timing, placed []int32) bool { return value(placed, x.start, x.finish).before(want) },
 				func(x *timing) { want = value(m.Order, x.start, x.finish) })
-			if got != want || late != (want[0] > 0) {
-				t.Errorf("%v: lateness and value %v, brute force %v; late %v", objective, got, want, late)
+			if got != want || s.Lateness != want[0] {
+				t.Errorf("%v: lateness and value %v, brute force %v; late %v", objective, got, want, s.Lateness)
 			}
 		})
 	}
@@ -92,7 +92,7 @@ func TestLargerCalendarsAreFeasibleAndNoLaterThanDispatch(t *testing.T) {
 			m := randomModel(seed, shape{activities: 40, resources: []int{2, 40}[seed/2%2], modes: 2, random: true, clocks: seed%5 < 3, progress: seed%7 < 3})
 			plan, earliest, latest := withWindows(m)
 			objective := []deterministic.CalendarObjective{deterministic.Early, deterministic.Window}[seed%2]
-			s, _, err := deterministic.Calendar(runner(t, m), plan, earliest, latest, objective, deterministic.Budget{Effort: 0.02})
+			s, err := deterministic.Calendar(runner(t, m), plan, earliest, latest, objective, deterministic.Budget{Effort: 0.02})
 			if err != nil {
 				t.Fatal(err)
 			}

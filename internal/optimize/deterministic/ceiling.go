@@ -9,7 +9,13 @@ import (
 // meets the goals, its price is a ceiling. Every member then has levels just under the ceiling and
 // competes on lateness alone; one that is not late lowers the ceiling.
 
-func (e *evolution) hasCeiling() bool { return e.Objective == leastCost && e.Best.Score.Lateness == 0 }
+// hasCeiling reports whether the candidate's price can be the ceiling.
+func (p *problem) hasCeiling(c *candidate) bool {
+	return p.Objective == leastCost && c.Score.Lateness == 0
+}
+
+// levelWork is the work of trying one change of level.
+const levelWork = 60
 
 // lower returns the greatest useful level that is at least the cut below the given one, or the
 // lowest. Only multiples of the demands' grain can be used up.
@@ -24,47 +30,55 @@ func (d *decoder) higher(s int, level model.Units) model.Units {
 	return d.m.Resources[s].AtLeast((level/grain + 1) * grain)
 }
 
-// mutateLevels raises some levels, which undercut then makes others pay for.
-func (e *evolution) mutateLevels(c *candidate, changes int) {
-	if !e.hasCeiling() {
+// mutateLevels raises some levels, which fitUnderCeiling then makes others pay for.
+func (e *evolver) mutateLevels(c *candidate, changes int) {
+	if !e.hasCeiling(e.Best) {
 		return
 	}
 	for range changes {
 		s := e.rng.IntN(len(c.Levels))
 		if e.rng.IntN(2) == 0 {
-			c.Levels[s] = e.lower(s, c.Levels[s], e.rng.Int64N(1+c.Levels[s]/16))
+			c.Levels[s] = e.lower(s, c.Levels[s], e.rng.Int64N(1+c.Levels[s]/levelsTuning.mutationParts))
 		} else {
-			c.Levels[s] = e.higher(s, c.Levels[s]+e.rng.Int64N(1+c.Levels[s]/16))
+			c.Levels[s] = e.higher(s, c.Levels[s]+e.rng.Int64N(1+c.Levels[s]/levelsTuning.mutationParts))
 		}
 	}
 }
 
-// undercut lowers random levels until they are under the ceiling, then raises what that leaves
+// fitUnderCeiling lowers random levels until they are under the ceiling, then raises what that leaves
 // room for. It reports whether it got there.
-func (e *evolution) undercut(c *candidate) bool {
-	if !e.hasCeiling() {
+func (e *evolver) fitUnderCeiling(c *candidate) bool {
+	if !e.hasCeiling(e.Best) {
 		return true
 	}
 	levels, ceiling := c.Levels, e.m.Price(e.Best.Levels)
+	mostTries := 64 + 8*len(levels) // after which no level is likely to be above its lowest
 	now := e.m.Price(levels)
 	for tries := 0; !now.Below(ceiling); tries++ {
-		if e.work += 60; tries > 64+8*len(levels) {
+		if e.work += levelWork; tries > mostTries {
 			return false
 		}
 		s, cut := e.rng.IntN(len(levels)), 0.0
 		r := &e.m.Resources[s]
 		if r.Cost > 0 {
-			cut = min(float64(levels[s]), (now.Cost-ceiling.Cost)/r.Cost*e.rng.Float64()*1e9)
+			cut = min(float64(levels[s]), (now.Cost-ceiling.Cost)/r.Cost*e.rng.Float64()*float64(model.OneUnit))
 		}
 		level := e.lower(s, levels[s], model.Units(cut))
 		now, levels[s] = now.Moved(r, levels[s], level), level
 	}
-	for s, failures := e.rng.IntN(len(levels)), 0; failures < min(16, len(levels)); s = (s + 1) % len(levels) {
+	e.raiseToCeiling(levels, now, ceiling)
+	return true
+}
+
+// raiseToCeiling raises the levels in turn, from the given price, while that stays under the ceiling.
+func (e *evolver) raiseToCeiling(levels []model.Units, now, ceiling model.Price) {
+	const mostFailures = 16 // in a row; one success in eight also counts as a failure, so that it ends
+	for s, failures := e.rng.IntN(len(levels)), 0; failures < min(mostFailures, len(levels)); s = (s + 1) % len(levels) {
 		r, level := &e.m.Resources[s], e.higher(s, levels[s])
 		if r.Cost == 0 {
 			level = r.Highest
 		}
-		e.work += 60
+		e.work += levelWork
 		failures++
 		if next := now.Moved(r, levels[s], level); level > levels[s] && next.Below(ceiling) {
 			now, levels[s] = next, level
@@ -73,17 +87,16 @@ func (e *evolution) undercut(c *candidate) bool {
 			}
 		}
 	}
-	return true
 }
 
 // lowerCeiling makes a candidate that is not late the best, at the levels that it really uses.
-func (e *evolution) lowerCeiling(c *candidate) bool {
+func (e *evolver) lowerCeiling(c *candidate) bool {
 	best := e.copyOf(c)
 	e.trim(best)
 	if best.Score.Lateness > 0 || !e.better(e.m, best, e.Best) || !e.survivesDispatch(best) {
 		return false
 	}
-	e.Best, e.Stride = best, min(firstStride, max(4*lastStride, 2*e.Stride))
+	e.Best, e.StepSize = best, min(levelsTuning.firstStep, max(4*levelsTuning.lastStep, 2*e.StepSize))
 	e.Waiting = append(append([]*candidate{best}, e.members...), e.Waiting...)
 	e.Waiting, e.members = e.Waiting[:min(len(e.Waiting), e.size)], nil
 	return true
@@ -103,23 +116,19 @@ func (d *decoder) trim(c *candidate) {
 	}
 }
 
-// A stride is the share of the way to the lowest levels that a step of the descent tries.
-const (
-	firstStride = 0.5
-	lastStride  = 0.004
-)
-
-func (e *evolution) descending() bool { return e.hasCeiling() && e.Stride > lastStride }
+func (e *evolver) descending() bool {
+	return e.hasCeiling(e.Best) && e.StepSize > levelsTuning.lastStep
+}
 
 // descend tries the best schedule at lower levels, of all resources, of some or of one. It takes
 // the large steps that an evolution would need many generations for.
-func (e *evolution) descend() {
+func (e *evolver) descend() {
 	c := e.child
 	e.inherit(c, e.Best)
 	one, odds := e.rng.IntN(len(c.Levels)), e.rng.IntN(3)
 	for s, level := range c.Levels {
 		if s == one || e.rng.IntN(2) < odds {
-			c.Levels[s] = e.lower(s, level, model.Units(e.Stride*float64(level-e.Lowest[s])))
+			c.Levels[s] = e.lower(s, level, model.Units(e.StepSize*float64(level-e.Lowest[s])))
 		}
 	}
 	if e.rng.IntN(3) == 0 {
@@ -130,5 +139,5 @@ func (e *evolution) descend() {
 			return
 		}
 	}
-	e.Stride *= 0.75
+	e.StepSize *= levelsTuning.shrink
 }

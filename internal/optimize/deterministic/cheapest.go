@@ -26,7 +26,7 @@ func Cheapest(r *task.Runner, b Budget) (*model.Plan, error) {
 	d := newDecoder(m, p, b.rng())
 	first := d.dispatched(start)
 	first.Levels = slices.Clone(start.Levels)
-	best, err := evolve(r, d, first, b, workFor(2*len(m.Activities), 10*second, 16*second))
+	best, err := evolve(r, d, first, b, b.Allowance(2*len(m.Activities), 10, 16))
 	if err != nil {
 		return nil, err
 	}

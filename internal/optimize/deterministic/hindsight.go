@@ -17,7 +17,7 @@ func Hindsight(r *task.Runner, plan *model.Plan, stream sample.Stream, replicati
 	size := max(16, min(replications/8, 60_000/len(m.Activities))&^15)
 	var total struct{ Met []int }
 	err = task.Fold(r, hindsightTask, (replications+size-1)/size,
-		func(k int) sets { return sets{plan, m.Goals, stream, k * size, min(size, replications-k*size)} },
+		func(k int) Sample { return Sample{plan, m.Goals, stream, k * size, min(size, replications-k*size)} },
 		&total, func(_ int, met []int) {
 			total.Met = append(total.Met, make([]int, len(met)-len(total.Met))...)
 			for g, count := range met {
@@ -27,10 +27,10 @@ func Hindsight(r *task.Runner, plan *model.Plan, stream sample.Stream, replicati
 	return append(total.Met, make([]int, len(m.Goals)-len(total.Met))...), err
 }
 
-var hindsightTask = task.Define("schedule.hindsight", func(ctx context.Context, m *model.Model, in sets) ([]int, error) {
-	s := newSeer(m, &in)
+var hindsightTask = task.Define("schedule.hindsight", func(ctx context.Context, m *model.Model, in Sample) ([]int, error) {
+	s := newHindsightScheduler(m, &in)
 	met := make([]int, len(in.Goals))
-	err := in.each(ctx, m, func(finishes []model.Tick) (missed bool) {
+	err := in.Each(ctx, m, func(finishes []model.Tick) (missed bool) {
 		for g, goal := range in.Goals {
 			if finishes[g] <= goal.Deadline {
 				met[g]++
@@ -39,8 +39,8 @@ var hindsightTask = task.Define("schedule.hindsight", func(ctx context.Context, 
 			}
 		}
 		return missed
-	}, func(drawn *set) {
-		s.source.Seed(in.Stream.Seed, uint64(drawn.replication))
+	}, func(drawn *Replication) {
+		s.source.Seed(in.Stream.Seed, uint64(drawn.Number))
 		for _, g := range s.rescue(drawn) {
 			met[g]++
 		}
@@ -48,8 +48,8 @@ var hindsightTask = task.Define("schedule.hindsight", func(ctx context.Context, 
 	return met, err
 })
 
-// A seer schedules replications with hindsight.
-type seer struct {
+// A hindsightScheduler schedules replications with hindsight.
+type hindsightScheduler struct {
 	*breeder
 	source        *rand.PCG
 	lists         [][]int32 // every list that matters, where there are few
@@ -59,20 +59,20 @@ type seer struct {
 // rescueWork is what a replication may spend after its first justification.
 const rescueWork = 250e-6 * second
 
-func newSeer(m *model.Model, in *sets) *seer {
+func newHindsightScheduler(m *model.Model, in *Sample) *hindsightScheduler {
 	// Holds and releases guard against the unknown, so only those that FF and SF links bring remain.
 	free := anchored(m, in.Plan.Levels, in.Plan.Modes)
-	s := &seer{source: &rand.PCG{}, current: &candidate{}, next: &candidate{}}
+	s := &hindsightScheduler{source: &rand.PCG{}, current: &candidate{}, next: &candidate{}}
 	s.breeder = newBreeder(newDecoder(m, &problem{Objective: leastLateness, Goals: in.Goals, Plan: *free}, rand.New(s.source)))
 	s.lists = s.g.AllLists(6000 / s.g.Nodes())
 	s.current.Order = make([]int32, s.g.Nodes())
 	return s
 }
 
-// rescue returns the goals that the set misses when dispatched, but meets with hindsight.
-func (s *seer) rescue(drawn *set) (rescued []int) {
+// rescue returns the goals that the replication misses when dispatched, but meets with hindsight.
+func (s *hindsightScheduler) rescue(drawn *Replication) (rescued []int) {
 	g := s.g
-	copy(g.Durations, drawn.durations)
+	copy(g.Durations, drawn.Durations)
 	g.Unhindered()
 	unavoidable := s.Measure(g)
 	possible := len(s.gains(drawn))
@@ -96,7 +96,7 @@ func (s *seer) rescue(drawn *set) (rescued []int) {
 	}
 
 	until := g.Work() + rescueWork
-	g.Adopt(drawn.starts)
+	g.Adopt(drawn.Starts)
 	s.Measure(g)
 	g.Justify(s.Limits(s.Makespan), s.current.Order)
 	s.current.Score = s.score()
@@ -116,9 +116,9 @@ func (s *seer) rescue(drawn *set) (rescued []int) {
 }
 
 // gains returns the goals that the measured schedule meets and dispatch misses; none if it loses any.
-func (s *seer) gains(drawn *set) (gains []int) {
+func (s *hindsightScheduler) gains(drawn *Replication) (gains []int) {
 	for g, goal := range s.problem.Goals {
-		switch now, before := s.Finish(goal) <= goal.Deadline, drawn.finishes[g] <= goal.Deadline; {
+		switch now, before := s.Finish(goal) <= goal.Deadline, drawn.Finishes[g] <= goal.Deadline; {
 		case now && !before:
 			gains = append(gains, g)
 		case before && !now:

@@ -16,9 +16,9 @@ type island struct {
 	Members []*candidate
 	// Waiting are candidates to score again before they may join: they come from another island,
 	// or their levels have become too dear.
-	Waiting []*candidate
-	Spawned int
-	Stride  float64 // of the descent in levels
+	Waiting  []*candidate
+	Spawned  int
+	StepSize float64 // of the descent in levels
 
 	// One island runs the exact solver, where that suits.
 	Proves bool
@@ -26,8 +26,8 @@ type island struct {
 	Proven bool // that Best has the least makespan, or the lowest price
 }
 
-// A stint is one island's part in a round.
-type stint struct {
+// An islandInput is one island's part in a round.
+type islandInput struct {
 	Problem       problem
 	Island        island
 	Seed, Stream  uint64
@@ -35,13 +35,13 @@ type stint struct {
 	Size, Spacing int
 }
 
-type stintDone struct {
+type islandOutput struct {
 	Island island
 	Work   int64
 }
 
-var evolveTask = task.Define("schedule.evolve", func(ctx context.Context, m *model.Model, in stint) (stintDone, error) {
-	e := &evolution{
+var islandTask = task.Define("schedule.evolve", func(ctx context.Context, m *model.Model, in islandInput) (islandOutput, error) {
+	e := &evolver{
 		breeder:    newBreeder(newDecoder(m, &in.Problem, rand.New(rand.NewPCG(in.Seed, in.Stream)))),
 		island:     in.Island,
 		population: population{members: in.Island.Members, size: in.Size, spacing: in.Spacing},
@@ -50,48 +50,61 @@ var evolveTask = task.Define("schedule.evolve", func(ctx context.Context, m *mod
 	if e.Proves && !e.Proven && !e.descending() {
 		if work := e.prove(ctx, in.Work); work > 0 {
 			e.Members, e.Waiting = nil, nil
-			return stintDone{e.island, work + taskWork}, ctx.Err()
+			return islandOutput{e.island, work + taskWork}, ctx.Err()
 		}
 	}
 	for _, c := range e.members {
 		c.locate()
 	}
-	carriage := int64(taskWork + 40*len(e.members)*e.g.Nodes())
-	for steps := int64(1); ; steps++ {
-		if err := ctx.Err(); err != nil {
-			return stintDone{}, err
-		}
+	// The work that the generator does not count: to send the members, and to breed a child.
+	sending, breeding := int64(taskWork+40*len(e.members)*e.g.Nodes()), int64(200+5*e.g.Nodes()+8*len(e.open))
+	for ctx.Err() == nil {
 		e.step()
-		work := e.g.Work() + e.work + carriage + steps*int64(200+5*e.g.Nodes()+8*len(e.open))
-		if work-carriage >= in.Work || e.finished(e.Best) {
-			e.Members = e.members
-			return stintDone{e.island, work}, nil
+		if e.work += breeding; e.g.Work()+e.work >= in.Work || e.finished(e.Best) {
+			break
 		}
 	}
+	e.Members = e.members
+	return islandOutput{e.island, e.g.Work() + e.work + sending}, ctx.Err()
 })
 
-// An evolution is an island at work: a steady-state genetic algorithm on justified lists.
-type evolution struct {
+// An evolver is an island at work: a steady-state genetic algorithm on justified lists.
+type evolver struct {
 	*breeder
 	island
 	population
 	child *candidate // reused until it is kept
 }
 
-// step tries one candidate.
-func (e *evolution) step() {
-	child, backward := e.child, false
-	switch {
-	case e.descending():
+// step makes one child, schedules it, and admits it to the population if it is good enough.
+func (e *evolver) step() {
+	if e.descending() {
 		e.descend()
 		return
+	}
+	child := e.child
+	backward := e.breed(child)
+	if !e.fitUnderCeiling(child) || !e.fitModes(child.Modes, e.levelsOf(child)) {
+		return
+	}
+	e.improve(child, backward)
+	if !e.consider(child) && e.admit(child) {
+		e.child = &candidate{}
+	}
+}
+
+// breed fills the child: with a candidate that waits, a fresh list, or a cross of two members. It
+// reports whether the list is in order of end, and so is to be read backward.
+func (e *evolver) breed(child *candidate) (backward bool) {
+	founding := e.Spawned < e.size || len(e.members) == 0
+	switch {
 	case len(e.Waiting) > 0:
 		e.inherit(child, e.Waiting[0])
 		e.Waiting = e.Waiting[1:]
-	case e.Spawned < e.size || len(e.members) == 0 || len(e.members) < e.size && e.rng.IntN(8) == 0:
+	case founding || len(e.members) < e.size && e.rng.IntN(geneticTuning.freshOdds) == 0:
 		e.spawn(child, e.Best)
 		e.Spawned++
-		e.mutateLevels(child, 4)
+		e.mutateLevels(child, levelsTuning.freshChanges)
 		e.weighModes(child.Modes, e.levelsOf(child))
 	default:
 		father, mother := e.pick(e.rng), e.pick(e.rng)
@@ -99,26 +112,17 @@ func (e *evolution) step() {
 		e.cross(child, father, mother, backward)
 		e.mutate(child)
 		child.Levels = append(child.Levels[:0], father.Levels...)
-		if e.rng.IntN(4) == 0 {
+		if e.rng.IntN(levelsTuning.mutationOdds) == 0 {
 			e.mutateLevels(child, 1)
 		}
 	}
-	if !e.undercut(child) || !e.fitModes(child.Modes, e.levelsOf(child)) {
-		return
-	}
-	e.improve(child, backward)
-	if e.consider(child) {
-		return
-	}
-	if e.admit(child) {
-		e.child = &candidate{}
-	}
+	return backward
 }
 
 // consider keeps a copy of the child if it is the best so far, and reports whether that has made
 // the population too dear.
-func (e *evolution) consider(child *candidate) bool {
-	if e.Objective == leastCost && child.Score.Lateness == 0 {
+func (e *evolver) consider(child *candidate) bool {
+	if e.hasCeiling(child) {
 		return e.lowerCeiling(child)
 	}
 	if e.better(e.m, child, e.Best) {

@@ -14,27 +14,28 @@ func (b *breeder) changeMode(modes []int32, activity int32) {
 
 // weighModes chooses every open mode by one random balance of speed against use of resources.
 func (b *breeder) weighModes(modes []int32, levels []model.Units) {
-	hurry := b.rng.Float64() * 4 / float64(int(1)<<b.rng.IntN(12))
+	// From 4, at which only speed counts, down to a thousandth, at which only the resources do.
+	speedWeight := b.rng.Float64() * 4 / float64(int(1)<<b.rng.IntN(12))
 	for _, i := range b.open {
-		if k := leanestMode(&b.m.Activities[i], levels, float64(hurry*(0.5+float64(b.rng.Float64())))); k >= 0 {
+		if k := leanestMode(&b.m.Activities[i], levels, float64(speedWeight*(0.5+float64(b.rng.Float64())))); k >= 0 {
 			modes[i] = k
 		}
 	}
 }
 
-// speedOnly is a hurry at which only the duration counts.
+// speedOnly is a weight of speed at which only the duration counts.
 const speedOnly = 1e18
 
-// leanestMode returns the mode that fits and has the least duration × (hurry + the shares of the
+// leanestMode returns the mode that fits and has the least duration × (speedWeight + the shares of the
 // levels that it holds); −1 if none fits.
-func leanestMode(a *model.Activity, levels []model.Units, hurry float64) int32 {
+func leanestMode(a *model.Activity, levels []model.Units, speedWeight float64) int32 {
 	best, least := int32(-1), 0.0
 	for k := range a.Modes {
 		mode := &a.Modes[k]
 		if !mode.Fits(levels) {
 			continue
 		}
-		weight := hurry
+		weight := speedWeight
 		for _, d := range mode.Demands {
 			weight += float64(d.Units) / float64(levels[d.Resource])
 		}

@@ -20,8 +20,13 @@ func replay(m *model.Model, plan *model.Plan) []model.Tick {
 // dispatched returns the candidate that lists a plan's schedule in order of start. The plan has the
 // problem's modes.
 func (d *decoder) dispatched(plan *model.Plan) *candidate {
-	c := &candidate{Order: make([]int32, d.g.Nodes())}
 	d.g.Adopt(replay(d.m, plan))
+	return d.listed()
+}
+
+// listed returns the candidate that lists the generator's schedule in order of start.
+func (d *decoder) listed() *candidate {
+	c := &candidate{Order: make([]int32, d.g.Nodes())}
 	d.g.ByStart(c.Order)
 	return c
 }

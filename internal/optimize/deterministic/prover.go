@@ -86,13 +86,13 @@ func (d *decoder) levelOf(resource int, grains int32) model.Units {
 
 // prove spends the island's work on the exact solver, if that suits, until it finds a better
 // candidate or proves that there is none. It returns the work done.
-func (e *evolution) prove(ctx context.Context, work int64) int64 {
+func (e *evolver) prove(ctx context.Context, work int64) int64 {
 	p := e.exactProblem(e.Best)
 	if p == nil {
 		return 0
 	}
 	if e.Objective == leastCost {
-		work *= 3 // as much as three other islands: it is what finds the last step
+		work *= levelsTuning.exactIslands
 	}
 	answer := exact.Search(ctx, p, &e.Memory, work)
 	if e.Proven = answer.Impossible; answer.Starts != nil {

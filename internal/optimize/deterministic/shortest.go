@@ -17,12 +17,12 @@ func Shortest(r *task.Runner, start *model.Plan, b Budget) (*model.Plan, *Schedu
 	p := &problem{Objective: leastMakespan, Goals: m.Goals, Plan: *anchored(m, start.Levels, start.Modes)}
 	p.Floor = floorOf(m, p)
 	d := newDecoder(m, p, b.rng())
-	best, err := evolve(r, d, d.dispatched(start), b, workFor(len(m.Activities), 3*second, 12*second))
+	best, err := evolve(r, d, d.dispatched(start), b, b.Allowance(len(m.Activities), 3, 12))
 	if err != nil {
 		return nil, nil, err
 	}
 	plan := d.planOf(best)
-	return plan, scheduleOf(d.g), nil
+	return plan, scheduleOf(d.g, d.Deadlines), nil
 }
 
 // floorOf returns a lateness and a makespan that no schedule at the problem's levels can beat: by

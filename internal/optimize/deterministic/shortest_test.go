@@ -2,7 +2,6 @@ package deterministic_test
 
 import (
 	"fmt"
-	"reflect"
 	"slices"
 	"testing"
 
@@ -18,8 +17,8 @@ func shortest(t *testing.T, m *model.Model, effort float64) (*model.Plan, *deter
 		t.Fatal(err)
 	}
 	wantFeasible(t, m, plan, s)
-	if again := dispatched(m, plan); !reflect.DeepEqual(again, s) {
-		t.Fatalf("the plan, dispatched, gives\n%v, not\n%v", again, s)
+	if again := dispatched(m, plan); !slices.Equal(again.Starts, s.Starts) || !slices.Equal(again.Finishes, s.Finishes) {
+		t.Fatal("the plan, dispatched, gives another schedule")
 	}
 	return plan, s
 }

@@ -1,77 +1,103 @@
 package windows
 
-import "github.com/tstar/tstar/internal/model"
+import (
+	"math"
+	"slices"
 
-// groups sorts activities into those that move along a path together: one group for each goal of a
-// project, and one for all the rest.
+	"github.com/tstar/tstar/internal/model"
+)
+
+// groups sorts the activities into those that move along a path together: one group for each goal,
+// with the same index, and a last one for the activities that no deadline covers.
 type groups struct {
-	of    []int // by activity; the group of a project's goal has that goal's index
-	goals []model.Goal
-	// The time in which each group is at work, and from which to which each goal's activities are.
-	active, covered []period
-	// queued says that work waits for resources from one project to the next, so that a late delivery
-	// delays projects that begin long after its own has ended.
-	queued bool
+	of     []int    // by activity
+	covers [][]int  // by group: the goals that cover any of its activities, and its own
+	active []period // by group: when it is at work
 }
 
 type period struct{ from, to model.Tick }
 
-var noPeriod = period{from: unbounded, to: -1}
-
 func (p *period) include(from, to model.Tick) { p.from, p.to = min(p.from, from), max(p.to, to) }
 
-func newGroups(m *model.Model, p Problem) *groups {
+// newGroups puts an activity with the first promised milestone that it leads to; failing that, with
+// its project's goal; failing that, with the portfolio's.
+func newGroups(m *model.Model, p Problem, earliest []model.Tick) *groups {
 	rest := len(m.Goals)
-	g := &groups{goals: m.Goals, of: make([]int, len(m.Activities)), active: make([]period, rest+1)}
-	byProject := map[int32]int{}
-	for k, goal := range m.Goals {
-		if goal.Project != model.Everything {
-			byProject[goal.Project] = k
+	g := &groups{
+		of: slices.Repeat([]int{rest}, len(m.Activities)), covers: make([][]int, rest+1),
+		active: slices.Repeat([]period{{from: math.MaxInt64, to: -1}}, rest+1),
+	}
+	members := make([][]int32, rest)
+	for k, goal := range m.Goals { // the wider goals come first
+		members[k], g.covers[k] = m.Members(goal.Project), []int{k}
+		for _, i := range members[k] {
+			g.of[i] = k
 		}
 	}
-	for k := range g.active {
-		g.active[k] = noPeriod
-	}
-	due := m.DueTimes(m.Goals, 0)
-	for i := range m.Activities {
-		group, own := byProject[m.Activities[i].Project]
-		if !own {
-			group = rest
-		}
-		g.of[i] = group
-		g.active[group].include(p.Earliest[i], max(due[i], p.LastSeen[i]))
-	}
-	g.covered = append(g.covered, g.active[:rest]...)
-	for k, goal := range m.Goals {
-		if goal.Project == model.Everything {
-			g.covered[k] = period{0, unbounded}
-		}
-	}
-	// A link between projects lets an earlier one delay a later, however far apart they are.
-	for i := range m.Activities {
-		for _, l := range m.Activities[i].In {
-			if from := g.of[l.From]; from != g.of[i] {
-				g.active[from].include(p.Earliest[i], p.Earliest[i])
+	g.joinMilestones(m)
+	for k := range members {
+		for _, i := range members[k] {
+			if covers := &g.covers[g.of[i]]; !slices.Contains(*covers, k) {
+				*covers = append(*covers, k)
 			}
+		}
+	}
+	for i, due := range m.DueTimes(m.Goals, 0) {
+		g.active[g.of[i]].include(earliest[i], max(due, p.LastStarts[i]))
+		// A link between groups lets an earlier one delay a later, however far apart they are.
+		for _, l := range m.Activities[i].In {
+			g.active[g.of[l.From]].include(earliest[i], earliest[i])
 		}
 	}
 	return g
 }
 
+func (g *groups) joinMilestones(m *model.Model) {
+	isMilestone := func(group int) bool {
+		if group == len(m.Goals) {
+			return false
+		}
+		_, is := m.MilestoneAt(m.Goals[group].Project)
+		return is
+	}
+	for _, i := range slices.Backward(m.Order) {
+		for _, l := range m.Activities[i].Out {
+			own, next := g.of[i], g.of[l.To]
+			if isMilestone(next) && (own == len(m.Goals) || m.Goals[next].Deadline < m.Goals[own].Deadline) {
+				g.of[i] = next
+			}
+		}
+	}
+}
+
 func (g *groups) count() int { return len(g.active) }
 
-func (g *groups) asQueued() *groups {
-	queued := *g
-	queued.queued = true
-	return &queued
+// A blame says which groups must go back when a goal is missed. It widens when the goal stays
+// missed with its own group back at t*.
+type blame uint8
+
+const (
+	coveredGroups    blame = iota // those with activities that the goal covers
+	concurrentGroups              // also those at work beside them, which compete for resources
+	earlierGroups                 // also all that begin before they end, whose delay comes down a queue
+)
+
+func (b blame) wider() blame { return min(b+1, earlierGroups) }
+
+// goalsOf returns the goals for which a group answers. The last group has none of its own, so it
+// always answers for those beside it.
+func (g *groups) goalsOf(group int, blames []blame) []int {
+	goals, own := slices.Clone(g.covers[group]), g.active[group]
+	for goal, b := range blames {
+		if b == coveredGroups && group == len(blames) {
+			b = concurrentGroups
+		}
+		beginsBefore, endsAfter := own.from <= g.active[goal].to, own.to >= g.active[goal].from
+		if b == earlierGroups && beginsBefore || b == concurrentGroups && beginsBefore && endsAfter {
+			goals = append(goals, goal)
+		}
+	}
+	return goals
 }
 
-// owns reports whether the goal is a deadline of the group's activities, or of work queued behind them.
-func (g *groups) owns(group, goal int) bool {
-	return group == goal || g.goals[goal].Project == model.Everything || g.queued && g.touches(group, goal)
-}
-
-// touches reports whether the group's deliveries may bear on the goal.
-func (g *groups) touches(group, goal int) bool {
-	return g.active[group].from <= g.covered[goal].to && (g.queued || g.covered[goal].from <= g.active[group].to)
-}
+func (g *groups) empty(group int) bool { return g.active[group].to < 0 }

@@ -1,128 +1,116 @@
 package windows
 
 import (
-	"context"
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/model/sample"
-	"github.com/tstar/tstar/internal/sim/dispatch"
-	"github.com/tstar/tstar/internal/sim/trace"
-	"github.com/tstar/tstar/internal/task"
+	"github.com/tstar/tstar/internal/model/network"
 )
 
-// A path is a list of knots, each a delivery time for every activity and none earlier than the
-// knot before. A position between two knots lies on the line between them.
+// bounds says where each activity's delivery may fall. A reserve is the ticks of the activity's
+// working time from t* to its delivery: so every delivery falls in working time, and probability
+// does not stand still through each night.
+type bounds struct {
+	m                 *model.Model
+	earliest, ceiling []model.Tick
+	room              []model.Tick // the reserve at the ceiling
+	due               []bool       // whether it leads to a deadline
+}
+
+// newBounds puts the ceiling at the last deadline that the activity leads to, or at t_max if it
+// leads to none.
+func newBounds(m *model.Model, p Problem, earliest []model.Tick) *bounds {
+	const none = -1
+	n := len(earliest)
+	b := &bounds{m: m, earliest: earliest, ceiling: m.DueTimes(m.Goals, none), room: make([]model.Tick, n), due: make([]bool, n)}
+	for _, i := range slices.Backward(m.Order) {
+		if b.ceiling[i] == none {
+			for _, l := range m.Activities[i].Out {
+				b.ceiling[i] = max(b.ceiling[i], b.ceiling[l.To])
+			}
+		}
+	}
+	for i := range int32(n) {
+		switch b.due[i] = b.ceiling[i] != none; {
+		case m.Activities[i].Progress != model.NotStarted:
+			b.ceiling[i] = earliest[i]
+		case !b.due[i]:
+			b.ceiling[i] = p.LastStarts[i]
+		case m.Mode(p.Plan, i).Longest > 0:
+			b.ceiling[i]-- // work that begins at the deadline's tick begins the next morning
+		}
+		b.ceiling[i] = max(b.ceiling[i], earliest[i])
+		b.room[i] = b.reserve(int(i), b.ceiling[i])
+	}
+	return b
+}
+
+// clock returns the working time of an activity's deliveries. A finish milestone works on no clock,
+// but still has a calendar.
+func (b *bounds) clock(i int) model.Clock {
+	a := &b.m.Activities[i]
+	if a.Clock == nil && len(b.m.Calendars) > 0 {
+		return b.m.Calendars[a.Calendar].Clock
+	}
+	return a.Clock
+}
+
+// time returns the delivery that leaves a reserve. Work takes it at the start of a tick of work,
+// and a milestone at the end of one.
+func (b *bounds) time(i int, reserve model.Tick) model.Tick {
+	t := network.After(b.clock(i), b.earliest[i], reserve)
+	if reserve > 0 {
+		t, _ = b.m.Activities[i].Work(t, 0)
+	}
+	return t
+}
+
+// reserve returns the greatest one whose delivery is no later than t.
+func (b *bounds) reserve(i int, t model.Tick) model.Tick {
+	if t <= b.earliest[i] {
+		return 0
+	}
+	if clock := b.m.Activities[i].Clock; clock != nil {
+		return max(0, clock.Between(b.earliest[i], t+1)-1)
+	}
+	return network.Between(b.clock(i), b.earliest[i], t)
+}
+
+// A path is a list of knots, each a reserve for every activity and none less than in the knot
+// before. Position 0 is t*, position 1 the next knot, and 1.5 halfway from that to the third.
 type path [][]model.Tick
 
-func (p path) at(g *groups, position []float64) []model.Tick {
-	times := make([]model.Tick, len(p[0]))
-	for i := range times {
-		at := position[g.of[i]]
-		knot := min(int(at), len(p)-2)
-		times[i] = p[knot][i] + model.Tick((at-float64(knot))*float64(p[knot+1][i]-p[knot][i]))
-	}
-	return times
+func (p path) end() float64 { return float64(len(p) - 1) }
+
+func (p path) at(activity int, position float64) model.Tick {
+	knot := min(int(position), len(p)-2)
+	from, to := p[knot][activity], p[knot+1][activity]
+	return from + model.Tick((position-float64(knot))*float64(to-from))
 }
 
 // extend appends a knot, kept between the last one and the ceiling.
-func (p path) extend(ceiling []model.Tick, time func(i int) model.Tick) path {
-	last, knot := p[len(p)-1], make([]model.Tick, len(ceiling))
+func (b *bounds) extend(p path, reserve func(i int) model.Tick) path {
+	last, knot := p[len(p)-1], make([]model.Tick, len(b.room))
 	for i := range knot {
-		knot[i] = max(last[i], min(ceiling[i], time(i)))
+		knot[i] = max(last[i], min(b.room[i], reserve(i)))
 	}
 	return append(p, knot)
 }
 
-// floatShares are the quantiles of the latest starts that make the knots after the first. Where resources
-// never bind, delivery at the quantile q loses exactly the share q of the replications in time.
-var floatShares = []float64{0, 0.004, 0.015, 0.04, 0.1, 0.25, 0.55, 1}
-
-type floatInput struct {
-	Plan         *model.Plan
-	Goals        []model.Goal
-	Delivery     []model.Tick
-	Stream       sample.Stream
-	First, Count int
+// scaled returns the path from t* through the given shares of some reserves.
+func (b *bounds) scaled(reserves []model.Tick, shares ...float64) path {
+	p := path{make([]model.Tick, len(reserves))}
+	for _, share := range shares {
+		p = b.extend(p, func(i int) model.Tick { return model.Tick(share * float64(reserves[i])) })
+	}
+	return p
 }
 
-// floatTask returns, for each share, that quantile of each activity's latest start over the
-// replications in which its deadlines are met; −1 where there is no such replication.
-var floatTask = task.Define("latest starts", func(ctx context.Context, m *model.Model, in floatInput) ([][]model.Tick, error) {
-	simulator, tracer := dispatch.Borrow(m), trace.New(m, in.Plan)
-	defer simulator.Release()
-	var floater trace.Floater
-	seen := make([][]model.Tick, len(m.Activities))
-	promised, eased := m.DueTimes(in.Goals, unbounded), slices.Clone(in.Goals)
-	simulator.Load(in.Plan, in.Delivery)
-	simulator.Run(in.Stream, in.First, in.Count, func(b *dispatch.Batch) {
-		tracer.Each(b, func(run *trace.Run) {
-			for g, goal := range in.Goals {
-				eased[g].Deadline = max(goal.Deadline, run.Finish(goal.Project))
-			}
-			due := m.DueTimes(eased, unbounded)
-			for i, latest := range floater.LatestStarts(run, due) {
-				if due[i] == promised[i] {
-					seen[i] = append(seen[i], max(0, latest))
-				}
-			}
-		})
-	})
-	quantiles := make([][]model.Tick, len(floatShares))
-	for _, times := range seen {
-		slices.Sort(times)
-		for k, share := range floatShares {
-			t := model.Tick(-1)
-			if len(times) > 0 {
-				t = times[int(share*float64(len(times)-1))]
-			}
-			quantiles[k] = append(quantiles[k], t)
-		}
+// pathThrough returns a straight path through the given deliveries, with its knots closest there.
+func (b *bounds) pathThrough(times []model.Tick) path {
+	reserves := make([]model.Tick, len(times))
+	for i, t := range times {
+		reserves[i] = b.reserve(i, t)
 	}
-	return quantiles, ctx.Err()
-})
-
-// unbounded is the due time of an activity with no deadline: far off, yet safe to reckon with.
-const unbounded model.Tick = 1 << 52
-
-// floatPath leads from the given deliveries through the quantiles of the latest starts.
-func floatPath(r *task.Runner, p Problem, from, ceiling []model.Tick) (path, error) {
-	m := r.Model
-	inputs := []floatInput{{p.Plan, m.Goals, from, purpose(p.Stream, forFloats), 0, 1}}
-	if m.Random {
-		inputs = slices.Repeat(inputs, 4)
-		for k := range inputs {
-			count := max(8, min(4096, 400_000/len(m.Activities)))
-			inputs[k].First, inputs[k].Count = k*count, count
-		}
-	}
-	parts, err := task.Map(r, floatTask, inputs)
-	if err != nil {
-		return nil, err
-	}
-	route := path{from}
-	for k := range floatShares {
-		route = route.extend(ceiling, func(i int) model.Tick {
-			var sum, count model.Tick
-			for _, part := range parts {
-				if t := part[k][i]; t >= 0 {
-					sum, count = sum+t, count+1
-				}
-			}
-			return sum / max(1, count)
-		})
-	}
-	return route, nil
-}
-
-// The uses of random numbers within this package.
-const (
-	forFloats uint64 = iota
-	forTrials
-	forBending // and all above
-)
-
-func purpose(s sample.Stream, use uint64) sample.Stream {
-	s.Purpose += use
-	return s
+	return b.scaled(reserves, 0.5, 0.8, 0.93, 1, 1.05, 1.15, 1.4, 2)
 }

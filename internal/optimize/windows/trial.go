@@ -2,7 +2,7 @@ package windows
 
 import (
 	"context"
-	"slices"
+	"math/bits"
 
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
@@ -10,51 +10,57 @@ import (
 	"github.com/tstar/tstar/internal/task"
 )
 
-// A trial counts the replications that are in time, by way of delivering and by goal.
+// The ways of delivering that the promise must survive.
+const (
+	atLatest  = iota // all at t**
+	scattered        // each at random in its window
+	ways
+)
+
+// A trial dispatches a range of replications under one set of deliveries.
 type trial struct {
-	Plan   *model.Plan
-	Goals  []model.Goal
-	Latest []model.Tick
-	Ways   []way
-	Stream sample.Stream
+	Plan  *model.Plan
+	Goals []model.Goal
+	// Earliest, where given, scatters each delivery between itself and Latest.
+	Earliest, Latest []model.Tick
+	Stream           sample.Stream
+	First, Count     int
 }
 
-// A way is a range of replications, and when their deliveries come.
-type way struct {
-	// Earliest, where given, scatters each delivery at random between itself and the trial's Latest.
-	Earliest     []model.Tick
-	First, Count int
+// outcomes has a bit for each replication, which is set if it met a goal. Unlike a count, it shows
+// where two trials on the same replications differ.
+type outcomes []uint64
+
+const wordBits = 64
+
+// count returns the bits that are set, and those that differ from the start of another's.
+func (o outcomes) count(other outcomes) (met, differing int) {
+	for k, word := range o {
+		met, differing = met+bits.OnesCount64(word), differing+bits.OnesCount64(word^other[k])
+	}
+	return met, differing
 }
 
-var trialTask = task.Define("delivery trial", func(ctx context.Context, m *model.Model, in trial) ([][]int, error) {
+// trialTask returns the outcomes by goal.
+var trialTask = task.Define("windows.trial", func(ctx context.Context, m *model.Model, in trial) ([]outcomes, error) {
 	simulator := dispatch.Borrow(m)
 	defer simulator.Release()
-	met := in.zeroCounts()
-	for k, w := range in.Ways {
-		if w.Count == 0 {
-			continue
-		}
-		load(simulator, in.Plan, w.Earliest, in.Latest)
-		simulator.Run(in.Stream, w.First, w.Count, func(b *dispatch.Batch) {
-			for g, goal := range in.Goals {
-				for _, t := range b.Finish(goal.Project) {
-					if t <= goal.Deadline {
-						met[k][g]++
-					}
+	load(simulator, in.Plan, in.Earliest, in.Latest)
+	byGoal := make([]outcomes, len(in.Goals))
+	for g := range byGoal {
+		byGoal[g] = make(outcomes, ceilDiv(in.Count, wordBits))
+	}
+	simulator.Run(in.Stream, in.First, in.Count, func(b *dispatch.Batch) {
+		for g, goal := range in.Goals {
+			for lane, finish := range b.Finish(goal.Project) {
+				if at := b.First() + lane - in.First; finish <= goal.Deadline {
+					byGoal[g][at/wordBits] |= 1 << (at % wordBits)
 				}
 			}
-		})
-	}
-	return met, ctx.Err()
+		}
+	})
+	return byGoal, ctx.Err()
 })
-
-func (t trial) zeroCounts() [][]int {
-	counts := make([][]int, len(t.Ways))
-	for k := range counts {
-		counts[k] = make([]int, len(t.Goals))
-	}
-	return counts
-}
 
 // load delivers at the latest times or, where there are earliest ones, at random between the two.
 func load(simulator *dispatch.Simulator, plan *model.Plan, earliest, latest []model.Tick) {
@@ -65,32 +71,27 @@ func load(simulator *dispatch.Simulator, plan *model.Plan, earliest, latest []mo
 	}
 }
 
-// run spreads the trial over tasks and adds up their counts. A calibration waits for one trial
-// after another, so each is cut into few tasks, which have equal shares of every way and end together.
-func (t trial) run(r *task.Runner) ([][]int, error) {
-	const batch, pairWork = 64, 6_000_000
-	replications, most := 0, 0
-	for _, w := range t.Ways {
-		replications, most = replications+w.Count, max(most, w.Count)
-	}
-	pairs := (replications*len(r.Model.Activities) + pairWork - 1) / pairWork
-	parts := make([]trial, min(2*pairs, (most+batch-1)/batch))
-	for k := range parts {
-		parts[k] = t
-		parts[k].Ways = slices.Clone(t.Ways)
-		for i, w := range t.Ways {
-			edge := func(k int) int { return min(w.Count, (w.Count+batch-1)/batch*k/len(parts)*batch) }
-			parts[k].Ways[i].First, parts[k].Ways[i].Count = w.First+edge(k), edge(k+1)-edge(k)
+// runTrials runs all the trials at once, each cut into tasks, and returns the outcomes by trial and goal.
+func runTrials(r *task.Runner, trials []trial) ([][]outcomes, error) {
+	each := wordBits * ceilDiv(latestTuning.taskWork, wordBits*len(r.Model.Activities))
+	var parts []trial
+	var owners []int
+	for k, whole := range trials {
+		for done := 0; done < whole.Count; done += each {
+			part := whole
+			part.First, part.Count = whole.First+done, min(each, whole.Count-done)
+			parts, owners = append(parts, part), append(owners, k)
 		}
 	}
-	counts, err := task.Map(r, trialTask, parts)
-	totals := t.zeroCounts()
-	for _, met := range counts {
-		for k := range met {
-			for g, n := range met[k] {
-				totals[k][g] += n
-			}
+	answers, err := task.Map(r, trialTask, parts)
+	joined := make([][]outcomes, len(trials))
+	for k := range joined {
+		joined[k] = make([]outcomes, len(trials[k].Goals))
+	}
+	for part, answer := range answers {
+		for g, words := range answer {
+			joined[owners[part]][g] = append(joined[owners[part]][g], words...)
 		}
 	}
-	return totals, err
+	return joined, err
 }

@@ -94,3 +94,13 @@ func (d *Deadlines) limits(end Tick, limit func(model.Goal) Tick) Limits {
 	d.eachMilestone(func(own, project int32) { d.finishBy[own] = min(d.finishBy[own], d.finishBy[project]) })
 	return Limits{finishBy: d.finishBy}
 }
+
+// Missed reports, by activity, whether the measured schedule misses a deadline that covers it.
+func (d *Deadlines) Missed(net *Network) []bool {
+	strict, missed := slices.Clone(d.StrictLimits(Never).finishBy), make([]bool, len(net.finish))
+	eased := d.Limits(Never).finishBy
+	for i := range missed {
+		missed[i] = eased[net.scopes[i]] > strict[net.scopes[i]]
+	}
+	return missed
+}

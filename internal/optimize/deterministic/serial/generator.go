@@ -108,10 +108,15 @@ func (g *Generator) clearTimelines() {
 	for b := range g.timelines {
 		g.timelines[b].reset(g.capacity[b])
 	}
-	g.work += nodeWork * int64(g.Nodes())
+	g.work += g.PassWork()
+}
+
+// PassWork returns the least work of one pass, forward or backward.
+func (g *Generator) PassWork() int64 {
 	if g.Model.Clocked {
-		g.work += 2 * nodeWork * int64(g.Nodes())
+		return 3 * nodeWork * int64(g.Nodes())
 	}
+	return nodeWork * int64(g.Nodes())
 }
 
 // Forward places the nodes in the order of the list, which has each after its predecessors. Where

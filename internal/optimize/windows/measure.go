@@ -1,0 +1,116 @@
+package windows
+
+import (
+	"math"
+	"slices"
+)
+
+// measure runs one round's trials, all at once, and makes curves of them. It returns their work.
+func (l *lineSearch) measure() (work int, err error) {
+	r, round := l.d.runner, latestTuning.rounds[l.Round]
+	points := make([][]float64, round.points)
+	var byWay [ways][]trial
+	for k := range points {
+		for group := range l.Position {
+			points[k] = append(points[k], l.Bracket.at(group, float64(k)/float64(round.points-1)))
+		}
+		at := l.trialsAt(points[k], round)
+		for way := range ways {
+			byWay[way] = append(byWay[way], at[way])
+		}
+	}
+	var trials []trial
+	for way, origin := range l.trialsAt(l.origin, round) {
+		if l.Skipped[way] {
+			continue
+		}
+		if l.AtOrigin[way] != nil { // only the replications that earlier rounds did not have
+			origin.First = min(origin.Count, wordBits*len(l.AtOrigin[way][0]))
+			origin.Count -= origin.First
+		}
+		trials = append(append(trials, origin), byWay[way]...)
+	}
+	results, err := runTrials(r, trials)
+	if err != nil {
+		return 0, err
+	}
+	for way := range ways {
+		if !l.Skipped[way] {
+			l.record(way, byWay[way][0].Count, results[0], results[1:][:round.points])
+			results = results[1+round.points:]
+		}
+	}
+	l.notePassed(points)
+	for _, t := range trials {
+		work += t.Count * len(r.Model.Activities)
+	}
+	return work, nil
+}
+
+// trialsAt returns a trial of each way for a position.
+func (l *lineSearch) trialsAt(position []float64, round round) (trials [ways]trial) {
+	m, times := l.d.runner.Model, l.times(position)
+	for way := range ways {
+		count := l.fullSample(way)
+		if m.Random {
+			count = wordBits * max(1, int(math.Round(round.share*float64(count)/wordBits)))
+		}
+		trials[way] = trial{Plan: l.d.Plan, Goals: m.Goals, Latest: times, Stream: l.stream, Count: count}
+	}
+	trials[scattered].Earliest = l.d.bounds.earliest
+	return trials
+}
+
+// fullSample returns the replications at each point of the last round.
+func (l *lineSearch) fullSample(way int) int {
+	const mostReplications, mostScatterings = 300_000, 2048
+	t, n, validation := &latestTuning, len(l.d.Weights), float64(l.d.Replications)
+	switch {
+	case l.d.runner.Model.Random:
+		return min(mostReplications, max(int(t.leastFull*validation), min(int(t.mostFull*validation), t.fullWork/n)))
+	case way == scattered: // only the deliveries are random
+		return wordBits * max(1, min(mostScatterings, t.fullWork/16/n)/wordBits)
+	}
+	return 1
+}
+
+// record makes the curve of a way from the outcomes of count replications at each point.
+func (l *lineSearch) record(way, count int, moreAtOrigin []outcomes, atPoints [][]outcomes) {
+	if l.AtOrigin[way] == nil {
+		l.AtOrigin[way] = make([]outcomes, len(moreAtOrigin))
+	}
+	c := curve{Bracket: l.Bracket, Probability: make([][]float64, len(atPoints)), Error: make([][]float64, len(atPoints))}
+	n, before, exact := float64(count), float64(l.d.Replications), !l.d.runner.Model.Random && way == atLatest
+	for goal, more := range moreAtOrigin {
+		l.AtOrigin[way][goal] = append(l.AtOrigin[way][goal], more...)
+		atOrigin := l.AtOrigin[way][goal][:ceilDiv(count, wordBits)]
+		metAtOrigin, _ := atOrigin.count(atOrigin)
+		origin := (float64(l.known[way][goal]*before) + float64(metAtOrigin)) / (before + n)
+		c.Origin = append(c.Origin, origin)
+		for k, byGoal := range atPoints {
+			met, differing := byGoal[goal].count(atOrigin)
+			spread := math.Sqrt(float64(differing+1)) / n
+			if exact {
+				spread = 0
+			}
+			c.Probability[k], c.Error[k] = append(c.Probability[k], origin+float64(met-metAtOrigin)/n), append(c.Error[k], spread)
+		}
+	}
+	l.Curves[way] = c
+}
+
+// notePassed remembers the last of the points before any goal fails.
+func (l *lineSearch) notePassed(points [][]float64) {
+	all, passing := make([]int, len(l.Blames)), len(points)
+	for goal := range all {
+		all[goal] = goal
+	}
+	for way := range ways {
+		if !l.Skipped[way] {
+			passing = min(passing, firstNegative(l.Curves[way].margins(all, l.floors(way), 0)))
+		}
+	}
+	if passing > 0 {
+		l.Passed = slices.Clone(points[passing-1])
+	}
+}
