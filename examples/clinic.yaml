@@ -1,9 +1,13 @@
 # A two-storey health clinic, invented for this example. Durations are working days, work is in
-# person-days or machine-days, and each cost is the price of keeping one unit for the whole job.
+# person-days or machine-days. A unit is paid its day rate from its trade's first work to its last,
+# or its idle rate while it waits, and its cost once, for bringing it to site.
 name: Riverside clinic
 start_date: 2027-03-01
 deadline_date: 2027-11-26
 confidence: 0.9
+currency: EUR
+overhead: 1400 # a day: the site office, its staff and the insurance
+budget: 1400000
 
 calendars:
   - id: site
@@ -16,14 +20,14 @@ calendars:
       - {name: Christmas, date: 2027-12-24, last_date: 2028-01-02}
 
 resources:
-  - {id: labourers, name: Labourers, cost: 28000, level: 9, min_level: 3, max_level: 12}
-  - {id: carpenters, name: Carpenters, cost: 40000, level: 4, min_level: 2, max_level: 10}
-  - {id: bricklayers, name: Bricklayers, cost: 24000, level: 7, min_level: 2, max_level: 10}
-  - {id: electricians, name: Electricians, cost: 36000, level: 5, min_level: 2, max_level: 9}
-  - {id: plumbers, name: Plumbers, cost: 34000, level: 3, min_level: 2, max_level: 8}
-  - {id: finishers, name: Finishers, cost: 20000, level: 5, min_level: 2, max_level: 10}
-  - {id: excavators, name: Excavators, cost: 45000, level: 2, min_level: 1, max_level: 3}
-  - {id: cranes, name: Cranes, cost: 90000, level: 2, min_level: 1, max_level: 2}
+  - {id: labourers, name: Labourers, cost: 400, day_rate: 220, idle_rate: 110, level: 9, min_level: 3, max_level: 12}
+  - {id: carpenters, name: Carpenters, cost: 600, day_rate: 320, idle_rate: 160, level: 4, min_level: 2, max_level: 10}
+  - {id: bricklayers, name: Bricklayers, cost: 600, day_rate: 330, idle_rate: 165, level: 7, min_level: 2, max_level: 10}
+  - {id: electricians, name: Electricians, cost: 600, day_rate: 380, idle_rate: 190, level: 5, min_level: 2, max_level: 9}
+  - {id: plumbers, name: Plumbers, cost: 600, day_rate: 360, idle_rate: 180, level: 3, min_level: 2, max_level: 8}
+  - {id: finishers, name: Finishers, cost: 400, day_rate: 280, idle_rate: 140, level: 5, min_level: 2, max_level: 10}
+  - {id: excavators, name: Excavators, cost: 1500, day_rate: 650, idle_rate: 250, level: 2, min_level: 1, max_level: 3}
+  - {id: cranes, name: Cranes, cost: 6000, day_rate: 1400, level: 2, min_level: 1, max_level: 2}
 
 activities:
   # Site and groundworks
@@ -72,6 +76,7 @@ activities:
     name: Fabricate the steel frame
     predecessors: [{id: setup}]
     duration: {min: 25, likely: 30, max: 45}
+    cost: {min: 170000, likely: 180000, max: 215000}
   - id: frame
     name: Erect the steel frame
     predecessors: [{id: slab, lag: 4}, {id: steelorder}, {id: road}]
@@ -221,11 +226,14 @@ risks:
     probability: 0.3
     activities: [dig, drains]
     delay: {min: 3, likely: 6, max: 14}
+    cost: {min: 15000, likely: 25000, max: 60000}
+    mitigated: {probability: 0.05, price: 6000} # a ground survey
   - id: weather
     name: A wet summer
     probability: 0.35
     activities: [frame, trusses, roof, wallsgf, wallsff]
     factor: {min: 1.05, likely: 1.15, max: 1.4}
+    mitigated: {factor: {min: 1, likely: 1.05, max: 1.1}, price: 30000} # a temporary roof
   - id: inspection
     name: Failed gas inspection
     probability: 0.15

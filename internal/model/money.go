@@ -113,7 +113,12 @@ func (m *Model) costCeiling() float64 {
 		latest, work, once = max(latest, a.Release), work+float64(longest), once+dearest+c.Fixed[i].Ceiling()
 	}
 	for k := range m.Risks {
-		once += m.Risks[k].Cost.Ceiling() + m.Risks[k].Price
+		r := &m.Risks[k]
+		dearest := r.Cost.Ceiling() + r.Price
+		if other := r.Otherwise; other != nil {
+			dearest = max(dearest, other.Cost.Ceiling()+other.Price)
+		}
+		once += dearest
 	}
 	levels := m.levels(func(r *Resource) Units { return max(r.Given, r.Highest) })
 	return once + m.Cost(levels) + float64(c.DearestDay(levels)*m.Axis.Work(float64(latest)+work))

@@ -98,7 +98,7 @@ func (b *builder) settleRiskCosts() (priced bool) {
 			risk.Cost = sample.Law{} // its work is finished, so it can no longer happen
 		}
 		costs := risk.Probability > 0 && risk.Cost.Ceiling() > 0
-		priced = priced || costs || risk.Price > 0
+		priced = priced || costs || risk.Price > 0 || risk.Otherwise != nil && risk.Otherwise.Cost.Ceiling() > 0
 		b.Random = b.Random || costs && (risk.Probability < 1 || risk.Cost.Family != sample.Fixed)
 	}
 	return priced

@@ -14,13 +14,23 @@ import (
 
 // An Answer is a result read beside its portfolio.
 type Answer struct {
-	Portfolio *pb.Portfolio // nil where only the result is at hand; ids then stand for names
+	Portfolio *pb.Portfolio // nil where only the result is at hand
 	Result    *pb.Result
 
 	activities map[string]*pb.Activity
 	resources  map[string]*pb.Resource
 	projects   map[string]*pb.Project
 	risks      map[string]*pb.Risk
+	stored     Names
+}
+
+// Names holds, by id, the names that a result carries.
+type Names struct{ Activities, Resources, Projects, Risks map[string]*pb.Name }
+
+// NamesOf indexes the names in a result.
+func NamesOf(r *pb.Result) Names {
+	n := r.GetNames()
+	return Names{ByID(n.GetActivities()), ByID(n.GetResources()), ByID(n.GetProjects()), ByID(n.GetRisks())}
 }
 
 // NewAnswer indexes the portfolio, which may be nil.
@@ -28,7 +38,7 @@ func NewAnswer(p *pb.Portfolio, r *pb.Result) *Answer {
 	return &Answer{
 		Portfolio: p, Result: r,
 		activities: ByID(p.GetActivities()), resources: ByID(p.GetResources()),
-		projects: ByID(p.GetProjects()), risks: ByID(p.GetRisks()),
+		projects: ByID(p.GetProjects()), risks: ByID(p.GetRisks()), stored: NamesOf(r),
 	}
 }
 
@@ -41,14 +51,34 @@ func ByID[M interface{ GetId() string }](messages []M) map[string]M {
 	return index
 }
 
-// Activity returns an activity's name, or else its id. Resource and Project do likewise.
-func (a *Answer) Activity(id string) string { return cmp.Or(a.activities[id].GetName(), id) }
+// Activity returns an activity's name, or else its id. Resource, Project and Risk do likewise.
+func (a *Answer) Activity(id string) string {
+	return cmp.Or(a.activities[id].GetName(), a.stored.Activities[id].GetName(), id)
+}
 
 // Resource returns a resource's name.
-func (a *Answer) Resource(id string) string { return cmp.Or(a.resources[id].GetName(), id) }
+func (a *Answer) Resource(id string) string {
+	return cmp.Or(a.resources[id].GetName(), a.stored.Resources[id].GetName(), id)
+}
 
 // Project returns a project's name.
-func (a *Answer) Project(id string) string { return cmp.Or(a.projects[id].GetName(), id) }
+func (a *Answer) Project(id string) string {
+	return cmp.Or(a.projects[id].GetName(), a.stored.Projects[id].GetName(), id)
+}
+
+// Risk returns a risk's name.
+func (a *Answer) Risk(id string) string {
+	return cmp.Or(a.risks[id].GetName(), a.stored.Risks[id].GetName(), id)
+}
+
+// WBS returns an activity's path in the work breakdown structure, or "".
+func (a *Answer) WBS(activity string) string { return a.activities[activity].GetTags()["wbs"] }
+
+// DataDate returns the date up to which progress is recorded, if there is one.
+func (a *Answer) DataDate() (Instant, bool) {
+	date := cmp.Or(a.Result.GetDataDate(), a.Portfolio.GetDataDate())
+	return Start(0, date), date != ""
+}
 
 // ProjectOf returns the id of an activity's project, or "".
 func (a *Answer) ProjectOf(activity string) string { return a.activities[activity].GetProject() }
@@ -58,12 +88,21 @@ func (a *Answer) Finished(activity string) bool {
 	return a.activities[activity].GetActualFinishDate() != ""
 }
 
-// Driver returns the name of the activity or risk.
+// Driver names a cause of uncertainty.
 func (a *Answer) Driver(d *pb.Driver) string {
-	if d.GetKind() == pb.Driver_RISK {
-		return cmp.Or(a.risks[d.GetId()].GetName(), d.GetId()) + " (risk)"
+	switch id := d.GetId(); d.GetKind() {
+	case pb.Driver_RISK:
+		return a.Risk(id) + " (risk)"
+	case pb.Driver_RANGE:
+		return "Overrun shared by " + cmp.Or(id, "all work")
+	case pb.Driver_PROJECT:
+		if len(a.Result.GetProjects()) < 2 {
+			return "Overrun of the project as a whole"
+		}
+		return "Overrun of " + cmp.Or(a.Project(id), "the work in no project") + " as a whole"
+	default:
+		return a.Activity(id)
 	}
-	return a.Activity(d.GetId())
 }
 
 // Task returns the task that was solved.
@@ -99,6 +138,9 @@ func (a *Answer) Span(length float64) string {
 	}
 	return Number(length)
 }
+
+// Length writes a length of time with its unit: "3.5 working days".
+func (a *Answer) Length(length float64) string { return a.Span(length) + " " + a.Unit() }
 
 // Status writes a status as words: "NOT MET".
 func Status(s pb.Result_Status) string { return strings.ReplaceAll(s.String(), "_", " ") }
@@ -156,7 +198,18 @@ type Level struct {
 	ID, Name string
 	Plan     float64
 	Today    *float64 // nil where the portfolio gives none
-	Price    float64  // of one unit
+	Price    float64  // of one unit, paid once
+	DayRate  float64
+	// Cost is all that is paid for it, of which Idle is for idle time.
+	Cost, Idle float64
+}
+
+// Weight ranks changes of level by the money at stake.
+func (l Level) Weight() float64 {
+	if l.Plan > 0 {
+		return math.Abs(l.Change()) * l.Cost / l.Plan
+	}
+	return math.Abs(l.Change()) * l.Price
 }
 
 // Change returns how many units the plan adds to today's.
@@ -173,17 +226,25 @@ func (a *Answer) Levels() []Level {
 	var levels []Level
 	for _, r := range a.Portfolio.GetResources() {
 		if units, ok := planned[r.GetId()]; ok {
-			levels = append(levels, Level{r.GetId(), a.Resource(r.GetId()), units, r.Level, r.GetCost()})
+			levels = append(levels, Level{
+				ID: r.GetId(), Name: a.Resource(r.GetId()), Plan: units, Today: r.Level, Price: r.GetCost(), DayRate: r.GetDayRate(), Cost: r.GetCost() * units,
+			})
 		}
 	}
 	today := a.Result.GetExplanation().GetToday().GetLevels()
 	for _, id := range slices.Sorted(maps.Keys(planned)) {
 		if a.resources[id] == nil {
-			level := Level{ID: id, Name: id, Plan: planned[id]}
+			level := Level{ID: id, Name: a.Resource(id), Plan: planned[id]}
 			if units, ok := today[id]; ok {
 				level.Today = &units
 			}
 			levels = append(levels, level)
+		}
+	}
+	costs := ByID(a.Result.GetCosts().GetResources())
+	for i, l := range levels {
+		if c := costs[l.ID]; c != nil {
+			levels[i].Cost, levels[i].Idle = c.GetCost(), c.GetIdle()
 		}
 	}
 	return levels

@@ -3,8 +3,8 @@ package phrase
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
+	"strings"
 
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -31,7 +31,7 @@ func (a *Answer) Decision() (promise, consequence string) {
 }
 
 func (g Goal) title() string {
-	if g.Project == "" {
+	if g.Overall() {
 		return "the deadline of " + g.Deadline.String()
 	}
 	return fmt.Sprintf("the deadline of %s for %s", g.Deadline, g.Name)
@@ -43,12 +43,16 @@ func (g Goal) odds() string {
 
 func (a *Answer) atCost() string {
 	switch {
+	case a.Unlimited() && a.Priced():
+		return " at a mean cost of " + a.Money(a.Result.GetCost()) + ", ignoring resource levels"
 	case a.Unlimited():
 		return ", ignoring resource levels"
+	case a.CostVaries():
+		return " at a mean cost of " + a.Money(a.Result.GetCost())
 	case a.Result.GetCost() == 0:
 		return ""
 	}
-	return " at a cost of " + Exact(a.Result.GetCost())
+	return " at a cost of " + a.Money(a.Result.GetCost())
 }
 
 func (a *Answer) kept(goals []Goal) string {
@@ -74,13 +78,13 @@ func (a *Answer) price(goals []Goal) string {
 		if today == nil {
 			return fmt.Sprintf("From today's levels, %s.", changes)
 		}
-		return fmt.Sprintf("%s%s: %s.", compareCosts(r.GetCost(), today.GetCost()), todaysOdds(goals), changes)
+		return fmt.Sprintf("%s%s: %s.", a.compareCosts(r.GetCost(), today.GetCost()), todaysOdds(goals), changes)
 	}
 	switch bound := r.GetCostBound(); {
 	case bound > 0 && bound >= r.GetCost():
 		return "No plan that keeps the promise costs less" + a.BoundCaveat() + "."
 	case bound > 0:
-		return fmt.Sprintf("No plan that keeps the promise can cost less than %s%s.", Exact(bound), a.BoundCaveat())
+		return fmt.Sprintf("No plan that keeps the promise can cost less than %s%s.", a.Money(bound), a.BoundCaveat())
 	}
 	return a.typicalFinish()
 }
@@ -93,12 +97,12 @@ func (a *Answer) BoundCaveat() string {
 	return ""
 }
 
-func compareCosts(plan, today float64) string {
+func (a *Answer) compareCosts(plan, today float64) string {
 	switch {
 	case plan < today:
-		return "That is " + Exact(today-plan) + " less than today's levels"
+		return "That is " + a.Money(today-plan) + " less than today's levels"
 	case plan > today:
-		return "That is " + Exact(plan-today) + " more than today's levels"
+		return "That is " + a.Money(plan-today) + " more than today's levels"
 	}
 	return "That is the same as today's levels"
 }
@@ -107,22 +111,26 @@ func todaysOdds(goals []Goal) string {
 	g := slices.MinFunc(goals, func(x, y Goal) int {
 		return cmp.Compare(x.Today.GetEstimate()-x.Confidence, y.Today.GetEstimate()-y.Confidence)
 	})
+	var searched string
+	if g.TodayDiffers() {
+		searched = " with crews and order searched again"
+	}
 	switch {
 	case g.Today == nil:
 		return ""
 	case len(goals) > 1 && g.Today.GetLow() >= g.Confidence:
-		return ", which meet them too"
-	case len(goals) > 1 && g.Project != "":
-		return fmt.Sprintf(", which give %s only %s", g.Name, Percent(g.Today.GetEstimate()))
+		return ", which meet them too" + searched
+	case len(goals) > 1 && !g.Overall():
+		return fmt.Sprintf(", which give %s only %s%s", g.Name, Percent(g.Today.GetEstimate()), searched)
 	}
-	return ", which give " + Percent(g.Today.GetEstimate())
+	return ", which give " + Percent(g.Today.GetEstimate()) + searched
 }
 
 // changes names the dearest differences from today's levels: a rise and a cut, if there are both.
 func (a *Answer) changes() string {
 	changed := slices.DeleteFunc(a.Levels(), func(l Level) bool { return l.Change() == 0 })
 	slices.SortStableFunc(changed, func(x, y Level) int {
-		return cmp.Compare(math.Abs(y.Change()*y.Price), math.Abs(x.Change()*x.Price))
+		return cmp.Compare(y.Weight(), x.Weight())
 	})
 	if i := slices.IndexFunc(changed, func(l Level) bool { return l.Change()*changed[0].Change() < 0 }); i > 1 {
 		changed[1], changed[i] = changed[i], changed[1]
@@ -152,7 +160,11 @@ func (a *Answer) typicalFinish() string {
 }
 
 func (a *Answer) openDecision() (string, string) {
-	return a.typicalFinish(), "There is no deadline to measure that against; give one with --deadline."
+	finish := a.typicalFinish()
+	if a.Priced() {
+		finish = strings.TrimSuffix(finish, ".") + "," + a.atCost() + "."
+	}
+	return finish, "There is no deadline to measure that against; give one with --deadline."
 }
 
 func (a *Answer) missed(goals []Goal) string {
@@ -196,7 +208,7 @@ func (a *Answer) Binding(s *pb.Shortfall) string {
 func (a *Answer) scheduleDecision(goals []Goal) (string, string) {
 	calendar := a.Result.GetCalendar()
 	promise := "On mean durations, the shortest schedule found finishes by " + Finish(calendar.GetMakespan(), calendar.GetMakespanDate()).Prose()
-	overall := slices.IndexFunc(goals, func(g Goal) bool { return g.Project == "" })
+	overall := slices.IndexFunc(goals, Goal.Overall)
 	switch status := a.Result.GetStatus(); {
 	case status == pb.Result_MET && overall >= 0:
 		promise += ", within " + goals[overall].title()
@@ -205,7 +217,7 @@ func (a *Answer) scheduleDecision(goals []Goal) (string, string) {
 	case status == pb.Result_NOT_MET && overall >= 0 && calendar.GetMakespan() > goals[overall].Deadline.Time:
 		promise += " and misses " + goals[overall].title()
 	case status == pb.Result_NOT_MET:
-		promise += " and misses a project's deadline"
+		promise += " and misses the deadline of a project or milestone"
 	}
 	return promise + ".", "That is one schedule, not a promise: tstar rates gives the probability."
 }
@@ -218,24 +230,25 @@ func (a *Answer) frontierDecision() (string, string) {
 		return "No plan was found that keeps the promise at " + confidence + " confidence, for any of the deadlines tried.", a.typicalFinish()
 	}
 	when := func(p *pb.FrontierPoint) string { return Finish(p.GetDeadline(), p.GetDeadlineDate()).Prose() }
-	first, last := met[0], met[len(met)-1]
+	first, cheapest := met[0], slices.MinFunc(met, byCost)
 	promise := fmt.Sprintf("At %s confidence, finishing by %s costs %s, and waiting until %s brings that down to %s.",
-		confidence, when(first), Exact(first.GetCost()), when(last), Exact(last.GetCost()))
-	if first.GetCost() == last.GetCost() {
+		confidence, when(first), a.Money(first.GetCost()), when(cheapest), a.Money(cheapest.GetCost()))
+	if first == cheapest {
 		promise = fmt.Sprintf("At %s confidence, finishing by %s costs %s, and no later deadline was found to cost less.",
-			confidence, when(first), Exact(first.GetCost()))
+			confidence, when(first), a.Money(first.GetCost()))
 	}
 	deadline, ok := a.OwnDeadline()
 	if !ok {
 		return promise, "Each point is a plan of its own, to be taken out with --plan and --point."
 	}
-	for _, point := range slices.Backward(met) {
-		if !Finish(point.GetDeadline(), point.GetDeadlineDate()).after(deadline) {
-			return promise, fmt.Sprintf("The cheapest point that meets your deadline of %s costs %s.", deadline, Exact(point.GetCost()))
-		}
+	inTime := slices.DeleteFunc(met, func(p *pb.FrontierPoint) bool { return Finish(p.GetDeadline(), p.GetDeadlineDate()).after(deadline) })
+	if len(inTime) > 0 {
+		return promise, fmt.Sprintf("The cheapest point that meets your deadline of %s costs %s.", deadline, a.Money(slices.MinFunc(inTime, byCost).GetCost()))
 	}
 	if r.GetStatus() == pb.Result_MET {
 		return promise, fmt.Sprintf("The plan of the first point also meets your deadline of %s.", deadline)
 	}
 	return promise, fmt.Sprintf("Your deadline of %s is sooner than any that could be promised.", deadline)
 }
+
+func byCost(p, q *pb.FrontierPoint) int { return cmp.Compare(p.GetCost(), q.GetCost()) }

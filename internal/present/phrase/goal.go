@@ -7,18 +7,21 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// A Goal gathers what a result says about one deadline. What was not measured is nil.
+// A Goal gathers what a result says about one finish, and its deadline. What was not measured is nil.
 type Goal struct {
-	Project    string // its id; "" for the whole portfolio
-	Name       string // the project's name
-	Deadline   Instant
-	Confidence float64
-	Finish     *pb.Series
-	Chance     *pb.Probability // by following the plan
-	Hindsight  *pb.Probability
-	AtLatest   *pb.Probability // with every delivery at its t**
-	Today      *pb.Probability
-	Shortfall  *pb.Shortfall
+	// The id of the project, or of the activity, whose deadline it is. Neither is set for the whole portfolio.
+	Project, Milestone string
+	Name               string
+	HasDeadline        bool
+	Deadline           Instant
+	Confidence         float64
+	Finish             *pb.Series
+	Chance             *pb.Probability // by following the plan
+	Hindsight          *pb.Probability
+	AtLatest           *pb.Probability // with every delivery at its t**
+	Today              *pb.Probability // at today's levels, with crews and order searched again
+	Dispatched         *pb.Probability // at today's levels, as simulate runs them
+	Shortfall          *pb.Shortfall
 }
 
 // Kept reports whether the deadline is shown to be met with the confidence asked.
@@ -31,33 +34,71 @@ func (g Goal) Kept() bool {
 
 func (g Goal) margin() float64 { return g.Chance.GetEstimate() - g.Confidence }
 
-// Goals returns the deadlines, the one in most danger first.
-func (a *Answer) Goals() []Goal {
-	r := a.Result
-	shortfalls := map[string]*pb.Shortfall{}
-	for _, s := range r.GetShortfalls() {
-		shortfalls[s.GetProject()] = s
+// Overall reports whether the goal is that of the whole portfolio.
+func (g Goal) Overall() bool { return g.Project == "" && g.Milestone == "" }
+
+// Promised reports whether the goal is part of the promise.
+func (g Goal) Promised() bool { return g.Confidence > 0 }
+
+// Projects returns every project in file order, with or without a deadline.
+func (a *Answer) Projects() []Goal {
+	r, e := a.Result, a.Result.GetExplanation()
+	goals := goalsOf(r.GetProjects(), r.GetWindows().GetProjects(), e.GetToday().GetProjects(), e.GetTodayAsDispatched().GetProjects())
+	shortfalls := a.shortfalls()
+	for i, p := range r.GetProjects() {
+		goals[i].Project, goals[i].Name, goals[i].Shortfall = p.GetId(), a.Project(p.GetId()), shortfalls[scope{project: p.GetId()}]
 	}
-	today := r.GetExplanation().GetToday()
+	return goals
+}
+
+// Milestones returns every milestone in file order, with or without a date to meet.
+func (a *Answer) Milestones() []Goal {
+	r, e := a.Result, a.Result.GetExplanation()
+	goals := goalsOf(r.GetMilestones(), r.GetWindows().GetMilestones(), e.GetToday().GetMilestones(), e.GetTodayAsDispatched().GetMilestones())
+	shortfalls := a.shortfalls()
+	for i, m := range r.GetMilestones() {
+		goals[i].Milestone, goals[i].Name, goals[i].Shortfall = m.GetId(), a.Activity(m.GetId()), shortfalls[scope{milestone: m.GetId()}]
+	}
+	return goals
+}
+
+func goalsOf(results []*pb.ProjectResult, atLatest, today, dispatched []*pb.ProjectProbability) []Goal {
+	atLatestOf, todayOf, dispatchedOf := ByID(atLatest), ByID(today), ByID(dispatched)
+	goals := make([]Goal, len(results))
+	for i, r := range results {
+		id := r.GetId()
+		goals[i] = Goal{
+			HasDeadline: r.Deadline != nil, Deadline: Finish(r.GetDeadline(), r.GetDeadlineDate()), Confidence: r.GetConfidence(),
+			Finish: r.GetFinish(), Chance: r.GetProbability(), Hindsight: r.GetHindsightProbability(),
+			AtLatest: atLatestOf[id].GetProbability(), Today: todayOf[id].GetProbability(), Dispatched: dispatchedOf[id].GetProbability(),
+		}
+	}
+	return goals
+}
+
+type scope struct{ project, milestone string }
+
+func (a *Answer) shortfalls() map[scope]*pb.Shortfall {
+	shortfalls := map[scope]*pb.Shortfall{}
+	for _, s := range a.Result.GetShortfalls() {
+		shortfalls[scope{s.GetProject(), s.GetMilestone()}] = s
+	}
+	return shortfalls
+}
+
+// Goals returns the deadlines of the promise, the one in most danger first.
+func (a *Answer) Goals() []Goal {
+	r, e := a.Result, a.Result.GetExplanation()
 	var goals []Goal
 	if q := r.GetQuestion(); q != nil && q.Deadline != nil {
 		goals = append(goals, Goal{
-			Deadline: Finish(q.GetDeadline(), q.GetDeadlineDate()), Confidence: q.GetConfidence(), Finish: r.GetMakespan(),
-			Chance: r.GetProbability(), Hindsight: r.GetHindsightProbability(),
-			AtLatest: r.GetWindows().GetProbability(), Today: today.GetProbability(), Shortfall: shortfalls[""],
+			HasDeadline: true, Deadline: Finish(q.GetDeadline(), q.GetDeadlineDate()), Confidence: q.GetConfidence(), Finish: r.GetMakespan(),
+			Chance: r.GetProbability(), Hindsight: r.GetHindsightProbability(), AtLatest: r.GetWindows().GetProbability(),
+			Today: e.GetToday().GetProbability(), Dispatched: e.GetTodayAsDispatched().GetProbability(), Shortfall: a.shortfalls()[scope{}],
 		})
 	}
-	atLatest, todays := ByID(r.GetWindows().GetProjects()), ByID(today.GetProjects())
-	for _, p := range r.GetProjects() {
-		if id := p.GetId(); p.Deadline != nil {
-			goals = append(goals, Goal{
-				Project: id, Name: a.Project(id), Deadline: Finish(p.GetDeadline(), p.GetDeadlineDate()),
-				Confidence: p.GetConfidence(), Finish: p.GetFinish(),
-				Chance: p.GetProbability(), Hindsight: p.GetHindsightProbability(),
-				AtLatest: atLatest[id].GetProbability(), Today: todays[id].GetProbability(), Shortfall: shortfalls[id],
-			})
-		}
-	}
+	goals = append(goals, slices.DeleteFunc(a.Projects(), func(g Goal) bool { return !g.HasDeadline })...)
+	goals = append(goals, slices.DeleteFunc(a.Milestones(), func(g Goal) bool { return !g.Promised() })...)
 	slices.SortStableFunc(goals, func(x, y Goal) int {
 		if x.Kept() != y.Kept() {
 			if y.Kept() {

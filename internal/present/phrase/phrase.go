@@ -32,6 +32,37 @@ func Exact(x float64) string {
 	return decimal(x, 3)
 }
 
+// Compact writes a round figure for an axis: "1.25M".
+func Compact(x float64) string {
+	switch size := math.Abs(x); {
+	case size >= 1e12:
+		return decimal(x/1e12, 6) + "tn"
+	case size >= 1e9:
+		return decimal(x/1e9, 6) + "bn"
+	case size >= 1e6:
+		return decimal(x/1e6, 6) + "M"
+	case size >= 1e4:
+		return decimal(x/1e3, 3) + "k"
+	}
+	return Exact(x)
+}
+
+// Amount writes money that was measured: to a hundredth below 1,000, and whole from there on.
+func Amount(x float64) string {
+	if size := math.Abs(x); size >= 1 && size < 1000 {
+		return decimal(x, 2)
+	}
+	return Number(x)
+}
+
+// InCurrency puts the currency, if there is one, after an amount.
+func InCurrency(amount, currency string) string {
+	if currency == "" {
+		return amount
+	}
+	return amount + "\u00a0" + currency
+}
+
 // decimal writes at most so many decimals, without trailing zeros.
 func decimal(x float64, places int) string {
 	whole, fraction, _ := strings.Cut(strconv.FormatFloat(math.Abs(x), 'f', places, 64), ".")
@@ -49,7 +80,7 @@ func decimal(x float64, places int) string {
 
 // Signed writes a change, with its sign.
 func Signed(x float64, write func(float64) string) string {
-	if text := write(x); x < 0 || strings.Trim(text, "0.") == "" {
+	if text := write(x); x < 0 || !strings.ContainsAny(text, "123456789") {
 		return text
 	}
 	return "+" + write(x)
@@ -103,13 +134,19 @@ type Instant struct {
 	Date string
 	// Closing marks a finish or a deadline, for which midnight belongs to the day that it ends.
 	Closing bool
+	// Latest marks a time that must not be overstepped. A day alone would be read as the whole of
+	// that day, so it is written with its hour, and never rounded up.
+	Latest bool
 }
 
 // Start returns the instant at which something begins.
-func Start(time float64, date string) Instant { return Instant{time, date, false} }
+func Start(time float64, date string) Instant { return Instant{Time: time, Date: date} }
 
 // Finish returns the instant at which something ends, or must have ended.
-func Finish(time float64, date string) Instant { return Instant{time, date, true} }
+func Finish(time float64, date string) Instant { return Instant{Time: time, Date: date, Closing: true} }
+
+// By returns an instant of a delivery window.
+func By(time float64, date string) Instant { return Instant{Time: time, Date: date, Latest: true} }
 
 // after compares by date if the other instant has one, and otherwise by time.
 func (i Instant) after(other Instant) bool {
@@ -124,10 +161,14 @@ func (i Instant) after(other Instant) bool {
 // String writes the instant for a table: "31 Mar 2027" or "120.5".
 func (i Instant) String() string {
 	t, ok := ParseDate(i.Date)
-	if !ok {
+	switch {
+	case !ok && i.Latest:
+		return decimal(math.Floor(i.Time*100+1e-9)/100, 2)
+	case !ok:
 		return decimal(i.Time, 2)
-	}
-	if i.Closing && len(i.Date) > len(time.DateOnly) {
+	case i.Latest:
+		return t.Format("2 Jan 2006 15:04")
+	case i.Closing && len(i.Date) > len(time.DateOnly):
 		t = t.Add(-time.Second)
 	}
 	return t.Format("2 Jan 2006")

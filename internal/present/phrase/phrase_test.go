@@ -29,6 +29,12 @@ func TestFigures(t *testing.T) {
 		{Finish(0, "2027-04-01").String(), "1 Apr 2027"},
 		{Start(0, "2027-04-01T00:00:00").String(), "1 Apr 2027"},
 		{Start(12.5, "").Prose(), "time 12.5"},
+		{By(0, "2027-04-13T09:02:59").String(), "13 Apr 2027 09:02"}, // never later than t**
+		{By(8.209, "").String(), "8.2"},
+		{By(0.29, "").String(), "0.29"},
+		{Amount(1234.56), "1,235"},
+		{Amount(12.345678), "12.35"},
+		{Compact(1_250_000), "1.25M"},
 	} {
 		if c[0] != c[1] {
 			t.Errorf("got %q, want %q", c[0], c[1])
@@ -77,6 +83,18 @@ func TestDecision(t *testing.T) {
 			`At 90% confidence, finishing by time 120.5 costs 90, and no later deadline was found to cost less.
 			The plan of the first point also meets your deadline of 120.`,
 		},
+		"a frontier that flattens": {
+			asked + `total_cost {} costs {currency: "EUR"}
+			frontier {deadline: 100 status: MET cost: 9000.4} frontier {deadline: 110 status: MET cost: 7000} frontier {deadline: 119 status: MET cost: 7000}`,
+			`At 90% confidence, finishing by time 100 costs 9,000 EUR, and waiting until time 110 brings that down to 7,000 EUR.
+			The cheapest point that meets your deadline of 120 costs 7,000 EUR.`,
+		},
+		"a milestone in most danger": {
+			asked + `status: NOT_MET probability {estimate: 0.95 low: 0.94} shortfalls {milestone: "roof" promisable: 55}
+			milestones {id: "roof" deadline: 50 confidence: 0.8 probability {estimate: 0.5 high: 0.51}} milestones {id: "reported" deadline: 1 probability {}}`,
+			`The best plan found meets the deadline of 50 for roof with only 50.0% probability (80% asked).
+			It could promise time 55; what binds is the critical path.`,
+		},
 		"a frontier": {
 			asked + `frontier {deadline: 100 status: MET cost: 90} frontier {deadline: 115 status: MET cost: 70} frontier {deadline: 121 status: MET cost: 50}`,
 			`At 90% confidence, finishing by time 100 costs 90, and waiting until time 121 brings that down to 50.
@@ -88,8 +106,37 @@ func TestDecision(t *testing.T) {
 			t.Fatal(name, err)
 		}
 		promise, consequence := NewAnswer(p, r).Decision()
-		if got, want := promise+" "+consequence, strings.Join(strings.Fields(c.want), " "); got != want {
+		if got, want := strings.ReplaceAll(promise+" "+consequence, "\u00a0", " "), strings.Join(strings.Fields(c.want), " "); got != want {
 			t.Errorf("%s:\n got %s\nwant %s", name, got, want)
+		}
+	}
+}
+
+func TestWhatAReviewerIsTold(t *testing.T) {
+	r := &pb.Result{}
+	if err := prototext.Unmarshal([]byte(`question {deadline: 120 confidence: 0.8} probability {estimate: 0.9}
+		cost: 7000 total_cost {} costs {parts {work: 5000 idle: 500 overhead: 1500} budget: 7500 budget_probability {estimate: 0.7}} joint_probability {estimate: 0.65}
+		makespan {mean_date: "2027-04-02" p50_date: "2027-04-02"} unlimited_makespan {p50_date: "2027-03-08"} stored_finish_date: "2027-03-05"
+		binding_levels {id: "g" level: 1 peak: 3} names {resources {id: "g" name: "Gang"}}
+		explanation {
+			today {cost: 9000 parts {work: 5000 idle: 3000 overhead: 1000} probability {estimate: 0.968}} today_as_dispatched {probability {estimate: 0.266}}
+			own_finish {time_date: "2027-03-05" probability {estimate: 0.12} contingency: 20 at_confidence_date: "2027-04-02"}
+		}`), r); err != nil {
+		t.Fatal(err)
+	}
+	a := NewAnswer(nil, r)
+	for _, c := range [][2]string{
+		{a.Saving(), "2,000 less than at today's levels: 2,500 less on idle time and 500 more on overhead"},
+		{a.MainParts(), "work 71%, overhead 21% and idle time 7%"},
+		{a.Budget(), "7,500 is kept with 70.0% probability, and together with the deadline 65.0%"},
+		{a.OwnFinish(), "5 Mar 2027, the schedule's own finish, has a chance of 12.0%; 80% takes a contingency of 20.0 working days, to 2 Apr 2027"},
+		{a.LevelEffect(), "The levels move the finish from 8 Mar 2027, with no limits, to 2 Apr 2027; the file's own date is 5 Mar 2027. " +
+			"The difference comes from Gang (level 1, needs up to 3)."},
+		{a.TodayBothWays(), "Today's levels give 26.6% with the default crews and order, which tstar simulate follows, " +
+			"and 96.8% once crews and order are searched again for them."},
+	} {
+		if c[0] != c[1] {
+			t.Errorf(" got %q\nwant %q", c[0], c[1])
 		}
 	}
 }

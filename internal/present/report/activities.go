@@ -15,7 +15,7 @@ func deliveriesSection(a *phrase.Answer) *section {
 	}
 	s := &section{ID: "deliveries", Link: "Deliveries", Title: "Deliveries, tightest first",
 		Lead: "When each activity's resources must be at hand. Before t*, delivery is of no use; after t**, it may break the promise. " +
-			"The reserve is the time between the two, in " + a.Unit() + "."}
+			"The reserve is the time between the two."}
 	if goals := a.Goals(); len(goals) > 0 && goals[0].AtLatest != nil {
 		s.Note = "The promise holds even with every delivery at its t** at once"
 		if len(goals) == 1 {
@@ -23,14 +23,18 @@ func deliveriesSection(a *phrase.Answer) *section {
 		}
 		s.Note += "."
 	}
+	if late := a.Result.GetWindows().GetCost(); late > 0 {
+		s.Note += " The mean cost is then " + a.Money(late) + ", against " + a.Money(a.Result.GetCost()) + " with all at t*."
+	}
 	planned := phrase.ByID(a.Result.GetPlan().GetActivities())
-	s.Table = tabulate([]string{"Activity", "Needs", "From (t*)", "By (t**)", "Reserve"}, windows, func(_ int, w *pb.Window) []cell {
+	titles := []string{"Activity", "Needs", asTime(a, "From t*"), asTime(a, "By t**"), withUnit("Reserve", a.Unit())}
+	s.show(tabulate(titles, windows, func(_ int, w *pb.Window) []cell {
 		return []cell{
 			activity(a, w.GetId(), true), text(a.Crew(planned[w.GetId()]), ""),
-			instant(phrase.Start(w.GetEarliest(), w.GetEarliestDate())), instant(phrase.Start(w.GetLatest(), w.GetLatestDate())),
+			instant(phrase.By(w.GetEarliest(), w.GetEarliestDate())), instant(phrase.By(w.GetLatest(), w.GetLatestDate())),
 			figure(a.Span(w.GetReserve())),
 		}
-	})
+	}))
 	return s
 }
 
@@ -46,12 +50,9 @@ func prioritiesSection(a *phrase.Answer) *section {
 	}
 	s := &section{ID: "priorities", Link: "Crews", Title: "Crews and priorities",
 		Lead: "How to follow the plan: whenever resources come free, start the first activity in this order that is ready and whose crew fits."}
-	if a.Result.GetExplanation() != nil {
-		s.Note = "Critical is the share of replications in which the activity is on the chain of links and waits for resources that sets a finish."
-	}
 	forecasts := phrase.ByID(a.Result.GetActivities())
-	titles := []string{"Activity", "Crew", "Priority", "Median start", "90% finish", "Critical"}
-	s.Table = tabulate(titles, open, func(i int, planned *pb.PlannedActivity) []cell {
+	titles := []string{"Activity", "Crew", "Priority", asTime(a, "Median start"), asTime(a, "90% finish"), "Critical"}
+	s.show(tabulate(titles, open, func(i int, planned *pb.PlannedActivity) []cell {
 		var start, finish, critical cell
 		forecast := forecasts[planned.GetId()]
 		if from, to := forecast.GetStart(), forecast.GetFinish(); from != nil {
@@ -61,7 +62,7 @@ func prioritiesSection(a *phrase.Answer) *section {
 			critical = figure(phrase.Percent(forecast.GetCriticality()))
 		}
 		return []cell{activity(a, planned.GetId(), true), text(a.Crew(planned), waits(a, planned)), figure(fmt.Sprint(i + 1)), start, finish, critical}
-	})
+	}))
 	return s
 }
 
@@ -76,7 +77,11 @@ func waits(a *phrase.Answer, planned *pb.PlannedActivity) string {
 		if hold.GetType() == pb.Link_SS {
 			event = " starts"
 		}
-		parts = append(parts, "held until "+a.Activity(hold.GetId())+event)
+		var lag string
+		if hold.GetLag() != 0 {
+			lag = a.Length(hold.GetLag()) + " after "
+		}
+		parts = append(parts, "held until "+lag+a.Activity(hold.GetId())+event)
 	}
 	return strings.Join(parts, "; ")
 }

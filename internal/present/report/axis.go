@@ -115,7 +115,7 @@ func timeAxis(instants []phrase.Instant, margin float64) *axis {
 func workAxis(low, high float64, known []phrase.Instant) *axis {
 	known = slices.DeleteFunc(slices.Clone(known), func(i phrase.Instant) bool { return i.Date == "" })
 	if len(known) < 2 {
-		return numberAxis(low, high, mostTicks-1, phrase.Exact)
+		return numberAxis(low, high, mostTicks-1, phrase.Compact)
 	}
 	slices.SortFunc(known, func(a, b phrase.Instant) int { return cmp.Compare(day(a), day(b)) })
 	x := &axis{low: low, high: high}

@@ -20,6 +20,7 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
+	"github.com/tstar/tstar/internal/present/compare"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -112,7 +113,17 @@ func TestInBrowser(t *testing.T) {
 	clinic.Name, clinic.Notes = markup, []string{markup}
 	clinic.Activities[0].Name, clinic.Resources[0].Name, clinic.Risks[0].Name = markup, markup, markup
 	clinic.Activities[1].Name = strings.Repeat("Unbroken", 12)
-	plan := draw(t, clinic, solveQuickly(t, clinic, pb.Question_PLAN))
+	clinic.Currency = "<i>€"
+	planned := solveQuickly(t, clinic, pb.Question_PLAN)
+	plan := draw(t, clinic, planned)
+	changes, err := compare.Results(solveQuickly(t, clinic, pb.Question_SIMULATE), planned)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var comparison strings.Builder
+	if err := WriteComparison(&comparison, changes); err != nil {
+		t.Fatal(err)
+	}
 	portfolio := example(t, "portfolio.json")
 	portfolio.Projects[0].Name = markup
 	misplaced, err := os.ReadFile("testdata/misplaced.js")
@@ -121,9 +132,10 @@ func TestInBrowser(t *testing.T) {
 	}
 
 	for name, html := range map[string]string{
-		"plan":      plan,
-		"portfolio": draw(t, portfolio, solveQuickly(t, portfolio, pb.Question_PLAN)),
-		"frontier":  draw(t, clinic, solveQuickly(t, clinic, pb.Question_FRONTIER)),
+		"plan":       plan,
+		"comparison": comparison.String(),
+		"portfolio":  draw(t, portfolio, solveQuickly(t, portfolio, pb.Question_PLAN)),
+		"frontier":   draw(t, clinic, solveQuickly(t, clinic, pb.Question_FRONTIER)),
 	} {
 		t.Run(name, func(t *testing.T) {
 			address := b.open(t, html)
@@ -152,7 +164,7 @@ func TestInBrowser(t *testing.T) {
 		})
 		b.do(t, chromedp.Click("#deliveries th:nth-child(3) button"))
 		checkOrder(t, b.shown(t, "#deliveries td:nth-child(3)"), len(clinic.Activities), func(text string) (float64, error) {
-			date, err := time.Parse("2 Jan 2006", text)
+			date, err := time.Parse("2 Jan 2006 15:04", text)
 			return float64(date.Unix()), err
 		})
 		b.do(t, chromedp.SendKeys("#deliveries input", "setup"), chromedp.SendKeys("#calendar input", "setup"))
@@ -163,6 +175,15 @@ func TestInBrowser(t *testing.T) {
 		}
 		if complaints, _ := b.drain(); len(complaints) > 0 {
 			t.Errorf("the console has %q", complaints)
+		}
+	})
+
+	t.Run("on a phone each figure has its label", func(t *testing.T) {
+		b.open(t, plan)
+		b.do(t, chromedp.EmulateViewport(375, 900))
+		labels := b.strings(t, `[...document.querySelectorAll("td:not(.t, .g)")].filter(e => e.checkVisibility()).map(e => getComputedStyle(e, "::before").content)`)
+		if slices.Contains(labels, "none") || !slices.Contains(labels, `"Reserve (working days)"`) {
+			t.Errorf("the labels are %q", slices.Compact(slices.Sorted(slices.Values(labels))))
 		}
 	})
 

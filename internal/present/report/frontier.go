@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/tstar/tstar/internal/present/phrase"
@@ -28,20 +29,26 @@ func frontierSection(a *phrase.Answer) *section {
 	if top := a.TopPoint(); top >= 0 {
 		s.Note = fmt.Sprintf("The other sections describe the plan of point %d. ", top) + s.Note
 	}
-	s.Table = tabulate([]string{"Point", "Levels", "Deadline", "Cost", "Saves", "Probability"}, points, func(i int, p *pb.FrontierPoint) []cell {
+	if slices.ContainsFunc(points, (*pb.FrontierPoint).GetLeastCost) {
+		s.Legend = []key{{"least", "The earliest deadline of least cost"}}
+	}
+	titles := []string{"Point", "Levels", asTime(a, "Deadline"), withUnit("Cost", a.Currency()), withUnit("Saves", a.Currency()), "Probability"}
+	s.show(tabulate(titles, points, func(i int, p *pb.FrontierPoint) []cell {
 		name := text(fmt.Sprint("Point ", i), "")
 		if p.GetStatus() != pb.Result_MET {
 			name.Note = phrase.Status(p.GetStatus())
+		} else if p.GetLeastCost() {
+			name.Note = "least cost"
 		}
 		var before *pb.FrontierPoint
 		var saves cell
 		if i > 0 {
 			before = points[i-1]
-			saves = figure(phrase.Exact(before.GetCost() - p.GetCost()))
+			saves = figure(a.Amount(before.GetCost() - p.GetCost()))
 		}
 		return []cell{name, text(levelChanges(a, before.GetPlan(), p.GetPlan()), ""), instant(phrase.Finish(p.GetDeadline(), p.GetDeadlineDate())),
-			figure(phrase.Exact(p.GetCost())), saves, chance(p.GetProbability())}
-	})
+			figure(a.Amount(p.GetCost())), saves, chance(p.GetProbability())}
+	}))
 	return s
 }
 
@@ -73,12 +80,13 @@ func frontierChart(a *phrase.Answer) *chart {
 		deadlines = append(deadlines, phrase.Finish(p.GetDeadline(), p.GetDeadlineDate()))
 		cheapest, dearest = min(cheapest, p.GetCost()), max(dearest, p.GetCost())
 	}
-	c := &chart{X: timeAxis(deadlines, 0.05), Alt: "Cost falls from " + phrase.Exact(dearest) + " to " + phrase.Exact(cheapest) + " as the deadline moves later."}
-	if own, ok := a.OwnDeadline(); ok && day(own) >= c.X.low && day(own) <= c.X.high {
-		c.Flag = &flag{c.X.at(day(own)), "Your deadline " + own.String()}
+	c := &chart{X: timeAxis(deadlines, 0.05), XUnit: withUnit("Deadline", strings.ToLower(timeUnit(a))), YUnit: withUnit("Cost", a.Currency())}
+	c.Alt = "Cost falls from " + a.Money(dearest) + " to " + a.Money(cheapest) + " as the deadline moves later."
+	if own, ok := a.OwnDeadline(); ok {
+		c.flag("limit", day(own), "Your deadline "+own.String())
 	}
 	room := max((dearest-cheapest)/8, dearest/100)
-	p := &plot{Class: "tall", Y: numberAxis(max(0, cheapest-room), dearest+room, 6, phrase.Exact)}
+	p := &plot{Class: "tall", Y: numberAxis(max(0, cheapest-room), dearest+room, 6, phrase.Compact)}
 	// A plan serves for every later deadline too, so the cost falls in steps.
 	p.draw("curve", c.X, func(to func(x, y float64)) {
 		for i, point := range points {
@@ -89,13 +97,15 @@ func frontierChart(a *phrase.Answer) *chart {
 	})
 	last := dot{X: -dotWidth}
 	for i, point := range points {
-		d := dot{X: c.X.at(day(deadlines[i])), Y: p.Y.at(point.GetCost()), Hint: fmt.Sprintf("Point %d: %s by %s", i, phrase.Exact(point.GetCost()), deadlines[i].Prose())}
+		d := dot{X: c.X.at(day(deadlines[i])), Y: p.Y.at(point.GetCost()), Hint: fmt.Sprintf("Point %d: %s by %s", i, a.Money(point.GetCost()), deadlines[i].Prose())}
 		if math.Hypot(float64(d.X-last.X)/dotWidth, float64(d.Y-last.Y)/dotHeight) >= 1 {
 			d.Class, d.Label = "numbered", fmt.Sprint(i)
 			last = d
 		}
 		if point.GetStatus() != pb.Result_MET {
 			d.Class += " hollow"
+		} else if point.GetLeastCost() {
+			d.Class += " least"
 		}
 		p.Dots = append(p.Dots, d)
 	}

@@ -55,32 +55,48 @@ type section struct {
 	Panels                []*chart // side by side
 	Gantt                 *gantt
 	Warnings, Points      []string
-	Table                 *table
+	Tables                []*table
 	Note                  string
 }
 
-// A key explains one kind of mark. Kinds differ in shape or pattern, never in colour alone.
+// show adds a table, unless it is nil.
+func (s *section) show(t *table) {
+	if t != nil {
+		s.Tables = append(s.Tables, t)
+	}
+}
+
+// A key explains one kind of mark. A mark means one thing throughout the page, as style.css lists.
+// Kinds differ in shape, pattern or place, never in colour alone.
 type key struct{ Class, Text string }
 
 // Write draws the result. The portfolio, as the result's options changed it, gives names, crews,
 // prices and today's levels; it may be nil.
 func Write(w io.Writer, p *pb.Portfolio, r *pb.Result) error {
 	a := phrase.NewAnswer(p, r)
-	hash := sha256.Sum256([]byte(script))
-	content := document{
-		Title: cmp.Or(p.GetName(), "Plan"), Decision: decide(a),
-		Style: template.CSS(style), Script: template.JS(script), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
-	}
+	content := document{Title: cmp.Or(p.GetName(), r.GetNames().GetPortfolio(), "Plan"), Decision: decide(a)}
 	for _, draw := range []func(*phrase.Answer) *section{
-		levelsSection, finishSection, ganttSection, deliveriesSection, usageSection, tornadoSection,
-		frontierSection, projectsSection, prioritiesSection, assumptionsSection,
+		frontierSection, finishSection, milestonesSection, projectsSection, levelsSection, levelEffectSection,
+		costSection, splitSection, spendingSection, risksSection, tornadoSection, criticalitySection,
+		ganttSection, deliveriesSection, usageSection, prioritiesSection, assumptionsSection,
 	} {
-		if s := draw(a); s != nil {
-			content.Sections = append(content.Sections, s)
-		}
+		content.add(draw(a))
 	}
+	return content.write(w)
+}
+
+// add takes nil for a section that has nothing to show.
+func (d *document) add(s *section) {
+	if s != nil {
+		d.Sections = append(d.Sections, s)
+	}
+}
+
+func (d *document) write(w io.Writer) error {
+	hash := sha256.Sum256([]byte(script))
+	d.Style, d.Script, d.ScriptHash = template.CSS(style), template.JS(script), base64.StdEncoding.EncodeToString(hash[:])
 	buffered := bufio.NewWriter(w)
-	if err := pageTemplate().Execute(buffered, content); err != nil {
+	if err := pageTemplate().Execute(buffered, d); err != nil {
 		return err
 	}
 	return buffered.Flush()

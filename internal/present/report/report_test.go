@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"fmt"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -62,11 +63,14 @@ func TestEachTaskHasItsSections(t *testing.T) {
 	sectionID := regexp.MustCompile(`<section id="(\w+)"`)
 	p := example(t, "portfolio.json")
 	for kind, want := range map[pb.Question_Task]string{
-		pb.Question_PLAN:     "levels finish calendar deliveries use drivers projects priorities assumptions",
-		pb.Question_SIMULATE: "levels finish calendar projects priorities assumptions",
+		pb.Question_PLAN:     "finish projects levels drivers critical calendar deliveries use priorities assumptions",
+		pb.Question_SIMULATE: "finish projects levels calendar priorities assumptions",
 		pb.Question_SCHEDULE: "levels calendar priorities assumptions",
 	} {
 		r := solveQuickly(t, p, kind)
+		if r.GetUnlimitedMakespan() != nil {
+			want = strings.Replace(want, "levels", "levels limits", 1)
+		}
 		for _, portfolio := range []*pb.Portfolio{p, nil} {
 			var got []string
 			for _, match := range sectionID.FindAllStringSubmatch(draw(t, portfolio, r), -1) {
@@ -86,6 +90,10 @@ func TestSparseResultsAreDrawn(t *testing.T) {
 		{Status: pb.Result_MET, Frontier: []*pb.FrontierPoint{{}}},
 		{Status: pb.Result_NOT_MET, Question: &pb.Question{Deadline: proto.Float64(3)}, Makespan: &pb.Series{Max: 1, Histogram: []*pb.Bin{{}}}},
 		{Calendar: &pb.Calendar{Activities: []*pb.CalendarEntry{{Id: "a"}}}, Windows: &pb.Windows{Activities: []*pb.Window{{Id: "b"}}}},
+		{Cost: 1, TotalCost: &pb.Series{Max: 1, Histogram: []*pb.Bin{{}}}, Costs: &pb.Costs{
+			Budget: proto.Float64(0), Resources: []*pb.ResourceCost{{}}, Spending: []*pb.Spending{{}, {}}, Samples: []*pb.CostSample{{}, {}},
+		}},
+		{Milestones: []*pb.ProjectResult{{}}, UnlimitedMakespan: &pb.Series{}, Explanation: &pb.Explanation{Risks: []*pb.RankedRisk{{Measure: &pb.Measure{}}}}},
 		{Explanation: &pb.Explanation{Drivers: []*pb.Driver{{}}, Resources: []*pb.ResourceUse{{Usage: []*pb.UsageBand{{P90: 1}}}}}},
 	} {
 		if page := draw(t, nil, r); !strings.Contains(page, `id="assumptions"`) {
@@ -108,6 +116,39 @@ func TestGanttPlacesBarsWindowsAndTheDeadline(t *testing.T) {
 	}
 	if got := g.Deadline.String(); got != "99.02" {
 		t.Errorf("the deadline is at %s%%", got)
+	}
+}
+
+func TestActivitiesAreGroupedByTheirWorkBreakdown(t *testing.T) {
+	p, ids := &pb.Portfolio{}, []string{}
+	add := func(wbs string) {
+		ids = append(ids, fmt.Sprint(len(ids)))
+		p.Activities = append(p.Activities, &pb.Activity{Id: ids[len(ids)-1], Tags: map[string]string{"wbs": wbs}})
+	}
+	add("Plant/Civil/Piles")
+	add("Plant/Steel")
+	if got := branchesOf(phrase.NewAnswer(p, nil), ids); got["0"].path != "Civil / Piles" || got["1"].path != "Steel" {
+		t.Errorf("want the deepest level, without the shared top: %v", got)
+	}
+	for bay := range mostBranches {
+		add(fmt.Sprint("Plant/Steel/Bay ", bay))
+	}
+	if got := branchesOf(phrase.NewAnswer(p, nil), ids); got["0"].path != "Civil" || got["7"].path != "Steel" {
+		t.Errorf("want a level with few enough groups: %v", got)
+	}
+}
+
+func TestTheScatterMarksWhatMissesTheBudgetOrTheDate(t *testing.T) {
+	c := scatterChart(phrase.NewAnswer(nil, &pb.Result{
+		Question: &pb.Question{Deadline: proto.Float64(15)}, Makespan: &pb.Series{Min: 10, Max: 20, Histogram: []*pb.Bin{{}}},
+		Costs: &pb.Costs{Budget: proto.Float64(200), Samples: []*pb.CostSample{{Finish: 10, Cost: 100}, {Finish: 10, Cost: 300}, {Finish: 20, Cost: 100}}},
+	}))
+	specks := map[string]int{}
+	for _, s := range c.Plots[0].Shapes {
+		specks[s.Class] = strings.Count(s.Path, "h")
+	}
+	if specks["specks kept"] != 1 || specks["specks late"] != 2 || c.Flags[0].At.String() != "50" || c.Plots[0].Dots[0].Y.String() != "50" {
+		t.Errorf("the specks are %v, the deadline %v and the budget %v", specks, c.Flags, c.Plots[0].Dots)
 	}
 }
 

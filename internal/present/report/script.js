@@ -68,8 +68,8 @@ function setUpTable(box) {
 }
 
 function setUpGantt(gantt) {
-  // Past this many matches, the projects stay folded, so that typing stays quick.
-  const mostUnfolded = 400;
+  // Past this many matches, the groups stay folded, so that typing stays quick.
+  const mostUnfolded = 100;
   const input = gantt.querySelector("input");
   input.addEventListener("input", () => {
     const matches = matcher(input);

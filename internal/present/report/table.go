@@ -1,10 +1,8 @@
 package report
 
 import (
-	"html/template"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/tstar/tstar/internal/present/phrase"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -27,24 +25,30 @@ const (
 )
 
 type table struct {
+	Title   string
 	Columns []column
 	Rows    [][]cell
 	Omitted string
 }
 
-type column struct {
-	Title, Kind string
-	Dates       bool
-}
+type column struct{ Title, Kind string }
 
 type cell struct {
 	Kind, Text string
 	Note       string // in small print
 	Key        string // what to sort by, where the text will not do
+	Label      string // its column's title, which stands above it on a phone
 	Marks      []mark
 }
 
 func (c cell) empty() bool { return c.Text == "" && c.Note == "" && len(c.Marks) == 0 }
+
+// place makes the cell one of a column. The first of a row names it, and needs no label.
+func (c *cell) place(kind, title string, first bool) {
+	if c.Kind = kind; !first && kind != trackCell && !c.empty() {
+		c.Label = title
+	}
+}
 
 func text(name, note string) cell { return cell{Kind: textCell, Text: name, Note: note} }
 
@@ -61,6 +65,40 @@ func instant(i phrase.Instant) cell {
 
 func chance(p *pb.Probability) cell { return figure(phrase.Chance(p)) }
 
+// finishAt returns a quantile of a finish, from phrase.Quantiles, or nothing where it was not measured.
+func finishAt(s *pb.Series, share float64) cell {
+	for _, q := range phrase.Quantiles(s) {
+		if s != nil && q.Share == share {
+			return instant(q.Instant)
+		}
+	}
+	return cell{}
+}
+
+// amount is empty for no money.
+func amount(a *phrase.Answer, x float64) cell {
+	if x == 0 {
+		return cell{}
+	}
+	return figure(a.Amount(x))
+}
+
+// withUnit puts the unit, if there is one, after a title.
+func withUnit(title, unit string) string {
+	if unit == "" {
+		return title
+	}
+	return title + " (" + unit + ")"
+}
+
+// asTime titles a column of instants. Dates need no unit.
+func asTime(a *phrase.Answer, title string) string {
+	if a.Dated() {
+		return title
+	}
+	return withUnit(title, "time")
+}
+
 // activity names an activity, with its id and project in small print where they add something.
 func activity(a *phrase.Answer, id string, withProject bool) cell {
 	c := text(a.Activity(id), "")
@@ -68,12 +106,17 @@ func activity(a *phrase.Answer, id string, withProject bool) cell {
 		c.Note = id
 	}
 	if project := a.ProjectOf(id); withProject && project != "" && len(a.Portfolio.GetProjects()) > 1 {
-		if c.Note != "" {
-			c.Note += " · "
-		}
-		c.Note += a.Project(project)
+		c.Note = joined(c.Note, a.Project(project))
 	}
 	return c
+}
+
+// joined adds to some small print, which may be empty.
+func joined(note, more string) string {
+	if note == "" {
+		return more
+	}
+	return note + " · " + more
 }
 
 // tabulate makes a row of each item, and leaves out the columns that are empty in all rows.
@@ -95,12 +138,20 @@ func tabulate[Item any](titles []string, items []Item, row func(i int, item Item
 			if filled < 0 {
 				t.Rows[r] = slices.Delete(t.Rows[r], c, c+1)
 			} else {
-				t.Rows[r][c].Kind = t.Rows[filled][c].Kind
+				t.Rows[r][c].place(t.Rows[filled][c].Kind, title, c == 0)
 			}
 		}
 		if filled >= 0 {
-			t.Columns = slices.Insert(t.Columns, 0, column{title, t.Rows[filled][c].Kind, t.Rows[filled][c].Key != ""})
+			t.Columns = slices.Insert(t.Columns, 0, column{title, t.Rows[filled][c].Kind})
 		}
+	}
+	return t
+}
+
+// titled names a table, which may be nil, among others of its section.
+func (t *table) titled(title string) *table {
+	if t != nil {
+		t.Title = title
 	}
 	return t
 }
@@ -110,21 +161,3 @@ func (t *table) Long() bool { return len(t.Rows) > foldedRows }
 
 // Folded returns how many rows a long table shows at first.
 func (t *table) Folded() int { return foldedRows }
-
-// Across returns the grid in which the figures of a row stand side by side on a phone.
-func (t *table) Across() template.CSS {
-	const most, mostWithDates = 5, 4
-	var widths []string
-	room := most
-	for _, c := range t.Columns {
-		if c.Dates {
-			widths, room = append(widths, "minmax(0,3fr)"), mostWithDates
-		} else if c.Kind == figureCell {
-			widths = append(widths, "minmax(0,2fr)")
-		}
-	}
-	if len(widths) > room {
-		return "repeat(3,minmax(0,1fr))"
-	}
-	return template.CSS(strings.Join(widths, " "))
-}

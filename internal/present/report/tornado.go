@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -10,31 +9,36 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
+const orderOfWork = "the order of work is the cause"
+
 func tornadoSection(a *phrase.Answer) *section {
 	drivers := slices.Clone(a.Result.GetExplanation().GetDrivers())
 	if len(drivers) == 0 {
 		return nil
 	}
-	swing := func(d *pb.Driver) float64 { return math.Abs(d.GetHighShift() - d.GetLowShift()) }
-	slices.SortStableFunc(drivers, func(x, y *pb.Driver) int { return cmp.Compare(swing(y), swing(x)) })
-	var widest float64
-	for _, d := range drivers {
-		widest = max(widest, math.Abs(d.GetLowShift()), math.Abs(d.GetHighShift()))
+	s := &section{ID: "drivers", Link: "Drivers", Title: "What drives the finish",
+		Lead: "How much sooner the work finishes, on average, if one cause alone is made safe: a risk does not happen, or a duration or a shared overrun is never worse than its 10th percentile.",
+		Note: "If better and if worse give the mean finish where the cause turns out below or above its own mean. They include whatever moves with it."}
+	size, title := (*pb.Driver).GetGain, "Gain"
+	if !slices.ContainsFunc(drivers, func(d *pb.Driver) bool { return d.GetGain() != 0 }) { // an earlier release measured no gains
+		size, title = func(d *pb.Driver) float64 { return math.Abs(d.GetHighShift() - d.GetLowShift()) }, "Swing"
+		s.Lead = "How far the mean finish swings as each cause turns out better or worse than its own mean."
 	}
-	shifts := &axis{low: -widest, high: widest}
-	return &section{ID: "drivers", Link: "Drivers", Title: "What drives the finish",
-		Lead:   "How far the mean finish moves, in " + a.Unit() + ", when a duration or a risk turns out better or worse than its own mean.",
-		Legend: []key{{"hatched", "Turns out better"}, {"bar", "Turns out worse"}},
-		Table: tabulate([]string{"Activity or risk", "Shift of the finish", "Better", "Worse", "Correlation"}, drivers, func(_ int, d *pb.Driver) []cell {
-			name := text(a.Driver(d), "")
-			if d.GetKind() != pb.Driver_RISK {
-				name = activity(a, d.GetId(), true)
-			}
-			return []cell{
-				name, track(shifts.mark("hatched", d.GetLowShift(), 0), shifts.mark("bar", 0, d.GetHighShift()), shifts.mark("zero", 0, 0)),
-				figure(phrase.Signed(d.GetLowShift(), a.Span)), figure(phrase.Signed(d.GetHighShift(), a.Span)),
-				figure(fmt.Sprintf("%.2f", d.GetCorrelation())),
-			}
-		}),
-	}
+	slices.SortStableFunc(drivers, func(x, y *pb.Driver) int { return cmp.Compare(size(y), size(x)) })
+	sizes := &axis{high: size(drivers[0])}
+	titles := []string{"Cause", "", withUnit(title, a.Unit()), withUnit("If better", a.Unit()), withUnit("If worse", a.Unit())}
+	s.show(tabulate(titles, drivers, func(_ int, d *pb.Driver) []cell {
+		name := text(a.Driver(d), "")
+		if d.GetKind() == pb.Driver_ACTIVITY {
+			name = activity(a, d.GetId(), true)
+		}
+		if d.GetOrderOfWork() {
+			name.Note = joined(name.Note, "worse ends sooner: "+orderOfWork)
+		}
+		return []cell{
+			name, track(sizes.mark("exposure", 0, size(d))), figure(a.Span(size(d))),
+			figure(phrase.Signed(d.GetLowShift(), a.Span)), figure(phrase.Signed(d.GetHighShift(), a.Span)),
+		}
+	}))
+	return s
 }

@@ -19,12 +19,12 @@ func usageSection(a *phrase.Answer) *section {
 	slices.SortStableFunc(uses, func(x, y *pb.ResourceUse) int { return cmp.Compare(y.GetWaiting(), x.GetWaiting()) })
 	s := &section{ID: "use", Link: "Resource use", Title: "Resource use",
 		Lead:   "The units at work over time, against the level. The resource that causes most waiting comes first.",
-		Legend: []key{{"curve", "Median"}, {"band", "10% to 90% of replications"}},
-		Note: "Used is the utilisation: mean work, as a share of the level over the whole job. Waiting is the mean time, in " + a.Unit() + " summed over activities, spent ready but short of the resource. " +
-			"One less and one more give the probability of the tightest deadline, or with none the mean finish, if that level changes by a step and the plan is not searched again.",
+		Legend: []key{{"curve", "Plan, median"}, bandKey},
+		Note: "Used is the utilisation: mean work, as a share of the level over the whole job. Waiting is the mean time, summed over activities, spent ready but short of the resource. " +
+			"One less and one more give the probability of the tightest deadline, or with none the mean time to the finish, if that level changes by a step and the plan is not searched again.",
 	}
 	if !a.Unlimited() {
-		s.Legend = append(s.Legend, key{"level", "Level"})
+		s.Legend = append(s.Legend, key{"limit across", "Level"})
 	}
 	var edges []phrase.Instant
 	for i, t := range explanation.GetPeriods() {
@@ -40,29 +40,34 @@ func usageSection(a *phrase.Answer) *section {
 			s.Panels = append(s.Panels, usageChart(a, use, edges))
 		}
 	}
-	s.Table = tabulate([]string{"Resource", "Level", "Used", "Waiting", "One less", "One more"}, uses, func(_ int, use *pb.ResourceUse) []cell {
-		return []cell{
-			text(a.Resource(use.GetId()), ""), figure(phrase.Exact(levels[use.GetId()])), figure(phrase.Percent(use.GetUtilisation())),
-			figure(a.Span(use.GetWaiting())), whatIf(use.GetOneLess()), whatIf(use.GetOneMore()),
+	titles := []string{"Resource", "Level (units)", "Used", withUnit("Waiting", a.Unit()), "One less", "One more"}
+	s.show(tabulate(titles, uses, func(_ int, use *pb.ResourceUse) []cell {
+		name := text(a.Resource(use.GetId()), "")
+		if use.GetOneLess().GetOrderOfWork() {
+			name.Note = "one less ends sooner: " + orderOfWork
 		}
-	})
+		return []cell{
+			name, figure(phrase.Exact(levels[use.GetId()])), figure(phrase.Percent(use.GetUtilisation())),
+			figure(a.Span(use.GetWaiting())), whatIf(a, use.GetOneLess()), whatIf(a, use.GetOneMore()),
+		}
+	}))
 	return s
 }
 
-func whatIf(w *pb.WhatIf) cell {
+func whatIf(a *phrase.Answer, w *pb.WhatIf) cell {
 	if w == nil {
 		return cell{}
 	}
-	return cell{Text: cmp.Or(phrase.Chance(w.GetProbability()), phrase.Number(w.GetMeanMakespan())), Note: "with " + phrase.Exact(w.GetLevel())}
+	return cell{Text: cmp.Or(phrase.Chance(w.GetProbability()), a.Length(w.GetMeanMakespan())), Note: "with " + phrase.Exact(w.GetLevel())}
 }
 
 func usageChart(a *phrase.Answer, use *pb.ResourceUse, edges []phrase.Instant) *chart {
 	bands := use.GetUsage()
 	var level, peak float64
-	c := &chart{Title: a.Resource(use.GetId()), X: timeAxis(edges, 0)}
+	c := &chart{Title: a.Resource(use.GetId()), X: timeAxis(edges, 0), XUnit: timeUnit(a)}
 	if !a.Unlimited() {
 		level = a.Result.GetPlan().GetLevels()[use.GetId()]
-		c.Note = "level " + phrase.Exact(level) + ", " + phrase.Percent(use.GetUtilisation()) + " used"
+		c.Note = "level " + phrase.Exact(level) + " units, " + phrase.Percent(use.GetUtilisation()) + " used"
 	}
 	for _, b := range bands {
 		peak = max(peak, b.GetP90())
@@ -86,7 +91,7 @@ func usageChart(a *phrase.Answer, use *pb.ResourceUse, edges []phrase.Instant) *
 		}
 	})
 	if level > 0 {
-		p.rule("level", c.X, level)
+		p.rule("limit", c.X, level)
 	}
 	c.Plots = []*plot{p}
 	return c

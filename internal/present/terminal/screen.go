@@ -101,7 +101,7 @@ func (s *screen) table(t table, most int) {
 	for c, title := range t.header {
 		for _, row := range shown {
 			if row[c] = Printable(row[c]); row[c] != "" {
-				widths[c] = max(widths[c], uniseg.StringWidth(row[c]), len(title))
+				widths[c] = max(widths[c], uniseg.StringWidth(row[c]), uniseg.StringWidth(title))
 			}
 		}
 		if c > 0 && widths[c] > 0 {

@@ -5,9 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"slices"
-	"strings"
 
 	"github.com/tstar/tstar/internal/present/phrase"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -21,6 +19,8 @@ const (
 	mostEntries    = 8
 	mostPoints     = 20
 	mostDrivers    = 3
+	mostMilestones = 4
+	mostMeasures   = 2
 	mostWarnings   = 3
 	longestWarning = 4 * (screenWidth - 16)
 	longestName    = 40
@@ -49,6 +49,7 @@ func Write(w io.Writer, p *pb.Portfolio, r *pb.Result) error {
 		if len(goals) > 1 {
 			s.table(deadlines(goals), mostGoals)
 		}
+		s.table(milestones(a), mostMilestones)
 		s.table(deliveries(a), mostDeliveries)
 		if a.Task() == pb.Question_SCHEDULE || a.Task() == pb.Question_CALENDAR {
 			s.table(calendar(a), mostEntries)
@@ -66,22 +67,43 @@ func levels(a *phrase.Answer) table {
 	changed := slices.ContainsFunc(all, func(l phrase.Level) bool { return l.Change() != 0 })
 	if len(all) > mostLevels {
 		slices.SortStableFunc(all, func(x, y phrase.Level) int {
-			return cmp.Or(cmp.Compare(math.Abs(y.Change()*y.Price), math.Abs(x.Change()*x.Price)), cmp.Compare(y.Plan*y.Price, x.Plan*x.Price))
+			return cmp.Or(cmp.Compare(y.Weight(), x.Weight()), cmp.Compare(y.Cost, x.Cost))
 		})
 	}
-	t := table{header: []string{"Resource", "Level", "Today", "Change", "Cost"}}
+	t := table{header: []string{"Resource", "Level", "Today", "Change", inCurrency("Cost", a), "Of it idle"}}
 	for _, l := range all {
-		var today, change, cost string
+		var today, change, cost, idle string
 		if changed && l.Today != nil {
 			today = phrase.Exact(*l.Today)
 		}
 		if l.Change() != 0 {
 			change = phrase.Signed(l.Change(), phrase.Exact)
 		}
-		if l.Price > 0 {
-			cost = phrase.Exact(l.Price * l.Plan)
+		if l.Cost > 0 {
+			cost = a.Amount(l.Cost)
 		}
-		t.add(l.Name, phrase.Exact(l.Plan), today, change, cost)
+		if l.Idle > 0 {
+			idle = a.Amount(l.Idle)
+		}
+		t.add(l.Name, phrase.Exact(l.Plan), today, change, cost, idle)
+	}
+	return t
+}
+
+func inCurrency(title string, a *phrase.Answer) string {
+	if a.Currency() == "" {
+		return title
+	}
+	return title + " (" + Clip(Printable(a.Currency()), narrowestName) + ")"
+}
+
+// milestones lists the dates that are only reported on, the least likely first.
+func milestones(a *phrase.Answer) table {
+	dated := slices.DeleteFunc(a.Milestones(), func(g phrase.Goal) bool { return !g.HasDeadline || g.Promised() })
+	slices.SortStableFunc(dated, func(x, y phrase.Goal) int { return cmp.Compare(x.Chance.GetEstimate(), y.Chance.GetEstimate()) })
+	t := table{header: []string{"Milestone (not promised)", "Due", "Probability", "80% by"}}
+	for _, g := range dated {
+		t.add(g.Name, g.Deadline.String(), phrase.Chance(g.Chance), phrase.Finish(g.Finish.GetP80(), g.Finish.GetP80Date()).String())
 	}
 	return t
 }
@@ -89,6 +111,9 @@ func levels(a *phrase.Answer) table {
 func deadlines(goals []phrase.Goal) table {
 	t := table{header: []string{"Project", "Deadline", "Probability", "Asked", "Hindsight", "Today", "Can promise"}}
 	for _, g := range goals {
+		if g.Milestone != "" {
+			t.header[0] = "Project or milestone"
+		}
 		var promisable string
 		if s := g.Shortfall; s != nil {
 			promisable = phrase.Finish(s.GetPromisable(), s.GetPromisableDate()).String()
@@ -107,8 +132,8 @@ func deliveries(a *phrase.Answer) table {
 		if a.Dated() {
 			reserve += " d"
 		}
-		t.add(a.Activity(w.GetId()), phrase.Start(w.GetEarliest(), w.GetEarliestDate()).String(),
-			phrase.Start(w.GetLatest(), w.GetLatestDate()).String(), reserve)
+		t.add(a.Activity(w.GetId()), phrase.By(w.GetEarliest(), w.GetEarliestDate()).String(),
+			phrase.By(w.GetLatest(), w.GetLatestDate()).String(), reserve)
 	}
 	return t
 }
@@ -124,74 +149,20 @@ func calendar(a *phrase.Answer) table {
 }
 
 func frontier(a *phrase.Answer) table {
-	t := table{header: []string{"Point", "Deadline", "Cost", "Saves", "Probability", "Status"}}
+	t := table{header: []string{"Point", "Deadline", inCurrency("Cost", a), "Saves", "Probability", "Status", ""}}
 	points := a.Result.GetFrontier()
 	for i, p := range points {
-		var saves string
-		if i > 0 && points[i-1].GetCost() > p.GetCost() {
-			saves = phrase.Exact(points[i-1].GetCost() - p.GetCost())
+		var saves, mark string
+		if i > 0 && points[i-1].GetCost() != p.GetCost() {
+			saves = a.Amount(points[i-1].GetCost() - p.GetCost())
 		}
-		t.add(fmt.Sprint(i), phrase.Finish(p.GetDeadline(), p.GetDeadlineDate()).String(), phrase.Exact(p.GetCost()),
-			saves, phrase.Chance(p.GetProbability()), phrase.Status(p.GetStatus()))
+		if p.GetLeastCost() {
+			mark = "least cost"
+		}
+		t.add(fmt.Sprint(i), phrase.Finish(p.GetDeadline(), p.GetDeadlineDate()).String(), a.Amount(p.GetCost()),
+			saves, phrase.Chance(p.GetProbability()), phrase.Status(p.GetStatus()), mark)
 	}
 	return t
-}
-
-// figures gives the evidence for the decision, one subject to a line.
-func figures(s *screen, a *phrase.Answer, goals []phrase.Goal) {
-	r := a.Result
-	if finish := r.GetMakespan(); finish.GetMin() < finish.GetMax() {
-		leftOut := 0.8 // of four quantiles, three fit on the line
-		if r.GetQuestion().GetConfidence() < 0.85 {
-			leftOut = 0.9
-		}
-		var parts []string
-		for _, q := range phrase.Quantiles(finish) {
-			if q.Share != leftOut {
-				parts = append(parts, phrase.Confidence(q.Share)+" by "+q.String())
-			}
-		}
-		if !a.Dated() {
-			parts = append(parts, "mean "+phrase.Finish(finish.GetMean(), "").String())
-		}
-		s.fact("Finish", strings.Join(parts, ", "))
-	}
-	if len(goals) > 0 && goals[0].Chance.GetLow() < goals[0].Chance.GetHigh() {
-		g := goals[0]
-		s.fact("Chance", phrase.Interval(g.Chance)+" (95% interval, "+phrase.Count(g.Chance.GetReplications(), "replication", "replications")+")")
-		if g.AtLatest != nil {
-			s.fact("", phrase.Chance(g.AtLatest)+" with every delivery at its t**")
-		}
-		if g.Hindsight != nil {
-			s.fact("", phrase.Chance(g.Hindsight)+" with hindsight")
-		}
-	}
-	s.fact("Cost", costs(a))
-	if c := r.GetCalendar(); c != nil && a.Task() != pb.Question_SCHEDULE {
-		s.fact("Calendar", "finishes by "+phrase.Finish(c.GetMakespan(), c.GetMakespanDate()).Prose()+" on mean durations")
-	}
-	var drivers []string
-	for _, d := range r.GetExplanation().GetDrivers() {
-		if len(drivers) < mostDrivers {
-			drivers = append(drivers, Clip(a.Driver(d), longestName))
-		}
-	}
-	s.fact("Drivers", strings.Join(drivers, "; "))
-}
-
-func costs(a *phrase.Answer) string {
-	r := a.Result
-	if r.GetCost() == 0 || a.Unlimited() {
-		return ""
-	}
-	text := phrase.Exact(r.GetCost())
-	if today := r.GetExplanation().GetToday(); today != nil {
-		text += "; today " + phrase.Exact(today.GetCost())
-	}
-	if r.GetCostBound() > 0 {
-		text += "; lower bound " + phrase.Exact(r.GetCostBound()) + a.BoundCaveat()
-	}
-	return text
 }
 
 // warnings shows those about this run before the importer's notes, which check lists in full. The
@@ -206,8 +177,8 @@ func warnings(s *screen, all, notes []string) {
 		}
 	}
 	s.gap()
-	first := min(1, len(imported))
-	for i, w := range append(slices.Insert(own, min(len(own), mostWarnings-1), imported[:first]...), imported[first:]...) {
+	gravest := min(1, len(imported))
+	for i, w := range append(slices.Insert(own, min(len(own), mostWarnings-1), imported[:gravest]...), imported[gravest:]...) {
 		if i == mostWarnings {
 			s.fact("", andMore(len(all)-i)+": --json and -o report.html list every warning.")
 			break
