@@ -80,7 +80,7 @@ It reads JSON, YAML, CSV, xlsx, Primavera XER and XML, MS Project XML and PSPLIB
 	)
 	root.AddCommand(openCommand())
 	root.AddCommand(solveCommands()...)
-	root.AddCommand(initCommand(), checkCommand(), convertCommand(), reportCommand())
+	root.AddCommand(initCommand(), checkCommand(), convertCommand(), reportCommand(), compareCommand(), calibrateCommand())
 	for _, cmd := range clusterCommands() {
 		cmd.GroupID = "cluster"
 		root.AddCommand(cmd)

@@ -174,10 +174,10 @@ func TestPageTakesASpreadsheetToAComparison(t *testing.T) {
 	page.press("#tab-runs", "\r")
 	page.press(".again", "\r")
 	page.see("#files", "earlier run")
-	page.press("[name=deadline]", "500")
+	page.press("[name=deadline_date]", "07302027")
 	page.look("again")
 	page.press("#run", "\r")
-	d.expect(page.framed("#job"), "500", "85%")
+	d.expect(page.framed("#job"), "30 Jul 2027", "85%")
 
 	page.press("#tab-runs", "\r")
 	page.see("tbody tr:nth-child(2) .badge", "Met")
@@ -185,7 +185,7 @@ func TestPageTakesASpreadsheetToAComparison(t *testing.T) {
 	page.press(".runs tr:nth-child(2) input", " ")
 	page.look("runs")
 	page.press("#compare-two", "\r")
-	d.expect(page.framed("#compare"), "500")
+	d.expect(page.framed("#compare"), "30 Jul 2027")
 	page.look("comparison")
 	page.expectQuiet(address)
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/tstar/tstar/internal/cluster/upload"
 	"github.com/tstar/tstar/internal/format"
 	"github.com/tstar/tstar/internal/portfolio/adjust"
+	"github.com/tstar/tstar/internal/present/compare"
 	"github.com/tstar/tstar/internal/present/report"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -84,6 +85,31 @@ func (s *service) ExportResult(ctx context.Context, request *pb.ExportResultRequ
 	return &pb.ExportResultResponse{File: file}, err
 }
 
+func (s *service) CompareJobs(ctx context.Context, request *pb.CompareJobsRequest) (*pb.CompareJobsResponse, error) {
+	if request.Name != "comparison.html" && request.Name != "comparison.json" {
+		return nil, status.Errorf(codes.NotFound, "there is no %.80q; ask for comparison.html or comparison.json", request.Name)
+	}
+	file, err := s.write(ctx, request.Name, func(w io.Writer) error {
+		older, err := s.result(ctx, request.OldId)
+		if err != nil {
+			return err
+		}
+		newer, err := s.result(ctx, request.Id)
+		if err != nil {
+			return err
+		}
+		comparison, err := compare.Results(older, newer)
+		switch {
+		case err != nil:
+			return err
+		case path.Ext(request.Name) == ".html":
+			return report.WriteComparison(w, comparison)
+		}
+		return format.WriteJSON(w, comparison)
+	})
+	return &pb.CompareJobsResponse{File: file}, err
+}
+
 func (s *service) write(ctx context.Context, name string, write func(io.Writer) error) (*pb.File, error) {
 	if err := s.loading.Acquire(ctx, 1); err != nil {
 		return nil, err
@@ -97,16 +123,9 @@ func (s *service) write(ctx context.Context, name string, write func(io.Writer) 
 // load returns a job's whole result, and its portfolio as the options changed it. The portfolio is
 // nil for a job that the first release finished, since that release dropped it.
 func (s *service) load(ctx context.Context, id string) (*pb.Portfolio, *pb.Result, error) {
-	result := &pb.Result{}
-	for next := (&pb.GetResultRequest{Id: id}); ; {
-		page, err := s.Planner.GetResult(ctx, next)
-		if err != nil {
-			return nil, nil, err
-		}
-		pages.Join(result, page)
-		if next.PageToken = page.NextPageToken; next.PageToken == "" {
-			break
-		}
+	result, err := s.result(ctx, id)
+	if err != nil {
+		return nil, nil, err
 	}
 	request, err := s.Request(ctx, id)
 	if request == nil || err != nil {
@@ -114,4 +133,19 @@ func (s *service) load(ctx context.Context, id string) (*pb.Portfolio, *pb.Resul
 	}
 	portfolio, err := adjust.Apply(request.Portfolio, request.Options)
 	return portfolio, result, err
+}
+
+// result joins the pages of a job's result.
+func (s *service) result(ctx context.Context, id string) (*pb.Result, error) {
+	result := &pb.Result{}
+	for next := (&pb.GetResultRequest{Id: id}); ; {
+		page, err := s.Planner.GetResult(ctx, next)
+		if err != nil {
+			return nil, err
+		}
+		pages.Join(result, page)
+		if next.PageToken = page.NextPageToken; next.PageToken == "" {
+			return result, nil
+		}
+	}
 }

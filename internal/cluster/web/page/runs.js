@@ -88,7 +88,14 @@ function drawTicks() {
 async function showComparison(signal, older, newer) {
   fill($('compare-actions'));
   fill($('comparison'));
-  const page = await (await send(`${jobPath(newer)}/since/${encodeURIComponent(older)}/comparison.html`, {signal})).blob();
+  let page;
+  try {
+    page = await (await send(`${jobPath(newer)}/since/${encodeURIComponent(older)}/comparison.html`, {signal})).blob();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    return fill($('comparison'), element('section.card.narrow', {role: 'alert'},
+      faultList('These two cannot be compared', faultsOf(error)), element('p', {}, element('a', {href: '#runs'}, 'Choose two others'))));
+  }
   fill($('compare-actions'),
     button('button', 'Swap old and new', () => { location.hash = `compare/${newer}/${older}`; }),
     button('button.primary', '↓ Comparison', () => save(page, 'comparison.html'), {'aria-label': 'Download the comparison'}));
