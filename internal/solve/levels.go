@@ -7,25 +7,52 @@ import (
 	"github.com/tstar/tstar/internal/optimize/stochastic"
 )
 
-// levels is problem A: the cheapest levels, with a plan, that keep the promise.
+// levels is problem A: the levels, with a plan, that keep the promise at the least mean total cost.
 func (s *solver) levels() (*verdict, error) {
 	s.runner.Phase("choosing levels")
-	if !s.model.Random {
+	switch {
+	case s.isSchedulingProblem():
 		plan, err := deterministic.Cheapest(s.runner, s.budget(s.mainShare()))
 		if err != nil {
 			return nil, err
 		}
 		return s.assess(plan)
-	}
-	if s.options.GetHindsight() {
+	case s.options.GetHindsight() && !stochastic.CostDependsOnSchedule(s.model):
 		return s.levelsWithHindsight()
 	}
-	found, err := s.searchLevels([]stochastic.Aim{s.aim(s.model.Goals, wantedMargin)}, nil, 1, s.mainShare())
+	known, timeShare := []*model.Plan(nil), s.mainShare()
+	if !s.model.Random {
+		// The scheduler knows nothing of day rates, but is the better at meeting a tight deadline.
+		const schedulerShare = 0.25
+		budget := s.budget(timeShare * schedulerShare)
+		budget.Effort *= schedulerShare
+		plan, err := deterministic.Cheapest(s.runner, budget)
+		if err != nil {
+			return nil, err
+		}
+		known, timeShare = append(known, plan), timeShare*(1-schedulerShare)
+	}
+	found, err := s.searchLevels([]stochastic.Aim{s.aim(s.model.Goals, wantedMargin)}, known, 1, timeShare)
 	if err != nil {
 		return nil, err
 	}
 	s.runner.Phase("validating")
-	return s.cheapestValid(found, 0, s.model.Goals, nil)
+	v, err := s.cheapestValid(found, 0, s.model.Goals, nil)
+	if err == nil && s.options.GetHindsight() {
+		err = s.addHindsight(v, allowanceByTry[v.try])
+	}
+	return v, err
+}
+
+// isSchedulingProblem reports whether nothing is random and cost is that of the levels, so that the
+// deterministic search can choose them.
+func (s *solver) isSchedulingProblem() bool {
+	return !s.model.Random && !stochastic.CostDependsOnSchedule(s.model)
+}
+
+// price orders validated plans by cost.
+func (s *solver) price(v *verdict) model.Price {
+	return stochastic.PriceOf(s.model, v.plan.Levels, v.forecast.MeanCost())
 }
 
 // searchLevels starts from the highest levels, which is the paper's condition (b), and from
@@ -63,13 +90,15 @@ func (s *solver) allowedLevels(levels []model.Units) []model.Units {
 }
 
 // cheapestValid validates an aim's shortlist, cheapest first, until a plan passes. It stops short
-// of the price of toBeat, if that is given, and then returns nil. Otherwise, where none passes, it
+// of the price toBeat, if that is given, and then returns nil. Otherwise, where none passes, it
 // returns the likeliest plan that the search found.
-func (s *solver) cheapestValid(found *stochastic.Findings, aimIndex int, goals []model.Goal, toBeat *model.Plan) (*verdict, error) {
+func (s *solver) cheapestValid(found *stochastic.Findings, aimIndex int, goals []model.Goal, toBeat *model.Price) (*verdict, error) {
 	aim, try, last := s.aim(goals, wantedMargin), 0, len(allowanceByTry)-1
-	rehearsals := max(2, min(6, 12_000/len(s.model.Activities)))
+	// A rehearsal of a doubtful plan costs as much as a validation, so a large portfolio gets fewer.
+	const activitiesRehearsed, leastRehearsals, mostRehearsals = 3000, 1, 6
+	rehearsals := max(leastRehearsals, min(mostRehearsals, activitiesRehearsed/len(s.model.Activities)))
 	for _, c := range found.Shortlist(aim) {
-		if try == last || toBeat != nil && !s.model.Cheaper(c.Plan.Levels, toBeat.Levels) {
+		if try == last || toBeat != nil && !c.Price.Below(*toBeat) {
 			break
 		}
 		if !c.Keeps(aim) {

@@ -12,7 +12,8 @@ import (
 // rates is problem AIII: at given levels, the plan most likely to meet the deadlines.
 func (s *solver) rates() (*verdict, error) {
 	s.runner.Phase("choosing crews and priorities")
-	plan, err := s.likeliestPlan(s.start, s.model.Goals, 0.6, s.mainShare())
+	const work = 0.6 // of that of a search for levels, which has more to find
+	plan, err := s.likeliestPlan(s.start, s.model.Goals, work, s.mainShare())
 	if err != nil {
 		return nil, err
 	}
@@ -22,8 +23,7 @@ func (s *solver) rates() (*verdict, error) {
 // likeliestPlan searches at the levels of the start.
 func (s *solver) likeliestPlan(start *model.Plan, goals []model.Goal, multiple, timeShare float64) (*model.Plan, error) {
 	if !s.model.Random {
-		defer s.withGoals(goals)()
-		plan, _, err := deterministic.Shortest(s.runner, start, s.budget(timeShare))
+		plan, _, err := deterministic.Shortest(s.forGoals(goals).runner, start, s.budget(timeShare))
 		return plan, err
 	}
 	aim := s.aim(goals, wantedMargin)
@@ -37,18 +37,13 @@ func (s *solver) likeliestPlan(start *model.Plan, goals []model.Goal, multiple, 
 	return s.likeliestOf(found.Likeliest[0], aim)
 }
 
-// withGoals makes other deadlines the runner's, until the returned function is called.
-func (s *solver) withGoals(goals []model.Goal) (restore func()) {
-	s.runner.Model = s.model.WithGoals(goals)
-	return func() { s.runner.Model = s.model }
-}
-
 // likeliestOf settles between close rivals on one larger, common sample.
 func (s *solver) likeliestOf(rivals []*stochastic.Candidate, aim stochastic.Aim) (*model.Plan, error) {
 	if len(rivals) == 1 {
 		return rivals[0].Plan, nil
 	}
-	n := max(256, min(20_000, 2_000_000/len(s.model.Activities)))
+	const work, least, most = 2_000_000, 256, 20_000
+	n := max(least, min(most, work/len(s.model.Activities)))
 	var judged []*stochastic.Candidate
 	for _, rival := range rivals {
 		f, err := forecast.Run(s.runner, forecast.Request{Plan: rival.Plan, Goals: aim, Stream: s.stream(forRehearsal, 2), Replications: n})

@@ -22,7 +22,8 @@ func (s *solver) diagnose(v *verdict) error {
 	if surely := s.missed(m.Goals, met, v.forecast.Replications, wholeAllowance); slices.Contains(surely, true) {
 		missed = surely
 	}
-	suspects := s.scarceResources(v.plan, max(2, min(16, 100_000/len(m.Activities))))
+	const activitiesMeasured, leastSuspects, mostSuspects = 100_000, 2, 16
+	suspects := s.scarceResources(v.plan, max(leastSuspects, min(mostSuspects, activitiesMeasured/len(m.Activities))))
 	var relaxed []*stochastic.Candidate
 	if len(suspects) > 0 {
 		plans := []*model.Plan{stochastic.Relax(m, v.plan, func(int32) bool { return true })}
@@ -39,7 +40,7 @@ func (s *solver) diagnose(v *verdict) error {
 			continue
 		}
 		time := v.forecast.Finish(goal.Project).Quantile(goal.Confidence)
-		shortfall := &pb.Shortfall{Project: s.projectID(goal), Promisable: m.Axis.Time(time), PromisableDate: m.Axis.FinishDate(model.Tick(math.Ceil(time)))}
+		shortfall := &pb.Shortfall{Project: s.projectID(goal), Milestone: s.milestoneID(goal), Promisable: m.Axis.Time(time), PromisableDate: m.Axis.FinishDate(model.Tick(math.Ceil(time)))}
 		if len(suspects) > 0 && relaxed[0].Likely[g] <= goal.Deadline {
 			best := slices.MinFunc(relaxed[1:], func(a, b *stochastic.Candidate) int { return cmp.Compare(a.Likely[g], b.Likely[g]) })
 			shortfall.BindingResource = m.Resources[suspects[slices.Index(relaxed[1:], best)]].ID

@@ -11,8 +11,8 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// addToday measures the levels that the portfolio gives as today's. A resource with none keeps the
-// plan's.
+// addToday measures the levels that the portfolio gives as today's, twice: as `simulate` dispatches
+// them, and with crews and order searched again. A resource with no level keeps the plan's.
 func (s *solver) addToday(v *verdict) error {
 	m, levels := s.model, slices.Clone(v.plan.Levels)
 	for k, r := range s.indexed.Source.GetResources() {
@@ -24,34 +24,39 @@ func (s *solver) addToday(v *verdict) error {
 	if refitted == nil || slices.Equal(levels, v.plan.Levels) {
 		return nil
 	}
-	byDefault, err := m.DefaultPlan(levels)
-	if err != nil {
-		return err
+	dispatched := s.start
+	var err error
+	if !s.hasPlan || !slices.Equal(s.start.Levels, levels) {
+		if dispatched, err = m.DefaultPlan(levels); err != nil {
+			return err
+		}
 	}
-	plan, err := s.likeliestOf([]*stochastic.Candidate{{Plan: refitted}, {Plan: stochastic.Rescale(m, v.plan, levels)}, {Plan: byDefault}}, m.Goals)
+	rivals := []*stochastic.Candidate{{Plan: refitted}, {Plan: dispatched}}
+	if rescaled := stochastic.Rescale(m, v.plan, levels); !slices.Equal(rescaled.Modes, refitted.Modes) {
+		rivals = append(rivals, &stochastic.Candidate{Plan: rescaled})
+	}
+	searched, err := s.likeliestOf(rivals, m.Goals)
 	if err == nil && s.choosesLevels() {
-		plan, err = s.improveToday(plan)
+		searched, err = s.improveToday(searched)
 	}
 	if err != nil {
 		return err
 	}
-	n := min(s.replications(), max(1000, 20_000_000/len(m.Activities)))
-	f, err := forecast.Run(s.runner, forecast.Request{Plan: plan, Stream: s.stream(forExplanation, 1), Replications: n})
-	if err != nil {
+	if s.result.Explanation.Today, err = s.measureToday(searched); err != nil {
 		return err
 	}
-	var figures pb.Result
-	describe.Forecast(s.indexed, f, &figures)
-	today := &pb.Today{Levels: s.indexed.LevelsProto(levels), Cost: m.Cost(levels), Makespan: figures.GetMakespan()}
-	today.Probability, today.Projects = s.probabilities(m.Goals, f)
-	s.result.Explanation.Today = today
-	return nil
+	s.result.Explanation.TodayAsDispatched, err = s.measureToday(dispatched)
+	return err
 }
 
 // improveToday searches briefly at today's levels. Crews that were chosen for other levels can do
 // far worse there than those levels allow, which would flatter the plan beside them.
 func (s *solver) improveToday(plan *model.Plan) (*model.Plan, error) {
-	const work, timeShare = 0.08, 0.03
+	const timeShare = 0.03
+	work := 0.08
+	if stochastic.IsLarge(s.model) {
+		work = 0.02 // its order is already that of the long search
+	}
 	if s.model.Random {
 		return s.likeliestPlan(plan, s.model.Goals, work, timeShare)
 	}
@@ -59,4 +64,21 @@ func (s *solver) improveToday(plan *model.Plan) (*model.Plan, error) {
 	budget.Effort *= work
 	plan, _, err := deterministic.Shortest(s.runner, plan, budget)
 	return plan, err
+}
+
+func (s *solver) measureToday(plan *model.Plan) (*pb.Today, error) {
+	const work, leastReplications = 6_000_000, 1000
+	n := min(s.replications(), max(leastReplications, work/len(s.model.Activities)))
+	f, err := forecast.Run(s.runner, forecast.Request{Plan: plan, Stream: s.stream(forExplanation, 1), Replications: n})
+	if err != nil {
+		return nil, err
+	}
+	var figures pb.Result
+	describe.Forecast(s.indexed, f, &figures)
+	today := &pb.Today{
+		Levels: s.indexed.LevelsProto(plan.Levels), Cost: f.MeanCost(), Parts: figures.GetCosts().GetParts(),
+		Makespan: figures.GetMakespan(), Milestones: s.milestoneProbabilities(s.model.Goals, f),
+	}
+	today.Probability, today.Projects = s.probabilities(s.model.Goals, f)
+	return today, nil
 }

@@ -1,39 +1,41 @@
 package stochastic
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/portable"
 )
 
-// A decoder builds plans from vectors, reusing one plan's memory.
+// A decoder builds plans from genomes, reusing one plan's memory.
 type decoder struct {
 	*encoding
 	plan      model.Plan
-	anchored  bool // some activity has an FF or SF link
+	releases  []model.Tick // memory for the plan's
 	logLevels []float64
 	sorting   []uint64
+	// anchors are those of anchoredModes. They cost a pass through the network, so they are kept.
+	anchors       model.Anchors
+	anchoredModes []int32
 }
 
 func newDecoder(m *model.Model) *decoder {
-	n := len(m.Activities)
+	n, e := len(m.Activities), encodingOf(m)
 	return &decoder{
-		encoding:  encodingOf(m),
-		plan:      model.Plan{Levels: make([]model.Units, len(m.Resources)), Modes: make([]int32, n), Order: make([]int32, n)},
-		anchored:  slices.ContainsFunc(m.Activities, func(a model.Activity) bool { return a.HasFinishLink() }),
-		logLevels: make([]float64, len(m.Resources)),
-		sorting:   make([]uint64, n),
+		encoding: e,
+		plan:     model.Plan{Levels: make([]model.Units, len(m.Resources)), Modes: make([]int32, n), Order: make([]int32, n)},
+		releases: make([]model.Tick, n), logLevels: make([]float64, len(m.Resources)), sorting: make([]uint64, n),
+		anchors: e.middleAnchors, anchoredModes: e.middleModes,
 	}
 }
 
-// decode returns the plan of a vector, valid until the next call. Given levels replace the
-// vector's; with nil they are the vector's own.
-func (d *decoder) decode(x []float64, levels []model.Units, holds []model.Hold) *model.Plan {
-	p := &d.plan
+// decode returns the plan of a genome, valid until the next call.
+func (d *decoder) decode(g *genome) *model.Plan {
+	p, x := &d.plan, g.Genes
 	for s := range p.Levels {
-		if levels != nil {
-			p.Levels[s] = levels[s]
+		if g.Levels != nil {
+			p.Levels[s] = g.Levels[s]
 		} else {
 			r := &d.model.Resources[s]
 			p.Levels[s] = r.AtMost(model.LevelUnits(portable.Exp(x[d.levelsAt+s])) + r.Step/2)
@@ -47,10 +49,13 @@ func (d *decoder) decode(x []float64, levels []model.Units, holds []model.Hold) 
 		p.Modes[c.activity] = d.chooseMode(c, x[d.speedsAt+k]+d.speedShift(x, c, d.logLevels))
 	}
 	d.order(x)
-	p.Holds = holds
-	if d.anchored {
-		clear(p.Releases)
-		d.model.Anchor(p)
+	p.Holds, p.Releases = append(p.Holds[:0], g.Holds...), nil
+	d.delayArrivals(g)
+	if d.hasFinishLinks {
+		if !slices.Equal(p.Modes, d.anchoredModes) {
+			d.anchors, d.anchoredModes = d.model.AnchorsOf(p.Modes), slices.Clone(p.Modes)
+		}
+		d.anchors.Apply(p)
 	}
 	return p
 }
@@ -81,13 +86,16 @@ func (d *decoder) chooseMode(c *choice, speed float64) int32 {
 	return mode
 }
 
-// order sorts words that hold the progress, the key and the activity, in falling significance.
+// order sorts the activities by class, then key, then index. One word holds all three, since sorting
+// plain words is several times quicker than sorting by a function.
 func (d *decoder) order(x []float64) {
-	const activityBits, keyBits, keyFraction = 18, 43, 1 << 12
+	const keySteps = 1 << 12 // in a typical duration
+	activityBits := bits.Len(uint(len(d.sorting)))
+	keyBits := min(43, 64-activityBits-d.classBits)
+	zero, highest := float64(uint64(1)<<(keyBits-1)), float64(uint64(1)<<keyBits-1)
 	for i := range d.sorting {
-		a, key := &d.model.Activities[i], d.key(x, i)
-		whole := uint64(max(0, min(1<<keyBits-1, float64(key*keyFraction)+1<<(keyBits-1))))
-		d.sorting[i] = uint64(model.Finished-a.Progress)<<(keyBits+activityBits) | whole<<activityBits | uint64(i)
+		key := uint64(max(0, min(highest, float64(d.key(x, i)*keySteps)+zero)))
+		d.sorting[i] = (uint64(d.classes[i])<<keyBits|key)<<activityBits | uint64(i)
 	}
 	slices.Sort(d.sorting)
 	for rank, word := range d.sorting {

@@ -3,6 +3,7 @@ package stochastic
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
@@ -19,19 +20,37 @@ const (
 	ruleGenes
 )
 
-// An encoding turns a vector of reals into a plan. The vector has, in this order: the rule genes;
-// for each resource the logarithm of its level, and a shift of the crews that it supplies; for each
-// project a shift of its keys; for each activity a priority key, in typical durations; and for each
-// activity with a choice its speed. The speed of a rate is log(crew / level), so crews follow their
-// resource's level.
+// An encoding says what each gene of a genome means. The genes are reals, in this order:
+//
+//   - the rule genes;
+//   - for each resource, the logarithm of its level;
+//   - for each resource, a shift of the speeds of the crews that it supplies;
+//   - for each project, a shift of its activities' keys;
+//   - for each arrival, its delay;
+//   - for each activity, a priority key in typical durations: the lower, the sooner;
+//   - for each activity with a choice, its speed. The speed of a rate is log(crew / level), so crews
+//     follow their resource's level.
 type encoding struct {
-	model   *model.Model
-	choices []choice
+	model    *model.Model
+	choices  []choice
+	arrivals []arrival
 	// What the rule genes weigh, by activity, each scaled to about 1.
 	length, weight, urgency []float64
-	unit                    float64 // the ticks of a typical duration
+	unit                    float64    // the ticks of work in a typical duration
+	axisUnit                float64    // the ticks of the axis that it lasts: under several calendars, with the breaks
+	origin                  model.Tick // when the open work can begin
+	slowestPath             model.Tick // the end of the critical path in the first modes
 
-	levelsAt, crewsAt, projectsAt, keysAt, speedsAt, genes int
+	// An activity of a lower class comes earlier in every order: see model.ComparePrecedence.
+	classes   []int32
+	classBits int
+
+	hasFinishLinks bool
+	middleModes    []int32 // halfway from slowest to quickest
+	middleAnchors  model.Anchors
+
+	// Where each kind of gene begins, and the number of genes.
+	levelsAt, crewsAt, projectsAt, arrivalsAt, keysAt, speedsAt, genes int
 }
 
 // A choice is an activity with several modes.
@@ -48,7 +67,7 @@ const tableGap = 0.5
 func encodingOf(m *model.Model) *encoding { return model.Derived(m, newEncoding) }
 
 func newEncoding(m *model.Model) *encoding {
-	e := &encoding{model: m, levelsAt: ruleGenes}
+	e := &encoding{model: m, arrivals: findArrivals(m), origin: m.Origin(), levelsAt: ruleGenes}
 	modes := make([]int32, len(m.Activities))
 	for i := range m.Activities {
 		if len(m.Activities[i].Modes) > 1 {
@@ -59,11 +78,34 @@ func newEncoding(m *model.Model) *encoding {
 	}
 	e.crewsAt = e.levelsAt + len(m.Resources)
 	e.projectsAt = e.crewsAt + len(m.Resources)
-	e.keysAt = e.projectsAt + len(m.Projects)
+	e.arrivalsAt = e.projectsAt + len(m.Projects)
+	e.keysAt = e.arrivalsAt + len(e.arrivals)
 	e.speedsAt = e.keysAt + len(m.Activities)
 	e.genes = e.speedsAt + len(e.choices)
 	e.describe(modes)
+	e.findClasses()
+	_, finishes := m.CriticalPath(m.MeanDurations(make([]int32, len(m.Activities))))
+	e.slowestPath = slices.Max(finishes)
+	e.hasFinishLinks = slices.ContainsFunc(m.Activities, func(a model.Activity) bool { return a.HasFinishLink() })
+	e.middleModes, e.middleAnchors = modes, m.AnchorsOf(modes)
 	return e
+}
+
+// openGenes counts the genes but for the keys of finished work.
+func (e *encoding) openGenes() int {
+	return e.genes - len(e.model.Activities) + openActivities(e.model)
+}
+
+func (e *encoding) findClasses() {
+	e.classes = make([]int32, len(e.model.Activities))
+	order, class := model.OrderBy(e.model, e.classes), int32(0)
+	for rank, i := range order {
+		if rank > 0 && e.model.ComparePrecedence(order[rank-1], i) != 0 {
+			class++
+		}
+		e.classes[i] = class
+	}
+	e.classBits = bits.Len(uint(class))
 }
 
 func newChoice(m *model.Model, i int32) choice {
@@ -113,6 +155,7 @@ func (e *encoding) describe(modes []int32) {
 		}
 	}
 	e.unit = max(1, e.unit/max(1, working))
+	e.axisUnit = e.unit * (m.Axis.Work(1) / m.Axis.Span(1))
 	for _, feature := range [][]float64{e.length, e.weight, e.urgency} {
 		standardise(feature)
 	}
@@ -130,6 +173,7 @@ func MeanWork(m *model.Model, modes []int32) []float64 {
 	return work
 }
 
+// standardise scales the values to a mean of 0 and a deviation of 1, and cuts off those beyond ±3.
 func standardise(values []float64) {
 	var mean, variance float64
 	n := float64(len(values))
@@ -148,15 +192,16 @@ func standardise(values []float64) {
 
 func logLevel(level model.Units) float64 { return portable.Log(model.Amount(max(level, 1))) }
 
-// encode returns a vector that decodes to the plan, but for its releases and holds. Its keys are
-// the latest finishes, dealt out in the plan's order.
-func (e *encoding) encode(plan *model.Plan) []float64 {
+// encode returns a genome that decodes to the plan, but for its releases. Its keys are the latest
+// finishes, dealt out in the plan's order within each class.
+func (e *encoding) encode(plan *model.Plan) genome {
+	const tieBreak = 1e-3 // keeps equal finishes in the plan's order
 	x := make([]float64, e.genes)
 	e.setLevels(x, plan.Levels)
 	finishes := e.model.LatestFinishes(plan.Modes)
-	slices.Sort(finishes)
+	byFinish := model.OrderBy(e.model, finishes)
 	for rank, i := range plan.Order {
-		x[e.keysAt+int(i)] = float64(finishes[rank])/e.unit + float64(float64(rank)*1e-3)
+		x[e.keysAt+int(i)] = float64(finishes[byFinish[rank]])/e.axisUnit + float64(float64(rank)*tieBreak)
 	}
 	for k, c := range e.choices {
 		x[e.speedsAt+k] = c.speeds[slices.Index(c.modes, plan.Modes[c.activity])]
@@ -164,7 +209,8 @@ func (e *encoding) encode(plan *model.Plan) []float64 {
 			x[e.speedsAt+k] -= logLevel(plan.Levels[c.resource])
 		}
 	}
-	return x
+	holds := slices.DeleteFunc(slices.Clone(plan.Holds), func(h model.Hold) bool { return h.Anchor })
+	return genome{Genes: x, Levels: slices.Clone(plan.Levels), Holds: holds}
 }
 
 func (e *encoding) setLevels(x []float64, levels []model.Units) {
@@ -202,30 +248,11 @@ func (e *encoding) confine(x []float64, chooseLevels bool) {
 	}
 }
 
-// key returns an activity's priority key: the lower, the sooner.
+// key returns an activity's priority key, with all that the other genes add to it.
 func (e *encoding) key(x []float64, i int) float64 {
 	key := x[e.keysAt+i] - float64(x[longFirst]*e.length[i]) - float64(x[heavyFirst]*e.weight[i]) - float64(x[urgentFirst]*e.urgency[i])
 	if project := e.model.Activities[i].Project; project != model.Everything {
 		key += x[e.projectsAt+int(project)]
 	}
 	return key
-}
-
-// shiftMode sets an activity's speed to that of the mode so many steps quicker than it has in the
-// plan, if there is one that fits.
-func (e *encoding) shiftMode(x []float64, plan *model.Plan, activity int32, steps int) {
-	k, found := slices.BinarySearchFunc(e.choices, activity, func(c choice, i int32) int { return cmp.Compare(c.activity, i) })
-	if !found || steps == 0 {
-		return
-	}
-	c := &e.choices[k]
-	at := slices.Index(c.modes, plan.Modes[activity]) + steps
-	if at < 0 || at >= len(c.modes) || !e.model.Activities[activity].Modes[c.modes[at]].Fits(plan.Levels) {
-		return
-	}
-	logLevels := make([]float64, len(plan.Levels))
-	if c.resource >= 0 {
-		logLevels[c.resource] = logLevel(plan.Levels[c.resource])
-	}
-	x[e.speedsAt+k] = c.speeds[at] - e.speedShift(x, c, logLevels)
 }

@@ -12,120 +12,166 @@ import (
 
 // An island is one line of search, as it stands between rounds.
 type island struct {
-	Aim   int
-	Mean  []float64
-	Holds []model.Hold
-	// Levels are the levels in use. While they are nil the strategy moves them with the other genes.
-	Levels []model.Units
-	// Penalty is the relative cost that is worth paying for a unit of lateness: a Lagrange
+	Aim int
+	// Mean is the centre of the strategy's trials. While its Levels are nil, the strategy moves them
+	// with the other genes.
+	Mean genome
+	// Multiplier is the share of the cost that is worth paying for a unit of lateness: a Lagrange
 	// multiplier, which rises while the mean is late and falls while it is early.
-	Penalty float64
-	Reach   []float64 // see judge
+	Multiplier float64
+	Targets    []target // nil before the first round
 	// Lateness and LogCost are running means over the plans measured; islands compete on them.
 	Lateness, LogCost float64
-	Stalled           int // rounds at the present Levels without keeping the promise
+	// Stalled counts the rounds at the present levels without keeping the promise; where cost depends
+	// on the schedule, without a record.
+	Stalled int
 }
 
 func (isl *island) clone() island {
 	c := *isl
-	c.Mean, c.Holds, c.Levels, c.Reach = slices.Clone(c.Mean), slices.Clone(c.Holds), slices.Clone(c.Levels), slices.Clone(c.Reach)
+	c.Mean, c.Targets = c.Mean.clone(), slices.Clone(c.Targets)
 	return c
 }
 
-// A leg is one round of one island.
-type leg struct {
+// An islandRound is the task of one island in one round.
+type islandRound struct {
 	Island       island
 	Aim          Aim
 	ChooseLevels bool
-	Detailed     bool         // whether each activity's own genes move, or only those that move many
 	Spent        float64      // the share of the search that is behind
-	Boldness     float64      // from 1 up: the more trials there will be, the further the first steps go
-	Haste        float64      // above 1 where blending will cancel noise: trials vary crews less, and are followed further
-	Settling     bool         // whether the endgame has begun
+	Endgame      bool         // whether levels are fixed by now
+	StepScale    float64      // of the first steps in speeds and levels
+	Blended      bool         // whether the island is blended with others after the round
 	Record       *model.Price // of the cheapest plan that keeps this aim's promise; nil before there is one
-	Stream       sample.Stream
-	Work         float64
+	// Stream is the round's own. CommonStream is the same for all, so that costs compare closely.
+	Stream, CommonStream sample.Stream
+	Work                 float64
 }
 
-type legResult struct {
+type islandResult struct {
 	Island island
 	Found  *Candidate
 	Work   float64
 }
 
-var legTask = task.Define("search leg", runLeg)
-
-// A walker carries an island through one leg.
-type walker struct {
-	leg
-	*judge
-	decoder *decoder
-	rng     *rand.Rand
-}
-
-func runLeg(ctx context.Context, m *model.Model, in leg) (legResult, error) {
-	w := &walker{leg: in, decoder: newDecoder(m), rng: sample.NewRand(in.Stream, 0)}
-	w.judge = newJudge(ctx, m, in.Aim, in.Stream, in.Island.Reach)
-	defer w.simulator.Release()
+var islandTask = task.Define("evolve an island", func(ctx context.Context, m *model.Model, in islandRound) (islandResult, error) {
+	w := newIslandWorker(ctx, m, in)
+	defer w.release()
 
 	if w.ChooseLevels && w.Spent == 0 {
 		w.scaleLevels()
 	}
-	if w.Settling {
-		w.settleLevels(w.Work / 4)
+	if w.Endgame {
+		w.fixLevels(w.Work / 4)
 	}
-	// Polishing pays more as the strategy settles, and from the start where only order and holds are open.
-	share := 0.0
-	if w.Detailed {
-		if share = 0.05; !w.ChooseLevels && len(w.decoder.choices) == 0 {
-			share = 0.45
-		}
-		share += float64((0.88 - share) * w.Spent)
-	}
-	w.evolve(w.Work * (0.9 - share))
-	if w.Detailed {
-		w.polish(w.work + float64(w.Work*share))
-	}
-	found := w.measure()
-	w.Island.Reach = w.reach
-	return legResult{w.Island, found, w.work}, ctx.Err()
+	const searchShare = 0.9 // the rest measures
+	localShare := w.localShare()
+	w.evolve(w.Work * (searchShare - localShare))
+	w.searchLocally(w.work + float64(w.Work*localShare))
+	found := w.measureMean()
+	w.Island.Targets = w.targets
+	return islandResult{w.Island, found, w.work}, ctx.Err()
+})
+
+// An islandWorker takes an island through one round.
+type islandWorker struct {
+	islandRound
+	*evaluator
+	decoder *decoder
+	rng     *rand.Rand
+	mean    *genome // the island's
+	// pricesSchedules says that cost depends on the schedule, and so counts in every score.
+	pricesSchedules bool
 }
 
-func (w *walker) within(work float64) bool { return w.work < work && w.ctx.Err() == nil }
+func newIslandWorker(ctx context.Context, m *model.Model, in islandRound) *islandWorker {
+	w := &islandWorker{
+		islandRound: in, evaluator: newEvaluator(ctx, m, in.Aim, in.Stream, in.ChooseLevels), decoder: newDecoder(m),
+		rng: sample.NewRand(in.Stream, 0), pricesSchedules: in.ChooseLevels && CostDependsOnSchedule(m),
+	}
+	if w.mean = &w.Island.Mean; in.Island.Targets != nil {
+		w.targets = in.Island.Targets
+	}
+	return w
+}
+
+// within reports whether the round has done less than the given work, and may go on.
+func (w *islandWorker) within(work float64) bool { return w.work < work && w.ctx.Err() == nil }
 
 // plan decodes the island's mean; the plan is valid until the next decoding.
-func (w *walker) plan() *model.Plan {
-	return w.decoder.decode(w.Island.Mean, w.Island.Levels, w.Island.Holds)
+func (w *islandWorker) plan() *model.Plan { return w.decoder.decode(w.mean) }
+
+// planAt is like plan, at other levels.
+func (w *islandWorker) planAt(levels []model.Units) *model.Plan {
+	g := *w.mean
+	g.Levels = levels
+	return w.decoder.decode(&g)
 }
 
-// measure samples the island's plan, and goes on while it may set a record but that is in doubt.
-func (w *walker) measure() *Candidate {
-	s := &measurement{plan: w.plan().Clone()}
-	blockWork := workOf(w.model, w.block)
-	blocks := max(2, min(64, int(w.Work/blockWork*0.04)))
+func (w *islandWorker) setLevels(levels []model.Units) {
+	w.mean.Levels = levels
+	w.decoder.setLevels(w.mean.Genes, levels)
+}
+
+func (w *islandWorker) beatsRecord(price model.Price) bool {
+	return w.ChooseLevels && (w.Record == nil || price.Below(*w.Record))
+}
+
+// measureMean samples the island's plan. While that may set a record but is in doubt, the sample is
+// trebled, up to twice the work of a round.
+func (w *islandWorker) measureMean() *Candidate {
+	const leastBlocks, mostBlocks = 2, 64
+	plan, blockWork := w.tidyPlan(), workOf(w.model, blockSize(w.model))
+	blocks := max(leastBlocks, min(mostBlocks, int(w.Work/blockWork*islandTuning.measuredShare)))
 	if !w.ChooseLevels && w.Spent > 0.9 {
-		blocks *= 4
+		blocks *= 4 // the last plans are the rivals for the answer
 	}
-	w.extend(s, blocks)
-	c := s.candidate(w.Aim)
-	record := w.ChooseLevels && (w.Record == nil || w.model.Price(s.plan.Levels).Below(*w.Record))
-	for most := 2 * w.Work / blockWork; record && c.SeemsToKeep(w.Aim) && !s.certainlyKeeps(w.Aim) && float64(3*blocks) < most && w.ctx.Err() == nil; blocks *= 3 {
-		w.extend(s, 2*blocks)
-		c = s.candidate(w.Aim)
+	s := w.measure(plan, w.fresh(blocks))
+	if w.pricesSchedules {
+		common := w.measure(plan, costDraw(w.model, w.CommonStream))
+		s.MeanCost, s.Price = common.MeanCost, common.Price
 	}
-	w.calibrate(s, w.Aim, !w.ChooseLevels)
-	for g, goal := range w.aim {
-		mean, deviation := moments(s.finishes[g])
-		w.lateness[g] = (mean + float64(w.reach[g]*deviation) - float64(goal.Deadline)) / w.spans[g]
+	c := s.candidate(w.model, plan, w.Aim)
+	inDoubt := func() bool { return w.model.Random && c.SeemsToKeep(w.Aim) && !s.keepsBy(w.Aim, certainErrors) }
+	for ; w.beatsRecord(s.Price) && inDoubt() && float64(3*blocks) < 2*w.Work/blockWork && w.ctx.Err() == nil; blocks *= 3 {
+		s.addFinishes(w.measure(plan, w.fresh(2*blocks)))
+		c = s.candidate(w.model, plan, w.Aim)
+	}
+	s.fitZ(w.model, w.targets, w.Aim, !w.ChooseLevels)
+	w.remember(s)
+	if w.Island.Stalled++; c.Keeps(w.Aim) && (!w.pricesSchedules || w.beatsRecord(c.Price)) {
+		w.Island.Stalled = 0
+	}
+	return c
+}
+
+// costDraw is the sample on which all the candidates of a search are priced.
+func costDraw(m *model.Model, stream sample.Stream) draw {
+	const work, leastBlocks, mostBlocks = 6e4, 4, 32
+	if !m.Random {
+		return draw{stream, 0, 1}
+	}
+	return draw{stream, 0, blockSize(m) * max(leastBlocks, min(mostBlocks, int(work/workOf(m, blockSize(m)))))}
+}
+
+// tidyPlan returns a copy of the island's plan, without the releases that delay nothing.
+func (w *islandWorker) tidyPlan() *model.Plan {
+	if !w.pricesSchedules || len(w.decoder.arrivals) == 0 {
+		return w.plan().Clone()
+	}
+	tidy := w.timetable(w.plan(), w.fresh(1)).withoutIdleDelays(w.decoder.encoding, *w.mean)
+	return w.decoder.decode(&tidy).Clone()
+}
+
+// remember takes a measurement into the island's running means, with half the weight.
+func (w *islandWorker) remember(s *measurement) {
+	for g := range w.targets {
+		w.lateness[g] = w.targets[g].lateness(s.Finishes[g])
 	}
 	memory := 0.5
 	if w.Spent == 0 {
 		memory = 0
 	}
-	w.Island.Lateness = float64(memory*w.Island.Lateness) + float64((1-memory)*slices.Max(w.lateness))
-	w.Island.LogCost = float64(memory*w.Island.LogCost) + float64((1-memory)*w.logCost(s.plan.Levels))
-	if w.Island.Stalled++; c.Keeps(w.Aim) {
-		w.Island.Stalled = 0
-	}
-	return c
+	w.Island.Lateness = float64(memory*w.Island.Lateness) + float64((1-memory)*w.worstLateness())
+	w.Island.LogCost = float64(memory*w.Island.LogCost) + float64((1-memory)*logCost(w.model, s.Price))
 }

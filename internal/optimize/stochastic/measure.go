@@ -1,70 +1,73 @@
 package stochastic
 
 import (
-	"context"
 	"math"
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
-	"github.com/tstar/tstar/internal/sim/forecast"
 	"github.com/tstar/tstar/internal/task"
 )
 
-type measureInput struct {
-	Plan   *model.Plan
-	Aim    Aim
-	Stream sample.Stream
-}
-
-var measureTask = task.Define("measure", func(ctx context.Context, m *model.Model, in measureInput) (*Candidate, error) {
-	j := newJudge(ctx, m, in.Aim, in.Stream, nil)
-	defer j.simulator.Release()
-	s := &measurement{plan: in.Plan}
-	j.extend(s, max(8, min(64, int(legWork/workOf(m, j.block)))))
-	return s.candidate(in.Aim), ctx.Err()
-})
-
 // Measure takes a quick look at each plan, on common replications.
 func Measure(r *task.Runner, plans []*model.Plan, aim Aim, stream sample.Stream) ([]*Candidate, error) {
-	inputs := make([]measureInput, len(plans))
-	for k, plan := range plans {
-		inputs[k] = measureInput{plan, aim, stream}
+	const work, leastBlocks, mostBlocks = 3e6, 4, 64
+	m := r.Model
+	blocks := max(leastBlocks, min(mostBlocks, int(work/workOf(m, blockSize(m)))))
+	var trials []trial
+	for _, plan := range plans {
+		trials = append(trials, trial{Subject: subject{Plan: plan, Aim: aim, Priced: true}.pack()})
 	}
-	return task.Map(r, measureTask, inputs)
+	measured, err := runTrials(r, trials, draw{stream, 0, blocks * blockSize(m)}, blockSize(m))
+	if err != nil {
+		return nil, err
+	}
+	candidates := make([]*Candidate, len(plans))
+	for k, s := range measured {
+		candidates[k] = s.candidate(m, plans[k], aim)
+	}
+	return candidates, nil
 }
 
 // A measurement holds every finish of a growing sample, so its quantiles are exact.
 type measurement struct {
-	plan     *model.Plan
-	finishes [][]model.Tick // by goal, sorted
+	Finishes [][]model.Tick // by target; nil if the plan's holds close a cycle
+	MeanCost float64
+	Price    model.Price
 }
 
-// extend runs more fresh replications.
-func (j *judge) extend(s *measurement, blocks int) {
-	if s.finishes == nil {
-		s.finishes = make([][]model.Tick, len(j.aim))
+func (s *measurement) size() int { return len(s.Finishes[0]) }
+
+// addFinishes takes in those of more replications, but not their cost: candidates' costs are compared
+// on common replications only.
+func (s *measurement) addFinishes(more *measurement) {
+	for g := range s.Finishes {
+		s.Finishes[g] = append(s.Finishes[g], more.Finishes[g]...)
 	}
-	j.run(s.plan, j.fresh(blocks), func(g int, finishes []model.Tick) { s.finishes[g] = append(s.finishes[g], finishes...) })
-	for _, finishes := range s.finishes {
+}
+
+func (e *evaluator) measure(plan *model.Plan, d draw) *measurement {
+	s := &measurement{Finishes: make([][]model.Tick, len(e.targets))}
+	e.run(plan, d, func(g int, finishes []model.Tick) { s.Finishes[g] = append(s.Finishes[g], finishes...) })
+	s.MeanCost, s.Price = e.meanCost, e.price(plan)
+	return s
+}
+
+// candidate sums up the measurement for the goals asked. It leaves the finishes sorted.
+func (s *measurement) candidate(m *model.Model, plan *model.Plan, aim Aim) *Candidate {
+	c := &Candidate{Plan: plan, Price: s.Price, MeanCost: s.MeanCost, Replications: s.size()}
+	for _, finishes := range s.Finishes {
 		slices.Sort(finishes)
 	}
-}
-
-// never is later than any deadline.
-const never model.Tick = 1 << 60
-
-// candidate sums up the measurement for the goals asked.
-func (s *measurement) candidate(aim Aim) *Candidate {
-	n := len(s.finishes[0])
-	c := &Candidate{Plan: s.plan, Replications: n}
-	c.MeanMakespan, _ = moments(s.finishes[0])
+	c.MeanMakespan, _ = moments(s.Finishes[0])
 	for g, goal := range aim {
-		finishes, p := s.finishes[g], goal.Confidence
-		c.Likely = append(c.Likely, quantile(finishes, p))
-		c.Safe = append(c.Safe, cautiousQuantile(finishes, p, safeErrors))
-		met, _ := slices.BinarySearch(finishes, goal.Deadline+1)
-		c.count(g, met, goal)
+		finishes := s.Finishes[g]
+		c.Likely = append(c.Likely, quantile(finishes, goal.Confidence))
+		c.Safe = append(c.Safe, cautiousQuantile(finishes, goal.Confidence, safeErrors))
+		c.lowerMargin(g, countMet(finishes, goal.Deadline), goal)
+	}
+	if !m.Random {
+		c.Safe = c.Likely
 	}
 	return c
 }
@@ -73,6 +76,9 @@ func (s *measurement) candidate(aim Aim) *Candidate {
 // sample to be needless. Of the hundreds of plans that an endgame measures at the edge of the
 // promise, some pass the first by luck, and a false record stops the search for a true one.
 const safeErrors, certainErrors = 2, 3.5
+
+// never is later than any deadline.
+const never model.Tick = 1 << 60
 
 // cautiousQuantile lies the given standard errors above the p-quantile. Where the sample is too
 // small to hold them, a run of 3/(1−p) successes is evidence enough.
@@ -84,13 +90,19 @@ func cautiousQuantile(sorted []model.Tick, p, errors float64) model.Tick {
 	return never
 }
 
-func (s *measurement) certainlyKeeps(aim Aim) bool {
+// keepsBy reports whether the sorted finishes meet every goal with the given standard errors in hand.
+func (s *measurement) keepsBy(aim Aim, errors float64) bool {
 	for g, goal := range aim {
-		if cautiousQuantile(s.finishes[g], goal.Confidence, certainErrors) > goal.Deadline {
+		if cautiousQuantile(s.Finishes[g], goal.Confidence, errors) > goal.Deadline {
 			return false
 		}
 	}
 	return true
+}
+
+func countMet(sorted []model.Tick, deadline model.Tick) int {
+	met, _ := slices.BinarySearch(sorted, deadline+1)
+	return met
 }
 
 func quantile(sorted []model.Tick, share float64) model.Tick {
@@ -109,40 +121,29 @@ func moments(values []model.Tick) (mean, deviation float64) {
 	return mean + float64(values[0]), math.Sqrt(max(0, squares/n-float64(mean*mean)))
 }
 
-// calibrate moves each goal's reach towards what the measurement shows, so that quick scores follow
-// the real shape of the finish: to the confidence's quantile, or, where the probability itself is
-// to be raised, to the deadline.
-func (j *judge) calibrate(s *measurement, aim Aim, toDeadline bool) {
+// fitZ moves each target's Z towards what the sorted finishes show, so that quick scores follow the
+// real shape of the finish: to the confidence's quantile, or, where the probability of one deadline
+// is to be raised, to that deadline.
+func (s *measurement) fitZ(m *model.Model, targets []target, aim Aim, raisesProbability bool) {
+	const (
+		halfwayAt         = 1000    // a sample of this size moves Z half of the way
+		lowestZ, highestZ = -2.5, 3 // beyond these the sample says nothing of the tail
+	)
 	for g, goal := range aim {
-		mean, deviation := moments(s.finishes[g])
+		finishes := s.Finishes[g]
+		mean, deviation := moments(finishes)
 		if deviation == 0 {
 			continue
 		}
-		reach := (float64(quantile(s.finishes[g], goal.Confidence)) - mean) / deviation
-		if own := (float64(goal.Deadline) - mean) / deviation; toDeadline && len(aim) == 1 && own > -2.5 {
-			reach = min(own, 3)
+		n, toDeadline := float64(len(finishes)), (float64(goal.Deadline)-mean)/deviation
+		z := (float64(quantile(finishes, goal.Confidence)) - mean) / deviation
+		switch met := float64(countMet(finishes, goal.Deadline)) / n; {
+		case raisesProbability && len(aim) == 1 && toDeadline > lowestZ:
+			z = min(toDeadline, highestZ)
+		case m.Clocked && met > goal.Confidence/2 && met < 1:
+			// A quantile jumps over nights and weekends, but the probability of the deadline does not.
+			z = toDeadline + normalQuantile(goal.Confidence) - normalQuantile(met)
 		}
-		n := float64(len(s.finishes[g]))
-		j.reach[g] += float64((reach - j.reach[g]) * (n / (n + 1000)))
-	}
-}
-
-// FromForecast returns what Likelier needs to know of a plan, from a forecast for the aim's goals.
-func FromForecast(plan *model.Plan, aim Aim, f *forecast.Forecast) *Candidate {
-	c := &Candidate{Plan: plan, MeanMakespan: f.Finish(model.Everything).Mean(), Replications: f.Replications}
-	for g, goal := range aim {
-		c.Likely = append(c.Likely, model.Tick(f.Finish(goal.Project).Quantile(goal.Confidence)))
-		c.count(g, f.Met[g], goal)
-	}
-	return c
-}
-
-// count takes the replications that met goal g into the margin.
-func (c *Candidate) count(g, met int, goal model.Goal) {
-	if met < c.Replications/100 {
-		met = 0 // so that a few lucky replications do not outrank finishing earlier
-	}
-	if margin := float64(met)/float64(c.Replications) - goal.Confidence; g == 0 || margin < c.Margin {
-		c.Margin = margin
+		targets[g].Z += float64((z - targets[g].Z) * (n / (n + halfwayAt)))
 	}
 }

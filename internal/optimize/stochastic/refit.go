@@ -15,7 +15,9 @@ func Rescale(m *model.Model, plan *model.Plan, levels []model.Units) *model.Plan
 		return nil
 	}
 	d := newDecoder(m)
-	rescaled.Modes = d.decode(d.encode(plan), levels, nil).Modes
+	g := d.encode(plan)
+	g.Levels = levels
+	rescaled.Modes = d.decode(&g).Modes
 	reanchor(m, rescaled)
 	return rescaled
 }
@@ -74,5 +76,5 @@ func reanchor(m *model.Model, plan *model.Plan) {
 // LeastFitting returns the lowest levels, raised until every activity has a mode that fits them all.
 func LeastFitting(m *model.Model) []model.Units {
 	d := newDecoder(m)
-	return d.decode(make([]float64, d.genes), m.LowestLevels(), nil).Levels
+	return d.decode(&genome{Genes: make([]float64, d.genes), Levels: m.LowestLevels()}).Levels
 }

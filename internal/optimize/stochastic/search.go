@@ -1,3 +1,12 @@
+// Package stochastic finds plans under random durations: the levels, modes, priorities and holds of
+// problems AIII and A. docs/method.md describes its two searches.
+//
+// The island search (islands.go) runs several evolution strategies that move every decision at once.
+// It needs hundreds of trials for each activity, which a large portfolio cannot afford. There the
+// pattern search (pattern.go) improves one plan, by changes that the critical chains suggest.
+//
+// Both change a genome (genome.go) by the same moves (move_*.go), score plans on common random
+// numbers, and keep what they find in Findings.
 package stochastic
 
 import (
@@ -6,101 +15,67 @@ import (
 	"github.com/tstar/tstar/internal/task"
 )
 
-// state is all that a search carries from round to round.
-type state struct {
-	Round    int
-	Islands  []island
-	Findings Findings
-	Selected float64 // the share of the search at which islands last replaced one another
+// A Problem says what to search for.
+type Problem struct {
+	// Aims are the promises to find plans for. They differ in their deadlines only, and share what
+	// they find. An aim with no goals asks for the lowest mean makespan, or with ChooseLevels for the
+	// least cost however long the work takes.
+	Aims []Aim
+	// ChooseLevels asks for the least mean total cost that keeps each promise. Without it the levels
+	// are those of the first start, and the search is for the highest probability.
+	ChooseLevels bool
+	// Starts are plans to begin from: at least one. None is lost: the answer is never worse.
+	Starts    []*model.Plan
+	Stream    sample.Stream
+	Effort    float64 // sets the number of tasks in a round
+	Allowance task.Allowance
 }
 
-type search struct {
-	Problem
-	state
-	runner *task.Runner
-	model  *model.Model
-}
+// An Aim is a set of goals. Their confidences include any margin that validation will need.
+type Aim []model.Goal
 
 // Run searches until the allowance is spent or the job is interrupted.
 func Run(r *task.Runner, p Problem) (*Findings, error) {
-	s := &search{Problem: p, runner: r, model: r.Model}
-	if err := s.trimStarts(); err != nil {
-		return nil, err
+	if IsLarge(r.Model) {
+		return runPatternSearch(r, p)
 	}
-	if err := s.measureStarts(); err != nil {
-		return nil, err
-	}
-	if !s.hasChoices() {
-		return &s.Findings, nil
-	}
-	s.startIslands()
-	if err := task.Search(r, p.Allowance, &s.state, s.round); err != nil {
-		return nil, err
-	}
-	return &s.Findings, nil
+	return runIslandSearch(r, p)
+}
+
+// CostDependsOnSchedule reports whether plans at the same levels can differ in cost, as they do under
+// day rates, overhead or penalties. Otherwise the cheapest levels make the cheapest plan.
+func CostDependsOnSchedule(m *model.Model) bool { return m.Money != nil && m.Money.Steers }
+
+// pricesSchedules reports whether the search must simulate a plan to know its cost.
+func (p *Problem) pricesSchedules(m *model.Model) bool {
+	return p.ChooseLevels && CostDependsOnSchedule(m)
 }
 
 // hasChoices reports whether any other plan could do better than the first start.
-func (s *search) hasChoices() bool {
-	for k, r := range s.model.Resources {
-		if s.ChooseLevels && r.Lowest < r.Highest || s.Starts[0].Levels[k] < r.Ample {
+func (p *Problem) hasChoices(m *model.Model) bool {
+	for s, r := range m.Resources {
+		if p.ChooseLevels && r.Lowest < r.Highest || p.Starts[0].Levels[s] < r.Ample {
 			return true
 		}
 	}
-	return len(encodingOf(s.model).choices) > 0
+	e := encodingOf(m)
+	return len(e.choices) > 0 || p.ChooseLevels && len(e.arrivals) > 0
 }
 
-func (s *search) measureStarts() error {
-	found, err := Measure(s.runner, s.Starts, s.Aims[0], s.Stream)
-	for _, c := range found {
-		for aim := range s.Aims {
-			s.Findings.add(s.model, s.Aims, aim, c)
-		}
+// announce reports the cost of the best plan so far as progress, and returns whether no plan can be
+// cheaper. A search for several aims has no one best plan.
+func (p *Problem) announce(r *task.Runner, f *Findings) (optimal bool) {
+	if !p.ChooseLevels || len(p.Aims) > 1 {
+		return false
 	}
-	return err
+	best := f.cheapest(p.Aims[0])
+	if best == nil {
+		return false
+	}
+	r.BestCost(best.MeanCost)
+	return isCheapestPossible(r.Model, best)
 }
 
-func (s *search) startIslands() {
-	rng := sample.NewRand(s.Stream, 0)
-	for aim := range s.Aims {
-		for k := range s.islandsPerAim() {
-			s.Islands = append(s.Islands, s.newIsland(aim, k, rng))
-		}
-	}
-}
-
-func (s *search) round(spent float64) (work float64, done bool, err error) {
-	s.Round++
-	s.renewIslands(spent)
-	perLeg, boldness, haste := s.workPerLeg(), s.boldness(), 1.0
-	if s.starved() {
-		haste = 1.25
-	}
-	legs := make([]leg, len(s.Islands))
-	for k, isl := range s.Islands {
-		legs[k] = leg{Island: isl, Aim: s.Aims[isl.Aim], ChooseLevels: s.ChooseLevels, Detailed: s.detailed(), Spent: spent, Boldness: boldness, Haste: haste, Settling: s.settling(spent), Work: perLeg}
-		legs[k].Stream = s.Stream
-		legs[k].Stream.Purpose += uint64(s.Round)<<16 + uint64(k)
-		if best := s.Findings.cheapest(legs[k].Aim); best != nil && s.ChooseLevels {
-			record := s.model.Price(best.Plan.Levels)
-			legs[k].Record = &record
-		}
-	}
-	results, err := task.Map(s.runner, legTask, legs)
-	if err != nil {
-		return 0, false, err
-	}
-	for k, result := range results {
-		s.Islands[k] = result.Island
-		s.Findings.add(s.model, s.Aims, result.Island.Aim, result.Found)
-		work += result.Work
-	}
-	if !s.ChooseLevels {
-		return work, false, nil
-	}
-	best := s.Findings.cheapest(s.Aims[0])
-	if best != nil && len(s.Aims) == 1 {
-		s.runner.BestCost(s.model.Cost(best.Plan.Levels))
-	}
-	return work, best != nil && len(s.Aims) == 1 && !s.model.Cheaper(s.model.LowestLevels(), best.Plan.Levels), nil
+func isCheapestPossible(m *model.Model, c *Candidate) bool {
+	return !CostDependsOnSchedule(m) && !m.Cheaper(m.LowestLevels(), c.Plan.Levels)
 }

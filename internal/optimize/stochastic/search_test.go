@@ -20,12 +20,12 @@ func TestOnlyAPlanThatKeepsThePromiseSetsARecord(t *testing.T) {
 		}
 		m := indexed.Model
 		for seed := range uint64(tries) {
-			in := leg{Island: island{Mean: make([]float64, encodingOf(m).genes)}, Aim: m.Goals, ChooseLevels: true, Work: 2e5}
-			w := &walker{leg: in, decoder: newDecoder(m), judge: newJudge(t.Context(), m, in.Aim, sample.Stream{Seed: seed}, nil)}
-			if w.measure().Keeps(in.Aim) {
+			mean := genome{Genes: make([]float64, encodingOf(m).genes)}
+			w := newIslandWorker(t.Context(), m, islandRound{Island: island{Mean: mean}, Aim: m.Goals, ChooseLevels: true, Stream: sample.Stream{Seed: seed}, Work: 2e5})
+			if w.measureMean().Keeps(m.Goals) {
 				count++
 			}
-			w.simulator.Release()
+			w.release()
 		}
 		return count
 	}

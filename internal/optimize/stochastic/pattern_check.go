@@ -1,0 +1,116 @@
+package stochastic
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tstar/tstar/internal/model"
+)
+
+// cautiousAim raises each confidence by what a check will ask to have in hand, so that a plan at the
+// edge of the deadline can pass one.
+func (s *patternSearch) cautiousAim() Aim {
+	aim := slices.Clone(s.aim)
+	for g, goal := range aim {
+		if p := goal.Confidence; s.model.Random {
+			aim[g].Confidence = min(p+float64(safeErrors*math.Sqrt(p*(1-p)/float64(patternTuning.lastCheck))), (1+p)/2)
+		}
+	}
+	return aim
+}
+
+func (s *patternSearch) checkStarts() error {
+	s.aim = s.Aims[0]
+	for _, plan := range s.Starts {
+		c, _, err := s.check(plan, subject{Plan: plan, Aim: s.aim, Priced: s.ChooseLevels}.pack(), patternTuning.firstCheck)
+		if err != nil {
+			return err
+		}
+		for aim := range s.Aims {
+			s.Findings.add(s.Aims, aim, c)
+		}
+	}
+	s.announce(s.runner, &s.Findings)
+	return nil
+}
+
+// checkForRecord checks the cheapest rival that seems to keep the promise, if it would set a record.
+// At given levels there are no records, and it checks the best rival now and then.
+func (s *patternSearch) checkForRecord(rivals []*outcome) error {
+	t, endgame := &patternTuning, s.ChooseLevels && s.spent >= patternTuning.endgameFrom
+	best := slices.MinFunc(rivals, s.compare)
+	if s.ChooseLevels {
+		best = s.contender(rivals)
+	}
+	if best == nil {
+		return nil
+	}
+	g := s.apply(s.Incumbent, &best.move)
+	wouldEndSearch := s.ChooseLevels && !CostDependsOnSchedule(s.model) && !s.model.Cheaper(s.model.LowestLevels(), g.Levels)
+	switch {
+	case endgame || wouldEndSearch:
+		return s.checkGenome(g, t.lastCheck)
+	case s.CheckWork < t.checkShare*s.Work:
+		return s.checkGenome(g, t.lastCheck/4)
+	}
+	return nil
+}
+
+func (s *patternSearch) contender(rivals []*outcome) (best *outcome) {
+	record := s.Findings.cheapest(s.aim)
+	for _, o := range rivals {
+		onTime := len(s.aim) == 0 || slices.Max(o.byTarget) <= 0
+		if onTime && (record == nil || o.Price.Below(record.Price)) && (best == nil || o.Price.Below(best.Price)) {
+			best = o
+		}
+	}
+	return best
+}
+
+// finish checks the last incumbent, which may be the likeliest plan if not the cheapest.
+func (s *patternSearch) finish() error {
+	if s.hasCheapestPossible() {
+		return nil
+	}
+	return s.checkGenome(s.Incumbent, patternTuning.lastCheck)
+}
+
+func (s *patternSearch) hasCheapestPossible() bool {
+	record := s.Findings.cheapest(s.aim)
+	return s.ChooseLevels && record != nil && isCheapestPossible(s.model, record)
+}
+
+func (s *patternSearch) checkGenome(g genome, most int) error {
+	c, m, err := s.check(newDecoder(s.model).decode(&g), s.pack(g), most)
+	if err != nil {
+		return err
+	}
+	s.Findings.add(s.Aims, s.aimIndex, c)
+	s.fitOffsets(m, float64(2*patternTuning.firstCheck))
+	return nil
+}
+
+// check measures a plan on a sample that grows while it is in doubt, up to the given size. All checks
+// share their replications, so that their costs compare closely; no move is chosen on them.
+func (s *patternSearch) check(plan *model.Plan, packed packedSubject, most int) (c *Candidate, all *measurement, err error) {
+	before := s.Work
+	defer func() { s.CheckWork += s.Work - before }()
+	for done, size := 0, patternTuning.firstCheck; size <= most; done, size = size, 4*size {
+		more, err := s.measure([]trial{{Subject: packed}}, draw{s.Stream, done, size - done}, s.block)
+		if err != nil {
+			return nil, nil, err
+		}
+		if all == nil {
+			all = more[0]
+		} else {
+			all.addFinishes(more[0])
+		}
+		c = all.candidate(s.model, plan, s.aim)
+		record := s.Findings.cheapest(s.aim)
+		mayBeRecord := s.ChooseLevels && (record == nil || c.Price.Below(record.Price))
+		if inDoubt := !c.Keeps(s.aim) && all.keepsBy(s.aim, -1); !s.model.Random || !mayBeRecord || !inDoubt {
+			break
+		}
+	}
+	return c, all, nil
+}

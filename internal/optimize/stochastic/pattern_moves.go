@@ -1,0 +1,142 @@
+package stochastic
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/model/portable"
+)
+
+// suggestMoves returns the moves of an iteration: savings where most is at stake, steps in the genes
+// that move many activities, and remedies for what holds up the critical chains.
+func (s *patternSearch) suggestMoves() (moves []move, err error) {
+	t := &patternTuning
+	if s.ChooseLevels {
+		moves = s.stepLevels(t.levelProbes)
+	}
+	for range t.geneProbes {
+		moves = appendNew(moves, s.stepGene())
+	}
+	for _, within := range t.balanceRanges {
+		moves = appendNew(moves, s.balanceProjects(s.Targets, s.Lateness, t.balanceGain, within, s.Incumbent.Genes))
+	}
+	remedies, err := s.traceIncumbent()
+	for _, mv := range remedies {
+		if 1+len(moves) < t.probes { // the incumbent is one
+			moves = appendNew(moves, mv)
+		}
+	}
+	return moves, err
+}
+
+func appendNew(moves []move, mv move) []move {
+	if mv.isEmpty() || slices.ContainsFunc(moves, func(other move) bool { return mv.equal(&other) }) {
+		return moves
+	}
+	return append(moves, mv)
+}
+
+// vary returns a size between half and twice the given one.
+func vary(size, uniform float64) float64 {
+	return float64(size * portable.Pow(2, float64(2*uniform)-1))
+}
+
+// stepLevels draws resources by the square root of what their next step down would save, so that the
+// few that make up most of the cost are tried at several steps, and the cheap ones now and then. Some
+// steps go up, to pay for others.
+func (s *patternSearch) stepLevels(count int) (moves []move) {
+	const upwardShare = 0.25
+	levels, weights, prices := s.Incumbent.Levels, make([]float64, len(s.model.Resources)), s.unitPrices()
+	step := func(k int, share float64) model.Units {
+		r := &s.model.Resources[k]
+		return min(levels[k]-r.Lowest, max(r.Step, model.Units(share*float64(levels[k]-r.Lowest))))
+	}
+	for k := range weights {
+		weights[k] = math.Sqrt(prices[k] * model.Amount(max(0, step(k, s.LevelSteps[k]))))
+	}
+	if len(weights) == 0 || slices.Max(weights) == 0 {
+		return nil
+	}
+	for tries := 0; len(moves) < count && tries < 3*count; tries++ {
+		k := pickWeighted(s.rng, weights)
+		r, by := &s.model.Resources[k], step(k, vary(s.LevelSteps[k], s.rng.Float64()))
+		to := r.AtMost(levels[k] - by)
+		// A resource that has not yet been seen to bind has nothing to gain.
+		if binds := s.LevelSteps[k] < patternTuning.firstLevelStep; binds && s.rng.Float64() < upwardShare {
+			to = r.AtLeast(levels[k] + by)
+		}
+		if to != levels[k] {
+			moves = appendNew(moves, move{Levels: []levelChange{{k, to}}})
+		}
+	}
+	return moves
+}
+
+// unitPrices returns roughly what a unit of each resource costs. A free one counts a trifle.
+func (s *patternSearch) unitPrices() []float64 {
+	const trifle = 1e-3 // of the dearest
+	prices, dearest := make([]float64, len(s.model.Resources)), 0.0
+	for k := range prices {
+		if prices[k] = s.model.Resources[k].Cost; s.model.Money != nil {
+			prices[k] += float64(s.model.Money.Hire[k].IdleRate * s.model.Axis.Span(s.Targets[0].Span))
+		}
+		dearest = max(dearest, prices[k])
+	}
+	for k := range prices {
+		prices[k] = max(prices[k], trifle*dearest, 1e-9)
+	}
+	return prices
+}
+
+// outlays returns, by resource, what is spent above its lowest level, and a trifle more.
+func (s *patternSearch) outlays() []float64 {
+	outlays := s.unitPrices()
+	for k, level := range s.Incumbent.Levels {
+		outlays[k] *= model.Amount(max(1, level-s.model.Resources[k].Lowest))
+	}
+	return outlays
+}
+
+// adaptLevelSteps lengthens the step of each resource whose steps down all paid, and shortens that of
+// each where none did.
+func (s *patternSearch) adaptLevelSteps(probes []*outcome) {
+	tried, paid := make([]int, len(s.LevelSteps)), make([]int, len(s.LevelSteps))
+	for _, o := range probes[1:] {
+		if c := o.move.Levels; len(c) == 1 && c[0].To < s.Incumbent.Levels[c[0].Resource] {
+			if tried[c[0].Resource]++; s.compare(o, probes[0]) < 0 {
+				paid[c[0].Resource]++
+			}
+		}
+	}
+	for k, step := range s.LevelSteps {
+		switch {
+		case tried[k] == 0:
+		case paid[k] == tried[k]:
+			s.LevelSteps[k] = min(1, 2*step)
+		case paid[k] == 0:
+			// Several failures, at several sizes, say more than one.
+			s.LevelSteps[k] = max(patternTuning.leastLevelStep, step/float64(1+min(3, tried[k])))
+		}
+	}
+}
+
+// stepGene moves one of the priority rules, the priority of one resource's users or, where there are
+// modes to choose, the speed of many.
+func (s *patternSearch) stepGene() (mv move) {
+	t, direction := &patternTuning, float64(sign(s.rng))
+	if len(s.choices) == 0 || s.rng.IntN(3) == 0 {
+		by := direction * vary(t.ruleStep.at(s.spent), s.rng.Float64())
+		if len(s.model.Resources) > 0 && s.rng.IntN(2) == 0 {
+			return s.favourUsers(pickWeighted(s.rng, s.outlays()), by)
+		}
+		mv.shift(pick(s.rng, []int{longFirst, heavyFirst, urgentFirst}), by)
+		return mv
+	}
+	gene := pick(s.rng, []int{fasterAll, fasterUrgent})
+	if c := pick(s.rng, s.choices); c.resource >= 0 && s.rng.IntN(2) == 0 {
+		gene = s.crewsAt + int(c.resource)
+	}
+	mv.shift(gene, direction*vary(t.speedStep.at(s.spent), s.rng.Float64()))
+	return mv
+}
