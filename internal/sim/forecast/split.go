@@ -13,8 +13,9 @@ const (
 	mostWork    = 1 << 25 // a second or two on the slowest path
 	wantedTasks = 1 << 11 // ten for each worker of a large cluster
 	mostTasks   = 1 << 16
-	// The series of an activity cost as much to send and merge as some tens of its replications.
-	leastWithActivities = 512
+	// The series of an activity cost as much to send and merge as some tens of its replications, and
+	// one goroutine merges them all. With tasks of this size, that takes about as long as one task.
+	leastWithActivities = 256
 	// A task counts its series in 16 bits.
 	mostReplications = 1<<16 - sample.Lanes
 )

@@ -1,9 +1,6 @@
 package series
 
-import (
-	"encoding/binary"
-	"errors"
-)
+import "errors"
 
 // A Set is many series with the same number of bins, which travel and merge together.
 type Set[C Counter] []Of[C]
@@ -25,9 +22,7 @@ func (set Set[C]) Reset() {
 	}
 }
 
-// Append appends the set's encoding, which is all varints: the number of series and of their bins,
-// and then each series' head and its bins from Min to Max. An empty bin is followed by the number
-// of further empty ones.
+// Append appends the set's encoding: the number of series and of their bins, and then each series.
 func (set Set[C]) Append(data []byte) []byte {
 	bins := Coarse
 	if len(set) > 0 {
@@ -45,7 +40,7 @@ func (set Set[C]) EncodedSize() (size int) {
 	const headBytes = 40
 	for i := range set {
 		s := &set[i]
-		size += headBytes + int(min(s.max>>s.shift-s.min>>s.shift, 3*s.count))
+		size += headBytes + int(min(s.width(), sparseRatio*s.count))
 	}
 	return size + size/16
 }
@@ -82,75 +77,4 @@ func (set *Set[C]) Merge(data []byte) (rest []byte, err error) {
 		}
 	}
 	return data[r.at:], nil
-}
-
-func (s *Of[C]) appendTo(data []byte) []byte {
-	if s.count == 0 {
-		return append(data, 0)
-	}
-	m := s.moments.shifted(-s.min, s.count)
-	data = appendNumbers(data, uint64(s.count), uint64(s.atMin), uint64(s.min), uint64(s.max-s.min), uint64(s.shift),
-		m.sum.high, m.sum.low, m.squares.high, m.squares.low)
-	for index, last := s.min>>s.shift, s.max>>s.shift; index <= last; index++ {
-		count := *s.bin(index)
-		data = binary.AppendUvarint(data, uint64(count))
-		if count == 0 {
-			from := index
-			for *s.bin(index + 1) == 0 { // the last bin is never empty
-				index++
-			}
-			data = binary.AppendUvarint(data, uint64(index-from))
-		}
-	}
-	return data
-}
-
-func (s *Of[C]) mergeFrom(r *reader) (ok bool) {
-	part := head{count: int64(r.number())}
-	if part.count == 0 {
-		return !r.failed
-	}
-	part.atMin, part.min = int64(r.number()), int64(r.number())
-	part.max, part.shift = part.min+int64(r.number()), uint8(r.number())
-	part.moments = moments{wide{r.number(), r.number()}, wide{r.number(), r.number()}}.shifted(part.min, part.count)
-	s.cover(part.min, part.max)
-	if part.shift > s.shift {
-		return false
-	}
-	coarser, counted := (s.shift-part.shift)%64, int64(0)
-	for index, last := part.min>>part.shift, part.max>>part.shift; index <= last && !r.failed; index++ {
-		count := r.number()
-		*s.bin(index >> coarser) += C(count)
-		if counted += int64(count); count == 0 {
-			index += int64(uint16(r.number()))
-		}
-	}
-	s.absorb(&part)
-	return !r.failed && counted == part.count
-}
-
-func appendNumbers(data []byte, numbers ...uint64) []byte {
-	for _, x := range numbers {
-		data = binary.AppendUvarint(data, x)
-	}
-	return data
-}
-
-// A reader yields varints, and zeros once it has failed.
-type reader struct {
-	data   []byte
-	at     int
-	failed bool
-}
-
-func (r *reader) number() (x uint64) {
-	for shift := uint(0); r.at < len(r.data); shift += 7 {
-		b := r.data[r.at]
-		r.at++
-		if x |= uint64(b&0x7f) << (shift % 64); b < 0x80 {
-			return x
-		}
-	}
-	r.failed = true
-	return 0
 }
