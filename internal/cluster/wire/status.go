@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"sort"
 	"strings"
+	"unicode/utf8"
 
 	"google.golang.org/genproto/googleapis/rpc/errdetails"
 	"google.golang.org/grpc/codes"
@@ -94,10 +95,12 @@ func largestThatFits(most int, keeping func(n int) error) error {
 // details, the whole status once more in base64.
 func fits(err error) bool {
 	s := status.Convert(err).Proto()
-	size := len(s.Message)
-	for _, b := range []byte(s.Message) {
-		if b < ' ' || b > '~' || b == '%' {
-			size += 2
+	var size int
+	for _, r := range s.Message { // a stray byte travels as U+FFFD, which is what this loop sees
+		if r < ' ' || r > '~' || r == '%' {
+			size += len("%XX") * utf8.RuneLen(r)
+		} else {
+			size++
 		}
 	}
 	if len(s.Details) > 0 {
