@@ -1,6 +1,10 @@
 package task
 
-import "fmt"
+import (
+	"fmt"
+	"sync"
+	"sync/atomic"
+)
 
 // Map computes a task for each input, and returns the outputs in the same order.
 func Map[In, Out any](r *Runner, kind Kind[In, Out], inputs []In) ([]Out, error) {
@@ -35,6 +39,18 @@ func Fold[In, Out, Total any](r *Runner, kind Kind[In, Out], count int, input fu
 	})
 }
 
+// FoldConcurrently is Fold for a merge that takes long enough to hold up many workers. It is called
+// from several goroutines at once, and must guard total itself, best with a lock for each part.
+func FoldConcurrently[In, Out, Total any](r *Runner, kind Kind[In, Out], count int, input func(i int) In, total *Total, merge func(out Out) error) error {
+	return foldAnswers(r, kind, count, input, total, func(_ int, answer []byte) (func(), error) {
+		var out Out
+		if err := kind.read(answer, &out); err != nil {
+			return nil, err
+		}
+		return nil, merge(out)
+	})
+}
+
 func (k Kind[In, Out]) read(answer []byte, out *Out) error {
 	if err := decode(answer, out); err != nil {
 		return fmt.Errorf("reading the answer to a %s task: %w", k.name, err)
@@ -43,7 +59,7 @@ func (k Kind[In, Out]) read(answer []byte, out *Out) error {
 }
 
 // foldAnswers runs the tasks that a checkpoint has not already merged into total. read is called as
-// Batch.Read is, and only the merges that it returns may change total.
+// Batch.Read is. It either returns the merge, or merges at once under locks of its own and returns nil.
 func foldAnswers[In, Out, Total any](
 	r *Runner, kind Kind[In, Out], count int, input func(i int) In, total *Total, read func(i int, answer []byte) (merge func(), err error),
 ) error {
@@ -60,14 +76,24 @@ func foldAnswers[In, Out, Total any](
 			open = append(open, i)
 		}
 	}
+	// A snapshot must see each answer either whole in total and marked as merged, or not at all.
+	var reading sync.RWMutex
+	var failed atomic.Bool // an answer may be half merged
+	snapshot := func() []byte {
+		reading.Lock()
+		defer reading.Unlock()
+		if failed.Load() {
+			return r.journal.snapshot(nil, nil)
+		}
+		return r.journal.snapshot(encode(nil, total), merged)
+	}
 	left := len(open)
-	countMerged := func(i int) {
-		merged[i] = true
+	afterMerge := func() {
 		if left--; !r.journal.searching {
 			r.report(1 - float64(left)/float64(count))
 		}
 		if r.hooks.Checkpoint != nil {
-			r.hooks.Checkpoint(func() []byte { return r.journal.snapshot(encode(nil, total), merged) })
+			r.hooks.Checkpoint(snapshot)
 		}
 	}
 	err = r.executor.Run(r.ctx, Batch{
@@ -75,11 +101,22 @@ func foldAnswers[In, Out, Total any](
 		Search: r.journal.searching,
 		Task:   func(k int) []byte { return kind.task(input(open[k])) },
 		Read: func(k int, answer []byte) (func(), error) {
+			reading.RLock()
+			defer reading.RUnlock()
 			merge, err := read(open[k], answer)
+			switch {
+			case err != nil:
+				failed.Store(true)
+				return nil, err
+			case merge == nil:
+				merged[open[k]] = true
+				return afterMerge, nil
+			}
 			return func() {
 				merge()
-				countMerged(open[k])
-			}, err
+				merged[open[k]] = true
+				afterMerge()
+			}, nil
 		},
 	})
 	if err != nil {

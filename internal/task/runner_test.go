@@ -3,6 +3,7 @@ package task
 import (
 	"context"
 	"errors"
+	"runtime"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -123,5 +124,29 @@ func TestAnInterruptAbandonsTheRoundButNotTheJob(t *testing.T) {
 	})
 	if squares, after := Map(r, square, []int{3}); err != nil || after != nil || !r.Interrupted() || squares[0] != 9 {
 		t.Errorf("errors %v and %v, interrupted %v", err, after, r.Interrupted())
+	}
+}
+
+func TestSnapshotsOfAConcurrentFoldCountEachAnswerOnce(t *testing.T) {
+	const count, want = 200, 199 * 200 * 399 / 6
+	sum := func(hooks Hooks) int64 {
+		var total struct{ Sum int64 }
+		err := FoldConcurrently(newRunner(t, hooks), square, count, func(i int) int { return i }, &total, func(x int) error {
+			atomic.AddInt64(&total.Sum, int64(x/2))
+			runtime.Gosched() // a snapshot now would hold half an answer
+			atomic.AddInt64(&total.Sum, int64(x-x/2))
+			return nil
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return total.Sum
+	}
+	var snapshots [][]byte
+	sum(Hooks{Checkpoint: func(snapshot func() []byte) { snapshots = append(snapshots, snapshot()) }})
+	for k, snapshot := range append(snapshots, nil) {
+		if got := sum(Hooks{Resume: snapshot}); got != want {
+			t.Fatalf("resumed from snapshot %d, the sum is %d", k, got)
+		}
 	}
 }

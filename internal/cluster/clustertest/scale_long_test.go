@@ -1,20 +1,24 @@
-//go:build unix && long
+//go:build (linux || darwin) && long
 
 package clustertest
 
 import (
-	"bytes"
 	"context"
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"net"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
 
 	"go.uber.org/zap"
+	"golang.org/x/sys/unix"
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/durationpb"
 
@@ -26,87 +30,148 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// A dormitory is what some simulated workers share. They compute the first search step of each
-// kind, and answer the rest with its answer after a sleep, so the coordinator decodes and merges
-// all that it would. The few ranges of replications are computed, and do not count as busy time.
-type dormitory struct {
+var (
+	simulatedWorkers = flag.Int("workers", 1000, "simulated workers, of two threads each")
+	jobLength        = flag.Duration("job-length", time.Minute, "about how long their job should last")
+)
+
+const simulatedThreads = 2
+
+// A simulation is what some simulated workers share. They compute the first task of each kind, and
+// answer every task of that kind with its answer after sleeping for about the CPU time that it took.
+// So the coordinator encodes, sends, decodes and merges all that it would.
+type simulation struct {
 	model *model.Model
-	nap   time.Duration // the mean; each is within a quarter of it
+	// searches is set if only the steps of a search are simulated. Its few other tasks differ too
+	// much to share an answer, so they are computed, and do not count as busy time.
+	searches bool
 
-	answers      sync.Map     // by the kind of task
-	slept, steps atomic.Int64 // as planned, so that oversleeping does not count as work
+	samples      sync.Map     // by the kind of task: a func() sample
+	slept, tasks atomic.Int64 // as planned, so that oversleeping does not count as work
 }
 
-type sleeper struct {
+type sample struct {
+	answer []byte
+	took   time.Duration
+	err    error
+}
+
+func (s *simulation) sampleOf(ctx context.Context, input []byte) sample {
+	kind := task.KindOf(input)
+	compute, ok := s.samples.Load(kind)
+	if !ok {
+		compute, _ = s.samples.LoadOrStore(kind, sync.OnceValue(func() (first sample) {
+			runtime.LockOSThread()
+			defer runtime.UnlockOSThread()
+			for range 2 { // the first time also builds the model's tables
+				began := threadTime()
+				first.answer, first.err = task.Compute(context.WithoutCancel(ctx), s.model, input)
+				first.took = threadTime() - began
+			}
+			return first
+		}))
+	}
+	return compute.(func() sample)()
+}
+
+func threadTime() time.Duration {
+	var now unix.Timespec
+	_ = unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &now) // fails only for an unknown clock
+	return time.Duration(now.Nano())
+}
+
+type simulatedWorker struct {
 	pb.UnimplementedWorkerServiceServer
-	*dormitory
-	id string
+	*simulation
+	id     string
+	loaded atomic.Bool
 }
 
-func (s sleeper) Describe(context.Context, *pb.DescribeRequest) (*pb.DescribeResponse, error) {
-	return &pb.DescribeResponse{Worker: &pb.Worker{Id: s.id, State: pb.Worker_READY}}, nil
+func (w *simulatedWorker) Describe(context.Context, *pb.DescribeRequest) (*pb.DescribeResponse, error) {
+	return &pb.DescribeResponse{Worker: &pb.Worker{Id: w.id, State: pb.Worker_READY}}, nil
 }
 
-func (s sleeper) Compute(ctx context.Context, request *pb.ComputeRequest) (*pb.ComputeResponse, error) {
-	if !request.Search {
-		answer, err := task.Compute(ctx, s.model, request.Task)
+func (w *simulatedWorker) Load(context.Context, *pb.LoadRequest) (*pb.LoadResponse, error) {
+	w.loaded.Store(true)
+	return &pb.LoadResponse{}, nil
+}
+
+func (w *simulatedWorker) Compute(ctx context.Context, request *pb.ComputeRequest) (*pb.ComputeResponse, error) {
+	if !w.loaded.Load() {
+		return nil, status.Error(codes.NotFound, "the request is not loaded")
+	}
+	if w.searches && !request.Search {
+		answer, err := task.Compute(ctx, w.model, request.Task)
 		return &pb.ComputeResponse{Answer: answer}, err
 	}
-	kind, _, _ := bytes.Cut(request.Task, []byte{0})
-	compute, _ := s.answers.LoadOrStore(string(kind), sync.OnceValues(func() ([]byte, error) {
-		return task.Compute(context.WithoutCancel(ctx), s.model, request.Task)
-	}))
-	nap := s.nap*3/4 + rand.N(s.nap/2)
-	if wire.Pause(ctx, nap) {
-		s.slept.Add(int64(nap))
-		s.steps.Add(1)
+	began := time.Now()
+	like := w.sampleOf(ctx, request.Task)
+	sleep := like.took*3/4 + rand.N(like.took/2+1)
+	if wire.Pause(ctx, sleep-time.Since(began)) {
+		w.slept.Add(int64(sleep))
+		w.tasks.Add(1)
 	}
-	answer, err := compute.(func() ([]byte, error))()
-	return &pb.ComputeResponse{Answer: answer}, err
+	return &pb.ComputeResponse{Answer: like.answer}, like.err
 }
 
-// house gives each worker a port and a lease of its own.
-func (d *dormitory) house(b *testing.B, c *cluster, workers int) {
+// join gives each worker a port and a lease of its own.
+func (s *simulation) join(b *testing.B, c *cluster) {
 	etcd := c.etcdClient()
-	for i := range workers {
+	for i := range *simulatedWorkers {
 		listener, err := net.Listen("tcp", "127.0.0.1:0")
 		must(b, err)
-		entry := registry.Worker{ID: fmt.Sprint(i), Address: listener.Addr().String(), Threads: 1, Fingerprint: solve.Fingerprint()}
+		entry := registry.Worker{ID: fmt.Sprint(i), Address: listener.Addr().String(), Threads: simulatedThreads, Fingerprint: solve.Fingerprint()}
 		server := grpc.NewServer(wire.ServerOptions()...)
-		pb.RegisterWorkerServiceServer(server, sleeper{dormitory: d, id: entry.ID})
+		pb.RegisterWorkerServiceServer(server, &simulatedWorker{simulation: s, id: entry.ID})
 		go server.Serve(listener) //nolint:errcheck // ends with Stop
 		b.Cleanup(server.Stop)
-		member := &registry.Member{Client: etcd, Lease: 30 * time.Second, Log: zap.NewNop()}
+		member := &registry.Member{Client: etcd, Lease: time.Minute, Log: zap.NewNop()}
 		go member.Register(b.Context(), func() registry.Worker { return entry })
 	}
-	c.awaitWorkers(workers)
+	c.awaitWorkers(*simulatedWorkers)
 }
 
-// BenchmarkSleepingWorkers runs a whole high-effort job, from submission to result, on a real
-// coordinator and etcd. Shorter tasks stand for more workers, and show where the coordinator runs out.
-func BenchmarkSleepingWorkers(b *testing.B) {
-	const workers = 200
-	for _, nap := range []time.Duration{200 * time.Millisecond, 100 * time.Millisecond, 50 * time.Millisecond, 20 * time.Millisecond} {
-		b.Run(fmt.Sprint("task=", nap), func(b *testing.B) {
-			request := &pb.SubmitJobRequest{Portfolio: example(b), Task: pb.Question_LEVELS, Options: &pb.Options{
-				Effort: proto.Float64(4000), TimeLimit: durationpb.New(40 * time.Second),
-			}}
-			job, err := solve.Prepare(request.Portfolio, request.Task, request.Options)
-			must(b, err)
-			c := newCluster(b, 1, 0, "--lease=30s", "--checkpoint-every=3s")
-			d := &dormitory{model: job.Model(), nap: nap}
-			d.house(b, c, workers)
-			coordinator, caller := c.coordinators[0], c.caller()
-			cpu := coordinator.metric("process_cpu_seconds_total")
-
-			for b.Loop() {
-				caller.result(caller.submit(request))
-			}
-
-			steps := float64(d.steps.Load())
-			b.ReportMetric(100*float64(d.slept.Load())/float64(workers*b.Elapsed()), "%busy")
-			b.ReportMetric(steps/b.Elapsed().Seconds(), "tasks/s")
-			b.ReportMetric(1e6*(coordinator.metric("process_cpu_seconds_total")-cpu)/steps, "coordinator-cpu-µs/task")
-		})
+// BenchmarkSimulatedWorkers runs one whole job, from submission to result, on a real coordinator and
+// etcd. The workers' side of gRPC runs on the same machine, and competes with them.
+func BenchmarkSimulatedWorkers(b *testing.B) {
+	threads := float64(*simulatedWorkers * simulatedThreads)
+	large := chains(10_000)
+	simulate := func(brief bool) *pb.SubmitJobRequest {
+		_, took := local(b, nil, "simulate", stored(b, large), "--replications=4000", "--threads=1", fmt.Sprint("--brief=", brief))
+		replications := uint32(min(1e9, 4000*threads*jobLength.Seconds()/took.Seconds()))
+		return &pb.SubmitJobRequest{Portfolio: large, Task: pb.Question_SIMULATE, Options: &pb.Options{Replications: &replications, Brief: brief}}
 	}
+	for _, job := range []struct {
+		name    string
+		request func() *pb.SubmitJobRequest
+	}{
+		{"levels", func() *pb.SubmitJobRequest {
+			options := &pb.Options{Effort: proto.Float64(8 * threads), TimeLimit: durationpb.New(*jobLength), Brief: true}
+			return &pb.SubmitJobRequest{Portfolio: example(b), Task: pb.Question_LEVELS, Options: options}
+		}},
+		{"simulate-brief", func() *pb.SubmitJobRequest { return simulate(true) }},
+		{"simulate-series", func() *pb.SubmitJobRequest { return simulate(false) }},
+	} {
+		b.Run(job.name, func(b *testing.B) { benchmarkJob(b, job.request(), threads) })
+	}
+}
+
+func benchmarkJob(b *testing.B, request *pb.SubmitJobRequest, threads float64) {
+	job, err := solve.Prepare(request.Portfolio, request.Task, request.Options)
+	must(b, err)
+	c := newCluster(b, 1, 0, "--lease=1m", "--checkpoint-every=3s")
+	s := &simulation{model: job.Model(), searches: request.Task != pb.Question_SIMULATE}
+	s.join(b, c)
+	coordinator, caller := c.coordinators[0], c.caller()
+	cpu := coordinator.metric("process_cpu_seconds_total")
+
+	for b.Loop() {
+		caller.result(caller.submit(request))
+	}
+
+	tasks, slept := float64(s.tasks.Load()), time.Duration(s.slept.Load())
+	b.ReportMetric(100*slept.Seconds()/(threads*b.Elapsed().Seconds()), "%busy")
+	b.ReportMetric(1e3*slept.Seconds()/tasks, "ms/task")
+	b.ReportMetric(tasks/b.Elapsed().Seconds(), "tasks/s")
+	b.ReportMetric(1e6*(coordinator.metric("process_cpu_seconds_total")-cpu)/tasks, "coordinator-cpu-µs/task")
 }
