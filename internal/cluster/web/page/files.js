@@ -91,10 +91,10 @@ function settle(options = {}) {
 }
 
 // assignColumn gives a column a field, or "ignore", and takes from it any that the user gave it before.
-function assignColumn(letter, field) {
-  const columns = input.readOptions.columns ??= {}, mark = '@' + letter;
+function assignColumn(sheet, letter, field) {
+  const columns = input.readOptions.columns ??= {}, mark = sheet ? `@${sheet}:${letter}` : `@${letter}`;
   for (const [other, marks] of Object.entries(columns)) {
-    const rest = marks.split(' ').filter(each => each !== mark).join(' ');
+    const rest = marks.split(/ (?=@)/).filter(each => each !== mark).join(' ');
     if (rest) columns[other] = rest;
     else if (marks) delete columns[other];
   }

@@ -21,7 +21,7 @@ function drawUnderstood() {
 }
 
 function doubtBox(doubt, k) {
-  const list = element('select', {id: `doubt-${k}`, required: true}, option('', 'Choose…'), doubt.choices.map((choice, n) => option(n, sentence(choice.label))));
+  const list = element('select', {id: `doubt-${k}`, required: true}, option('', 'Choose…'), doubt.choices.map((choice, n) => option(n, `${sentence(choice.label)} (${choice.flag})`)));
   return element('form.notice.doubt', {onsubmit: event => {
     event.preventDefault();
     settle(doubt.choices[list.value].options);
@@ -79,7 +79,7 @@ function columnRow(column, table, id) {
     element('td', {}, element('span.quiet', {}, column.letter), ' ', element('strong', {}, column.header)),
     element('td.quiet', {}, column.example),
     element('td', {},
-      element('select', {id, 'aria-label': `Column ${column.letter}, ${column.header ?? ''}, is read as`, onchange: event => assignColumn(column.letter, event.target.value)},
+      element('select', {id, 'aria-label': `Column ${column.letter}, ${column.header ?? ''}, is read as`, onchange: event => assignColumn(table.sheet, column.letter, event.target.value)},
         fields.map(field => option(field, words(field), field === role))),
       remark && element(guessed ? 'small.guess' : 'small', {}, sentence(remark))));
 }
