@@ -28,6 +28,9 @@ type Indexed struct {
 
 	endingAt      map[string][]int32 // the arrows that end at each event
 	activityIndex map[string]int32
+	// meanFactors has, by activity, the mean of what a range or the profile multiplies its single
+	// duration by, or 0 where neither does.
+	meanFactors []float64
 }
 
 // ActivityIndex returns the index of the activity with the given id.

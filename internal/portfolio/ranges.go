@@ -13,6 +13,7 @@ import (
 func (b *builder) addUncertainty() {
 	ranges := b.Source.GetRanges()
 	byProfile := ActivityFactor(b.Source.GetProfile().GetActivityDeviation())
+	b.meanFactors = make([]float64, len(b.Activities))
 	for i, k := range b.picker.Winners(ranges) {
 		a, factor := &b.Activities[i], byProfile
 		if k != NoRange && ranges[k].GetFactor() != nil {
@@ -23,7 +24,7 @@ func (b *builder) addUncertainty() {
 			// As under the spread option, a rate's fixed time stays fixed.
 			if law := &a.Modes[n].Duration; law.Family == sample.Fixed && law.Offset > fixedTime && factor != (sample.Law{Offset: 1}) {
 				*law = factor.Times(law.Offset - fixedTime)
-				law.Offset += fixedTime
+				law.Offset, b.meanFactors[i] = law.Offset+fixedTime, factor.Mean()
 			}
 		}
 		if varies(a) && k != NoRange {

@@ -52,19 +52,20 @@ func TestAnActivityThatOnlyBlocksTheCraneIsCritical(t *testing.T) {
 }
 
 func TestAFinishLinkMakesItsSourceCritical(t *testing.T) {
-	_, criticality := explained(t, `{"activities": [
+	result, criticality := explained(t, `{"activities": [
 		{"id": "before", "duration": {"min": 1, "max": 2}},
 		{"id": "long", "duration": {"law": "UNIFORM", "min": 10, "max": 20}},
 		{"id": "tied", "predecessors": [{"id": "before"}, {"id": "long", "type": "FF", "lag": 1}], "duration": {"min": 3, "max": 3}}]}`)
-	// The tied work is released at 13 and ends at 16, so the link sets its finish when long exceeds 15.
-	for id, want := range map[string]float64{"before": 0, "long": 0.5, "tied": 1} {
+	// The tied work is held until 13 after long starts and ends at 16, so the link sets its finish when long exceeds 15.
+	for id, want := range map[string]float64{"before": 0, "long": 1, "tied": 1} {
 		near(t, "criticality of "+id, criticality[id], want, 0.01)
 	}
+	near(t, "gain of a short long", result.GetExplanation().GetDrivers()[0].GetGain(), 2.5/2, 0.04)
 }
 
 // In a chain, each part's correlation with the total is its deviation over the total's.
 func TestDriversOfAChain(t *testing.T) {
-	result, _ := explained(t, `{"risks": [{"id": "flood", "probability": 0.5, "activities": ["fixed"], "delay": {"min": 4, "max": 4}}], "activities": [
+	result, _ := explained(t, `{"risks": [{"id": "flood", "probability": 0.5, "activities": ["fixed"], "delay": {"min": 5, "max": 5}}], "activities": [
 		{"id": "wide", "duration": {"min": 10, "max": 25}},
 		{"id": "narrow", "predecessors": [{"id": "wide"}], "duration": {"min": 10, "max": 15}},
 		{"id": "fixed", "predecessors": [{"id": "narrow"}], "duration": {"min": 5, "max": 5}},
@@ -77,10 +78,11 @@ func TestDriversOfAChain(t *testing.T) {
 		if drivers[k].GetId() != id {
 			t.Fatalf("driver %d is %v, want %s", k, drivers[k], id)
 		}
-		near(t, "correlation of "+id, drivers[k].GetCorrelation(), float64(3-k)/math.Sqrt(14), 0.02)
+		near(t, "correlation of "+id, drivers[k].GetCorrelation(), []float64{3, 2.5, 1}[k]/math.Sqrt(16.25), 0.02)
+		near(t, "gain of "+id, drivers[k].GetGain(), []float64{6, 2.5, 2}[k], 0.07)
 	}
-	near(t, "shift with the flood", drivers[1].GetHighShift(), 2, 0.07)
-	near(t, "shift without it", drivers[1].GetLowShift(), -2, 0.07)
+	near(t, "shift with the flood", drivers[1].GetHighShift(), 2.5, 0.07)
+	near(t, "shift without it", drivers[1].GetLowShift(), -2.5, 0.07)
 }
 
 func TestTodayStandsBesideThePlan(t *testing.T) {

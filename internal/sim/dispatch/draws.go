@@ -17,9 +17,10 @@ type draws struct {
 	count    int
 	variates []sample.Variate // by activity
 	risks    []risk
-	impacts  []sample.Impact  // by class
-	touched  []uint64         // by class: the lanes in which its impact changes anything
-	commons  []*sample.Common // like exposures.ranges
+	impacts  []sample.Impact     // by class
+	touched  []uint64            // by class: the lanes in which its impact changes anything
+	commons  []*sample.Common    // like exposures.ranges
+	own      [sample.Lanes]int32 // for OwnDurations
 }
 
 // A risk holds what a risk of the model does in each lane.
@@ -158,6 +159,14 @@ func (b *Batch) Keys() *sample.Keys { return &b.simulator.draws.keys }
 
 // Struck returns the lanes in which the risk with the given index happened, as bits.
 func (b *Batch) Struck(risk int) uint64 { return b.simulator.draws.risks[risk].struck }
+
+// OwnDurations returns the activity's durations before its risks, until the next call.
+func (b *Batch) OwnDurations(activity int32) []int32 {
+	d := &b.simulator.draws
+	width := (b.count + sample.Group - 1) / sample.Group * sample.Group
+	sample.Fill(b.simulator.path, d.own[:], width, []sample.Variate{d.variates[activity].Under(nil, 0)}, &d.keys)
+	return d.own[:b.count]
+}
 
 // CommonScores returns the normal score that a correlated activity shares with the rest of its range.
 func (b *Batch) CommonScores(activity int32) []float32 {

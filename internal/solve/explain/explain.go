@@ -1,113 +1,97 @@
-// Package explain says why a plan performs as it does: which activities are critical, what drives
-// the finish, and what each resource is worth.
+// Package explain says why a plan performs as it does: which activities are critical, what removing
+// each cause of uncertainty would gain, and what each risk, measure and resource is worth.
+//
+// It first traces some replications, which shows where to look. All else is measured by trials: the
+// same plan on the same random numbers, with one thing changed.
 package explain
 
 import (
-	"context"
-
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
-	"github.com/tstar/tstar/internal/sim/dispatch"
-	"github.com/tstar/tstar/internal/sim/trace"
+	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/task"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
+)
+
+// Work is counted in open activities × replications. These set how long an explanation takes, and so
+// how precise it is on a large portfolio. A small one stops at the most replications instead.
+const (
+	traceWork   = 1_200_000 // tracing costs ten times as much as a trial, for the same work
+	tornadoWork = 12_000_000
+	rankingWork = 40_000_000
+	levelsWork  = 12_000_000
+
+	leastReplications, mostReplications = 256, 20_000
+
+	// The work of one task: some milliseconds, and several times what it takes to set one up.
+	tracePartWork, trialPartWork = 30_000, 400_000
 )
 
 // A Request names the plan to explain, and what its forecast showed.
 type Request struct {
 	Plan         *model.Plan
+	Goals        []model.Goal
 	Stream       sample.Stream
 	Replications int // the most to use
 	MeanMakespan float64
 	Horizon      model.Tick // resource use is charted up to here
 }
 
-type part struct {
+// An Answer is an explanation, without its what-ifs, and what goes elsewhere in a result.
+type Answer struct {
+	Explanation *pb.Explanation
+	Criticality []float64 // by activity
+	Unranked    int       // the risks that were too many to rank
+}
+
+type explainer struct {
 	Request
-	Goals            []model.Goal
-	First, Count     int
-	Periods, Charted int // Charted: how many of the replications go into the bands of use
+	runner *task.Runner
+	model  *portfolio.Indexed
+	open   int // the activities that are not finished, and at least 1
 }
 
-// findings are sums over replications.
-type findings struct {
-	Critical []int
-	Drivers  drivers
-	Use      use
+func newExplainer(r *task.Runner, m *portfolio.Indexed, request Request) *explainer {
+	e := &explainer{Request: request, runner: r, model: m}
+	for i := range m.Activities {
+		if m.Activities[i].Progress != model.Finished {
+			e.open++
+		}
+	}
+	e.open = max(1, e.open)
+	return e
 }
 
-var partTask = task.Define("explain", func(ctx context.Context, m *model.Model, in part) (*findings, error) {
-	simulator, tracer := dispatch.Borrow(m), trace.New(m, in.Plan)
-	defer simulator.Release()
-	f := &findings{Critical: make([]int, len(m.Activities)), Drivers: newDrivers(m)}
-	meter := newMeter(m, in, &f.Use)
-	finishes := []int32{model.Everything}
-	for _, g := range in.Goals {
-		if g.Project != model.Everything {
-			finishes = append(finishes, g.Project)
-		}
-	}
-	lastCritical, number := make([]int, len(m.Activities)), 0
-	simulator.Load(in.Plan, nil)
-	simulator.Run(in.Stream, in.First, in.Count, func(b *dispatch.Batch) {
-		if ctx.Err() != nil {
-			return
-		}
-		f.Drivers.add(m, in.Request, b)
-		tracer.Each(b, func(run *trace.Run) {
-			number++
-			for _, project := range finishes {
-				for _, i := range run.Chain(project) {
-					if lastCritical[i] != number {
-						lastCritical[i] = number
-						f.Critical[i]++
-					}
-				}
-			}
-			meter.add(run, number <= in.Charted)
-		})
-	})
-	return f, ctx.Err()
-})
-
-// Run traces replications of the plan. It returns the explanation, without its what-ifs, and each
-// activity's criticality.
-func Run(r *task.Runner, request Request) (*pb.Explanation, []float64, error) {
-	m := r.Model
-	total := min(request.Replications, max(256, min(40_000, 2_000_000/len(m.Activities))))
-	if !m.Random {
-		total = 1
-	}
-	// The parts are merged in order, so that their floating-point sums repeat exactly.
-	const mostParts = 8
-	size := ((total+mostParts-1)/mostParts + 15) / 16 * 16
-	periods := max(8, min(60, 60_000/max(1, len(m.Resources))))
-	charted := max(2, min(250, 250_000/(periods*max(1, len(m.Resources)))))
-	var parts []part
-	for first := 0; first < total; first += size {
-		parts = append(parts, part{request, m.Goals, first, min(size, total-first), periods, charted})
-	}
-	found, err := task.Map(r, partTask, parts)
+// Run explains the plan.
+func Run(r *task.Runner, m *portfolio.Indexed, request Request) (*Answer, error) {
+	e := newExplainer(r, m, request)
+	causes := causesOf(m.Model, request.Plan)
+	traced, err := e.trace()
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	sum := found[0]
-	for _, f := range found[1:] {
-		addInto(sum.Critical, f.Critical)
-		sum.Drivers.merge(&f.Drivers)
-		sum.Use.merge(&f.Use)
+	answer := &Answer{Explanation: &pb.Explanation{Replications: uint32(traced.Replications)}}
+	for _, count := range traced.Critical {
+		answer.Criticality = append(answer.Criticality, float64(count)/float64(traced.Replications))
 	}
-	criticality := make([]float64, len(m.Activities))
-	for i, count := range sum.Critical {
-		criticality[i] = float64(count) / float64(total)
+	traced.Use.fill(m.Model, e.chartLayout(), traced.Replications, answer.Explanation)
+	leads := traced.Clues.leads(causes, traced.Replications)
+	if answer.Explanation.Drivers, err = e.tornado(leads); err != nil {
+		return nil, err
 	}
-	explanation := &pb.Explanation{Replications: uint32(total), Drivers: sum.Drivers.strongest(m, total)}
-	sum.Use.fill(m, parts[0], total, explanation)
-	return explanation, criticality, nil
+	answer.Explanation.Risks, answer.Unranked, err = e.rankRisks(leads)
+	return answer, err
 }
 
-func addInto[T int | float64](sums, more []T) {
-	for k, x := range more {
-		sums[k] += x
-	}
+// affordable returns the replications that each of so many runs can have for the given work.
+func (e *explainer) affordable(work, runs, most int) int {
+	n := work / (e.open * runs) / sample.Lanes * sample.Lanes
+	return min(e.Replications, most, max(leastReplications, n))
+}
+
+// partSize returns how many of n replications one task takes: a multiple of the given number.
+func (e *explainer) partSize(n, work, multiple int) int {
+	size := max(1, work/e.open/multiple) * multiple
+	parts := (n + size - 1) / size
+	return ((n+parts-1)/parts + multiple - 1) / multiple * multiple
 }

@@ -24,7 +24,7 @@ func (u *use) merge(other *use) {
 	u.Charts = append(u.Charts, other.Charts...)
 }
 
-func periodLength(from model.Tick, in part) model.Tick {
+func periodLength(from model.Tick, in tracePart) model.Tick {
 	return max(1, (in.Horizon-from+model.Tick(in.Periods)-1)/model.Tick(in.Periods))
 }
 
@@ -39,7 +39,7 @@ type meter struct {
 	inUse          []model.Units
 }
 
-func newMeter(m *model.Model, in part, into *use) *meter {
+func newMeter(m *model.Model, in tracePart, into *use) *meter {
 	into.Held, into.Waiting = make([]float64, len(m.Resources)), make([]float64, len(m.Resources))
 	from := m.Origin()
 	return &meter{use: into, model: m, plan: in.Plan, periods: in.Periods, origin: from, period: periodLength(from, in), inUse: make([]model.Units, len(m.Resources))}
@@ -108,7 +108,7 @@ func (t *meter) addChart(run *trace.Run) {
 	t.Charts = append(t.Charts, chart)
 }
 
-func (u *use) fill(m *model.Model, in part, replications int, out *pb.Explanation) {
+func (u *use) fill(m *model.Model, in tracePart, replications int, out *pb.Explanation) {
 	from := m.Origin()
 	for p := range model.Tick(in.Periods + 1) {
 		edge := from + p*periodLength(from, in)

@@ -95,7 +95,7 @@ type Explanation struct {
 	PeriodsDate []string `protobuf:"bytes,4,rep,name=periods_date,json=periodsDate,proto3" json:"periods_date,omitempty"`
 	// What today's levels would achieve, where the portfolio gives some and the plan's differ.
 	Today *Today `protobuf:"bytes,5,opt,name=today,proto3" json:"today,omitempty"`
-	// The replications behind criticality, drivers and resource use.
+	// The replications behind criticality, correlations and resource use.
 	Replications uint32 `protobuf:"varint,6,opt,name=replications,proto3" json:"replications,omitempty"`
 	// The risks in rank order: first the one whose removal saves most, then the next of those left,
 	// so that the savings add up.
@@ -452,8 +452,8 @@ type Measure struct {
 	Saving *Saving `protobuf:"bytes,3,opt,name=saving,proto3" json:"saving,omitempty"`
 	// The mean total cost that it saves, before its price.
 	MeanCostSaved float64 `protobuf:"fixed64,4,opt,name=mean_cost_saved,json=meanCostSaved,proto3" json:"mean_cost_saved,omitempty"`
-	// Whether mean_cost_saved reaches the price. Absent where neither time nor the risk has a cost,
-	// so that only the user can weigh the time saved against the price.
+	// Whether mean_cost_saved reaches the price. Absent where the measure has a price but neither time
+	// nor the risk has a cost, so that only the user can weigh the time saved against the price.
 	Pays          *bool `protobuf:"varint,5,opt,name=pays,proto3,oneof" json:"pays,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -534,12 +534,13 @@ type Driver struct {
 	Id string `protobuf:"bytes,2,opt,name=id,proto3" json:"id,omitempty"`
 	// Its correlation with the makespan.
 	Correlation float64 `protobuf:"fixed64,3,opt,name=correlation,proto3" json:"correlation,omitempty"`
-	// How far the mean makespan moves when it turns out below its own mean.
+	// How far it alone moves the mean makespan when it turns out below its own mean.
 	LowShift float64 `protobuf:"fixed64,4,opt,name=low_shift,json=lowShift,proto3" json:"low_shift,omitempty"`
-	// How far the mean makespan moves when it turns out above its own mean.
+	// How far it alone moves the mean makespan when it turns out above its own mean.
 	HighShift float64 `protobuf:"fixed64,5,opt,name=high_shift,json=highShift,proto3" json:"high_shift,omitempty"`
-	// How much sooner the portfolio finishes, on average, with this one cause made safe: a risk does
-	// not happen, and a duration or a shared factor is never worse than its 10th percentile.
+	// How much sooner the portfolio finishes, on average, with this one cause made safe. A risk then
+	// does not happen. Anything else is at its best case: the least value of its law or, where the law
+	// gives none, its 10th percentile. An activity still suffers its risks.
 	Gain float64 `protobuf:"fixed64,6,opt,name=gain,proto3" json:"gain,omitempty"`
 	// The portfolio ends sooner when this turns out worse. The order of work is the cause.
 	OrderOfWork   bool `protobuf:"varint,7,opt,name=order_of_work,json=orderOfWork,proto3" json:"order_of_work,omitempty"`
@@ -790,9 +791,9 @@ type WhatIf struct {
 	// The probability of the deadline that then falls furthest below its confidence, or clears it
 	// by least. Absent with no deadline.
 	Probability *Probability `protobuf:"bytes,2,opt,name=probability,proto3" json:"probability,omitempty"`
-	// The project that has that deadline; empty for the portfolio's.
+	// The project that has that deadline, if it is a project's.
 	Project string `protobuf:"bytes,3,opt,name=project,proto3" json:"project,omitempty"`
-	// The mean makespan.
+	// The result's mean makespan, moved by the mean difference on common random numbers.
 	MeanMakespan float64 `protobuf:"fixed64,4,opt,name=mean_makespan,json=meanMakespan,proto3" json:"mean_makespan,omitempty"`
 	// The activity that has that deadline, if it is an activity's.
 	Milestone string `protobuf:"bytes,5,opt,name=milestone,proto3" json:"milestone,omitempty"`
