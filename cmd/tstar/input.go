@@ -27,7 +27,7 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 	flags.Lookup("columns").DefValue = ""
 	flags.StringVar(&f.options.Encoding, "encoding", "", "the files' `ENCODING`, such as windows-1251 (default: detected)")
 	flags.StringVar(&f.options.Decimal, "decimal", "", "a spreadsheet's decimal mark, `point|comma` (default: detected)")
-	flags.StringVar(&f.options.Dates, "dates", "", "the order of a spreadsheet's dates, `dmy|mdy` (default: detected)")
+	flags.StringVar(&f.options.Dates, "dates", "", "the order in a file's dates, `dmy|mdy` (default: detected)")
 	flags.BoolVar(&f.options.KeepHolidays, "keep-holidays", false, "in check's comparison, count a schedule's holidays even where its own dates run through them")
 	flags.BoolVar(&f.options.StoredLimits, "stored-limits", false, "take a schedule's resource limits as stored, even those that look as if they were never set")
 	flags.BoolVar(&f.options.RateAsCost, "rate-as-cost", false, "read a resource's hourly rate as its cost a unit, and no other money, as release 1 did")

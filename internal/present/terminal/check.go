@@ -10,8 +10,6 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-const mostDifferences = 10
-
 // WriteCheck prints what a check found. Unlike a result's summary, it leaves out no warning.
 func WriteCheck(w io.Writer, c *pb.Check) error {
 	s := &screen{}
@@ -28,17 +26,10 @@ func WriteCheck(w io.Writer, c *pb.Check) error {
 	if forecast := c.GetForecastFinishDate(); forecast != "" && forecast != c.GetFinishDate() {
 		s.fact("Forecast", "From the data date, on the mean durations that forecasts use, the critical path ends at "+minute(forecast)+".")
 	}
+	coverage(s, c.GetCoverage())
 	s.gap()
-	for i, d := range c.GetDifferences() {
-		if i == mostDifferences {
-			s.fact("", andMore(int(c.GetDatesDiffering())-i)+": --json lists them.")
-			break
-		}
-		s.fact("Differs", Clip(strings.TrimSpace(d.GetId()+" "+d.GetName()), screenWidth-labelWidth))
-		s.fact("", "computed "+minute(d.GetStartDate())+" to "+minute(d.GetFinishDate()))
-		s.fact("", "stored "+minute(d.GetStoredStartDate())+" to "+minute(d.GetStoredFinishDate()))
-		s.fact("", d.GetCause())
-	}
+	s.dateDifferences(c.GetDifferenceGroups(), c.GetDifferences())
+	s.costComparison(c.GetCost())
 	s.gap()
 	for _, f := range c.GetFindings() {
 		s.fact("Weakness", f.GetSummary())

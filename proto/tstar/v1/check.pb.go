@@ -135,7 +135,13 @@ type Check struct {
 	// no levelling, and only such leads and constraints as dispatch can honour.
 	ForecastFinishDate string `protobuf:"bytes,21,opt,name=forecast_finish_date,json=forecastFinishDate,proto3" json:"forecast_finish_date,omitempty"`
 	// How each spreadsheet was understood.
-	Readings      []*Reading `protobuf:"bytes,22,rep,name=readings,proto3" json:"readings,omitempty"`
+	Readings []*Reading `protobuf:"bytes,22,rep,name=readings,proto3" json:"readings,omitempty"`
+	// What each range and risk caught, and what is left with no uncertainty.
+	Coverage *Coverage `protobuf:"bytes,23,opt,name=coverage,proto3" json:"coverage,omitempty"`
+	// The activities at which the differences begin, by cause, the widest in effect first.
+	DifferenceGroups []*DifferenceGroup `protobuf:"bytes,24,rep,name=difference_groups,json=differenceGroups,proto3" json:"difference_groups,omitempty"`
+	// The total cost beside the file's own, if it stores one.
+	Cost          *CostComparison `protobuf:"bytes,25,opt,name=cost,proto3" json:"cost,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -324,6 +330,27 @@ func (x *Check) GetReadings() []*Reading {
 	return nil
 }
 
+func (x *Check) GetCoverage() *Coverage {
+	if x != nil {
+		return x.Coverage
+	}
+	return nil
+}
+
+func (x *Check) GetDifferenceGroups() []*DifferenceGroup {
+	if x != nil {
+		return x.DifferenceGroups
+	}
+	return nil
+}
+
+func (x *Check) GetCost() *CostComparison {
+	if x != nil {
+		return x.Cost
+	}
+	return nil
+}
+
 // A DateDifference is an activity whose computed early dates are not the stored ones.
 type DateDifference struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -492,7 +519,7 @@ var File_tstar_v1_check_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_check_proto_rawDesc = "" +
 	"\n" +
-	"\x14tstar/v1/check.proto\x12\btstar.v1\x1a\x16tstar/v1/reading.proto\"\xf1\x05\n" +
+	"\x14tstar/v1/check.proto\x12\btstar.v1\x1a\x18tstar/v1/agreement.proto\x1a\x17tstar/v1/coverage.proto\x1a\x16tstar/v1/reading.proto\"\x97\a\n" +
 	"\x05Check\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1e\n" +
 	"\n" +
@@ -520,7 +547,10 @@ const file_tstar_v1_check_proto_rawDesc = "" +
 	"\bfindings\x18\x13 \x03(\v2\x11.tstar.v1.FindingR\bfindings\x12\x1a\n" +
 	"\bwarnings\x18\x14 \x03(\tR\bwarnings\x120\n" +
 	"\x14forecast_finish_date\x18\x15 \x01(\tR\x12forecastFinishDate\x12-\n" +
-	"\breadings\x18\x16 \x03(\v2\x11.tstar.v1.ReadingR\breadings\"\xe4\x01\n" +
+	"\breadings\x18\x16 \x03(\v2\x11.tstar.v1.ReadingR\breadings\x12.\n" +
+	"\bcoverage\x18\x17 \x01(\v2\x12.tstar.v1.CoverageR\bcoverage\x12F\n" +
+	"\x11difference_groups\x18\x18 \x03(\v2\x19.tstar.v1.DifferenceGroupR\x10differenceGroups\x12,\n" +
+	"\x04cost\x18\x19 \x01(\v2\x18.tstar.v1.CostComparisonR\x04cost\"\xe4\x01\n" +
 	"\x0eDateDifference\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x1d\n" +
@@ -559,22 +589,28 @@ func file_tstar_v1_check_proto_rawDescGZIP() []byte {
 var file_tstar_v1_check_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
 var file_tstar_v1_check_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
 var file_tstar_v1_check_proto_goTypes = []any{
-	(Finding_Kind)(0),      // 0: tstar.v1.Finding.Kind
-	(*Check)(nil),          // 1: tstar.v1.Check
-	(*DateDifference)(nil), // 2: tstar.v1.DateDifference
-	(*Finding)(nil),        // 3: tstar.v1.Finding
-	(*Reading)(nil),        // 4: tstar.v1.Reading
+	(Finding_Kind)(0),       // 0: tstar.v1.Finding.Kind
+	(*Check)(nil),           // 1: tstar.v1.Check
+	(*DateDifference)(nil),  // 2: tstar.v1.DateDifference
+	(*Finding)(nil),         // 3: tstar.v1.Finding
+	(*Reading)(nil),         // 4: tstar.v1.Reading
+	(*Coverage)(nil),        // 5: tstar.v1.Coverage
+	(*DifferenceGroup)(nil), // 6: tstar.v1.DifferenceGroup
+	(*CostComparison)(nil),  // 7: tstar.v1.CostComparison
 }
 var file_tstar_v1_check_proto_depIdxs = []int32{
 	2, // 0: tstar.v1.Check.differences:type_name -> tstar.v1.DateDifference
 	3, // 1: tstar.v1.Check.findings:type_name -> tstar.v1.Finding
 	4, // 2: tstar.v1.Check.readings:type_name -> tstar.v1.Reading
-	0, // 3: tstar.v1.Finding.kind:type_name -> tstar.v1.Finding.Kind
-	4, // [4:4] is the sub-list for method output_type
-	4, // [4:4] is the sub-list for method input_type
-	4, // [4:4] is the sub-list for extension type_name
-	4, // [4:4] is the sub-list for extension extendee
-	0, // [0:4] is the sub-list for field type_name
+	5, // 3: tstar.v1.Check.coverage:type_name -> tstar.v1.Coverage
+	6, // 4: tstar.v1.Check.difference_groups:type_name -> tstar.v1.DifferenceGroup
+	7, // 5: tstar.v1.Check.cost:type_name -> tstar.v1.CostComparison
+	0, // 6: tstar.v1.Finding.kind:type_name -> tstar.v1.Finding.Kind
+	7, // [7:7] is the sub-list for method output_type
+	7, // [7:7] is the sub-list for method input_type
+	7, // [7:7] is the sub-list for extension type_name
+	7, // [7:7] is the sub-list for extension extendee
+	0, // [0:7] is the sub-list for field type_name
 }
 
 func init() { file_tstar_v1_check_proto_init() }
@@ -582,6 +618,8 @@ func file_tstar_v1_check_proto_init() {
 	if File_tstar_v1_check_proto != nil {
 		return
 	}
+	file_tstar_v1_agreement_proto_init()
+	file_tstar_v1_coverage_proto_init()
 	file_tstar_v1_reading_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
