@@ -164,8 +164,9 @@ func (c caller) unfinished(id string) {
 
 func (c caller) result(id string) *pb.Result {
 	c.t.Helper()
-	_, err := c.Watch(within(c.t), id, func(*pb.Job) {})
-	must(c.t, err)
+	if job, err := c.Watch(within(c.t), id, func(*pb.Job) {}); err != nil {
+		c.t.Fatalf("%v; the job was last %v", err, job)
+	}
 	result, err := c.Result(within(c.t), id)
 	must(c.t, err)
 	return result
