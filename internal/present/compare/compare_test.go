@@ -51,7 +51,7 @@ func TestAMonthlyUpdate(t *testing.T) {
 	if want := "The 80% finish has slipped by 21 calendar days, from 14 May 2027 to 4 Jun 2027."; finish != want {
 		t.Errorf("got %q, want %q", finish, want)
 	}
-	if !strings.Contains(rest, "from 85.0% to 60.0%; it costs 100\u00a0EUR more") {
+	if !strings.Contains(rest, "from 85.0% to 60.0%; it costs 100 EUR more") {
 		t.Error(rest)
 	}
 	if c.GetFinish().GetDeadline().GetShift() != 0 || c.GetMilestones()[0].GetP80().GetShift() != 7 || math.Abs(c.GetFinish().GetProbability().GetChange()+0.25) > 1e-12 {

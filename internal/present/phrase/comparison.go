@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -47,12 +48,23 @@ func Side(r *pb.ComparedResult) string {
 // A Row is one figure before and after, in words. What a side lacks is empty.
 type Row struct{ Label, Old, New, Change string }
 
-// Shift writes how far a time moved, without the unit: "+12".
-func (d Difference) Shift(t *pb.TimeChange) string {
+// Shift writes how far a time of the given kind moved, without the unit: "+12".
+func (d Difference) Shift(t *pb.TimeChange, kind func(float64, string) Instant) string {
 	if t == nil || t.Shift == nil {
 		return ""
 	}
-	return Signed(t.GetShift(), d.length)
+	return Signed(shown(t, kind), d.length)
+}
+
+// shown is the shift between the two times as they are written: whole days, where those are days.
+func shown(t *pb.TimeChange, kind func(float64, string) Instant) float64 {
+	before, after := Times(t, kind)
+	from, err := time.Parse(dayLayout, before)
+	to, otherErr := time.Parse(dayLayout, after)
+	if err != nil || otherErr != nil {
+		return t.GetShift()
+	}
+	return math.Round(to.Sub(from).Hours() / 24)
 }
 
 func (d Difference) length(x float64) string {
@@ -101,7 +113,7 @@ func Chances(label string, c *pb.Change) Row {
 func (d Difference) Overview() []Row {
 	unit := " " + d.ShiftUnit()
 	finish := func(label string, t *pb.TimeChange) Row {
-		row := Row{Label: label, Change: d.Shift(t)}
+		row := Row{Label: label, Change: d.Shift(t, Finish)}
 		if row.Old, row.New = Times(t, Finish); row.Change != "" {
 			row.Change += unit
 		}
@@ -132,7 +144,7 @@ func (d Difference) NewDrivers() []*pb.DriverChange {
 func (d Difference) Headline() (finish, rest string) {
 	p80 := d.GetFinish().GetP80()
 	before, after := Finish(p80.GetOld(), p80.GetOldDate()).Prose(), Finish(p80.GetNew(), p80.GetNewDate()).Prose()
-	switch size := d.length(math.Abs(p80.GetShift())); {
+	switch size := d.length(math.Abs(shown(p80, Finish))); {
 	case p80 == nil || p80.Shift == nil:
 		finish = "The two results have no finish in common."
 	case size == "0" || before == after:

@@ -24,10 +24,14 @@ func (a *Answer) Currency() string {
 
 // Amount writes money for a table whose heading has the currency. Cost × level is written in full.
 func (a *Answer) Amount(x float64) string {
-	if a.Priced() {
-		return Amount(x)
+	const wholeFrom = 10_000 // beside such a total, hundredths are noise
+	switch {
+	case !a.Priced():
+		return Exact(x)
+	case a.Result.GetCost() >= wholeFrom:
+		return decimal(x, 0)
 	}
-	return Exact(x)
+	return Amount(x)
 }
 
 // Money writes an amount with its currency.
@@ -68,7 +72,7 @@ func (a *Answer) MainParts() string {
 	return List(words)
 }
 
-// Saving says what the plan saves against today's levels, and in which parts. It is empty where
+// Saving says in which parts the plan costs less, or more, than at today's levels. It is empty where
 // today's levels were not priced by part.
 func (a *Answer) Saving() string {
 	today := a.Result.GetExplanation().GetToday()
@@ -81,13 +85,9 @@ func (a *Answer) Saving() string {
 	}
 	var reasons []string
 	for _, p := range greatest(changes, 3) {
-		reasons = append(reasons, fmt.Sprintf("%s %s on %s", Amount(math.Abs(p.Amount)), moreOrLess(p.Amount), p.Name))
+		reasons = append(reasons, fmt.Sprintf("%s %s on %s", a.Money(math.Abs(p.Amount)), moreOrLess(p.Amount), p.Name))
 	}
-	if len(reasons) == 0 {
-		return ""
-	}
-	change := a.Result.GetCost() - today.GetCost()
-	return fmt.Sprintf("%s %s than at today's levels: %s", a.Money(math.Abs(change)), moreOrLess(change), List(reasons))
+	return List(reasons)
 }
 
 func moreOrLess(change float64) string {

@@ -60,7 +60,7 @@ func InCurrency(amount, currency string) string {
 	if currency == "" {
 		return amount
 	}
-	return amount + "\u00a0" + currency
+	return amount + " " + currency
 }
 
 // decimal writes at most so many decimals, without trailing zeros.
@@ -128,6 +128,8 @@ func ParseDate(date string) (time.Time, bool) {
 	return t, err == nil
 }
 
+const dayLayout = "2 Jan 2006"
+
 // An Instant is a time of a result, with the date that stands beside it if the portfolio has dates.
 type Instant struct {
 	Time float64
@@ -167,11 +169,11 @@ func (i Instant) String() string {
 	case !ok:
 		return decimal(i.Time, 2)
 	case i.Latest:
-		return t.Format("2 Jan 2006 15:04")
+		return t.Format(dayLayout + " 15:04")
 	case i.Closing && len(i.Date) > len(time.DateOnly):
 		t = t.Add(-time.Second)
 	}
-	return t.Format("2 Jan 2006")
+	return t.Format(dayLayout)
 }
 
 // Prose writes the instant for a sentence: "31 Mar 2027" or "time 120.5".

@@ -106,7 +106,7 @@ func TestDecision(t *testing.T) {
 			t.Fatal(name, err)
 		}
 		promise, consequence := NewAnswer(p, r).Decision()
-		if got, want := strings.ReplaceAll(promise+" "+consequence, "\u00a0", " "), strings.Join(strings.Fields(c.want), " "); got != want {
+		if got, want := promise+" "+consequence, strings.Join(strings.Fields(c.want), " "); got != want {
 			t.Errorf("%s:\n got %s\nwant %s", name, got, want)
 		}
 	}
@@ -126,7 +126,7 @@ func TestWhatAReviewerIsTold(t *testing.T) {
 	}
 	a := NewAnswer(nil, r)
 	for _, c := range [][2]string{
-		{a.Saving(), "2,000 less than at today's levels: 2,500 less on idle time and 500 more on overhead"},
+		{a.Saving(), "2,500 less on idle time and 500 more on overhead"},
 		{a.MainParts(), "work 71%, overhead 21% and idle time 7%"},
 		{a.Budget(), "7,500 is kept with 70.0% probability, and together with the deadline 65.0%"},
 		{a.OwnFinish(), "5 Mar 2027, the schedule's own finish, has a chance of 12.0%; 80% takes a contingency of 20.0 working days, to 2 Apr 2027"},

@@ -84,7 +84,7 @@ func (a *Answer) Measure(m *pb.Measure) string {
 	case m.Pays == nil:
 		return fmt.Sprintf("buys %s for %s", a.Length(m.GetSaving().GetTime()), a.Money(m.GetPrice()))
 	case m.GetPays():
-		return fmt.Sprintf("pays: it saves %s on average for %s", InCurrency(Amount(m.GetMeanCostSaved()), a.Currency()), a.Money(m.GetPrice()))
+		return fmt.Sprintf("pays: it saves %s on average for %s", a.Money(m.GetMeanCostSaved()), a.Money(m.GetPrice()))
 	}
-	return fmt.Sprintf("does not pay: it saves %s on average for %s", InCurrency(Amount(m.GetMeanCostSaved()), a.Currency()), a.Money(m.GetPrice()))
+	return fmt.Sprintf("does not pay: it saves %s on average for %s", a.Money(m.GetMeanCostSaved()), a.Money(m.GetPrice()))
 }

@@ -109,7 +109,7 @@ func timeCells(d phrase.Difference, shifts *axis, t *pb.TimeChange, kind func(fl
 	if shifts.high > 0 {
 		bar = track(shifts.mark("bar", 0, t.GetShift()), shifts.mark("zero", 0, 0))
 	}
-	return []cell{bar, instant(kind(t.GetOld(), t.GetOldDate())), instant(kind(t.GetNew(), t.GetNewDate())), figure(d.Shift(t))}
+	return []cell{bar, instant(kind(t.GetOld(), t.GetOldDate())), instant(kind(t.GetNew(), t.GetNewDate())), figure(d.Shift(t, kind))}
 }
 
 const shiftBar = "← sooner · later →"

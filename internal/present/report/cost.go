@@ -162,7 +162,7 @@ func splitSection(a *phrase.Answer) *section {
 	}
 	s := &section{ID: "split", Link: "Split", Title: "Where the money goes", Lead: "The mean total cost, by part, by resource and by project."}
 	if saving := a.Saving(); saving != "" {
-		s.Lead = "The plan costs " + saving + "."
+		s.Lead = "Against today's levels, the plan spends " + saving + "."
 		s.Legend = []key{{"bar", "Plan"}, {"hatched", "Today's levels"}}
 	}
 	s.show(partsTable(a).titled("By part"))

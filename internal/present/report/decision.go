@@ -105,7 +105,7 @@ func costTile(a *phrase.Answer) tile {
 		notes = append(notes, phrase.Confidence(r.GetQuestion().GetConfidence())+" within "+a.Amount(r.GetCosts().GetAtConfidence()))
 	}
 	if today := r.GetExplanation().GetToday(); today != nil {
-		notes = append(notes, a.Amount(today.GetCost())+" at today's levels")
+		notes = append(notes, "today's levels: "+a.Amount(today.GetCost()))
 	} else if r.GetCostBound() > 0 {
 		notes = append(notes, "lower bound "+a.Amount(r.GetCostBound()))
 	}

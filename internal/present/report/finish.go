@@ -44,7 +44,7 @@ func finishSection(a *phrase.Answer) *section {
 	c, keys := whole.draw()
 	c.Alt, s.Charts, s.Legend = describeFinish(makespan), []*chart{c}, append([]key{{"curve", "Plan"}}, keys...)
 	if overall == nil && len(s.Panels) > 0 {
-		s.Legend = append(s.Legend, key{"asked", "Confidence asked"}, deadlineKey)
+		s.Legend = append(s.Legend, deadlineKey)
 	}
 	if overall != nil || len(s.Panels) > 0 {
 		s.Legend = append(s.Legend, key{"late", "After the deadline"})

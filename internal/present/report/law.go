@@ -113,8 +113,7 @@ func (l *law) draw() (*chart, []key) {
 	}
 	shares.draw("curve", x, traceCurve(x, curve, byTime))
 	if l.confidence > 0 {
-		shares.rule("asked", x, l.confidence)
-		keys = append(keys, key{"asked", "Confidence asked"})
+		shares.limit(x, l.confidence, phrase.Confidence(l.confidence)+" asked")
 	}
 	for _, m := range landmarks {
 		c.flag(m.Class, m.at.Time, m.label)

@@ -39,9 +39,17 @@ func levelsSection(a *phrase.Answer) *section {
 			bars = track(units.mark("bar upper", 0, l.Plan), units.mark("hatched lower", 0, *l.Today))
 			today, change = figure(phrase.Exact(*l.Today)), figure(phrase.Signed(l.Change(), phrase.Exact))
 		}
-		return []cell{text(l.Name, ""), bars, figure(phrase.Exact(l.Plan)), today, change, amount(a, l.Price), amount(a, l.DayRate), amount(a, l.Cost)}
+		return []cell{text(l.Name, ""), bars, figure(phrase.Exact(l.Plan)), today, change, rate(l.Price), rate(l.DayRate), amount(a, l.Cost)}
 	}))
 	return s
+}
+
+// rate is a price as the user gave it, or empty for none.
+func rate(price float64) cell {
+	if price == 0 {
+		return cell{}
+	}
+	return figure(phrase.Exact(price))
 }
 
 // levelEffectSection answers the first question of a planner whose file shows an earlier date.

@@ -69,7 +69,7 @@ func measures(a *phrase.Answer, risks []*pb.RankedRisk) *table {
 			name.Note = "taken in this result"
 		}
 		if m.Pays != nil {
-			verdict.Text, money = "✕ Does not pay for itself", figure(phrase.Amount(m.GetMeanCostSaved()))
+			verdict.Text, money = "✕ Does not pay for itself", figure(a.Amount(m.GetMeanCostSaved()))
 		}
 		if m.GetPays() {
 			verdict.Text = "✓ Pays for itself"

@@ -3,6 +3,7 @@ package report
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/tstar/tstar/internal/present/phrase"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -31,7 +32,7 @@ type table struct {
 	Omitted string
 }
 
-type column struct{ Title, Kind string }
+type column struct{ Title, Unit, Kind string }
 
 type cell struct {
 	Kind, Text string
@@ -142,7 +143,8 @@ func tabulate[Item any](titles []string, items []Item, row func(i int, item Item
 			}
 		}
 		if filled >= 0 {
-			t.Columns = slices.Insert(t.Columns, 0, column{title, t.Rows[filled][c].Kind})
+			name, unit, _ := strings.Cut(title, " (")
+			t.Columns = slices.Insert(t.Columns, 0, column{name, strings.TrimSuffix(unit, ")"), t.Rows[filled][c].Kind})
 		}
 	}
 	return t
@@ -154,6 +156,24 @@ func (t *table) titled(title string) *table {
 		t.Title = title
 	}
 	return t
+}
+
+// Across returns how many figures of a row stand side by side on a phone.
+func (t *table) Across() int {
+	const short = 9 // letters that fit in a quarter of its width
+	figures := 0
+	for c, column := range t.Columns {
+		if column.Kind != figureCell {
+			continue
+		}
+		if figures++; slices.ContainsFunc(t.Rows, func(row []cell) bool { return len(row[c].Text) > short }) {
+			return 3
+		}
+	}
+	if figures%4 == 0 {
+		return 4
+	}
+	return 3
 }
 
 // Long reports whether the table starts folded, with a filter.

@@ -95,7 +95,7 @@ func finishChanges(d phrase.Difference, title string, all []*pb.FinishChange) ta
 		if chance.Change != "" {
 			chance.New = chance.Old + " → " + chance.New
 		}
-		t.add(nameOf(c), before, after, d.Shift(c.GetP80()), chance.New)
+		t.add(nameOf(c), before, after, d.Shift(c.GetP80(), phrase.Finish), chance.New)
 	}
 	return t
 }
@@ -104,7 +104,7 @@ func activityChanges(d phrase.Difference, title string, all []*pb.ActivityChange
 	t := table{header: []string{title, "Old", "New", shiftTitle(d)}}
 	for _, c := range all {
 		before, after := phrase.Times(c.GetTime(), kind)
-		t.add(nameOf(c), before, after, d.Shift(c.GetTime()))
+		t.add(nameOf(c), before, after, d.Shift(c.GetTime(), kind))
 	}
 	return t
 }

@@ -74,7 +74,7 @@ func costs(s *screen, a *phrase.Answer) {
 		if a.CostVaries() {
 			text += " on average, at most " + a.Amount(r.GetCosts().GetAtConfidence()) + " with " + phrase.Confidence(r.GetQuestion().GetConfidence()) + " confidence"
 		}
-		if today := r.GetExplanation().GetToday(); today != nil && a.Saving() == "" {
+		if today := r.GetExplanation().GetToday(); today != nil {
 			text += "; today " + a.Amount(today.GetCost())
 		}
 		if r.GetCostBound() > 0 {
@@ -85,7 +85,7 @@ func costs(s *screen, a *phrase.Answer) {
 		if late := r.GetWindows().GetCost(); late > 0 {
 			s.fact("", a.Amount(late)+" on average with every delivery at its t**")
 		}
-		s.fact("", a.Saving())
+		s.fact("Saving", prefixed("against today's levels, ", a.Saving()))
 	}
 	s.fact("Budget", a.Budget())
 }
