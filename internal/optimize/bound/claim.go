@@ -2,23 +2,25 @@ package bound
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/task"
 )
 
 // A claim is one argument for a resource's level. Claims are chosen on mean durations, so that the
 // samples that test them have had no say in them.
 type claim struct {
-	Resource    int32
-	First, Last int // the users that it counts, from the resource's
-	Scope       scope
-	Project     int32   // under ownProject; else Everything
-	Confidence  float64 // that the scope's deadlines are met
-	Intervals   []interval
+	Pool, Premise int
+	First, Last   int     // the users that it counts, from the pool's
+	Project       int32   // under the premise of each project on its own; else Everything
+	Confidence    float64 // that its deadlines are met
+	Need          float64 // the level that it shows
+	Intervals     []interval
 
-	// A pooled claim has these instead: one fixed interval, in which several projects each have a share.
+	// A shared claim has these instead: one fixed interval, in which several projects each have a share.
 	From, To model.Tick
 	Shares   []share
 }
@@ -32,7 +34,7 @@ type mark struct {
 	Late, End bool
 }
 
-// A share is a project's energy in a pooled claim, on mean durations.
+// A share is a project's energy in a shared claim, on mean durations.
 type share struct {
 	First, Last        int
 	Project            int32
@@ -42,11 +44,11 @@ type share struct {
 func (x *relaxation) time(late *latest, k mark) model.Tick {
 	switch i := k.Activity; {
 	case k.Late && k.End:
-		return late.finishBy[i]
+		return late.end[i]
 	case k.Late:
-		return min(late.startBy[i], late.start[i])
+		return late.start[i]
 	case k.End:
-		return x.end[i]
+		return x.start[i] + x.quickest[i]
 	default:
 		return x.start[i]
 	}
@@ -54,7 +56,7 @@ func (x *relaxation) time(late *latest, k mark) model.Tick {
 
 // need returns the level that the durations need if the claim's deadlines are to be met.
 func (x *relaxation) need(c *claim) (need float64) {
-	late, users := x.latest[c.Scope], x.users[c.Resource][c.First:c.Last]
+	late, users := &x.latest[c.Premise], x.usersOf(c)
 	if late.missed[c.Project+1] {
 		return math.Inf(1)
 	}
@@ -66,58 +68,77 @@ func (x *relaxation) need(c *claim) (need float64) {
 	return need
 }
 
-// claims returns the strongest claims on the present durations, and what each needs there.
-func (x *relaxation) claims() (claims []claim, needs []float64) {
-	const affordable = 6e7 // looks at a mode
-	looks := 1
-	for _, users := range x.users {
-		looks += modesOf(users)
+// findClaims returns the strongest claims on mean durations, each with what it needs there.
+func findClaims(r *task.Runner) ([]claim, error) {
+	pools := len(poolsOf(r.Model))
+	inputs := make([]claimsInput, min(pools, tuning.tasks))
+	for k := range inputs {
+		inputs[k] = claimsInput{r.Model.Goals, k, len(inputs)}
 	}
-	if x.m.Random {
-		looks *= 4 * len(x.latest)
-	}
-	marks := int(min(64, max(2, math.Sqrt(affordable/float64(looks)))))
-	confidence := make([]float64, len(x.m.Projects)+1)
-	for _, g := range x.goals {
-		confidence[g.Project+1] = g.Confidence
-	}
-	for s, users := range x.users {
-		var found []claim
-		add := func(c claim) {
-			if c.Resource = int32(s); x.latest[c.Scope] != nil && c.Last > c.First {
-				c.Intervals = x.densest(&c, marks)
-				found = append(found, c)
-			}
-		}
-		var shares []share
-		for first, last := 0, 0; first < len(users); first = last {
-			for last < len(users) && users[last].project == users[first].project {
-				last++
-			}
-			if p := users[first].project; p != model.Everything && confidence[p+1] > 0 {
-				add(claim{First: first, Last: last, Scope: ownProject, Project: p, Confidence: confidence[p+1]})
-				shares = append(shares, share{First: first, Last: last, Project: p, Confidence: confidence[p+1]})
-			}
-		}
-		found = strongest(found, 2, x.need)
-		add(claim{Last: len(users), Scope: wholeGoal, Project: model.Everything, Confidence: confidence[0]})
-		add(claim{Last: len(users), Scope: allGoals, Project: model.Everything, Confidence: x.jointConfidence()})
-		for k := range found {
-			claims, needs = append(claims, found[k]), append(needs, x.need(&found[k]))
-		}
-		if len(shares) > 1 && x.latest[ownProject] != nil {
-			claims, needs = append(claims, x.pooled(int32(s), shares, marks)), append(needs, 0)
-		}
-	}
-	return claims, needs
+	found, err := task.Map(r, claimsTask, inputs)
+	return slices.Concat(found...), err
 }
 
-func modesOf(users []user) (modes int) {
-	for _, u := range users {
-		modes += len(u.units)
-	}
-	return modes
+// A claimsInput asks for the claims on every Stride-th pool.
+type claimsInput struct {
+	Goals         []model.Goal
+	First, Stride int
 }
+
+var claimsTask = task.Define("bound.claims", func(ctx context.Context, m *model.Model, in claimsInput) (claims []claim, _ error) {
+	x, looks := onMeans(m, in.Goals), 1
+	for _, p := range x.pools {
+		looks += modesOf(p.users)
+	}
+	if m.Random { // leave most of the time to sampling
+		looks *= 12
+	}
+	marks := int(min(tuning.mostMarks, max(2, math.Sqrt(tuning.looks/float64(looks)))))
+	for pool := in.First; pool < len(x.pools) && ctx.Err() == nil; pool += in.Stride {
+		for k, p := range x.premises {
+			c := claim{Pool: pool, Last: len(x.pools[pool].users), Premise: k, Project: model.Everything, Confidence: p.confidence}
+			if p.byProject() {
+				claims = append(claims, x.projectClaims(c, in.Goals, marks)...)
+			} else {
+				claims = append(claims, x.withIntervals(c, marks))
+			}
+		}
+	}
+	return claims, ctx.Err()
+})
+
+// projectClaims splits a claim on a whole pool: into those of the projects that need most, and one
+// that all the projects share.
+func (x *relaxation) projectClaims(whole claim, goals []model.Goal, marks int) (claims []claim) {
+	confidence := make([]float64, x.m.Scopes())
+	for _, g := range goals {
+		confidence[g.Project+1] = g.Confidence
+	}
+	users := x.pools[whole.Pool].users
+	for first, last := 0, 0; first < len(users); first = last {
+		for last < len(users) && users[last].project == users[first].project {
+			last++
+		}
+		if p := users[first].project; p != model.Everything && confidence[p+1] > 0 {
+			own := claim{Pool: whole.Pool, First: first, Last: last, Premise: whole.Premise, Project: p, Confidence: confidence[p+1]}
+			claims = append(claims, x.withIntervals(own, marks))
+			whole.Shares = append(whole.Shares, share{First: first, Last: last, Project: p, Confidence: confidence[p+1]})
+		}
+	}
+	claims = strongest(claims, tuning.projectClaims, func(c *claim) float64 { return c.Need })
+	if len(whole.Shares) > 1 {
+		claims = append(claims, x.withSharedInterval(whole, marks))
+	}
+	return claims
+}
+
+func (x *relaxation) withIntervals(c claim, marks int) claim {
+	c.Intervals = x.densest(&c, marks)
+	c.Need = x.need(&c)
+	return c
+}
+
+func (x *relaxation) usersOf(c *claim) []user { return x.pools[c.Pool].users[c.First:c.Last] }
 
 // strongest returns the items of highest value, at most count of them.
 func strongest[T any](items []T, count int, value func(*T) float64) []T {
@@ -135,9 +156,9 @@ func strongest[T any](items []T, count int, value func(*T) float64) []T {
 
 // densest returns the longest interval and the few in which the claim's users need most.
 func (x *relaxation) densest(c *claim, marks int) []interval {
-	late, users := x.latest[c.Scope], x.users[c.Resource][c.First:c.Last]
+	late, users := &x.latest[c.Premise], x.usersOf(c)
 	all := x.intervals(late, users, marks)
-	best := strongest(all, 3, func(in *interval) float64 {
+	best := strongest(all, tuning.intervals, func(in *interval) float64 {
 		from, to := x.time(late, in.From), x.time(late, in.To)
 		energy, _ := x.energy(late, users, from, to)
 		return energy / float64(to-from)
@@ -153,7 +174,7 @@ func (x *relaxation) intervals(late *latest, users []user, marks int) []interval
 	spread := func(end bool) []mark {
 		var all []mark
 		for _, u := range users {
-			if late.finishBy[u.activity] < never {
+			if late.end[u.activity] < never/2 {
 				all = append(all, mark{u.activity, false, end}, mark{u.activity, true, end})
 			}
 		}
@@ -179,11 +200,11 @@ func (x *relaxation) intervals(late *latest, users []user, marks int) []interval
 	return intervals
 }
 
-// pooled returns the claim for the interval in which the projects need most together, each weighed
-// by its confidence.
-func (x *relaxation) pooled(resource int32, shares []share, marks int) claim {
-	late, users := x.latest[ownProject], x.users[resource]
-	c := claim{Resource: resource, Last: len(users), Scope: ownProject, Shares: shares, To: 1}
+// withSharedInterval gives a shared claim the interval in which its projects need most together,
+// each weighed by its confidence.
+func (x *relaxation) withSharedInterval(c claim, marks int) claim {
+	late, users, shares := &x.latest[c.Premise], x.usersOf(&c), c.Shares
+	c.To = 1
 	weigh := func(in *interval) (need float64) {
 		c.From, c.To = x.time(late, in.From), x.time(late, in.To)
 		for k := range shares {
@@ -201,13 +222,13 @@ func (x *relaxation) pooled(resource int32, shares []share, marks int) claim {
 	return c
 }
 
-// shortfall returns by how much the projects of a pooled claim need less than their shares, in all.
+// shortfall returns by how much the projects of a shared claim need less than their shares, in all.
 // One that cannot meet its deadline falls short of nothing.
 func (x *relaxation) shortfall(c *claim) (sum float64) {
-	late := x.latest[ownProject]
+	late := &x.latest[c.Premise]
 	for _, s := range c.Shares {
 		if s.Energy > 0 && !late.missed[s.Project+1] {
-			energy, _ := x.energy(late, x.users[c.Resource][s.First:s.Last], c.From, c.To)
+			energy, _ := x.energy(late, x.usersOf(c)[s.First:s.Last], c.From, c.To)
 			sum += max(0, s.Energy-energy)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/portable"
 	"github.com/tstar/tstar/internal/model/sample"
+	"github.com/tstar/tstar/internal/sim/dispatch"
 	"github.com/tstar/tstar/internal/task"
 )
 
@@ -23,69 +24,118 @@ type trial struct {
 	First, Count int
 }
 
-// trialTask returns, by claim and replication, the need or, for a pooled claim, the shortfall.
-var trialTask = task.Define("bound.trial", func(ctx context.Context, m *model.Model, in trial) ([][]float64, error) {
-	x, draws := newRelaxation(m, in.Goals), model.Derived(m, newDraws)
-	values := make([][]float64, len(in.Claims))
-	for replication := in.First; replication < in.First+in.Count && ctx.Err() == nil; replication++ {
-		draws.fill(x.durations, sample.Stream{Seed: in.Seed, Purpose: purpose}, replication)
-		x.update()
+// observations has a value for each replication of a trial.
+type observations struct {
+	Claims        [][]float64 // each claim's need or, if it is shared, its shortfall
+	Days, Charges []float64   // the timeCosts, where there is money
+}
+
+var trialTask = task.Define("bound.trial", func(ctx context.Context, m *model.Model, in trial) (observations, error) {
+	x, seen := newRelaxation(m, in.Goals), observations{Claims: make([][]float64, len(in.Claims))}
+	x.eachReplication(ctx, sample.Stream{Seed: in.Seed, Purpose: purpose}, in.First, in.Count, func() {
 		for k := range in.Claims {
 			if c := &in.Claims[k]; c.Shares != nil {
-				values[k] = append(values[k], x.shortfall(c))
+				seen.Claims[k] = append(seen.Claims[k], x.shortfall(c))
 			} else {
-				values[k] = append(values[k], x.need(c))
+				seen.Claims[k] = append(seen.Claims[k], x.need(c))
 			}
 		}
-	}
-	return values, ctx.Err()
+		if m.Money != nil {
+			c := x.timeCosts()
+			seen.Days, seen.Charges = append(seen.Days, c.Days), append(seen.Charges, c.Charges)
+		}
+	})
+	return seen, ctx.Err()
 })
 
-// sampledNeeds returns for each claim a need that its resource's level must reach.
-func sampledNeeds(r *task.Runner, x *relaxation, claims []claim, seed uint64) ([]float64, error) {
-	if len(claims) == 0 {
-		return nil, nil
+// eachReplication gives the relaxation the durations of each replication in turn, and visits it.
+func (x *relaxation) eachReplication(ctx context.Context, stream sample.Stream, first, count int, visit func()) {
+	var drawn []int32 // by mode of each activity, and then by lane
+	for end := first + count; first < end; first += sample.Lanes {
+		lanes := min(sample.Lanes, end-first)
+		drawn = drawn[:0]
+		dispatch.DrawModes(x.m, stream, first, lanes, func(_, _ int32, durations []int32) { drawn = append(drawn, durations...) })
+		for lane := 0; lane < lanes && ctx.Err() == nil; lane++ {
+			at := lane
+			for _, durations := range x.durations {
+				for k := range durations {
+					durations[k], at = model.Tick(drawn[at]), at+lanes
+				}
+			}
+			x.update()
+			visit()
+		}
 	}
-	trials := make([]trial, 8)
-	each := replicationsFor(x, claims) / len(trials)
+}
+
+// sampleClaims sets each claim's need to what sampling shows, and raises the bounds on the costs
+// of time where it shows more.
+func sampleClaims(r *task.Runner, claims []claim, times timeCosts, seed uint64) (timeCosts, error) {
+	const fewestInTask, timeCostCount = 4, 2
+	m, arguments := r.Model, len(claims)
+	if m.Money != nil {
+		arguments += timeCostCount
+	}
+	if arguments == 0 {
+		return times, nil
+	}
+	replications := replicationsFor(m, claims)
+	trials := make([]trial, min(tuning.tasks, replications/fewestInTask))
+	each := replications / len(trials)
 	for k := range trials {
-		trials[k] = trial{x.goals, claims, seed, k * each, each}
+		trials[k] = trial{m.Goals, claims, seed, k * each, each}
 	}
 	outputs, err := task.Map(r, trialTask, trials)
 	if err != nil {
-		return nil, err
+		return times, err
 	}
-	risk := (1 - sampledConfidence) / float64(len(claims))
-	needs := make([]float64, len(claims))
+	gather := func(of func(*observations) []float64) []float64 {
+		values := make([]float64, 0, replications)
+		for k := range outputs {
+			values = append(values, of(&outputs[k])...)
+		}
+		return values
+	}
+	risk := (1 - sampledConfidence) / float64(arguments)
 	for k := range claims {
-		var values []float64
-		for _, out := range outputs {
-			values = append(values, out[k]...)
-		}
+		values := gather(func(o *observations) []float64 { return o.Claims[k] })
 		if c := &claims[k]; c.Shares != nil {
-			needs[k] = pooledNeed(c, values, risk)
+			c.Need = sharedNeed(c, values, risk)
 		} else {
-			needs[k] = quantileFloor(values, c.Confidence, risk)
+			c.Need = quantileFloor(values, c.Confidence, risk)
 		}
 	}
-	return needs, nil
+	times.Days = max(times.Days, meanFloor(gather(func(o *observations) []float64 { return o.Days }), risk))
+	times.Charges = max(times.Charges, meanFloor(gather(func(o *observations) []float64 { return o.Charges }), risk))
+	return times, nil
 }
 
-// replicationsFor returns as many replications as take about half a second of one core, or several
-// on a large portfolio.
-func replicationsFor(x *relaxation, claims []claim) int {
-	n := len(x.m.Activities)
-	work := 0 // nanoseconds
-	for i := range x.m.Activities {
-		work += 50 + 15*len(x.m.Activities[i].In) + 5*len(x.m.Activities[i].Modes)
+// replicationsFor returns as many replications as the tuning's time buys.
+func replicationsFor(m *model.Model, claims []claim) int {
+	const mostValues = 4e6 // that the tasks send back
+	nanoseconds := 0
+	for i := range m.Activities {
+		nanoseconds += 50 + 15*len(m.Activities[i].In) + 5*len(m.Activities[i].Modes)
 	}
-	if x.m.Clocked {
-		work *= 3
+	if m.Clocked {
+		nanoseconds *= 3
 	}
 	for _, c := range claims {
-		work += 4 * max(1, len(c.Intervals)) * modesOf(x.users[c.Resource][c.First:c.Last])
+		nanoseconds += 4 * max(1, len(c.Intervals)) * modesOf(poolsOf(m)[c.Pool].users[c.First:c.Last])
 	}
-	return int(min(20_000, 4e6/float64(len(claims)), max(64, (5e8+float64(2e5*min(float64(n), 20_000)))/float64(work))))
+	seconds := tuning.seconds + float64(tuning.secondsPerActivity*min(float64(len(m.Activities)), tuning.mostActivities))
+	affordable := min(seconds*1e9/float64(nanoseconds), mostValues/float64(len(claims)+1))
+	return int(min(tuning.mostReplications, max(tuning.fewestReplications, affordable)))
+}
+
+// meanFloor returns a value that exceeds the mean of a law with no negative values with at most the
+// given risk. That mean is the area under the quantiles, and so at least that under some steps below them.
+func meanFloor(values []float64, risk float64) (area float64) {
+	steps := []float64{0.001, 0.003, 0.01, 0.02, 0.04, 0.08, 0.15, 0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85, 0.93, 0.98, 1}
+	for k, p := range steps[:len(steps)-1] {
+		area += float64((steps[k+1] - p) * quantileFloor(values, p, risk/float64(len(steps))))
+	}
+	return area
 }
 
 // quantileFloor returns a value that exceeds the p-quantile of the values' law with at most the
@@ -111,10 +161,10 @@ func quantileFloor(values []float64, p, risk float64) float64 {
 	return values[k-1]
 }
 
-// pooledNeed returns the level that a pooled claim shows. A project that meets its deadline with
+// sharedNeed returns the level that a shared claim shows. A project that meets its deadline with
 // probability P takes a mean energy of at least P × share − E[shortfall] from the interval. The mean
 // shortfall is bounded by the empirical Bernstein inequality of Maurer and Pontil.
-func pooledNeed(c *claim, shortfalls []float64, risk float64) float64 {
+func sharedNeed(c *claim, shortfalls []float64, risk float64) float64 {
 	var promised, most, mean, variance float64
 	for _, s := range c.Shares {
 		promised, most = promised+float64(s.Confidence*s.Energy), most+s.Energy

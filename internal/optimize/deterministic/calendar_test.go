@@ -47,7 +47,7 @@ func withWindows(m *model.Model) (plan *model.Plan, earliest, latest []tick) {
 func TestCalendarEqualsABruteForce(t *testing.T) {
 	for seed := range 120 {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			m := randomModel(seed, shape{activities: 5, resources: 2, modes: 1, clocks: seed%5 == 0})
+			m := randomModel(seed, shape{activities: 5, resources: 2, modes: 1, clocks: seed%5 == 0, milestones: seed%7 < 3})
 			plan, earliest, latest := withWindows(m)
 			objective := []deterministic.CalendarObjective{deterministic.Early, deterministic.Window}[seed%2]
 			day := m.Axis.Release(1)

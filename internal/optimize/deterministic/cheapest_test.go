@@ -23,7 +23,7 @@ func TestCheapestEqualsABruteForce(t *testing.T) {
 	feasible := 0
 	for seed := range 150 {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			m := randomModel(seed, shape{activities: 4 + seed%2, resources: 2, modes: 1 + seed/3%2, clocks: seed%5 == 0})
+			m := randomModel(seed, shape{activities: 4 + seed%2, resources: 2, modes: 1 + seed/3%2, clocks: seed%5 == 0, milestones: seed%7 == 0})
 			plan := must(deterministic.Cheapest(runner(t, m), deterministic.Budget{Seed: 1, Effort: 0.03}))
 			s := dispatched(m, plan)
 			wantFeasible(t, m, plan, s)

@@ -44,8 +44,8 @@ func defaultPlan(m *model.Model) *model.Plan { return must(m.DefaultPlan(m.Given
 
 // A shape says what a random portfolio may have.
 type shape struct {
-	activities, resources, modes int
-	random, clocks, progress     bool
+	activities, resources, modes         int
+	random, clocks, progress, milestones bool
 }
 
 // shifts works for the first ticks of every period.
@@ -110,6 +110,9 @@ func randomModel(seed int, s shape) *model.Model {
 			if rng.IntN(5) < 2 {
 				a.Predecessors = append(a.Predecessors, l)
 			}
+		}
+		if s.milestones && !plain && rng.IntN(4) == 0 {
+			a.Deadline = new(whole(3, 2*n))
 		}
 		p.Activities[id] = a
 	}

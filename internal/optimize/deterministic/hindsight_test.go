@@ -49,7 +49,7 @@ func TestHindsightLiesBetweenDispatchAndAmpleResources(t *testing.T) {
 	}
 	gained := 0
 	for seed := range 40 {
-		m := randomModel(seed, shape{activities: []int{5, 24}[seed%2], resources: 2, modes: 2, random: true, clocks: seed%5 == 0, progress: seed%7 == 0})
+		m := randomModel(seed, shape{activities: []int{5, 24}[seed%2], resources: 2, modes: 2, random: true, clocks: seed%5 == 0, progress: seed%7 == 0, milestones: seed%4 < 2})
 		plan := defaultPlan(m)
 		got, least := must(deterministic.Hindsight(runner(t, m), plan, stream, n)), count(m, plan)
 		for s := range plan.Levels {

@@ -27,7 +27,7 @@ func TestShortestEqualsABruteForce(t *testing.T) {
 	improved := 0
 	for seed := range 150 {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			m := randomModel(seed, shape{activities: 4 + seed%3, resources: 2, modes: 1 + min(1, seed%5), clocks: seed%2 == 0})
+			m := randomModel(seed, shape{activities: 4 + seed%3, resources: 2, modes: 1 + min(1, seed%5), clocks: seed%2 == 0, milestones: seed%4 < 2})
 			plan, s := shortest(t, m, 0.1)
 			got := outcomeOf(m, m.Order, s.Finishes)
 			if want := bestOutcome(m, plan.Levels, outcome{got[0], got[1] + 1}); got != want {
@@ -98,6 +98,20 @@ func TestShortestReachesPublishedOptima(t *testing.T) {
 		m := read(fixture.Shared(t, "data/psplib/"+name+".sm"))
 		if _, s := shortest(t, m, 0.2); slices.Max(s.Finishes) != m.Axis.Release(want) {
 			t.Errorf("%s: makespan %g, optimum %g", name, m.Axis.Time(float64(slices.Max(s.Finishes))), want)
+		}
+	}
+}
+
+// The short lift would make the shorter schedule if it went first, but the planner has ranked the long one higher.
+func TestShortestKeepsThePlannersPriorities(t *testing.T) {
+	const lifts = `{resources: [{id: crane, level: 1}], activities: [
+		{id: long, priority: %d, duration: {min: 5, max: 5}, demands: {crane: 1}},
+		{id: short, duration: {min: 1, max: 1}, demands: {crane: 1}},
+		{id: cure, predecessors: [{id: short}], duration: {min: 9, max: 9}}]}`
+	for priority, want := range []float64{1, 0} {
+		m := parse(fmt.Sprintf(lifts, priority))
+		if _, s := shortest(t, m, 0.1); s.Starts[0] != m.Axis.Release(want) {
+			t.Errorf("with priority %d, the long lift starts at %g", priority, m.Axis.Time(float64(s.Starts[0])))
 		}
 	}
 }

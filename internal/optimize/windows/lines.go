@@ -73,6 +73,9 @@ func (l *lineSearch) onward(marked []bool) *lineSearch {
 		}
 		return d.bounds.room[i]
 	})
+	if p.end() == origin[0] {
+		return l // none of them can be later
+	}
 	next := l.continued(p, origin)
 	next.scatterLoss = latestTuning.lastScatterLoss
 	return next

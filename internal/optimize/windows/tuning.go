@@ -86,7 +86,7 @@ var latestTuning = struct {
 	latestStartWork: 800_000,
 	rounds:          []round{{16, 1.0 / 32}, {6, 1.0 / 12}, {3, 1.0 / 4}, {2, 1}},
 	roughRounds:     2,
-	fullWork:        8_000_000, leastFull: 1.0 / 3, mostFull: 3,
+	fullWork:        6_000_000, leastFull: 1.0 / 3, mostFull: 2,
 	mostRepeats: 10, repeatWork: 25_000_000,
 	clearErrors: 2,
 	step:        0.1,
