@@ -125,7 +125,7 @@ func (k *Picker) ownValues(a *pb.Activity, key string) (values []string) {
 
 // matches reports whether a value fits the pattern. A WBS path also fits where one above it does.
 func matches(key, pattern, value string) bool {
-	return fits(pattern, value) || key == keyWBS && fits(strings.TrimSuffix(pattern, "/")+"/*", value)
+	return fits(pattern, value) || key == keyWBS && fits(strings.TrimSuffix(pattern, "/")+"/*", value+"/")
 }
 
 // fits reports whether the text is the pattern, with any text in place of each *. Unlike path.Match
