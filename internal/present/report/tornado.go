@@ -9,7 +9,11 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-const orderOfWork = "the order of work is the cause"
+// What is said where less turns out better: beside the row, and under the table.
+const (
+	orderOfWork     = "the order of work is the cause"
+	orderOfWorkNote = " Where the order of work is the cause, the job ends sooner because work starts in another order, not because less is better. A search, tstar rates, can keep that gain."
+)
 
 func tornadoSection(a *phrase.Answer) *section {
 	drivers := slices.Clone(a.Result.GetExplanation().GetDrivers())
@@ -27,6 +31,9 @@ func tornadoSection(a *phrase.Answer) *section {
 	slices.SortStableFunc(drivers, func(x, y *pb.Driver) int { return cmp.Compare(size(y), size(x)) })
 	sizes := &axis{high: size(drivers[0])}
 	titles := []string{"Cause", "", withUnit(title, a.Unit()), withUnit("If better", a.Unit()), withUnit("If worse", a.Unit())}
+	if slices.ContainsFunc(drivers, (*pb.Driver).GetOrderOfWork) {
+		s.Note += orderOfWorkNote
+	}
 	s.show(tabulate(titles, drivers, func(_ int, d *pb.Driver) []cell {
 		name := text(a.Driver(d), "")
 		if d.GetKind() == pb.Driver_ACTIVITY {

@@ -23,6 +23,9 @@ func usageSection(a *phrase.Answer) *section {
 		Note: "Used is the utilisation: mean work, as a share of the level over the whole job. Waiting is the mean time, summed over activities, spent ready but short of the resource. " +
 			"One less and one more give the probability of the tightest deadline, or with none the mean time to the finish, if that level changes by a step and the plan is not searched again.",
 	}
+	if slices.ContainsFunc(uses, func(use *pb.ResourceUse) bool { return use.GetOneLess().GetOrderOfWork() }) {
+		s.Note += orderOfWorkNote
+	}
 	if !a.Unlimited() {
 		s.Legend = append(s.Legend, key{"limit across", "Level"})
 	}

@@ -29,6 +29,21 @@ func figures(s *screen, a *phrase.Answer, goals []phrase.Goal) {
 		drivers = append(drivers, Clip(a.Driver(d), longestName))
 	}
 	s.fact("Drivers", strings.Join(drivers, "; "))
+	s.fact("Order", orderOfWork(a))
+}
+
+// orderOfWork explains the resources of which one unit fewer ends the work sooner.
+func orderOfWork(a *phrase.Answer) string {
+	var names []string
+	for _, use := range a.Result.GetExplanation().GetResources() {
+		if use.GetOneLess().GetOrderOfWork() && len(names) < mostDrivers {
+			names = append(names, Clip(a.Resource(use.GetId()), longestName))
+		}
+	}
+	if len(names) == 0 {
+		return ""
+	}
+	return "one fewer of " + strings.Join(names, ", or of ") + " ends sooner. The order of work is the cause; tstar rates searches for a better one."
 }
 
 func first[T any](items []T, most int) []T { return items[:min(len(items), most)] }

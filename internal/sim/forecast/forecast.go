@@ -43,7 +43,7 @@ type Forecast struct {
 	model  *model.Model
 	levels []model.Units
 	scopes []int32
-	totals
+	sums   totals
 }
 
 // Run measures the plan on the first replications of the stream.
@@ -58,20 +58,20 @@ func Run(r *task.Runner, request Request) (*Forecast, error) {
 	}
 	f := &Forecast{
 		Replications: request.Replications, Goals: request.Goals,
-		model: m, levels: slices.Clone(request.Plan.Levels), scopes: followedScopes(m), totals: newTotals(m, request.Goals),
+		model: m, levels: slices.Clone(request.Plan.Levels), scopes: followedScopes(m), sums: newTotals(m, request.Goals),
 	}
 	parts := split(&request, workOf(m, &request))
-	var damage error
-	err := task.Fold(r, replicate, parts.count, parts.at, &f.totals, func(_ int, answer []byte) {
-		damage = cmp.Or(damage, f.merge(answer))
+	var locks totalsLocks
+	err := task.FoldConcurrently(r, replicate, parts.count, parts.at, &f.sums, func(answer []byte) error {
+		if err := f.sums.merge(answer, &locks); err != nil {
+			return fmt.Errorf("merging replications: %w", err)
+		}
+		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	if damage != nil {
-		return nil, fmt.Errorf("merging replications: %w", damage)
-	}
-	f.Met = f.Counts.Goals
+	f.Met = f.sums.Counts.Goals
 	if m.Money == nil {
 		return f, nil
 	}
@@ -88,7 +88,7 @@ func Run(r *task.Runner, request Request) (*Forecast, error) {
 // fine, except for a milestone with no date, which has only its activity's series, or nil.
 func (f *Forecast) Finish(scope int32) *series.Series {
 	if at, followed := slices.BinarySearch(f.scopes, scope); followed {
-		return &f.Fine[at]
+		return &f.sums.Fine[at]
 	}
 	if !f.HasActivities() {
 		return nil
@@ -99,14 +99,14 @@ func (f *Forecast) Finish(scope int32) *series.Series {
 
 // Activity returns the coarse series of an activity, which the request must have asked for.
 func (f *Forecast) Activity(activity int32) (start, finish *series.Series) {
-	return &f.Activities[2*activity], &f.Activities[2*activity+1]
+	return &f.sums.Activities[2*activity], &f.sums.Activities[2*activity+1]
 }
 
 // HasActivities reports whether the series of each activity were kept.
-func (f *Forecast) HasActivities() bool { return len(f.Activities) > 0 }
+func (f *Forecast) HasActivities() bool { return len(f.sums.Activities) > 0 }
 
 // Cost returns the fine series of the total cost, in quanta, where the model has Money.
-func (f *Forecast) Cost() *series.Series { return &f.Fine[len(f.scopes)] }
+func (f *Forecast) Cost() *series.Series { return &f.sums.Fine[len(f.scopes)] }
 
 // MeanCost returns the mean total cost. With no Money, that is cost × level.
 func (f *Forecast) MeanCost() float64 {
@@ -121,7 +121,7 @@ func (f *Forecast) CostSplit() cost.Split {
 	if f.model.Money == nil {
 		return cost.OfLevels(f.model, f.levels)
 	}
-	return f.Ledger.Split(f.model, f.levels, f.Replications)
+	return f.sums.Ledger.Split(f.model, f.levels, f.Replications)
 }
 
 // A Probability is an estimate with its exact interval at Alpha.
@@ -135,7 +135,7 @@ func (f *Forecast) Probability(goal int) Probability { return f.share(f.Met[goal
 
 // MilestoneProbability returns that of meeting the date of the model's milestone with the given index.
 func (f *Forecast) MilestoneProbability(milestone int) Probability {
-	return f.share(f.Counts.Milestones[milestone])
+	return f.share(f.sums.Counts.Milestones[milestone])
 }
 
 // BudgetProbabilities returns the probability of keeping the budget, and that of keeping it and
@@ -145,7 +145,7 @@ func (f *Forecast) BudgetProbabilities(budget float64) (alone, joint Probability
 	if f.model.Money == nil && f.MeanCost() > budget*(1+rounding) {
 		return f.share(0), f.share(0)
 	}
-	return f.share(f.Counts.InBudget), f.share(f.Counts.Joint)
+	return f.share(f.sums.Counts.InBudget), f.share(f.sums.Counts.Joint)
 }
 
 func (f *Forecast) share(count int) Probability {

@@ -10,11 +10,11 @@ const (
 	leastWork   = 1 << 20 // below this, sending and merging would show
 	cheapWork   = 1 << 22 // from here on they cost a cluster a few percent
 	fewTasks    = 1 << 6  // for one machine; only a run with more makes its tasks larger than leastWork
-	mostWork    = 1 << 25 // a second or two on the slowest path
+	mostWork    = 1 << 27 // some seconds on the slowest path, so that a coordinator keeps up with 2,000 threads
 	wantedTasks = 1 << 11 // ten for each worker of a large cluster
 	mostTasks   = 1 << 16
 	// The series of an activity cost as much to send and merge as some tens of its replications, and
-	// one goroutine merges them all. With tasks of this size, that takes about as long as one task.
+	// one coordinator merges them all. With tasks of this size, that takes about as long as one task.
 	leastWithActivities = 256
 	// A task counts its series in 16 bits.
 	mostReplications = 1<<16 - sample.Lanes

@@ -3,6 +3,7 @@ package forecast
 import (
 	"encoding/binary"
 	"io"
+	"sync"
 
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/sim/cost"
@@ -65,22 +66,36 @@ func newTotals(m *model.Model, goals []model.Goal) totals {
 	return t
 }
 
-func (t *totals) merge(answer []byte) (err error) {
+// totalsLocks let several answers be merged at once.
+type totalsLocks struct {
+	counts           sync.Mutex // also guards the ledger
+	fine, activities series.Locks
+}
+
+func (t *totals) merge(answer []byte, locks *totalsLocks) (err error) {
+	locks.counts.Lock()
+	answer, err = t.mergeCounts(answer)
+	locks.counts.Unlock()
+	if err != nil {
+		return err
+	}
+	if answer, err = t.Fine.MergeWith(answer, &locks.fine); err != nil {
+		return err
+	}
+	_, err = t.Activities.MergeWith(answer, &locks.activities)
+	return err
+}
+
+func (t *totals) mergeCounts(answer []byte) (rest []byte, err error) {
 	for count := range t.Counts.all {
 		n, size := binary.Uvarint(answer)
 		if size <= 0 {
-			return io.ErrUnexpectedEOF
+			return nil, io.ErrUnexpectedEOF
 		}
 		*count, answer = *count+int(n), answer[size:]
 	}
-	if t.Ledger != nil {
-		if answer, err = t.Ledger.Merge(answer); err != nil {
-			return err
-		}
+	if t.Ledger == nil {
+		return answer, nil
 	}
-	if answer, err = t.Fine.Merge(answer); err != nil {
-		return err
-	}
-	_, err = t.Activities.Merge(answer)
-	return err
+	return t.Ledger.Merge(answer)
 }

@@ -7,7 +7,7 @@ import (
 
 // A series is encoded as its head, in varints, and then its bins from Min to Max in one of two ways.
 //
-// Dense bins are a byte each, which a tight loop merges: one goroutine merges all of a job's answers.
+// Dense bins are a byte each, which a tight loop merges: one coordinator merges all of a job's answers.
 // A full byte says that the rest of that count is among the varints after the last byte. Sparse bins
 // are varints, and an empty one is followed by the number of further empty ones.
 const (

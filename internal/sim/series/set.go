@@ -1,6 +1,9 @@
 package series
 
-import "errors"
+import (
+	"errors"
+	"sync"
+)
 
 // A Set is many series with the same number of bins, which travel and merge together.
 type Set[C Counter] []Of[C]
@@ -60,21 +63,47 @@ var errDamaged = errors.New("the series are damaged")
 // Merge adds the values of the encoded set that data begins with, series by series, and returns the
 // data that follows. A nil set takes its shape from the encoded one.
 func (set *Set[C]) Merge(data []byte) (rest []byte, err error) {
+	return set.MergeWith(data, new(Locks))
+}
+
+// Locks let several goroutines merge into one set. Each holds only the lock of the stripe of series
+// that it has reached, so they follow each other through the set.
+type Locks struct {
+	shape   sync.Mutex
+	stripes [32]sync.Mutex
+}
+
+// MergeWith is Merge, beside other calls with the same locks.
+func (set *Set[C]) MergeWith(data []byte, locks *Locks) (rest []byte, err error) {
 	r := &reader{data: data}
 	n, bins := r.number(), r.number()
 	if n > uint64(len(data)) || bins != Coarse && bins != Fine {
 		return nil, errDamaged
 	}
+	locks.shape.Lock()
 	if *set == nil {
 		*set = NewSet[C](int(n), int(bins))
 	}
+	locks.shape.Unlock()
 	if len(*set) != int(n) || n > 0 && len((*set)[0].bins) != int(bins) {
 		return nil, errDamaged
 	}
-	for i := range *set {
-		if !(*set)[i].mergeFrom(r) {
+	edge := func(stripe int) int { return stripe * len(*set) / len(locks.stripes) }
+	for k := range locks.stripes {
+		if !(*set)[edge(k):edge(k+1)].mergeFrom(r, &locks.stripes[k]) {
 			return nil, errDamaged
 		}
 	}
 	return data[r.at:], nil
+}
+
+func (set Set[C]) mergeFrom(r *reader, lock *sync.Mutex) (ok bool) {
+	lock.Lock()
+	defer lock.Unlock()
+	for i := range set {
+		if !set[i].mergeFrom(r) {
+			return false
+		}
+	}
+	return true
 }
