@@ -87,18 +87,32 @@ func (b *builder) settleProjectFactors() {
 		risk := &b.Risks[k]
 		s := standings[b.Activities[risk.Activities[0]].Project+1]
 		risk.Factor = tabulated(s.ProjectFactor(profile))
-		name := cmp.Or(risk.ID, b.Source.GetName(), "the schedule")
-		if s.Done > 0 {
-			b.notes.Add("projects have progress against a baseline, which shifts and narrows the factor that their work shares",
-				fmt.Sprintf("%s: the %.0f%% that is done took %.2f times its baseline", name, 100*s.Done, portable.Exp(s.Slip)))
-		}
-		if s.Leverage > notedLeverage {
-			b.notes.Add("projects have lags or dates that set much of their length, so their durations vary more, to carry the slip of those waits too",
-				fmt.Sprintf("%s: %.1f times as much", name, s.Leverage))
-		}
+		b.noteStanding(s, cmp.Or(risk.ID, "the work in no project"), len(b.Risks) == len(b.Source.GetRisks())+1)
 	}
 	b.measureModes()
 }
 
 // notedLeverage is the least that a warning is worth.
 const notedLeverage = 1.25
+
+// noteStanding says how a project's factor departs from the profile: in a sentence of its own, if
+// it is the only one.
+func (b *builder) noteStanding(s Standing, project string, alone bool) {
+	note := func(sentence, remark, detail string) {
+		if alone {
+			b.Warnings = append(b.Warnings, fmt.Sprintf(sentence, detail))
+		} else {
+			b.notes.Add(remark, project+": "+detail)
+		}
+	}
+	if s.Done > 0 {
+		note("%s, which shifts and narrows the forecast of the rest",
+			"projects have progress against a baseline, which shifts and narrows the forecast of the rest",
+			fmt.Sprintf("the %.0f%% of the work that is done took %.2f times its baseline", 100*s.Done, portable.Exp(s.Slip)))
+	}
+	if s.Leverage > notedLeverage {
+		note("lags or dates set much of the schedule's length, so durations vary %s as the profile says, to carry the slip of those waits too",
+			"projects have lags or dates that set much of their length, so their durations vary more, to carry the slip of those waits too",
+			fmt.Sprintf("%.1f times as much", s.Leverage))
+	}
+}

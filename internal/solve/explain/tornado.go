@@ -17,6 +17,8 @@ const (
 	wantedReplications    = 2000
 	// A gain counts if it is this many of its standard errors from 0.
 	significance = 2.5
+	// A gain below this share of the greatest is too small to act on, or to see in the chart.
+	leastShare = 0.005
 )
 
 // tornado makes the likeliest causes safe, one at a time, and lists them by what that gains.
@@ -40,21 +42,30 @@ func (e *explainer) tornado(leads []lead) ([]*pb.Driver, error) {
 	if err != nil {
 		return nil, err
 	}
-	var gaining, contrary []*pb.Driver
+	var drivers []*pb.Driver
 	for k, l := range leads {
-		switch d := e.driver(l, outcomes[0].Finishes, outcomes[k+1].Finishes, outcomes[0].Worse[k]); {
-		case d == nil:
+		if d := e.driver(l, outcomes[0].Finishes, outcomes[k+1].Finishes, outcomes[0].Worse[k]); d != nil {
+			drivers = append(drivers, d)
+		}
+	}
+	return strongest(drivers), nil
+}
+
+// strongest returns the drivers to show, by falling gain.
+func strongest(drivers []*pb.Driver) []*pb.Driver {
+	slices.SortStableFunc(drivers, func(a, b *pb.Driver) int { return cmp.Compare(b.GetGain(), a.GetGain()) })
+	var gaining, contrary []*pb.Driver
+	for _, d := range drivers {
+		switch {
+		case math.Abs(d.GetGain()) < leastShare*drivers[0].GetGain():
 		case d.GetGain() > 0:
 			gaining = append(gaining, d)
 		default:
 			contrary = append(contrary, d)
 		}
 	}
-	byGain := func(a, b *pb.Driver) int { return cmp.Compare(b.GetGain(), a.GetGain()) }
-	slices.SortStableFunc(gaining, byGain)
-	slices.SortStableFunc(contrary, byGain)
 	contrary = contrary[max(0, len(contrary)-mostContrary):]
-	return append(gaining[:min(len(gaining), mostDrivers-len(contrary))], contrary...), nil
+	return append(gaining[:min(len(gaining), mostDrivers-len(contrary))], contrary...)
 }
 
 // driver compares the makespans as they are with those where the lead is safe. The difference in
