@@ -56,22 +56,31 @@ func (s *Schedule) CrewCalendar(activity string, crew Crew, own Dates) *Calendar
 		return !own.Known() || span > 0 && 2*span >= longest && anyone.Between(c.Add(own.From, span), own.To) == 0
 	}
 	var together *Calendar
+	var leftOut Crew
 	for _, m := range crew {
-		joined := m.Calendar
-		if together != nil {
-			joined = together.And(m.Calendar)
-		}
-		if 2*m.Seconds >= longest && keepsFinish(joined) {
-			together = joined
+		soFar := cmp.Or(together, m.Calendar)
+		if 2*m.Seconds >= longest && weeksMeet(soFar, m.Calendar) && keepsFinish(soFar.And(m.Calendar)) {
+			together = soFar.And(m.Calendar)
+		} else {
+			leftOut = append(leftOut, m)
 		}
 	}
 	together = cmp.Or(together, anyone)
-	for _, m := range crew {
+	for _, m := range leftOut {
 		if !m.Calendar.Or(together).SameHours(m.Calendar) {
 			s.IgnoreAbsence(m.ID, activity)
 		}
 	}
 	return together
+}
+
+func weeksMeet(a, b *Calendar) bool {
+	for day, shifts := range a.Pattern().Week {
+		if len(worktime.Both(shifts, b.Pattern().Week[day])) > 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // IgnoreAbsence says that an activity works at times when one of its resources does not.

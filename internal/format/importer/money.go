@@ -60,6 +60,10 @@ func (s *Schedule) priceResources(used []*Resource, usual *Calendar) {
 	}
 	priced := func(r *pb.Resource) bool { return r.GetCost() > 0 || r.GetDayRate() > 0 }
 	anyPriced := slices.ContainsFunc(s.Resources, priced)
+	if slices.ContainsFunc(s.Resources, func(r *pb.Resource) bool { return r.GetDayRate() > 0 }) {
+		s.Notes = append(s.Notes, "hourly rates are read as day rates, which forecasts also pay for units that are on site and idle, "+
+			"where the file pays only for work; to pay for work alone, pass --idle 0")
+	}
 	for _, r := range s.Resources {
 		if !anyPriced {
 			r.Cost = 1

@@ -75,6 +75,7 @@ type taskXML struct {
 	Start, Finish            string
 	Duration                 string
 	DurationFormat           unit
+	Work                     string
 	Stop, Resume             string `xml:",omitempty"`
 	EffortDriven, Estimated  int
 	Milestone, Summary       int

@@ -38,7 +38,8 @@ func (w *writer) addFinishes() {
 		}
 		finish := taskXML{
 			UID: w.finishUID(i), Name: work.Name + " (finish)", Active: 1, Type: fixedDuration, OutlineLevel: 1, Priority: work.Priority, Milestone: 1,
-			Start: at, Finish: at, EarlyStart: at, EarlyFinish: at, Duration: isoHours(0), RemainingDuration: isoHours(0), DurationFormat: work.DurationFormat,
+			Start: at, Finish: at, EarlyStart: at, EarlyFinish: at,
+			Duration: isoHours(0), RemainingDuration: isoHours(0), Work: isoHours(0), DurationFormat: work.DurationFormat,
 			ConstraintType: startNoEarlierThan, ConstraintDate: at, CalendarUID: work.CalendarUID, Deadline: work.Deadline,
 			Fields: []fieldXML{{FieldID: idField.FieldID, Value: w.Activities[i].ID + " (finish)"}},
 		}

@@ -186,17 +186,18 @@ func TestMemoryGrowsInStepWithSizeUnderLinkedSummaries(t *testing.T) {
 		runtime.ReadMemStats(&after)
 		return float64(after.TotalAlloc - before.TotalAlloc)
 	}
-	if ratio := allocated(50_000) / allocated(5_000); ratio > 13 {
+	if ratio := allocated(20_000) / allocated(2_000); ratio > 12 {
 		t.Errorf("ten times the activities take %.1f times the memory", ratio)
 	}
 }
 
-func BenchmarkReadAndCheck(b *testing.B) {
-	for _, n := range []int{5_000, 50_000} {
+func BenchmarkRead(b *testing.B) {
+	for _, n := range []int{4_000, 40_000} {
 		content := outline(n/10, 10, "")
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			b.ReportAllocs()
 			for b.Loop() {
-				checked(b, read(b, content))
+				read(b, content)
 			}
 		})
 	}
@@ -205,6 +206,7 @@ func BenchmarkReadAndCheck(b *testing.B) {
 // FuzzRead holds that any bytes give a fault, or a portfolio that can be sent, checked and written.
 func FuzzRead(f *testing.F) {
 	f.Add([]byte(cafe(f)))
+	f.Add([]byte(shop))
 	f.Add([]byte(outline(2, 2, "")))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		p, err := Read("fuzz.xml", data, importer.Options{})

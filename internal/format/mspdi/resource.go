@@ -66,7 +66,7 @@ func (res *resource) readAvailability() {
 		if from, ok := e.Date("AvailableFrom"); ok && worktime.DayOf(from) > firstDay {
 			p.First = worktime.DayOf(from)
 		}
-		if to, ok := e.Date("AvailableTo"); ok && worktime.DayOf(to) < lastDay {
+		if to, ok := e.Date("AvailableTo"); ok && firstDay < worktime.DayOf(to) && worktime.DayOf(to) < lastDay {
 			p.Last = worktime.DayOf(to)
 		}
 		res.Periods = append(res.Periods, p)

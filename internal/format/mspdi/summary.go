@@ -48,13 +48,14 @@ func (r *reader) expand(l link) {
 		return
 	}
 	// No link can wait for the first of several starts, nor hold back only the last of several finishes.
-	if l.kind.FromStart() && !l.from.manual() {
+	manual := l.from.summary && l.from.manual()
+	if l.kind.FromStart() && !manual {
 		sources = r.single(l, l.from.heads, func(a, b *task) int { return int(a.start - b.start) })
 	}
 	if l.kind.ToFinish() {
 		targets = r.single(l, l.to.tails, func(a, b *task) int { return int(b.finish - a.finish) })
 	}
-	if l.from.manual() {
+	if manual {
 		r.followManual(l, targets)
 		if l.kind.FromStart() {
 			return

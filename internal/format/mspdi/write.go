@@ -249,13 +249,16 @@ func (w *writer) addResources() {
 		})
 	}
 	for i := range int32(len(w.Activities)) {
-		seconds := float64(w.calendarOf(i).Between(w.starts[i], w.workEnds[i]))
+		seconds, total := float64(w.calendarOf(i).Between(w.starts[i], w.workEnds[i])), int64(0)
 		for _, d := range w.Activities[i].Modes[w.modes[i]].Demands {
-			work := isoHours(int64(math.Round(seconds * model.Amount(d.Units))))
+			worked := int64(math.Round(seconds * model.Amount(d.Units)))
+			work := isoHours(worked)
+			total += worked
 			w.Assignments = append(w.Assignments, assignmentXML{
 				UID: len(w.Assignments) + 1, TaskUID: int(i) + 1, ResourceUID: int(d.Resource) + 1,
 				Start: worktime.Format(w.starts[i]), Finish: w.Tasks[i].Finish, Units: decimal(model.Amount(d.Units)), Work: work, RemainingWork: work,
 			})
 		}
+		w.Tasks[i].Work = isoHours(total)
 	}
 }

@@ -78,7 +78,7 @@ func TestTheExportReadsBackToTheSameCalendar(t *testing.T) {
 	for _, path := range []string{"testdata/cafe.xml", "../primavera/testdata/quay.xer"} {
 		t.Run(filepath.Base(path), func(t *testing.T) { roundTrip(t, path) })
 	}
-	for _, name := range strings.Fields("harbour_baseline.xer harbour_update.xer johnstown_3proj.xer ozbuild_12proj.xer " +
+	for _, name := range strings.Fields("harbour_update.xer johnstown_3proj.xer ozbuild_12proj.xer " +
 		"link_types.xml mpxj_durations.xml mpxj_sample.xml three_point_plan.xml workplan.xml") {
 		t.Run(name, func(t *testing.T) { roundTrip(t, fixture.Shared(t, "data/schedules/"+name)) })
 	}

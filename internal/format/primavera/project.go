@@ -6,6 +6,7 @@ import (
 
 	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/model/worktime"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -131,7 +132,8 @@ func (r *reader) findBeginning(p *project) {
 }
 
 // readFinishDates makes a lone project's must-finish-by date the deadline, which --deadline can
-// replace. Those of several projects would all stay in force beside it, so they are only reported.
+// replace. Those of several projects would all stay in force beside it, so they become dates to
+// report on, at the activities that end each project.
 func (r *reader) readFinishDates(exported []*project) {
 	for _, p := range exported {
 		due, err := worktime.Parse(p.row.isoEnd("plan_end_date"))
@@ -140,7 +142,21 @@ func (r *reader) readFinishDates(exported []*project) {
 		case len(exported) == 1 && due > p.begins:
 			r.DeadlineDate = worktime.Format(due)
 		default:
-			r.Remarks.Add("projects have a must-finish-by date that is not used; give deadlines with --deadline or --with", p.GetId()+" "+worktime.Format(due))
+			for _, a := range p.lastActivities() {
+				a.Constraints = append(a.Constraints, &pb.Constraint{Type: pb.Constraint_FINISH_ON_OR_BEFORE, Date: worktime.Format(due)})
+			}
+			r.Remarks.Add("projects have a must-finish-by date, which is reported on at their last activities; --promise makes it a deadline", p.GetId()+" "+worktime.Format(due))
 		}
 	}
+}
+
+// lastActivities returns the open activities whose finish nothing in the project waits for.
+func (p *project) lastActivities() []*pb.Activity {
+	awaited := map[string]bool{}
+	for _, a := range p.activities {
+		for _, l := range a.GetPredecessors() {
+			awaited[l.GetId()] = awaited[l.GetId()] || a.GetActualFinishDate() == "" && !portfolio.TypeOf(l.GetType()).FromStart()
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(p.activities), func(a *pb.Activity) bool { return awaited[a.GetId()] || a.GetActualFinishDate() != "" })
 }

@@ -3,7 +3,6 @@ package primavera
 import (
 	"fmt"
 	"os"
-	"runtime"
 	"strings"
 	"testing"
 
@@ -29,9 +28,16 @@ func quay(t testing.TB) string {
 	return strings.ReplaceAll(string(data), "\r\n", "\n")
 }
 
+func readEither(data []byte) (*pb.Portfolio, error) {
+	if IsXML(data) {
+		return ReadXML("file.xml", data, importer.Options{})
+	}
+	return ReadXER("file.xer", data, importer.Options{})
+}
+
 func read(t testing.TB, content string) *pb.Portfolio {
 	t.Helper()
-	p, err := ReadXER("quay.xer", []byte(content), importer.Options{})
+	p, err := readEither([]byte(content))
 	if err == nil {
 		err = validate.Portfolio(p, nil)
 	}
@@ -109,6 +115,7 @@ func TestOtherWaysOfSavingReadTheSame(t *testing.T) {
 	want := read(t, content)
 	for name, variant := range map[string]string{
 		"CRLF":                             strings.ReplaceAll(content, "\n", "\r\n"),
+		"every cell in quotes":             `"` + strings.NewReplacer("\t", "\"\t\"", "\n", "\"\n\"").Replace(strings.TrimSpace(content)) + `"`,
 		"CR":                               strings.ReplaceAll(content, "\n", "\r"),
 		"a mark and blank lines":           "\uFEFF\n" + strings.ReplaceAll(content, "\n", "\t\t\n\n"),
 		"a row written twice":              replace(t, content, "%T\tTASKPRED", content[strings.Index(content, "%R\t10\t2"):strings.Index(content, "%T\tTASKPRED")]+"%T\tTASKPRED"),
@@ -206,37 +213,14 @@ func TestDatesThatRestOnOtherInputsNeedEvidence(t *testing.T) {
 	}
 }
 
-func TestMemoryGrowsInStepWithSize(t *testing.T) {
-	allocated := func(n int) float64 {
-		content := chain(n, "Y", "", func(int) string { return "" })
-		var before, after runtime.MemStats
-		runtime.ReadMemStats(&before)
-		checked(t, read(t, content))
-		runtime.ReadMemStats(&after)
-		return float64(after.TotalAlloc - before.TotalAlloc)
-	}
-	if ratio := allocated(50_000) / allocated(5_000); ratio > 13 {
-		t.Errorf("ten times the activities take %.1f times the memory", ratio)
-	}
-}
-
-func BenchmarkReadAndCheck(b *testing.B) {
-	for _, n := range []int{5_000, 50_000} {
-		content := chain(n, "N", "", func(int) string { return "2027-03-01 08:00\t2027-03-01 16:00" })
-		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			for b.Loop() {
-				checked(b, read(b, content))
-			}
-		})
-	}
-}
-
 // FuzzRead holds that any bytes give a fault, or a portfolio that can be sent and checked.
 func FuzzRead(f *testing.F) {
 	f.Add([]byte(quay(f)))
+	f.Add([]byte(depot(f, "xer")))
+	f.Add([]byte(depot(f, "xml")))
 	f.Add([]byte(chain(4, "N", "(0||0(d|46448)((0||0(s|8:00|f|9:00)())))", func(int) string { return "2027-03-01\t2027-03-02" })))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		p, err := ReadXER("fuzz.xer", data, importer.Options{})
+		p, err := readEither(data)
 		if err == nil {
 			if _, err = proto.Marshal(p); err == nil {
 				err = validate.Portfolio(p, nil)

@@ -97,11 +97,14 @@ func (r *reader) separateCodes() {
 
 func (r *reader) readProgress(t *task) {
 	source := t.row
-	switch {
-	case source.is("task_type", "TT_Mile"):
+	switch strings.ToUpper(source.text("task_type")) {
+	case "TT_MILE":
 		t.Milestone = pb.Activity_START
-	case source.is("task_type", "TT_FinMile"):
+	case "TT_FINMILE":
 		t.Milestone = pb.Activity_FINISH
+	case "", "TT_TASK", "TT_RSRC":
+	default:
+		r.Remarks.Add("activities are of an unknown type, and are taken as ordinary tasks", t.GetId())
 	}
 	if planned, err := worktime.Parse(cmp.Or(source.text("early_start_date"), source.text("target_start_date"))); err == nil {
 		r.earliestPlanned = min(r.earliestPlanned, planned)

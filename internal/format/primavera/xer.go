@@ -115,6 +115,9 @@ func (t *table) add(line int, cells string, positions []int) {
 // unquoted undoes P6's doubling of quotes, and a spreadsheet's quotes around a whole cell.
 func unquoted(cell string) string {
 	cell = strings.Trim(cell, " \r\n\x00")
+	if cell == `""` {
+		return ""
+	}
 	if leading := len(cell) - len(strings.TrimLeft(cell, `"`)); leading%2 == 1 && len(cell) > leading && strings.HasSuffix(cell, `"`) {
 		cell = cell[1 : len(cell)-1]
 	}

@@ -2,7 +2,9 @@ package primavera
 
 import (
 	"cmp"
+	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/tstar/tstar/internal/format/importer"
 	"github.com/tstar/tstar/internal/format/xmltree"
@@ -122,6 +124,23 @@ func (f *file) readXML(root *xmltree.Element) {
 		}
 	}
 	f.addChildren(root, "")
+	// XER lists these by their keys. File order breaks ties and picks each activity's random numbers,
+	// so only the same order gives the same forecast.
+	for _, name := range []string{"PROJECT", "TASK", "TASKPRED", "TASKRSRC"} {
+		sortByKey(f.rows(name))
+	}
+}
+
+// sortByKey orders whole numbers without reading them: the shorter is the smaller.
+func sortByKey(rows []row) {
+	keys := make(map[*xmltree.Element]string, len(rows))
+	for _, r := range rows {
+		keys[r.element] = r.element.Text("ObjectId")
+	}
+	slices.SortStableFunc(rows, func(a, b row) int {
+		x, y := keys[a.element], keys[b.element]
+		return cmp.Or(cmp.Compare(len(x), len(y)), cmp.Compare(x, y))
+	})
 }
 
 // addChildren adds the rows that stand directly in the root, a project or a shift.
@@ -156,7 +175,7 @@ func (f *file) addProject(e *xmltree.Element) string {
 	settings := cmp.Or(e.Child("ScheduleOptions"), e)
 	options := f.addRow(optionsMapping, settings)
 	options.set("proj_id", key)
-	switch strings.ToLower(settings.Text("OutOfSequenceScheduleType")) {
+	switch strings.ToLower(importer.Text(settings.Text("OutOfSequenceScheduleType"))) {
 	case "progress override":
 		options.set("sched_progress_override", "Y")
 	case "actual dates":
@@ -196,10 +215,10 @@ func (f *file) addRow(m *mapping, e *xmltree.Element) row {
 		switch {
 		case value == "":
 		case codes[column.name] != nil:
-			value = cmp.Or(codes[column.name][strings.ToLower(value)], value)
+			value = cmp.Or(codes[column.name][strings.ToLower(importer.Text(value))], value)
 		case isDate(column.name):
 			value = xmltree.WithoutZone(value)
-		case strings.ContainsAny(value, " \t\r\n"):
+		case strings.ContainsFunc(value, unicode.IsSpace):
 			value = importer.Text(value)
 		}
 		if value == "" && m != projectMapping && t.required[column.name] {

@@ -1,11 +1,10 @@
-// Package check computes a portfolio's dates as planning tools do, and compares them with theirs.
+// Package check computes a portfolio's dates and cost as planning tools do, and compares them with theirs.
 package check
 
 import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/model/sample"
 	"github.com/tstar/tstar/internal/model/worktime"
 	"github.com/tstar/tstar/internal/portfolio"
 	"github.com/tstar/tstar/internal/portfolio/adjust"
@@ -32,7 +31,7 @@ func Check(p *pb.Portfolio) (*pb.Check, error) {
 	if p.GetStartDate() != "" {
 		path.compare(c)
 	}
-	c.Findings = findings(path)
+	c.Cost, c.Findings = path.compareCost(), findings(path)
 	return c, nil
 }
 
@@ -40,9 +39,11 @@ func describe(m *portfolio.Indexed) *pb.Check {
 	p := m.Source
 	c := &pb.Check{
 		Name: p.GetName(), Activities: uint32(len(m.Activities)), Resources: uint32(len(m.Resources)),
-		Projects: uint32(len(m.Projects)), Risks: uint32(len(m.Risks)), Calendars: uint32(len(p.GetCalendars())),
+		Projects: uint32(len(m.Projects)), Risks: uint32(len(p.GetRisks())), Calendars: uint32(len(p.GetCalendars())),
 		StartDate: m.Axis.StartDate(0), DataDate: dataDate(p), Warnings: slices.Concat(m.Warnings, adjust.Warnings(p)),
 	}
+	c.Coverage = portfolio.CoverageOf(p)
+	c.Uncertain = c.GetCoverage().GetUncertain()
 	for i := range m.Activities {
 		a := &m.Activities[i]
 		for range m.GivenLinks(int32(i)) {
@@ -54,9 +55,6 @@ func describe(m *portfolio.Indexed) *pb.Check {
 		case model.UnderWay:
 			c.UnderWay++
 		case model.NotStarted:
-		}
-		if len(a.Risks) > 0 || slices.ContainsFunc(a.Modes, func(mode model.Mode) bool { return mode.Duration.Family != sample.Fixed }) {
-			c.Uncertain++
 		}
 	}
 	return c
@@ -73,5 +71,3 @@ func dataDate(p *pb.Portfolio) (latest string) {
 	}
 	return latest
 }
-
-

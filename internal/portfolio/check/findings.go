@@ -32,11 +32,11 @@ func findings(p *path) []*pb.Finding {
 
 	ids, examples = nil, nil
 	for _, r := range p.Source.GetResources() {
-		if r.StoredLevel != nil {
+		if r.StoredLevel != nil && r.GetStoredLevel() < r.GetLevel() {
 			ids, examples = append(ids, r.GetId()), append(examples, fmt.Sprintf("%s at %g", r.GetId(), r.GetStoredLevel()))
 		}
 	}
-	add(pb.Finding_LOW_LIMIT, "resources have a limit in the file that is below a single assignment or the work under way", ids, examples)
+	add(pb.Finding_LOW_LIMIT, "resources have a limit in the file that was never set, or is below the work under way", ids, examples)
 	return all
 }
 
