@@ -21,6 +21,7 @@ type attempt struct {
 	worker     *worker
 	began      time.Time
 	overtaking bool // it goes ahead of an older job's tasks
+	preempted  bool // it was cancelled to free the thread
 	cancel     context.CancelFunc
 	alone      chan struct{} // for a suspect: told once the worker has nothing else
 }
@@ -139,6 +140,8 @@ func (f *Fleet) settle(a *attempt, size int, took time.Duration, err error) (acc
 	case err == nil:
 		f.accept(a, size, took)
 		accepted = true
+	case a.preempted:
+		b.requeue(t)
 	case code == codes.InvalidArgument:
 		b.fail(wire.Faults(err))
 	case code == codes.Unknown || code == codes.ResourceExhausted:
@@ -185,16 +188,23 @@ func (f *Fleet) retry(a *attempt, err error) {
 		f.config.Log.Warn("lost a worker in the middle of a task", zap.String("job", b.job.id),
 			zap.String("worker", a.worker.Address), zap.Int("losses", t.losses), zap.Error(err))
 	}
-	switch {
-	case t.losses >= mostLosses:
+	if t.losses >= mostLosses {
 		b.fail(fmt.Errorf("%d workers in turn were lost while computing one task, the last at %s; "+
 			"the portfolio may need more memory than they have", t.losses, a.worker.Address))
-	case len(t.attempts) == 0:
-		if t.suspect() {
-			t.notBefore = time.Now().Add(time.Second << (t.losses - suspectAfter))
-		}
-		b.running.Remove(t.entry)
-		at := slices.IndexFunc(append(b.queue, t), func(other *openTask) bool { return other.losses <= t.losses })
-		b.queue = slices.Insert(b.queue, at, t)
+		return
 	}
+	b.requeue(t)
+}
+
+// requeue puts a task back, unless another worker still has it.
+func (b *batch) requeue(t *openTask) {
+	if len(t.attempts) > 0 {
+		return
+	}
+	if t.suspect() {
+		t.notBefore = time.Now().Add(time.Second << (t.losses - suspectAfter))
+	}
+	b.running.Remove(t.entry)
+	at := slices.IndexFunc(append(b.queue, t), func(other *openTask) bool { return other.losses <= t.losses })
+	b.queue = slices.Insert(b.queue, at, t)
 }

@@ -38,6 +38,7 @@ type openTask struct {
 	attempts  []*attempt    // in progress
 	losses    int           // workers that were lost while they had it
 	notBefore time.Time
+	preempted bool // it has been stopped once for another caller
 	answered  bool
 }
 

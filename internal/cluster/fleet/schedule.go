@@ -40,7 +40,10 @@ func (f *Fleet) dispatch(now time.Time) {
 	for _, j := range d.keptFor {
 		j.caller.kept = 0
 	}
-	if f.freeThreads > 0 && !d.next.IsZero() {
+	if f.freeThreads == 0 {
+		d.preempt()
+	}
+	if !d.next.IsZero() {
 		f.timer.Reset(d.next.Sub(now))
 	}
 }

@@ -38,12 +38,13 @@ func (c Claim) Compare(other Claim) int {
 
 // A caller is the running jobs of one name. All is under the fleet's lock.
 type caller struct {
-	name       string
-	jobs       []*Job        // in the order of their claims
-	threads    int           // that compute its tasks
-	kept       int           // threads kept for its jobs, within one dispatch
-	served     time.Duration // the threads' time that it has had; see idleCredit
-	overtaking time.Duration // that its jobs may still take out of order; negative if overdrawn
+	name        string
+	jobs        []*Job        // in the order of their claims
+	threads     int           // that compute its tasks
+	kept        int           // threads kept for its jobs, within one dispatch
+	served      time.Duration // the threads' time that it has had; see idleCredit
+	preemptedAt time.Time     // when another's task was last stopped for it
+	overtaking  time.Duration // that its jobs may still take out of order; negative if overdrawn
 }
 
 // fairestFirst puts first the caller with the fewest threads and, among those, the least served.

@@ -125,3 +125,20 @@ func TestThreadIsKeptForAJobBetweenItsBatches(t *testing.T) {
 		t.Errorf("the tasks ran as %s", got)
 	}
 }
+
+func TestLongTaskIsStoppedOnceForAnotherCallersShortJob(t *testing.T) {
+	s := newScript(t, 1)
+	s.background(t.Context(), "l", Claim{Caller: "ana"}, 1)
+	<-s.begun // and it does not end
+	s.background(t.Context(), "s", Claim{Caller: "ben"}, 1)
+	if got := s.play(1); got != "s" {
+		t.Fatalf("the thread went to %s", got)
+	}
+	again := <-s.begun
+	second := s.background(t.Context(), "t", Claim{Caller: "ben"}, 1)
+	await(func() bool { return second.Waiting() > 2*preemptAfter || s.workers[0].loads.Load() > 2 })
+	close(again.end)
+	if got := again.job + s.play(1); got != "lt" || s.Load().Backlog > 1 || s.config.Counters.Retried.Load() > 0 {
+		t.Errorf("the tasks then ran as %s, with %+v", got, s.Load())
+	}
+}
