@@ -3,7 +3,11 @@ package daemon
 import (
 	"os"
 	"runtime"
+
+	"github.com/tstar/tstar/internal/cluster/wire"
 )
+
+func init() { wire.UseSnugBuffers() }
 
 // keepToThreads holds the whole process to its threads. With more to spare, Go's collector and
 // scheduler spread onto cores that other workers are using.

@@ -37,6 +37,8 @@ var (
 
 const simulatedThreads = 2
 
+func init() { wire.UseSnugBuffers() } // as a real worker does
+
 // A simulation is what some simulated workers share. They compute the first task of each kind, and
 // answer every task of that kind with its answer after sleeping for about the CPU time that it took.
 // So the coordinator encodes, sends, decodes and merges all that it would.

@@ -26,13 +26,6 @@ type attempt struct {
 	alone      chan struct{} // for a suspect: told once the worker has nothing else
 }
 
-// An upload is the sending of a job's request to a worker, which all its tasks there share.
-type upload struct {
-	done     chan struct{}
-	err      error
-	finished time.Time // under the fleet's lock
-}
-
 func (f *Fleet) start(a *attempt) {
 	b, t, w := a.batch, a.task, a.worker
 	ctx, cancel := context.WithCancel(b.ctx)
@@ -99,27 +92,6 @@ func (a *attempt) compute(ctx context.Context) ([]byte, time.Duration, error) {
 			return nil, 0, status.FromContextError(ctx.Err()).Err()
 		}
 	}
-}
-
-// uploadTo sends the request to a worker that lacked it at some time, unless it is on its way or
-// has arrived since. It outlasts the task, or a worker slow to load would never finish loading.
-func (j *Job) uploadTo(w *worker, lackedAt time.Time) *upload {
-	f := j.fleet
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if u := j.uploads[w]; u != nil && (u.finished.IsZero() || u.finished.After(lackedAt)) {
-		return u
-	}
-	u := &upload{done: make(chan struct{})}
-	j.uploads[w] = u
-	go func() {
-		_, u.err = call(j.ctx, w.client.Load, &pb.LoadRequest{Request: j.request, Fingerprint: f.config.Fingerprint})
-		f.mu.Lock()
-		defer f.mu.Unlock()
-		u.finished = time.Now()
-		close(u.done)
-	}()
-	return u
 }
 
 func without[T comparable](list []T, item T) []T {

@@ -3,18 +3,19 @@ package fleet
 import (
 	"context"
 	"crypto/sha256"
+	"sync"
 	"time"
 )
 
 // A Job is the task.Executor of one request. It runs one batch at a time.
 type Job struct {
-	fleet   *Fleet
-	ctx     context.Context
-	id      string
-	claim   Claim
-	request []byte
-	hash    [sha256.Size]byte
-	began   time.Time
+	fleet *Fleet
+	ctx   context.Context
+	id    string
+	claim Claim
+	load  func() encodedLoad
+	hash  [sha256.Size]byte
+	began time.Time
 
 	// Under the fleet's lock.
 	caller        *caller
@@ -32,7 +33,8 @@ type Job struct {
 // Job returns the executor for a serialised SolveRequest. ctx must end when the job does.
 func (f *Fleet) Job(ctx context.Context, id string, claim Claim, request []byte) *Job {
 	j := &Job{
-		fleet: f, ctx: ctx, id: id, claim: claim, request: request, hash: sha256.Sum256(request),
+		fleet: f, ctx: ctx, id: id, claim: claim, hash: sha256.Sum256(request),
+		load:  sync.OnceValue(func() encodedLoad { return encodeLoad(request, f.config.Fingerprint) }),
 		began: time.Now(), uploads: map[*worker]*upload{},
 	}
 	f.change(func() { f.addJob(j) })

@@ -28,10 +28,10 @@ type sentKey struct{}
 
 // call makes one call on a connection that has a sendWatcher, and marks a failure that is unsent.
 func call[Request, Response any](
-	ctx context.Context, method func(context.Context, Request, ...grpc.CallOption) (Response, error), request Request,
+	ctx context.Context, method func(context.Context, Request, ...grpc.CallOption) (Response, error), request Request, options ...grpc.CallOption,
 ) (Response, error) {
 	var sent atomic.Bool
-	response, err := method(context.WithValue(ctx, sentKey{}, &sent), request)
+	response, err := method(context.WithValue(ctx, sentKey{}, &sent), request, options...)
 	if err != nil && !sent.Load() {
 		err = unsent{err}
 	}
