@@ -93,7 +93,7 @@ func TestWhatMuddlesAComparisonIsNamed(t *testing.T) {
 func TestUnrelatedResultsAreRefused(t *testing.T) {
 	const dated = `makespan {mean_date: "2027-05-10T17:00:00"} `
 	for other, want := range map[string]string{
-		dated + `plan {activities {id: "x"} activities {id: "y"}}`:                          "unrelated portfolios: of their 3 and 2 activities, 0 have the same id",
+		dated + `plan {activities {id: "x"} activities {id: "y"}}`:                          "unrelated portfolios; of their 3 and 2 activities, 0 have the same id",
 		dated + `plan {activities {id: "dig"}} names {activities {id: "dig" name: "Sing"}}`: "1 have the same id, and 0 of those the same name",
 		`plan {activities {id: "dig"}}`:                                                     "one has dates",
 		``:                                                                                  "no plan",

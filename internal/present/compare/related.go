@@ -42,7 +42,7 @@ func (p pair) related() error {
 		if shared < sameID {
 			names = fmt.Sprintf(", and %d of those the same name", shared)
 		}
-		return diag.NewFault(place, "are of unrelated portfolios: of their %d and %d activities, %d have the same id%s", len(before), len(after), sameID, names)
+		return diag.NewFault(place, "they are of unrelated portfolios; of their %d and %d activities, %d have the same id%s", len(before), len(after), sameID, names)
 	case p.before.Dated() != p.after.Dated():
 		return diag.NewFault(place, "one has dates and the other has none; give both portfolios a start date")
 	}

@@ -66,10 +66,21 @@ func (a *Answer) MainParts() string {
 	for _, p := range greatest(Parts(a.Result.GetCosts().GetParts()), 4) {
 		words = append(words, fmt.Sprintf("%s %.0f%%", p.Name, 100*p.Amount/a.Result.GetCost()))
 	}
-	if !a.Priced() {
+	if len(words) < 2 {
 		return ""
 	}
 	return List(words)
+}
+
+// IdleAdvice explains a cost that is largely idle time which nobody has priced, or is "". A planning
+// tool's own total has none, so this is the first thing that its user will wonder at.
+func (a *Answer) IdleAdvice() string {
+	const large = 0.2
+	priced := slices.ContainsFunc(a.Portfolio.GetResources(), func(r *pb.Resource) bool { return r.IdleRate != nil })
+	if a.Portfolio == nil || priced || a.Result.GetCosts().GetParts().GetIdle() <= large*a.Result.GetCost() {
+		return ""
+	}
+	return "Idle units are paid their full day rate between their first work and their last. --idle 0 pays for work alone, as planning tools do."
 }
 
 // Saving says in which parts the plan costs less, or more, than at today's levels. It is empty where

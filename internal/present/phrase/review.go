@@ -81,10 +81,12 @@ func (a *Answer) Measure(m *pb.Measure) string {
 	switch {
 	case m == nil:
 		return ""
+	case m.GetPrice() == 0 && m.GetMeanCostSaved() == 0:
+		return "buys " + a.Length(m.GetSaving().GetTime()) + " at no price"
 	case m.Pays == nil:
 		return fmt.Sprintf("buys %s for %s", a.Length(m.GetSaving().GetTime()), a.Money(m.GetPrice()))
 	case m.GetPays():
-		return fmt.Sprintf("pays: it saves %s on average for %s", a.Money(m.GetMeanCostSaved()), a.Money(m.GetPrice()))
+		return fmt.Sprintf("pays for itself: it saves %s on average for %s", a.Money(m.GetMeanCostSaved()), a.Money(m.GetPrice()))
 	}
-	return fmt.Sprintf("does not pay: it saves %s on average for %s", a.Money(m.GetMeanCostSaved()), a.Money(m.GetPrice()))
+	return fmt.Sprintf("does not pay for itself: it saves %s on average for %s", a.Money(m.GetMeanCostSaved()), a.Money(m.GetPrice()))
 }

@@ -113,11 +113,15 @@ func spendingSection(a *phrase.Answer) *section {
 	if len(spending) < 2 {
 		return nil
 	}
+	// The latest finish of all can be far beyond the rest, with nothing to see on the way.
+	const flat, margin = 0.998, 3
+	last := spending[len(spending)-1]
+	settled := slices.IndexFunc(spending, func(s *pb.Spending) bool { return s.GetP90() >= flat*last.GetP90() && s.GetP10() >= flat*last.GetP10() })
+	spending = spending[:min(len(spending), max(0, settled)+1+margin)]
 	var times []phrase.Instant
 	for _, s := range spending {
 		times = append(times, phrase.Finish(s.GetTime(), s.GetTimeDate()))
 	}
-	last := spending[len(spending)-1]
 	top := last.GetP90()
 	budgetShown := costs.Budget != nil && costs.GetBudget() < 2*top
 	if budgetShown {
@@ -160,7 +164,7 @@ func splitSection(a *phrase.Answer) *section {
 	if !a.Priced() || a.Result.GetCost() == 0 {
 		return nil
 	}
-	s := &section{ID: "split", Link: "Split", Title: "Where the money goes", Lead: "The mean total cost, by part, by resource and by project."}
+	s := &section{ID: "split", Link: "Split", Title: "Where the money goes", Lead: "The mean total cost, by part, by resource and by project.", Note: a.IdleAdvice()}
 	if saving := a.Saving(); saving != "" {
 		s.Lead = "Against today's levels, the plan spends " + saving + "."
 		s.Legend = []key{{"bar", "Plan"}, {"hatched", "Today's levels"}}

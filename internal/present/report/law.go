@@ -113,7 +113,7 @@ func (l *law) draw() (*chart, []key) {
 	}
 	shares.draw("curve", x, traceCurve(x, curve, byTime))
 	if l.confidence > 0 {
-		shares.limit(x, l.confidence, phrase.Confidence(l.confidence)+" asked")
+		shares.limit(x, l.confidence, phrase.Confidence(l.confidence)+" confidence")
 	}
 	for _, m := range landmarks {
 		c.flag(m.Class, m.at.Time, m.label)

@@ -27,9 +27,9 @@ func risksSection(a *phrase.Answer) *section {
 
 func rankedRisks(a *phrase.Answer, risks []*pb.RankedRisk) *table {
 	// A risk that costs only money has no length in time, so the bars are then amounts.
-	size := (*pb.Saving).GetTime
+	size, bars := (*pb.Saving).GetTime, "Time"
 	if !slices.ContainsFunc(risks, func(r *pb.RankedRisk) bool { return r.GetTimeSaved() > 0 || r.GetBeforeMitigation().GetTime() > 0 }) {
-		size = (*pb.Saving).GetCost
+		size, bars = (*pb.Saving).GetCost, "Cost"
 	}
 	before := func(r *pb.RankedRisk) *pb.Saving {
 		if r.GetBeforeMitigation() != nil {
@@ -41,7 +41,7 @@ func rankedRisks(a *phrase.Answer, risks []*pb.RankedRisk) *table {
 	for _, r := range risks {
 		sizes.high = max(sizes.high, size(before(r)), size(r.GetAfterMitigation()))
 	}
-	titles := []string{"Risk", "", "Rank", withUnit("Time", a.Unit()), withUnit("Cost", a.Currency()), withUnit("Time, mitigated", a.Unit()), withUnit("Cost, mitigated", a.Currency())}
+	titles := []string{"Risk", bars, "Rank", withUnit("Time", a.Unit()), withUnit("Cost", a.Currency()), withUnit("Time, mitigated", a.Unit()), withUnit("Cost, mitigated", a.Currency())}
 	return tabulate(titles, risks, func(i int, r *pb.RankedRisk) []cell {
 		b := before(r)
 		row := []cell{text(a.Risk(r.GetId()), ""), track(sizes.mark("exposure", 0, size(b))), figure(fmt.Sprint(i + 1)), figure(a.Span(b.GetTime())), saved(a, b), {}, {}}

@@ -21,7 +21,7 @@ func usageSection(a *phrase.Answer) *section {
 		Lead:   "The units at work over time, against the level. The resource that causes most waiting comes first.",
 		Legend: []key{{"curve", "Plan, median"}, bandKey},
 		Note: "Used is the utilisation: mean work, as a share of the level over the whole job. Waiting is the mean time, summed over activities, spent ready but short of the resource. " +
-			"One less and one more give the probability of the tightest deadline, or with none the mean time to the finish, if that level changes by a step and the plan is not searched again.",
+			"One less and one more give the probability of the tightest deadline, or with none the mean time to the finish, if that level changes by a step and the plan is not searched again. They come from a sample of their own, so compare them with each other.",
 	}
 	if slices.ContainsFunc(uses, func(use *pb.ResourceUse) bool { return use.GetOneLess().GetOrderOfWork() }) {
 		s.Note += orderOfWorkNote
@@ -70,7 +70,7 @@ func usageChart(a *phrase.Answer, use *pb.ResourceUse, edges []phrase.Instant) *
 	c := &chart{Title: a.Resource(use.GetId()), X: timeAxis(edges, 0), XUnit: timeUnit(a)}
 	if !a.Unlimited() {
 		level = a.Result.GetPlan().GetLevels()[use.GetId()]
-		c.Note = "level " + phrase.Exact(level) + " units, " + phrase.Percent(use.GetUtilisation()) + " used"
+		c.Note = "level " + phrase.Exact(level) + ", " + phrase.Percent(use.GetUtilisation()) + " used"
 	}
 	for _, b := range bands {
 		peak = max(peak, b.GetP90())

@@ -97,6 +97,7 @@ func costs(s *screen, a *phrase.Answer) {
 		}
 		s.fact("Cost", text)
 		s.fact("", a.MainParts())
+		s.fact("", a.IdleAdvice())
 		if late := r.GetWindows().GetCost(); late > 0 {
 			s.fact("", a.Amount(late)+" on average with every delivery at its t**")
 		}
@@ -117,7 +118,7 @@ func risks(s *screen, a *phrase.Answer) {
 	}
 	for _, r := range all {
 		if m := r.GetMeasure(); m != nil {
-			measures = append(measures, "Against "+Clip(a.Risk(r.GetId()), longestName)+", it "+a.Measure(m))
+			measures = append(measures, "the one against "+Clip(a.Risk(r.GetId()), longestName)+" "+a.Measure(m))
 		}
 	}
 	s.fact("Risks", strings.Join(ranked, "; "))

@@ -85,7 +85,7 @@ func Run(r *task.Runner, request Request) (*Forecast, error) {
 }
 
 // Finish returns the series of the finish of a scope: everything, a project or a milestone. It is
-// fine, except for a milestone with no date, which has only its activity's series, or nil.
+// fine, except for one of many milestones with no date, which has only its activity's series, or nil.
 func (f *Forecast) Finish(scope int32) *series.Series {
 	if at, followed := slices.BinarySearch(f.scopes, scope); followed {
 		return &f.sums.Fine[at]

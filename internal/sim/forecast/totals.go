@@ -13,7 +13,7 @@ import (
 // counts holds how many replications met each target.
 type counts struct {
 	Goals      []int
-	Milestones []int // by the model's milestones; 0 for one with no date
+	Milestones []int // by the model's milestones; of no meaning for one with no date
 	InBudget   int   // all of them, where the model has no Money
 	Joint      int   // those in budget that met every goal
 }
@@ -34,15 +34,18 @@ func (c *counts) all(yield func(*int) bool) {
 	_ = yield(&c.InBudget) && yield(&c.Joint)
 }
 
+// fewMilestones is how many milestones may all have fine series, at some 8 KiB each in every task.
+const fewMilestones = 100
+
 // followedScopes lists, in rising order, the scopes whose finish has a fine series: everything, the
-// projects, and the milestones that have a date.
+// projects, the milestones that have a date, and the other milestones if they are few.
 func followedScopes(m *model.Model) []int32 {
 	scopes := []int32{model.Everything}
 	for k := range m.Projects {
 		scopes = append(scopes, int32(k))
 	}
 	for k, milestone := range m.Milestones {
-		if milestone.Dated {
+		if milestone.Dated || len(m.Milestones) <= fewMilestones {
 			scopes = append(scopes, int32(len(m.Projects)+k))
 		}
 	}

@@ -166,3 +166,20 @@ func TestADeviationIsInWorkingDays(t *testing.T) {
 		}
 	}
 }
+
+func TestMilestones(t *testing.T) {
+	p := twoOnACrane(10)
+	p.Activities[0].Deadline, p.Activities[0].Confidence = new(2.5), new(0.2)
+	p.Activities = append(p.Activities, &pb.Activity{Id: "end", Duration: &pb.Distribution{}, Predecessors: []*pb.Link{{Id: "a"}, {Id: "b"}}})
+	r := mustMeasure(t, p, forecast.Request{}, 2, task.Hooks{})
+	if len(r.GetMilestones()) != 2 {
+		t.Fatalf("the milestones are %v", r.GetMilestones())
+	}
+	promised, end := r.GetMilestones()[0], r.GetMilestones()[1]
+	if promised.GetId() != "a" || promised.GetDeadline() != 2.5 || promised.GetConfidence() != 0.2 || math.Abs(promised.GetProbability().GetEstimate()-0.25) > 0.005 {
+		t.Errorf("the activity with a deadline has %v", promised)
+	}
+	if end.GetProbability() != nil || end.GetFinish().GetP90() != r.GetMakespan().GetP90() {
+		t.Errorf("the last milestone has %v, and the makespan's 90%% is %v", end, r.GetMakespan().GetP90())
+	}
+}
