@@ -4,6 +4,7 @@ package compare
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/tstar/tstar/internal/present/phrase"
@@ -225,7 +226,21 @@ func (p pair) drivers() (changes []*pb.DriverChange) {
 		c := find(p.before, d)
 		c.OldRank, c.Gain = uint32(rank+1), change(gain(before, d), cmp.Or(c.GetGain(), &pb.Change{}).New)
 	}
-	return changes
+	return withoutTrifles(changes)
+}
+
+// withoutTrifles drops the drivers that gain next to nothing in either result. They come and go
+// with the sample, and would be reported as news.
+func withoutTrifles(changes []*pb.DriverChange) []*pb.DriverChange {
+	const trifling = 0.01 // of the greatest gain
+	size := func(c *pb.DriverChange) float64 {
+		return max(math.Abs(c.GetGain().GetOld()), math.Abs(c.GetGain().GetNew()))
+	}
+	var greatest float64
+	for _, c := range changes {
+		greatest = max(greatest, size(c))
+	}
+	return slices.DeleteFunc(changes, func(c *pb.DriverChange) bool { return c.GetGain() != nil && size(c) < trifling*greatest })
 }
 
 // gain is nil in a result of a release that did not measure gains.

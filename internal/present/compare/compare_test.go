@@ -39,7 +39,7 @@ const (
 		plan {levels {key: "c" value: 2} levels {key: "m" value: 4} activities {id: "pour"} activities {id: "dig"} activities {id: "pump"}}
 		milestones {id: "pour" finish {p80: 20 p80_date: "2027-04-30T17:00:00"}}
 		windows {activities {id: "dig" latest: 1 latest_date: "2027-04-02T08:00:00"} activities {id: "pour" latest: 30 latest_date: "2027-03-26T08:00:00"}}
-		explanation {drivers {kind: RISK id: "dig" gain: 6} drivers {kind: ACTIVITY id: "dig" gain: 3}}`
+		explanation {drivers {kind: RISK id: "dig" gain: 6} drivers {kind: ACTIVITY id: "dig" gain: 3} drivers {kind: ACTIVITY id: "pump" gain: 0.01}}`
 )
 
 func TestAMonthlyUpdate(t *testing.T) {

@@ -67,7 +67,7 @@ var deadlineKey = key{"limit", "Deadline"}
 
 // finishLaw takes nil for no goal.
 func finishLaw(a *phrase.Answer, finish *pb.Series, goal *phrase.Goal) *law {
-	l := &law{series: finish, unit: timeUnit(a)}
+	l := &law{series: finish, asked: " asked", unit: timeUnit(a)}
 	if goal != nil {
 		l.limit, l.confidence = &landmark{deadlineKey, goal.Deadline, "Deadline " + goal.Deadline.String(), goal.Chance}, goal.Confidence
 	}

@@ -53,6 +53,7 @@ type law struct {
 	limit      *landmark // the deadline or the budget
 	own        *landmark // the schedule's own finish
 	confidence float64   // 0 for none
+	asked      string    // what follows the confidence in its label
 	unit       string    // of the horizontal axis
 }
 
@@ -113,7 +114,7 @@ func (l *law) draw() (*chart, []key) {
 	}
 	shares.draw("curve", x, traceCurve(x, curve, byTime))
 	if l.confidence > 0 {
-		shares.limit(x, l.confidence, phrase.Confidence(l.confidence)+" confidence")
+		shares.limit(x, l.confidence, phrase.Confidence(l.confidence)+l.asked)
 	}
 	for _, m := range landmarks {
 		c.flag(m.Class, m.at.Time, m.label)
