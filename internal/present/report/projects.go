@@ -49,7 +49,7 @@ func milestonesSection(a *phrase.Answer) *section {
 
 func goalTable(a *phrase.Answer, subject string, goals []phrase.Goal) *table {
 	titles := []string{
-		subject, asTime(a, "Deadline"), "Asked", "Probability", "At today's levels", "Today, default order", "All at t**", "Hindsight",
+		subject, asTime(a, "Deadline"), "Asked", "Probability", "Today", "Today, default order", "All at t**", "Hindsight",
 		asTime(a, "Median finish"), asTime(a, "80% finish"), asTime(a, "90% finish"),
 	}
 	return tabulate(titles, goals, func(_ int, g phrase.Goal) []cell {
