@@ -73,7 +73,7 @@ func (g *groups) joinMilestones(m *model.Model) {
 func (g *groups) count() int { return len(g.active) }
 
 // A blame says which groups must go back when a goal is missed. It widens when the goal stays
-// missed with its own group back at t*.
+// missed with its own group as far back as it may go.
 type blame uint8
 
 const (

@@ -53,14 +53,32 @@ func Latest(r *task.Runner, p Problem, earliest []model.Tick, promise Promise, s
 		return nil, err
 	}
 	d.Measured = d.line.Curves[atLatest].Origin // the same probability, on more replications
+	if err := d.separateGroups(); err != nil {
+		return nil, err
+	}
 	return d, d.useWhatIsLeft()
+}
+
+// separateGroups lets each group go on as far as its own goals allow. The first search stopped it
+// at any later goal too, which is safe even where a delay comes down a queue for resources.
+func (d *Deliveries) separateGroups() error {
+	if len(d.Wanted) == 1 || !d.worthRefining() {
+		return nil
+	}
+	d.line = d.line.separated()
+	return d.line.run(len(latestTuning.rounds))
+}
+
+func (d *Deliveries) worthRefining() bool {
+	affordable := len(d.Wanted) == 1 || len(d.Wanted)*len(d.Weights) <= latestTuning.mostForRefining
+	return affordable && !d.runner.Interrupted()
 }
 
 // Times returns t** for each activity.
 func (d *Deliveries) Times() []model.Tick { return d.line.times(d.line.Position) }
 
 // tryEvolvedPath lets an evolution strategy move the deliveries freely, and takes the path through
-// its answer if that leads further.
+// its answer if that leads clearly further.
 func (d *Deliveries) tryEvolvedPath(b deterministic.Budget) error {
 	if err := d.line.run(latestTuning.roughRounds); err != nil {
 		return err
@@ -73,7 +91,7 @@ func (d *Deliveries) tryEvolvedPath(b deterministic.Budget) error {
 	if err := rival.run(latestTuning.roughRounds); err != nil {
 		return err
 	}
-	if rival.objective() > d.line.objective() {
+	if rival.objective() > (1+evolutionTuning.leastGain)*d.line.objective() {
 		d.line = rival
 	}
 	return nil
@@ -83,7 +101,7 @@ func (d *Deliveries) tryEvolvedPath(b deterministic.Budget) error {
 // deliveries or a jump stopped the search. It moves ever fewer activities, which disturbs ever less.
 func (d *Deliveries) useWhatIsLeft() error {
 	narrower := []func() []bool{d.lastActivities, d.oneLastActivityEach}
-	for ; d.narrowed < len(narrower) && d.line.hasSpare() && !d.runner.Interrupted(); d.narrowed++ {
+	for ; d.narrowed < len(narrower) && d.line.hasSpare() && d.worthRefining(); d.narrowed++ {
 		d.line = d.line.onward(narrower[d.narrowed]())
 		if err := d.line.run(len(latestTuning.rounds)); err != nil {
 			return err

@@ -54,8 +54,8 @@ var latestStartsTask = task.Define("windows.latest-starts", func(ctx context.Con
 	return quantiles, err
 })
 
-// pathOfLatestStarts leads from t* to the least of each activity's latest starts, and on through
-// their quantiles.
+// pathOfLatestStarts leads from t* through each activity's early starts to the least of its latest
+// starts, and on through their quantiles.
 func (d *Deliveries) pathOfLatestStarts() (path, error) {
 	quantiles, err := d.sampleLatestStarts()
 	if err != nil {
@@ -63,11 +63,22 @@ func (d *Deliveries) pathOfLatestStarts() (path, error) {
 	}
 	t := &latestTuning
 	least, middle := quantiles[0], quantiles[len(quantiles)-2]
-	p := d.bounds.scaled(least, t.straightShares...)
-	for _, knot := range t.tailKnots {
+	tail := func(i int, spreads float64) model.Tick {
+		return least[i] - model.Tick(spreads*float64(middle[i]-least[i]))
+	}
+	p := d.bounds.scaled(least)
+	for _, starts := range d.EarlyStarts {
 		p = d.bounds.extend(p, func(i int) model.Tick {
-			return max(model.Tick(knot.share*float64(least[i])), least[i]-model.Tick(knot.spreads*float64(middle[i]-least[i])))
+			return min(d.bounds.reserve(i, starts[i]), tail(i, t.tailKnots[len(t.tailKnots)-1].spreads))
 		})
+	}
+	early := p[len(p)-1]
+	straight := func(i int, share float64) model.Tick { return early[i] + model.Tick(share*float64(least[i]-early[i])) }
+	for _, share := range t.straightShares {
+		p = d.bounds.extend(p, func(i int) model.Tick { return straight(i, share) })
+	}
+	for _, knot := range t.tailKnots {
+		p = d.bounds.extend(p, func(i int) model.Tick { return max(straight(i, knot.share), tail(i, knot.spreads)) })
 	}
 	for k, knot := range quantiles {
 		if k == 0 || !slices.Equal(knot, quantiles[k-1]) { // a small sample has fewer distinct ones

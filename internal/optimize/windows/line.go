@@ -18,7 +18,8 @@ import (
 type lineSearch struct {
 	d           *Deliveries
 	path        path
-	origin, end []float64       // by group: where it begins, and the furthest that it may go
+	origin      []float64       // by group: where it begins
+	least, end  []float64       // by group: how far back and on it may go
 	known       [ways][]float64 // by goal: the probability at the origin
 	stream      sample.Stream
 	scatterLoss float64
@@ -66,7 +67,7 @@ func (l *lineSearch) run(rounds int) error {
 }
 
 // narrow moves each group to its crossing, and its bracket around that. It reports whether every
-// crossing was found. A group that has just been blamed for more goals searches again from t*.
+// crossing was found. A group that has just been blamed for more goals searches again from the back.
 func (l *lineSearch) narrow(widened []blame) (found bool) {
 	floors := [ways][]float64{l.floors(atLatest), l.floors(scattered)}
 	next := bracket{make([]float64, len(l.Position)), make([]float64, len(l.Position))}
@@ -79,12 +80,12 @@ func (l *lineSearch) narrow(widened []blame) (found bool) {
 		if byWay[scattered].position < first.position {
 			first = byWay[scattered]
 		}
-		end, least := l.end[group], float64(spacing*(l.Bracket.High[group]-l.Bracket.Low[group]))
-		high := min(end, max(least, min(byWay[atLatest].high, byWay[scattered].high)))
-		low := max(0, min(first.low, high-least))
-		position := max(0, min(end, first.position))
+		least, end, narrowest := l.least[group], l.end[group], float64(spacing*(l.Bracket.High[group]-l.Bracket.Low[group]))
+		high := min(end, max(least+narrowest, min(byWay[atLatest].high, byWay[scattered].high)))
+		low := max(least, min(first.low, high-narrowest))
+		position := max(least, min(end, first.position))
 		if len(goals) > len(l.d.groups.goalsOf(group, l.Blames)) {
-			low, first.found = 0, false
+			low, first.found = least, false
 		}
 		l.Position[group], next.Low[group], next.High[group] = position, low, high
 		if l.d.groups.empty(group) {
@@ -101,14 +102,14 @@ func (l *lineSearch) narrow(widened []blame) (found bool) {
 	return found
 }
 
-// widenBlames returns the blames, wider for each goal that clearly fails with its own group near t*.
+// widenBlames returns the blames, wider for each goal that clearly fails with its own group far back.
 func (l *lineSearch) widenBlames() []blame {
 	blames := slices.Clone(l.Blames)
 	for way := range ways {
 		c := &l.Curves[way]
 		for goal, floor := range l.floors(way) {
-			nearEarliest := 2*c.Bracket.Low[goal] <= c.Bracket.High[goal]
-			if nearEarliest && c.Probability[0][goal]+float64(latestTuning.clearErrors*c.Error[0][goal]) < floor {
+			farBack := 2*c.Bracket.Low[goal] <= l.least[goal]+c.Bracket.High[goal]
+			if farBack && c.Probability[0][goal]+float64(latestTuning.clearErrors*c.Error[0][goal]) < floor {
 				blames[goal] = l.Blames[goal].wider()
 			}
 		}
@@ -177,10 +178,10 @@ func (l *lineSearch) times(position []float64) []model.Tick {
 	return times
 }
 
-// objective returns Σ t** / w.
+// objective returns Σ (t** − t*) / w.
 func (l *lineSearch) objective() (sum float64) {
 	for i, t := range l.times(l.Position) {
-		sum += float64(t) / l.d.Weights[i]
+		sum += float64(t-l.d.bounds.earliest[i]) / l.d.Weights[i]
 	}
 	return sum
 }

@@ -13,7 +13,7 @@ func (d *Deliveries) newLine(p path, origin []float64) *lineSearch {
 	d.lines++
 	end := slices.Repeat([]float64{p.end()}, len(origin))
 	return &lineSearch{
-		d: d, path: p, origin: origin, end: end, stream: substream(d.stream, forLineSearch, d.lines),
+		d: d, path: p, origin: origin, least: make([]float64, len(origin)), end: end, stream: substream(d.stream, forLineSearch, d.lines),
 		lineState: lineState{
 			Bracket: bracket{slices.Clone(origin), slices.Clone(end)}, Position: slices.Clone(origin), Passed: slices.Clone(origin),
 			Blames: make([]blame, len(d.Wanted)),
@@ -25,7 +25,16 @@ func (d *Deliveries) newLine(p path, origin []float64) *lineSearch {
 func (d *Deliveries) lineFromEarliest(p path) *lineSearch {
 	l := d.newLine(p, make([]float64, d.groups.count()))
 	l.known, l.scatterLoss = [ways][]float64{d.Measured, d.Measured}, latestTuning.scatterLoss
+	l.Blames = slices.Repeat([]blame{earlierGroups}, len(l.Blames))
 	return l
+}
+
+// separated returns a search in which each group answers at first only for the goals that cover
+// it. None goes back behind this search's answer.
+func (l *lineSearch) separated() *lineSearch {
+	next := l.continued(l.path, slices.Clone(l.Position))
+	next.least, next.Blames = next.origin, make([]blame, len(l.Blames))
+	return next
 }
 
 // continued begins where this search has ended, which on the given path is the origin.
@@ -99,15 +108,15 @@ func (l *lineSearch) width(group int) float64 {
 	return max(least, l.Bracket.High[group]-l.Bracket.Low[group])
 }
 
-// turnBack makes the search go from its origin towards t*. More groups take the blame for a goal
-// that was missed with its own group there already.
+// turnBack makes the search go from its origin towards t*. More groups take the blame for each
+// goal that was missed.
 func (l *lineSearch) turnBack(missed []bool) {
 	l.retreating, l.end, l.Passed = true, l.origin, make([]float64, len(l.origin))
 	for group, origin := range l.origin {
 		l.Bracket.Low[group], l.Bracket.High[group] = max(0, origin-l.width(group)), origin
 	}
 	for goal, miss := range missed {
-		if miss && l.Bracket.Low[goal] == 0 {
+		if miss {
 			l.Blames[goal] = l.Blames[goal].wider()
 		}
 	}

@@ -19,25 +19,22 @@ func (l *lineSearch) measure() (work int, err error) {
 			byWay[way] = append(byWay[way], at[way])
 		}
 	}
-	var trials []trial
-	for way, origin := range l.trialsAt(l.origin, round) {
-		if l.Skipped[way] {
-			continue
+	trials := l.missingAtOrigin(round)
+	for way := range ways {
+		if !l.Skipped[way] {
+			trials = append(trials, byWay[way]...)
 		}
-		if l.AtOrigin[way] != nil { // only the replications that earlier rounds did not have
-			origin.First = min(origin.Count, wordBits*len(l.AtOrigin[way][0]))
-			origin.Count -= origin.First
-		}
-		trials = append(append(trials, origin), byWay[way]...)
 	}
 	results, err := runTrials(r, trials)
 	if err != nil {
 		return 0, err
 	}
+	l.extendAtOrigin(results[:ways])
+	results = results[ways:]
 	for way := range ways {
 		if !l.Skipped[way] {
-			l.record(way, byWay[way][0].Count, results[0], results[1:][:round.points])
-			results = results[1+round.points:]
+			l.record(way, byWay[way][0].Count, results[:round.points])
+			results = results[round.points:]
 		}
 	}
 	l.notePassed(points)
@@ -45,6 +42,44 @@ func (l *lineSearch) measure() (work int, err error) {
 		work += t.Count * len(r.Model.Activities)
 	}
 	return work, nil
+}
+
+// originWay returns the way whose outcomes at the origin serve for the given one. At t* there is
+// nothing to scatter, so one trial does for both.
+func (l *lineSearch) originWay(way int) int {
+	if l.d.runner.Model.Random && slices.Max(l.origin) == 0 {
+		return atLatest
+	}
+	return way
+}
+
+// missingAtOrigin returns, for each way, a trial of the replications at the origin that the round
+// needs and earlier ones did not. It may have none.
+func (l *lineSearch) missingAtOrigin(round round) []trial {
+	trials, needed := l.trialsAt(l.origin, round), [ways]int{}
+	for way, t := range trials {
+		if !l.Skipped[way] {
+			needed[l.originWay(way)] = t.Count
+		}
+	}
+	for way := range trials {
+		if l.AtOrigin[way] != nil {
+			trials[way].First = wordBits * len(l.AtOrigin[way][0])
+		}
+		trials[way].Count = max(0, needed[way]-trials[way].First)
+	}
+	return trials[:]
+}
+
+func (l *lineSearch) extendAtOrigin(more [][]outcomes) {
+	for way, byGoal := range more {
+		if l.AtOrigin[way] == nil {
+			l.AtOrigin[way] = make([]outcomes, len(byGoal))
+		}
+		for goal, words := range byGoal {
+			l.AtOrigin[way][goal] = append(l.AtOrigin[way][goal], words...)
+		}
+	}
 }
 
 // trialsAt returns a trial of each way for a position.
@@ -75,15 +110,11 @@ func (l *lineSearch) fullSample(way int) int {
 }
 
 // record makes the curve of a way from the outcomes of count replications at each point.
-func (l *lineSearch) record(way, count int, moreAtOrigin []outcomes, atPoints [][]outcomes) {
-	if l.AtOrigin[way] == nil {
-		l.AtOrigin[way] = make([]outcomes, len(moreAtOrigin))
-	}
+func (l *lineSearch) record(way, count int, atPoints [][]outcomes) {
 	c := curve{Bracket: l.Bracket, Probability: make([][]float64, len(atPoints)), Error: make([][]float64, len(atPoints))}
 	n, before, exact := float64(count), float64(l.d.Replications), !l.d.runner.Model.Random && way == atLatest
-	for goal, more := range moreAtOrigin {
-		l.AtOrigin[way][goal] = append(l.AtOrigin[way][goal], more...)
-		atOrigin := l.AtOrigin[way][goal][:ceilDiv(count, wordBits)]
+	for goal, atOrigin := range l.AtOrigin[l.originWay(way)] {
+		atOrigin = atOrigin[:ceilDiv(count, wordBits)]
 		metAtOrigin, _ := atOrigin.count(atOrigin)
 		origin := (float64(l.known[way][goal]*before) + float64(metAtOrigin)) / (before + n)
 		c.Origin = append(c.Origin, origin)

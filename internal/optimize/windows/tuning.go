@@ -36,7 +36,7 @@ type round struct {
 }
 
 // A tailKnot lies below the least latest start by some spreads, each the distance from there to the
-// middle one; but at least a share of the way from t*.
+// middle one; but at least a share of the way there.
 type tailKnot struct{ spreads, share float64 }
 
 // latestTuning holds the tuning values of the search for t**. Work is in activities × replications.
@@ -44,10 +44,11 @@ var latestTuning = struct {
 	// quantiles of the latest starts make the middle of the first path. Where resources never bind,
 	// one delivery at its quantile q loses the share q of the replications that were in time.
 	quantiles []float64
-	// Before them the path runs straight from t*, through straightShares of the way to the least
-	// latest starts, and then through tailKnots, which stand for the tail that a small sample misses.
-	straightShares []float64
-	tailKnots      []tailKnot
+	// The path begins with startQuantiles of the dispatched starts: a delivery there seldom delays
+	// anything, however tight the resources. It then runs straightShares of the way to the least
+	// latest starts, and on through tailKnots, which stand for the tail that a small sample misses.
+	startQuantiles, straightShares []float64
+	tailKnots                      []tailKnot
 	// latestStartWork buys the sample of latest starts. More gives a smoother path.
 	latestStartWork int
 	// rounds go from many points on few replications to few on many. The first roughRounds are
@@ -77,11 +78,14 @@ var latestTuning = struct {
 	// scatterLoss of that on all activities, up to lastScatterLoss with the last ones, and keeps
 	// the rest against sampling error.
 	scatterLoss, lastScatterLoss float64
+	// Past mostForRefining goals × activities, the searches after the first cost more than they gain.
+	mostForRefining int
 	// taskWork is the least work of a task. Less would be mostly sending.
 	taskWork int
 }{
 	quantiles:       []float64{0, 0.004, 0.015, 0.04, 0.1, 0.25, 0.55, 1},
-	straightShares:  []float64{0.25, 0.5},
+	startQuantiles:  []float64{0.03, 0.25},
+	straightShares:  []float64{0.15, 0.4},
 	tailKnots:       []tailKnot{{3, 0.7}, {1.5, 0.8}, {0.6, 0.9}},
 	latestStartWork: 800_000,
 	rounds:          []round{{16, 1.0 / 32}, {6, 1.0 / 12}, {3, 1.0 / 4}, {2, 1}},
@@ -93,7 +97,8 @@ var latestTuning = struct {
 	cushion:     0.4,
 	leastLoss:   0.2,
 	scatterLoss: 0.002, lastScatterLoss: 0.006,
-	taskWork: 150_000,
+	mostForRefining: 50_000,
+	taskWork:        150_000,
 }
 
 // evolutionTuning holds the tuning values of the evolution strategy that reshapes t**.
@@ -105,6 +110,8 @@ var evolutionTuning = struct {
 	// The islands are averaged after each of the rounds, which cancels much of their noise. Their
 	// number grows with the effort.
 	islands, rounds int
+	// Its answer must gain this share of the reserve, since its times are uneven by chance.
+	leastGain float64
 	// A generation has pairs of mirrored trials, each scored on replications that all share.
 	pairs, replications int
 	// The step size falls from firstStep to lastStep, in deviations of a goal's finish.
@@ -116,7 +123,8 @@ var evolutionTuning = struct {
 	mostActivities: 500,
 	work:           9e7,
 	islands:        2, rounds: 16,
-	pairs: 12, replications: 64,
+	leastGain: 0.05,
+	pairs:     12, replications: 64,
 	firstStep: 0.6, lastStep: 0.24,
 	firstPenalty: 10, leastPenalty: 0.1, mostPenalty: 1e4, penaltyRate: 0.25,
 }

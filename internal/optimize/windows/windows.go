@@ -18,6 +18,8 @@ type Problem struct {
 	Plan *model.Plan
 	// FirstStarts and LastStarts are the paper's t_min and t_max, by activity.
 	FirstStarts, LastStarts []model.Tick
+	// EarlyStarts has low quantiles of the starts between them, by quantile and activity.
+	EarlyStarts [][]model.Tick
 	// Weights are its w: a delivery that moves by its weight adds 1 to either objective.
 	Weights []float64
 }
@@ -25,12 +27,15 @@ type Problem struct {
 // NewProblem is stage 1. It reads the ends of each activity's starts from a forecast of the plan.
 // The weight is the distance between them, raised to the median of the positive ones.
 func NewProblem(m *model.Model, plan *model.Plan, f *forecast.Forecast) Problem {
-	p := Problem{Plan: plan}
+	p := Problem{Plan: plan, EarlyStarts: make([][]model.Tick, len(latestTuning.startQuantiles))}
 	var positive []float64
 	for i := range int32(len(m.Activities)) {
 		starts, _ := f.Activity(i)
 		weight := float64(starts.Max() - starts.Min())
 		p.FirstStarts, p.LastStarts, p.Weights = append(p.FirstStarts, starts.Min()), append(p.LastStarts, starts.Max()), append(p.Weights, weight)
+		for k, q := range latestTuning.startQuantiles {
+			p.EarlyStarts[k] = append(p.EarlyStarts[k], model.Tick(starts.Quantile(q)))
+		}
 		if weight > 0 {
 			positive = append(positive, weight)
 		}
