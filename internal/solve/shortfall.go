@@ -6,13 +6,12 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/model/sample"
 	"github.com/tstar/tstar/internal/optimize/stochastic"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// diagnose says, for each deadline that the plan misses, what it could promise and what binds. If
-// even ample resources and the quickest modes miss it, the critical path binds; otherwise the
-// resource that gains most time by being ample.
+// diagnose says, for each deadline that the plan misses, what it could promise and what binds.
 func (s *solver) diagnose(v *verdict) error {
 	m, met := s.model, v.forecast.Met
 	if v.hindsight != nil {
@@ -22,32 +21,66 @@ func (s *solver) diagnose(v *verdict) error {
 	if surely := s.missed(m.Goals, met, v.forecast.Replications, wholeAllowance); slices.Contains(surely, true) {
 		missed = surely
 	}
-	const activitiesMeasured, leastSuspects, mostSuspects = 100_000, 2, 16
-	suspects := s.scarceResources(v.plan, max(leastSuspects, min(mostSuspects, activitiesMeasured/len(m.Activities))))
-	var relaxed []*stochastic.Candidate
-	if len(suspects) > 0 {
-		plans := []*model.Plan{stochastic.Relax(m, v.plan, func(int32) bool { return true })}
-		for _, suspect := range suspects {
-			plans = append(plans, stochastic.Relax(m, v.plan, func(resource int32) bool { return resource == suspect }))
-		}
-		var err error
-		if relaxed, err = stochastic.Measure(s.runner, plans, m.Goals, s.stream(forDiagnosis, 0)); err != nil {
-			return err
-		}
+	binding, err := s.bindingResources(v.plan, missed)
+	if err != nil {
+		return err
 	}
 	for g, goal := range m.Goals {
-		if !missed[g] {
-			continue
+		if time := v.forecast.Finish(goal.Project).Quantile(goal.Confidence); missed[g] {
+			s.result.Shortfalls = append(s.result.Shortfalls, &pb.Shortfall{
+				Project: s.projectID(goal), Milestone: s.milestoneID(goal), BindingResource: binding[g],
+				Promisable: m.Axis.Time(time), PromisableDate: m.Axis.FinishDate(model.Tick(math.Ceil(time))),
+			})
 		}
-		time := v.forecast.Finish(goal.Project).Quantile(goal.Confidence)
-		shortfall := &pb.Shortfall{Project: s.projectID(goal), Milestone: s.milestoneID(goal), Promisable: m.Axis.Time(time), PromisableDate: m.Axis.FinishDate(model.Tick(math.Ceil(time)))}
-		if len(suspects) > 0 && relaxed[0].Likely[g] <= goal.Deadline {
-			best := slices.MinFunc(relaxed[1:], func(a, b *stochastic.Candidate) int { return cmp.Compare(a.Likely[g], b.Likely[g]) })
-			shortfall.BindingResource = m.Resources[suspects[slices.Index(relaxed[1:], best)]].ID
-		}
-		s.result.Shortfalls = append(s.result.Shortfalls, shortfall)
 	}
 	return nil
+}
+
+// bindingResources names, for each missed goal, the resource that gains most time by being ample. The
+// name is empty where the critical path binds: where ample resources and the quickest modes miss it too.
+func (s *solver) bindingResources(plan *model.Plan, missed []bool) ([]string, error) {
+	const (
+		activitiesMeasured, leastSuspects, mostSuspects = 20_000, 4, 16
+		// Each of the two steps runs this fraction of the forecast's replications. The suspects share
+		// theirs, and are compared on common ones, so few will do.
+		fraction = 16
+	)
+	m, stream := s.model, s.stream(forDiagnosis, 0)
+	names := make([]string, len(m.Goals))
+	suspects := s.scarceResources(plan, max(leastSuspects, min(mostSuspects, activitiesMeasured/len(m.Activities))))
+	if len(suspects) == 0 {
+		return names, nil
+	}
+	measure := func(plans ...*model.Plan) ([]*stochastic.Candidate, error) {
+		batches := max(1, min(s.replications(), largestRehearsal)/fraction/len(plans)/sample.Lanes)
+		return stochastic.Measure(s.runner, plans, m.Goals, stream, batches*sample.Lanes)
+	}
+	ample, err := measure(stochastic.Relax(m, plan, func(int32) bool { return true }))
+	if err != nil {
+		return nil, err
+	}
+	var curable []int
+	for g, goal := range m.Goals {
+		if missed[g] && ample[0].Likely[g] <= goal.Deadline {
+			curable = append(curable, g)
+		}
+	}
+	if len(curable) == 0 {
+		return names, nil
+	}
+	var plans []*model.Plan
+	for _, suspect := range suspects {
+		plans = append(plans, stochastic.Relax(m, plan, func(resource int32) bool { return resource == suspect }))
+	}
+	relaxed, err := measure(plans...)
+	if err != nil {
+		return nil, err
+	}
+	for _, g := range curable {
+		best := slices.MinFunc(relaxed, func(a, b *stochastic.Candidate) int { return cmp.Compare(a.Likely[g], b.Likely[g]) })
+		names[g] = m.Resources[suspects[slices.Index(relaxed, best)]].ID
+	}
+	return names, nil
 }
 
 // scarceResources returns some of the resources that can make work wait or hold a crew down: those

@@ -113,65 +113,9 @@ func (w *islandWorker) setLevels(levels []model.Units) {
 	w.decoder.setLevels(w.mean.Genes, levels)
 }
 
+// delaysArrivals reports whether the arrivals' genes are in play.
+func (w *islandWorker) delaysArrivals() bool { return w.pricesSchedules && len(w.decoder.arrivals) > 0 }
+
 func (w *islandWorker) beatsRecord(price model.Price) bool {
 	return w.ChooseLevels && (w.Record == nil || price.Below(*w.Record))
-}
-
-// measureMean samples the island's plan. While that may set a record but is in doubt, the sample is
-// trebled, up to twice the work of a round.
-func (w *islandWorker) measureMean() *Candidate {
-	const leastBlocks, mostBlocks = 2, 64
-	plan, blockWork := w.tidyPlan(), workOf(w.model, blockSize(w.model))
-	blocks := max(leastBlocks, min(mostBlocks, int(w.Work/blockWork*islandTuning.measuredShare)))
-	if !w.ChooseLevels && w.Spent > 0.9 {
-		blocks *= 4 // the last plans are the rivals for the answer
-	}
-	s := w.measure(plan, w.fresh(blocks))
-	if w.pricesSchedules {
-		common := w.measure(plan, costDraw(w.model, w.CommonStream))
-		s.MeanCost, s.Price = common.MeanCost, common.Price
-	}
-	c := s.candidate(w.model, plan, w.Aim)
-	inDoubt := func() bool { return w.model.Random && c.SeemsToKeep(w.Aim) && !s.keepsBy(w.Aim, certainErrors) }
-	for ; w.beatsRecord(s.Price) && inDoubt() && float64(3*blocks) < 2*w.Work/blockWork && w.ctx.Err() == nil; blocks *= 3 {
-		s.addFinishes(w.measure(plan, w.fresh(2*blocks)))
-		c = s.candidate(w.model, plan, w.Aim)
-	}
-	s.fitZ(w.model, w.targets, w.Aim, !w.ChooseLevels)
-	w.remember(s)
-	if w.Island.Stalled++; c.Keeps(w.Aim) && (!w.pricesSchedules || w.beatsRecord(c.Price)) {
-		w.Island.Stalled = 0
-	}
-	return c
-}
-
-// costDraw is the sample on which all the candidates of a search are priced.
-func costDraw(m *model.Model, stream sample.Stream) draw {
-	const work, leastBlocks, mostBlocks = 6e4, 4, 32
-	if !m.Random {
-		return draw{stream, 0, 1}
-	}
-	return draw{stream, 0, blockSize(m) * max(leastBlocks, min(mostBlocks, int(work/workOf(m, blockSize(m)))))}
-}
-
-// tidyPlan returns a copy of the island's plan, without the releases that delay nothing.
-func (w *islandWorker) tidyPlan() *model.Plan {
-	if !w.pricesSchedules || len(w.decoder.arrivals) == 0 {
-		return w.plan().Clone()
-	}
-	tidy := w.timetable(w.plan(), w.fresh(1)).withoutIdleDelays(w.decoder.encoding, *w.mean)
-	return w.decoder.decode(&tidy).Clone()
-}
-
-// remember takes a measurement into the island's running means, with half the weight.
-func (w *islandWorker) remember(s *measurement) {
-	for g := range w.targets {
-		w.lateness[g] = w.targets[g].lateness(s.Finishes[g])
-	}
-	memory := 0.5
-	if w.Spent == 0 {
-		memory = 0
-	}
-	w.Island.Lateness = float64(memory*w.Island.Lateness) + float64((1-memory)*w.worstLateness())
-	w.Island.LogCost = float64(memory*w.Island.LogCost) + float64((1-memory)*logCost(w.model, s.Price))
 }

@@ -87,24 +87,22 @@ func (w *islandWorker) stepSizes() []float64 {
 // that the strategy can tell whether it should.
 func (w *islandWorker) raiseIdleDelays() {
 	e := w.decoder.encoding
-	if !w.pricesSchedules || len(e.arrivals) == 0 {
+	if !w.delaysArrivals() {
 		return
 	}
 	times, step := w.timetable(w.plan(), w.fresh(1)), islandTuning.delayStep.at(w.Spent)
 	for k := range e.arrivals {
-		least, _ := times.delays(e, &e.arrivals[k], w.mean.trigger(k))
+		least := times.leastDelay(e, &e.arrivals[k], w.mean.trigger(k))
 		w.mean.Genes[e.arrivalsAt+k] = max(w.mean.Genes[e.arrivalsAt+k], least-step)
 	}
 }
 
 // steer scores the mean, and by that adjusts the projects' priorities and the multiplier.
 func (w *islandWorker) steer() {
-	const lowest, highest = 1e-4, 1e3
 	t := &islandTuning
 	w.score(w.plan(), w.fresh(1))
 	for _, c := range w.decoder.balanceProjects(w.targets, w.lateness, t.balanceGain.at(w.Spent), t.balanceRange, w.mean.Genes).Genes {
 		w.mean.Genes[c.Gene] += c.By
 	}
-	push := max(-t.multiplierStep, min(t.multiplierStep, t.multiplierGain*w.worstLateness()))
-	w.Island.Multiplier = max(lowest, min(highest, w.Island.Multiplier*portable.Exp(push)))
+	w.Island.Multiplier = steered(w.Island.Multiplier, t.multiplierGain*w.worstLateness(), t.multiplierStep)
 }

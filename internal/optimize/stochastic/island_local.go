@@ -21,7 +21,7 @@ func (w *islandWorker) searchLocally(work float64) {
 	p := &proposer{encoding: w.decoder.encoding, rng: w.rng, genome: &current, plan: race.incumbent}
 	p.trace(w.evaluator, w.fresh(1), func() int { return w.rng.IntN(len(w.targets)) }, nil)
 	var times *timetable
-	if w.pricesSchedules && len(p.arrivals) > 0 {
+	if w.delaysArrivals() {
 		times = w.timetable(p.plan, w.fresh(1))
 	}
 	for tries, empty := 0, 0; (tries < leastTries || w.within(work)) && empty < mostEmptyMoves; empty++ {
@@ -56,7 +56,7 @@ func (w *islandWorker) propose(p *proposer, times *timetable) (mv move, lead flo
 		case kind < levelShare:
 			return p.stepLevel(), t.changeLead
 		case times != nil && kind < levelShare+shiftShare:
-			return p.shiftArrival(times, float64(sign(w.rng))*(0.2+w.rng.Float64())), t.changeLead
+			return p.shiftArrival(times, float64(sign(w.rng))*vary(vary(t.arrivalShift, w.rng.Float64()), w.rng.Float64())), t.changeLead
 		case times != nil && kind < levelShare+shiftShare+triggerShare:
 			return p.retrigger(times), t.holdLead
 		}

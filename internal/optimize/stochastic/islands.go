@@ -118,7 +118,7 @@ func (s *islandSearch) stepScale() float64 {
 // workPerRound is longer where there are islands for hundreds of workers, whose answers one
 // coordinator must merge.
 func (s *islandSearch) workPerRound() float64 {
-	const islandsPerMultiple, mostMultiple, leastTrials = 64, 8, 200
+	const islandsPerMultiple, mostMultiple, leastTrials = 64, 96, 200
 	t, islands := &islandTuning, float64(len(s.Islands))
 	usual := max(t.roundWork*max(1, min(mostMultiple, islands/islandsPerMultiple)), leastTrials*workOf(s.model, blockSize(s.model)))
 	return min(usual, s.expectedWork(t.workPerSecond)/(t.leastRounds*islands))

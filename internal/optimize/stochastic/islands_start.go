@@ -15,7 +15,10 @@ func (s *islandSearch) measureStarts() error {
 		return err
 	}
 	s.Starts = append(slices.Clip(s.Starts), trimmed...)
-	found, err := Measure(s.runner, s.Starts, s.Aims[0], s.Stream)
+	const leastBlocks, mostBlocks = 8, 64
+	block := blockSize(s.model)
+	blocks := max(leastBlocks, min(mostBlocks, int(islandTuning.roundWork/workOf(s.model, block))))
+	found, err := measurePlans(s.runner, s.Starts, subject{Aim: s.Aims[0], Priced: s.ChooseLevels}, draw{s.Stream, 0, blocks * block})
 	for _, c := range found {
 		for aim := range s.Aims {
 			s.Findings.add(s.Aims, aim, c)

@@ -44,6 +44,11 @@ type islandParameters struct {
 	// chargeWidth is that of latenessCharge, where cost depends on the schedule. A narrower one keeps
 	// plans closer to the deadline, and lets more of a sample's noise in.
 	chargeWidth cooling
+	// There, each round's measurement changes the multiplier too, by measuredMultiplierGain for each
+	// width of lateness and by at most measuredMultiplierStep. Plans are held early enough to be safe in
+	// a sample of cautionSample: a smaller one gives more records, each a little dearer.
+	measuredMultiplierGain, measuredMultiplierStep float64
+	cautionSample                                  int
 	// goalSoftness: goals within about this much of the latest count in a score too.
 	goalSoftness float64
 	// balanceGain is how fast priority passes to the projects that are later than others, and
@@ -58,6 +63,8 @@ type islandParameters struct {
 	// which must earn the trouble of following it, by holdLead. Lower leads accept more luck.
 	raceBlocks           int
 	changeLead, holdLead float64
+	// arrivalShift is the usual share of its stay by which the local search moves an arrival.
+	arrivalShift float64
 	// measuredShare of a round measures the island's plan, unless that may be a record.
 	measuredShare float64
 
@@ -94,13 +101,15 @@ var islandTuning = islandParameters{
 	learningRate:       cooling{0.7, 0.35},
 
 	firstMultiplier: 1.5, multiplierGain: 2, multiplierStep: 0.1,
-	overrunCurvature: 3,
-	chargeWidth:      cooling{0.08, 0.02},
-	goalSoftness:     0.02,
-	balanceGain:      cooling{0.3, 0.05}, balanceRange: 0.2,
+	overrunCurvature:       3,
+	chargeWidth:            cooling{0.06, 0.012},
+	measuredMultiplierGain: 0.5, measuredMultiplierStep: 0.4, cautionSample: 1600,
+	goalSoftness: 0.02,
+	balanceGain:  cooling{0.3, 0.05}, balanceRange: 0.2,
 
 	firstLocalShare: 0.05, firstLocalShareOfOrder: 0.45, lastLocalShare: 0.88,
 	raceBlocks: 12, changeLead: 1.8, holdLead: 2.2,
+	arrivalShift:  0.04,
 	measuredShare: 0.04,
 
 	selectFrom: 0.3, selectEvery: 0.1,

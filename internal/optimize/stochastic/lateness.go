@@ -86,6 +86,12 @@ func latenessCharge(lateness, multiplier, width float64) float64 {
 	return float64(multiplier * width * portable.Exp(max(-50, min(x, straightFrom))) * (1 + max(0, x-straightFrom)))
 }
 
+// steered returns a Lagrange multiplier whose logarithm has changed by the push, or at most the step.
+func steered(multiplier, push, step float64) float64 {
+	const lowest, highest = 1e-4, 1e3
+	return max(lowest, min(highest, multiplier*portable.Exp(max(-step, min(step, push)))))
+}
+
 // A cooling is a value that falls geometrically in the course of a search.
 type cooling struct{ first, last float64 }
 

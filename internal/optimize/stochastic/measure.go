@@ -9,22 +9,24 @@ import (
 	"github.com/tstar/tstar/internal/task"
 )
 
-// Measure takes a quick look at each plan, on common replications.
-func Measure(r *task.Runner, plans []*model.Plan, aim Aim, stream sample.Stream) ([]*Candidate, error) {
-	const work, leastBlocks, mostBlocks = 3e6, 4, 64
-	m := r.Model
-	blocks := max(leastBlocks, min(mostBlocks, int(work/workOf(m, blockSize(m)))))
+
+// Measure samples each plan's finishes, on common replications. It does not price schedules.
+func Measure(r *task.Runner, plans []*model.Plan, aim Aim, stream sample.Stream, replications int) ([]*Candidate, error) {
+	return measurePlans(r, plans, subject{Aim: aim}, draw{stream, 0, replications})
+}
+
+func measurePlans(r *task.Runner, plans []*model.Plan, common subject, d draw) ([]*Candidate, error) {
 	var trials []trial
-	for _, plan := range plans {
-		trials = append(trials, trial{Subject: subject{Plan: plan, Aim: aim, Priced: true}.pack()})
+	for _, common.Plan = range plans {
+		trials = append(trials, trial{Subject: common.pack()})
 	}
-	measured, err := runTrials(r, trials, draw{stream, 0, blocks * blockSize(m)}, blockSize(m))
+	measured, err := runTrials(r, trials, d, blockSize(r.Model))
 	if err != nil {
 		return nil, err
 	}
 	candidates := make([]*Candidate, len(plans))
 	for k, s := range measured {
-		candidates[k] = s.candidate(m, plans[k], aim)
+		candidates[k] = s.candidate(r.Model, plans[k], common.Aim)
 	}
 	return candidates, nil
 }
@@ -88,6 +90,18 @@ func cautiousQuantile(sorted []model.Tick, p, errors float64) model.Tick {
 		return quantile(sorted, share)
 	}
 	return never
+}
+
+// cautious raises each confidence by what a sample of the given size must have in hand to be safe. A
+// search that holds its plans at the edge of that aim has them pass such a sample half of the time.
+func cautious(m *model.Model, aim Aim, size int) Aim {
+	aim = slices.Clone(aim)
+	for g, goal := range aim {
+		if p := goal.Confidence; m.Random {
+			aim[g].Confidence = min(p+float64(safeErrors*math.Sqrt(p*(1-p)/float64(size))), (1+p)/2)
+		}
+	}
+	return aim
 }
 
 // keepsBy reports whether the sorted finishes meet every goal with the given standard errors in hand.

@@ -2,6 +2,7 @@ package stochastic
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
@@ -51,26 +52,25 @@ func (t *timetable) times(e *encoding, of trigger) []model.Tick {
 	return t.finishes[of.Activity]
 }
 
-// delays returns the least and the mean delay, as genes, from a trigger to an arrival's first start.
-// A gene below the least changes nothing.
-func (t *timetable) delays(e *encoding, a *arrival, from trigger) (least, mean float64) {
+// leastDelay returns the least time, as a gene, from a trigger to an arrival's first start. A gene
+// below that changes nothing.
+func (t *timetable) leastDelay(e *encoding, a *arrival, from trigger) float64 {
 	first, _ := t.stay(a)
+	least := math.Inf(1)
 	for k, time := range t.times(e, from) {
-		delay := e.delayGene(float64(time), float64(first[k]))
-		if mean += delay / float64(len(first)); k == 0 || delay < least {
-			least = delay
-		}
+		least = min(least, e.delayGene(float64(time), float64(first[k])))
 	}
-	return least, mean
+	return least
 }
 
-// shiftArrival makes one arrival later or earlier than it is now, by the given typical durations.
-func (p *proposer) shiftArrival(t *timetable, by float64) (mv move) {
+// shiftArrival makes one arrival later than it is now, by a share of the time for which it is paid;
+// or earlier, if the share is negative.
+func (p *proposer) shiftArrival(t *timetable, share float64) (mv move) {
 	k := p.rng.IntN(len(p.arrivals))
-	gene := p.genome.Genes[p.arrivalsAt+k]
-	least, _ := t.delays(p.encoding, &p.arrivals[k], p.genome.trigger(k))
+	first, last := t.stay(&p.arrivals[k])
+	gene, by := p.genome.Genes[p.arrivalsAt+k], float64(share*p.delayGene(float64(first[0]), float64(last[0])))
 	if by > 0 {
-		mv.shift(p.arrivalsAt+k, max(gene, least)+by-gene)
+		mv.shift(p.arrivalsAt+k, max(gene, t.leastDelay(p.encoding, &p.arrivals[k], p.genome.trigger(k)))+by-gene)
 	} else if gene > 0 {
 		mv.shift(p.arrivalsAt+k, by)
 	}
@@ -131,7 +131,7 @@ func (t *timetable) withoutIdleDelays(e *encoding, g genome) genome {
 	const rounding = 0.25 // of a release, in typical durations
 	g = g.clone()
 	for k := range e.arrivals {
-		if least, _ := t.delays(e, &e.arrivals[k], trigger{}); !g.trigger(k).Set && g.Genes[e.arrivalsAt+k] < least-rounding {
+		if least := t.leastDelay(e, &e.arrivals[k], trigger{}); !g.trigger(k).Set && g.Genes[e.arrivalsAt+k] < least-rounding {
 			g.Genes[e.arrivalsAt+k] = 0
 		}
 	}

@@ -55,3 +55,25 @@ func (p *proposer) relieve(short shortage, share float64) (mv move) {
 	}
 	return mv
 }
+
+// companions returns the resources that work together with the given one, itself included: those of
+// which each has at least the given share of its users in common with the other. Where one of them
+// makes that work wait, lowering the others costs no more time, and raising one alone gains none.
+func (e *encoding) companions(resource int, share float64) (group []int) {
+	users, shared := make([]float64, len(e.model.Resources)), make([]float64, len(e.model.Resources))
+	for i, k := range e.middleModes {
+		mode := &e.model.Activities[i].Modes[k]
+		together := mode.Demand(int32(resource)) > 0
+		for _, d := range mode.Demands {
+			if users[d.Resource]++; together {
+				shared[d.Resource]++
+			}
+		}
+	}
+	for s := range users {
+		if s == resource || shared[s] > 0 && shared[s] >= share*max(users[s], users[resource]) {
+			group = append(group, s)
+		}
+	}
+	return group
+}

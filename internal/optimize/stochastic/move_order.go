@@ -33,6 +33,27 @@ func (p *proposer) keyGap(w wait) float64 {
 	return p.key(p.genome.Genes, int(w.waiter)) - p.key(p.genome.Genes, int(w.blocker)) + clearance
 }
 
+// promoteLeadUp moves forward a waiter and the work that leads up to it, by about the time that its
+// blocker takes, so that it is ready before the blocker starts.
+func (p *proposer) promoteLeadUp() (mv move) {
+	const most = 24 // the nearest predecessors; those further back matter less
+	if len(p.forestalled) == 0 {
+		return mv
+	}
+	w := pick(p.rng, p.forestalled)
+	by := vary(float64(p.model.Mode(p.plan, w.blocker).Mean)/p.unit, p.rng.Float64())
+	leadUp := []int32{w.waiter}
+	for k := 0; k < len(leadUp) && k < most; k++ {
+		mv.shift(p.keysAt+int(leadUp[k]), -by)
+		for _, l := range p.model.Activities[leadUp[k]].In {
+			if p.model.Activities[l.From].Progress == model.NotStarted && !slices.Contains(leadUp, l.From) {
+				leadUp = append(leadUp, l.From)
+			}
+		}
+	}
+	return mv
+}
+
 // promoteCritical moves every critical activity forward by the given number of typical durations.
 func (p *proposer) promoteCritical(by float64) (mv move) {
 	for _, i := range slices.Compact(slices.Sorted(slices.Values(p.critical))) {

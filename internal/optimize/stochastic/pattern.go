@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/tstar/tstar/internal/model/portable"
 	"github.com/tstar/tstar/internal/model/sample"
 	"github.com/tstar/tstar/internal/task"
 )
@@ -19,8 +18,7 @@ type patternSearch struct {
 	runner   *task.Runner
 	aimIndex int
 	aim      Aim
-	// A probe is measured on blocksPerProbe tasks of block replications.
-	block, blocksPerProbe int
+	block    int // the replications of a task
 
 	// Of the iteration in progress.
 	spent float64
@@ -37,7 +35,9 @@ type patternState struct {
 	// Multiplier is the share of the cost that is worth paying for a unit of lateness.
 	Multiplier float64
 	LevelSteps []float64 // by resource: see patternParameters.firstLevelStep
-	Findings   Findings
+	// A probe is measured on BlocksPerProbe tasks. That doubles after some iterations that are Idle.
+	BlocksPerProbe, Idle int
+	Findings             Findings
 
 	Iteration, Drawn int     // Drawn counts the replications that are used up
 	Work, CheckWork  float64 // all so far, and that of checks
@@ -46,7 +46,7 @@ type patternState struct {
 // runPatternSearch takes the aims in turn. Each starts from the best plan of the one before.
 func runPatternSearch(r *task.Runner, p Problem) (*Findings, error) {
 	s := &patternSearch{Problem: p, encoding: encodingOf(r.Model), runner: r}
-	s.sizeBlocks()
+	s.block, _ = s.firstSampleSize()
 	if err := s.checkStarts(); err != nil || !s.hasChoices(r.Model) {
 		return &s.Findings, err
 	}
@@ -71,26 +71,28 @@ func runPatternSearch(r *task.Runner, p Problem) (*Findings, error) {
 func (s *patternSearch) iterate(spent float64) (work float64, done bool, err error) {
 	s.Iteration++
 	s.spent, s.rng = spent, sample.NewRand(s.Stream, uint64(s.Iteration))
-	before := s.Work
+	t, before := &patternTuning, s.Work
 
 	moves, err := s.suggestMoves()
 	if err != nil {
 		return 0, false, err
 	}
-	probes, err := s.try(moves, s.blocksPerProbe)
+	probes, err := s.try(moves, s.BlocksPerProbe)
 	if err != nil {
 		return 0, false, err
 	}
 	s.adaptLevelSteps(probes)
-	rivals, err := s.try(s.joinMoves(probes), s.blocksPerProbe*patternTuning.rivalBlocks)
+	rivals, err := s.try(s.joinMoves(probes), s.BlocksPerProbe*t.rivalBlocks)
 	if err != nil {
 		return 0, false, err
 	}
 	if err := s.checkForRecord(rivals); err != nil {
 		return 0, false, err
 	}
-	s.accept(slices.MinFunc(rivals, s.compare))
-	s.steerMultiplier()
+	best := slices.MinFunc(rivals, s.compare)
+	s.growSamples(best, rivals[0])
+	s.accept(best)
+	s.Multiplier = steered(s.Multiplier, t.multiplierGain*slices.Max(s.Lateness)/s.width(), t.multiplierStep)
 	return s.Work - before, s.announce(s.runner, &s.Findings) || s.hasCheapestPossible(), nil
 }
 
@@ -170,33 +172,38 @@ func (s *patternSearch) accept(best *outcome) {
 	s.fitOffsets(best.measurement, 4*float64(best.size()))
 }
 
-func (s *patternSearch) steerMultiplier() {
-	const lowest, highest = 1e-4, 1e3
-	t := &patternTuning
-	push := max(-t.multiplierStep, min(t.multiplierStep, t.multiplierGain*slices.Max(s.Lateness)/s.width()))
-	s.Multiplier = max(lowest, min(highest, s.Multiplier*portable.Exp(push)))
-}
-
 // width is that of the charge for lateness, and also how near the latest a target must be to count.
 func (s *patternSearch) width() float64 { return s.Spread * patternTuning.chargeWidth.at(s.spent) }
 
-// sizeBlocks makes blocks as large as the budget allows, up to a batch of the vector kernel. At a high
-// effort a probe has several, so that a large job can fill a large cluster.
-func (s *patternSearch) sizeBlocks() {
-	// Under 16 replications leave lanes of the kernel empty, which only the largest portfolios do not use.
+// growSamples doubles the samples when the gains of some iterations in a row were lost in their noise.
+func (s *patternSearch) growSamples(best, incumbent *outcome) {
+	t := &patternTuning
+	doubted := s.merit(best.logCost, best.lateness+float64(t.changeLead*best.standardError), best.moreHolds())
+	if s.Idle++; doubted < s.merit(incumbent.logCost, incumbent.lateness, 0)-t.leastGain {
+		s.Idle = 0
+	}
+	if _, first := s.firstSampleSize(); s.model.Random && s.Idle >= t.patience && s.BlocksPerProbe < t.mostGrowth*first {
+		s.BlocksPerProbe, s.Idle = 2*s.BlocksPerProbe, 0
+	}
+}
+
+// firstSampleSize makes blocks as large as the budget allows, up to a batch of the vector kernel. At a
+// high effort a probe has several, so that a large job can fill a large cluster.
+func (s *patternSearch) firstSampleSize() (block, blocksPerProbe int) {
+	// Fewer than 16 replications leave lanes of the kernel empty. The largest portfolios do not use them.
 	const mostForLanes, leastLanes, leastAlone, effortPerBlock = 5000, 16, 4, 4
 	t, n := &patternTuning, openActivities(s.model)
-	if s.block, s.blocksPerProbe = 1, 1; !s.model.Random {
-		return
+	if !s.model.Random {
+		return 1, 1
 	}
 	affordable := s.expectedWork(t.workPerSecond) / float64(len(s.Aims)*n*2*t.probes) / t.iterations
-	if s.block = leastAlone; n <= mostForLanes {
-		s.block = leastLanes
+	if block = leastAlone; n <= mostForLanes {
+		block = leastLanes
 	}
-	for 2*s.block <= sample.Lanes && float64(2*s.block) <= affordable {
-		s.block *= 2
+	for 2*block <= sample.Lanes && float64(2*block) <= affordable {
+		block *= 2
 	}
-	s.blocksPerProbe = max(1, int(min(affordable/float64(s.block), s.Effort/effortPerBlock)))
+	return block, max(1, int(min(affordable/float64(block), s.Effort/effortPerBlock)))
 }
 
 func (s *patternSearch) pack(g genome) packedSubject {

@@ -1,22 +1,13 @@
 package stochastic
 
 import (
-	"math"
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
 )
 
-// cautiousAim raises each confidence by what a check will ask to have in hand, so that a plan at the
-// edge of the deadline can pass one.
 func (s *patternSearch) cautiousAim() Aim {
-	aim := slices.Clone(s.aim)
-	for g, goal := range aim {
-		if p := goal.Confidence; s.model.Random {
-			aim[g].Confidence = min(p+float64(safeErrors*math.Sqrt(p*(1-p)/float64(patternTuning.lastCheck))), (1+p)/2)
-		}
-	}
-	return aim
+	return cautious(s.model, s.aim, patternTuning.lastCheck)
 }
 
 func (s *patternSearch) checkStarts() error {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/model/portable"
 )
 
 // suggestMoves returns the moves of an iteration: savings where most is at stake, steps in the genes
@@ -37,40 +36,47 @@ func appendNew(moves []move, mv move) []move {
 	return append(moves, mv)
 }
 
-// vary returns a size between half and twice the given one.
-func vary(size, uniform float64) float64 {
-	return float64(size * portable.Pow(2, float64(2*uniform)-1))
-}
-
 // stepLevels draws resources by the square root of what their next step down would save, so that the
 // few that make up most of the cost are tried at several steps, and the cheap ones now and then. Some
-// steps go up, to pay for others.
+// steps go up, to pay for others. Some take a resource's companions along.
 func (s *patternSearch) stepLevels(count int) (moves []move) {
-	const upwardShare = 0.25
-	levels, weights, prices := s.Incumbent.Levels, make([]float64, len(s.model.Resources)), s.unitPrices()
-	step := func(k int, share float64) model.Units {
-		r := &s.model.Resources[k]
-		return min(levels[k]-r.Lowest, max(r.Step, model.Units(share*float64(levels[k]-r.Lowest))))
-	}
-	for k := range weights {
-		weights[k] = math.Sqrt(prices[k] * model.Amount(max(0, step(k, s.LevelSteps[k]))))
+	const upwardShare, companyShare = 0.25, 0.3
+	weights := s.unitPrices()
+	for k, level := range s.Incumbent.Levels {
+		weights[k] = math.Sqrt(weights[k] * model.Amount(max(0, level-s.steppedLevel(k, -s.LevelSteps[k]))))
 	}
 	if len(weights) == 0 || slices.Max(weights) == 0 {
 		return nil
 	}
 	for tries := 0; len(moves) < count && tries < 3*count; tries++ {
 		k := pickWeighted(s.rng, weights)
-		r, by := &s.model.Resources[k], step(k, vary(s.LevelSteps[k], s.rng.Float64()))
-		to := r.AtMost(levels[k] - by)
-		// A resource that has not yet been seen to bind has nothing to gain.
+		group, share := []int{k}, -vary(s.LevelSteps[k], s.rng.Float64())
+		// A resource that has not yet been seen to bind has nothing to gain from more.
 		if binds := s.LevelSteps[k] < patternTuning.firstLevelStep; binds && s.rng.Float64() < upwardShare {
-			to = r.AtLeast(levels[k] + by)
+			share = -share
 		}
-		if to != levels[k] {
-			moves = appendNew(moves, move{Levels: []levelChange{{k, to}}})
+		if s.rng.Float64() < companyShare {
+			group = s.companions(k, 0.3+float64(0.7*s.rng.Float64()))
 		}
+		var mv move
+		for _, k := range group {
+			if to := s.steppedLevel(k, share); to != s.Incumbent.Levels[k] {
+				mv.Levels = append(mv.Levels, levelChange{k, to})
+			}
+		}
+		moves = appendNew(moves, mv)
 	}
 	return moves
+}
+
+// steppedLevel returns a level changed by a share of its distance from the lowest, and by at least a step.
+func (s *patternSearch) steppedLevel(resource int, share float64) model.Units {
+	r, level := &s.model.Resources[resource], s.Incumbent.Levels[resource]
+	by := max(1, model.Units(math.Abs(share)*float64(level-r.Lowest)))
+	if share < 0 {
+		return r.AtMost(level - by)
+	}
+	return r.AtLeast(level + by)
 }
 
 // unitPrices returns roughly what a unit of each resource costs. A free one counts a trifle.

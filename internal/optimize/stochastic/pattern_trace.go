@@ -121,12 +121,13 @@ func (t *tracer) propose() move {
 		{4, len(t.shortages) > 0, func() move { return t.relieve(t.shortages[pickWeighted(t.rng, t.waited)], step(tuning.raiseStep)) }},
 		{2, true, t.promote},
 		{2, true, func() move { return t.promoteCritical(step(tuning.keyStep)) }},
+		{2, true, t.promoteLeadUp},
 		{2, true, t.addHold},
 		{0.5, true, t.dropHold},
 		{3, hasChoices, t.changeModes},
 		{1, hasChoices, t.speedUpCritical},
 		{2, t.ChooseLevels && CostDependsOnSchedule(t.model), t.stepLevel},
-		{6, t.times != nil, func() move { return t.shiftArrival(t.times, float64(sign(t.rng))*step(tuning.delayStep)) }},
+		{6, t.times != nil, func() move { return t.shiftArrival(t.times, float64(sign(t.rng))*step(tuning.arrivalShift)) }},
 	}
 	weights := make([]float64, len(kinds))
 	for k, kind := range kinds {

@@ -23,13 +23,18 @@ type patternParameters struct {
 	tracingWork float64
 	// rivalBlocks is how many blocks compare the joined moves. More rejects more luck.
 	rivalBlocks int
+	// After patience iterations in a row that gain under leastGain in merit, the samples double, up to
+	// mostGrowth times their first size. That finds smaller gains, in fewer iterations.
+	patience, mostGrowth int
+	leastGain            float64
 
 	// A level falls by a share of its distance from the lowest: firstLevelStep at first, doubled after
 	// a success and halved after a failure, down to leastLevelStep. A lower floor finds finer savings,
 	// and drowns sooner in noise.
 	firstLevelStep, leastLevelStep float64
-	// The sizes of the steps up in levels (as a share), and in single keys, in priority rules, in speeds and in delays.
-	raiseStep, keyStep, ruleStep, speedStep, delayStep cooling
+	// The sizes of the steps up in levels (as a share), and in single keys, in priority rules, in speeds,
+	// and in arrivals (as a share of their stay).
+	raiseStep, keyStep, ruleStep, speedStep, arrivalShift cooling
 	// balanceGain is how fast priority passes to the projects that are later than others. Each
 	// of the balanceRanges is tried as the lateness over which that pace differs.
 	balanceGain   float64
@@ -59,9 +64,10 @@ var patternTuning = patternParameters{
 	probes: 64, levelProbes: 28, geneProbes: 8, tracers: 8,
 	orderSamples: 4, orderSteps: []float64{0.25, 0.5, 0.9}, tracingWork: 16,
 	rivalBlocks: 6,
+	patience:    2, mostGrowth: 4, leastGain: 5e-4,
 
 	firstLevelStep: 0.5, leastLevelStep: 0.008,
-	raiseStep: cooling{0.15, 0.02}, keyStep: cooling{2, 0.5}, ruleStep: cooling{0.8, 0.25}, speedStep: cooling{0.25, 0.06}, delayStep: cooling{4, 1},
+	raiseStep: cooling{0.15, 0.02}, keyStep: cooling{2, 0.5}, ruleStep: cooling{0.8, 0.25}, speedStep: cooling{0.25, 0.06}, arrivalShift: cooling{0.25, 0.04},
 	balanceGain: 0.5, balanceRanges: []float64{0.02, 0.05, 0.15},
 	changeLead: 1, holdLead: 2,
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/model/portable"
 	"github.com/tstar/tstar/internal/sim/trace"
 )
 
@@ -92,3 +93,8 @@ func pickWeighted(rng *rand.Rand, weights []float64) (index int) {
 
 // sign draws −1 or 1.
 func sign(rng *rand.Rand) int { return 2*rng.IntN(2) - 1 }
+
+// vary returns a size between half and twice the given one.
+func vary(size, uniform float64) float64 {
+	return float64(size * portable.Pow(2, float64(2*uniform)-1))
+}
