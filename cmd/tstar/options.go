@@ -40,7 +40,7 @@ func registerAdjustments(cmd *cobra.Command, o *pb.Options) {
 	})
 	flags.Func("confidence", "replace the file's confidence with probability `P`, such as 0.9", number(&o.Confidence))
 	flags.Func("spread", "let each single duration vary between `LO,HI` times itself, such as 0.8,1.5", factors(&o.Spread))
-	flags.Func("uncertainty", "let durations vary as in finished projects: `typical`, or a PROFILE.yaml from tstar calibrate", profile(o))
+	flags.Func("uncertainty", "let durations vary as in finished projects: `PROFILE` is typical, or a file from tstar calibrate", profile(o))
 	flags.StringSliceVar(&o.Mitigate, "mitigate", nil, "take the measures against the risks with these `IDS`, or all")
 	flags.StringSliceVar(&o.Promise, "promise", nil, "make deadlines of the file's own dates on the activities with these `IDS`, or all")
 	flags.Func("overhead", "replace the file's overhead with `X` for each day", number(&o.Overhead))
@@ -119,7 +119,10 @@ func profile(o *pb.Options) func(string) error {
 			return fmt.Errorf("expected %s, or a file that tstar calibrate wrote: %w", portfolio.TypicalName, err)
 		}
 		o.Uncertainty, o.Profile = "", &pb.Profile{}
-		return jsonyaml.Read(text, jsonyaml.YAML(string(source.Data)), o.Profile)
+		if err := jsonyaml.Read(text, jsonyaml.YAML(string(source.Data)), o.GetProfile()); err != nil || proto.Size(o.GetProfile()) > 0 {
+			return err
+		}
+		return errors.New("the file holds no profile")
 	}
 }
 

@@ -1,10 +1,15 @@
 package main
 
 import (
+	"cmp"
+	"slices"
+	"strings"
+
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -47,7 +52,12 @@ func (f *planFlags) apply(cmd *cobra.Command, o *pb.Options) error {
 	if o.Plan == nil {
 		return diag.NewFault(f.path, "holds no plan")
 	}
-	earlier := result.GetQuestion().GetOptions()
+	remindOfOptions(cmd, result.GetQuestion().GetOptions(), o)
+	return nil
+}
+
+// remindOfOptions warns where a plan is used without the options that changed its portfolio.
+func remindOfOptions(cmd *cobra.Command, earlier, o *pb.Options) {
 	remind := func(flag string, then, now *pb.Factors) {
 		if then != nil && !proto.Equal(then, now) {
 			tell(cmd.ErrOrStderr(), "warning: the plan was made with %s %g,%g, which this run does not repeat", flag, then.GetLow(), then.GetHigh())
@@ -55,7 +65,16 @@ func (f *planFlags) apply(cmd *cobra.Command, o *pb.Options) error {
 	}
 	remind("--spread", earlier.GetSpread(), o.GetSpread())
 	remind("--crews", earlier.GetCrews(), o.GetCrews())
-	return nil
+	if then := portfolio.ProfileOf(earlier); then != nil && !proto.Equal(then, portfolio.ProfileOf(o)) {
+		tell(cmd.ErrOrStderr(), "warning: the plan was made with --uncertainty %s, which this run does not repeat", cmp.Or(earlier.GetUncertainty(), "FILE"))
+	}
+	remindOfIDs := func(flag string, then, now []string) {
+		if len(then) > 0 && !slices.Equal(slices.Sorted(slices.Values(then)), slices.Sorted(slices.Values(now))) {
+			tell(cmd.ErrOrStderr(), "warning: the plan was made with %s %s, which this run does not repeat", flag, strings.Join(then, ","))
+		}
+	}
+	remindOfIDs("--mitigate", earlier.GetMitigate(), o.GetMitigate())
+	remindOfIDs("--promise", earlier.GetPromise(), o.GetPromise())
 }
 
 func (f *planFlags) takePoint(points []*pb.FrontierPoint, o *pb.Options) error {

@@ -24,7 +24,7 @@ func solveCommands() []*cobra.Command {
 with its confidence; then each activity's delivery window; then a calendar.
 Exits 3 if the promise cannot be kept, after writing the best plan found.`,
 		example: `  tstar plan examples/clinic.yaml -o report.html -o plan.xlsx
-  tstar plan site.xer --spread 0.8,1.5 --deadline 2027-03-31 --confidence 0.8`,
+  tstar plan site.xer --uncertainty typical --deadline 2027-03-31 --confidence 0.8`,
 		hidden: []string{"hindsight", "points"},
 	}, {
 		task:  pb.Question_LEVELS,

@@ -174,7 +174,18 @@ func (b *builder) mirrorLinks() {
 }
 
 // TypeOf returns the type of a link as the model names it.
-func TypeOf(t pb.Link_Type) model.LinkType { return model.LinkType(max(t, pb.Link_FS) - pb.Link_FS) }
+func TypeOf(t pb.Link_Type) model.LinkType {
+	switch t {
+	case pb.Link_SS:
+		return model.SS
+	case pb.Link_FF:
+		return model.FF
+	case pb.Link_SF:
+		return model.SF
+	default:
+		return model.FS
+	}
+}
 
 // layOnNumbers puts a portfolio that has no dates on the axis.
 func (b *builder) layOnNumbers() error {

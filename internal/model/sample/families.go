@@ -69,9 +69,9 @@ var families = [...]family{
 		// It multiplies whole projects, whose times must fit the kernels' 30 bits, so it is cut off
 		// at 3 draws in 10^6.
 		ceiling:   func(_, b float64) float64 { return portable.Exp(4.5 * b) },
-		lowDecile: func(a, b float64) float64 { return SplitLognormalAt(a, b, lowDecileScore) },
+		lowDecile: func(a, b float64) float64 { return splitLognormalAt(a, b, lowDecileScore) },
 		density: func(a, b float64) density {
-			return normalDensity(func(z float64) float64 { return SplitLognormalAt(a, b, z) })
+			return normalDensity(func(z float64) float64 { return splitLognormalAt(a, b, z) })
 		},
 	},
 }
@@ -82,8 +82,7 @@ func lognormalAt(deviation, z float64) float64 {
 	return portable.Exp(deviation * (z - float64(deviation/2)))
 }
 
-// SplitLognormalAt returns the standard value of that family at the normal score z.
-func SplitLognormalAt(below, above, z float64) float64 {
+func splitLognormalAt(below, above, z float64) float64 {
 	if z < 0 {
 		return portable.Exp(below * z)
 	}

@@ -9,7 +9,7 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// Options returns a *fault.List of all that is wrong with a task and its options, or nil. It
+// Options returns a *diag.FaultList of all that is wrong with a task and its options, or nil. It
 // leaves out a given plan and a deadline's date, which only a portfolio gives a meaning.
 func Options(task pb.Question_Task, o *pb.Options) error {
 	c := &checker{}

@@ -1,4 +1,4 @@
-// Package validate finds every fault of a portfolio or of options, so that package model may
+// Package validate finds every fault of a portfolio or of options, so that package portfolio may
 // assume that there is none.
 package validate
 
@@ -25,7 +25,7 @@ type checker struct {
 	crewDemands float64                 // the demands that rates expand into
 }
 
-// Portfolio returns a *fault.List of all that is wrong with the portfolio, or nil. Of the options,
+// Portfolio returns a *diag.FaultList of all that is wrong with the portfolio, or nil. Of the options,
 // which may be nil, it reads only unlimited.
 func Portfolio(p *pb.Portfolio, o *pb.Options) error {
 	if p == nil {
