@@ -1,6 +1,8 @@
 package portfolio
 
 import (
+	"slices"
+
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
@@ -13,6 +15,8 @@ func (b *builder) addRisks() {
 		replace(&risk, r, r.Probability)
 		if len(named) > 0 && len(risk.Activities) == 0 {
 			b.notes.Add("risks strike only finished work, so they change nothing", r.GetId())
+		} else if slices.ContainsFunc(r.GetActivities(), b.isFinished) {
+			b.notes.Add("risks name some finished activities, and strike only the others", r.GetId())
 		}
 		if measure := r.GetMitigated(); measure != nil {
 			other := risk
@@ -25,6 +29,10 @@ func (b *builder) addRisks() {
 		b.Random = b.Random || risk.Varies()
 		b.Risks = append(b.Risks, risk)
 	}
+}
+
+func (b *builder) isFinished(id string) bool {
+	return b.Activities[b.activityIndex[id]].Progress == model.Finished
 }
 
 // expose lists the next risk on each of the activities that is not finished, and returns those.

@@ -46,16 +46,20 @@ func (s *solver) shareToAim(goals int, confidence, errors float64) float64 {
 	if !s.model.Random || needed > n {
 		return confidence
 	}
-	errors += float64(0.3 * portable.Log(float64(goals)))
+	errors += float64(marginPerLogGoals * portable.Log(float64(goals)))
 	p := float64(needed) / float64(n)
-	return min(p+float64(errors*math.Sqrt((float64(p*(1-p))+1/float64(n))/float64(n))), 1-0.1/float64(n))
+	return min(p+float64(errors*math.Sqrt((float64(p*(1-p))+1/float64(n))/float64(n))), 1-leastMisses/float64(n))
 }
 
-// The margins, in standard errors: what a search aims for, and the least that is sent to validation.
+// The margins, in standard errors. Larger ones fail validation less often, and cost more.
 const (
-	wantedMargin   = 2.2
-	acceptedMargin = 1.4
+	wantedMargin      = 2.2 // what a search aims for
+	acceptedMargin    = 1.4 // the least that is sent to validation
+	marginPerLogGoals = 0.3 // added for each factor of e in the number of goals
 )
+
+// leastMisses, out of the whole sample, keeps an aim below 1, which no sample could show.
+const leastMisses = 0.1
 
 // aim returns the goals with the confidences that a search must reach for validation to pass.
 func (s *solver) aim(goals []model.Goal, errors float64) stochastic.Aim {
@@ -69,15 +73,20 @@ func (s *solver) aim(goals []model.Goal, errors float64) stochastic.Aim {
 	return aim
 }
 
-// largestRehearsal bounds the samples that only decide what to validate.
-const largestRehearsal = 200_000
+const (
+	// largestRehearsal bounds the samples that only decide what to validate.
+	largestRehearsal = 200_000
+	// A rehearsal first looks at this part of its sample, if that has leastPreview replications, and
+	// stops there if the plan is previewErrors standard errors short.
+	previewPart, leastPreview, previewErrors = 8, 500, 1.5
+)
 
 // rehearse reports whether the plan is likely to pass validation. It spends none of the error
 // allowance, since it can only turn a plan down.
 func (s *solver) rehearse(plan *model.Plan, goals []model.Goal) (bool, error) {
 	aim, full := s.aim(goals, acceptedMargin), min(s.replications(), largestRehearsal)
-	for stage, n := range []int{full / 8, full} {
-		if stage == 0 && n < 500 {
+	for stage, n := range []int{full / previewPart, full} {
+		if stage == 0 && n < leastPreview {
 			continue
 		}
 		f, err := forecast.Run(s.runner, forecast.Request{Plan: plan, Goals: goals, Stream: s.stream(forRehearsal, stage), Replications: n})
@@ -87,7 +96,7 @@ func (s *solver) rehearse(plan *model.Plan, goals []model.Goal) (bool, error) {
 		for g, goal := range aim {
 			wanted := goal.Confidence
 			if n < full {
-				wanted -= float64(1.5 * math.Sqrt(wanted*(1-wanted)/float64(n)))
+				wanted -= float64(previewErrors * math.Sqrt(wanted*(1-wanted)/float64(n)))
 			}
 			if float64(f.Met[g]) < wanted*float64(f.Replications) {
 				return false, nil

@@ -34,7 +34,11 @@ func (v Variate) Under(impact *Impact, longest int32) Variate {
 
 func (m *Impact) apply(row []int32, longest int32) {
 	for lane, drawn := range row {
-		grown := drawn + int32(math.RoundToEven(float64(min(float32(drawn)*m.growth[lane], mostGrowth))))
+		growth := float32(drawn) * m.growth[lane]
+		if growth > mostGrowth {
+			growth = mostGrowth
+		}
+		grown := drawn + int32(math.RoundToEven(float64(growth)))
 		grown = max(grown, min(drawn, 1)) & (m.cancelled[lane] - 1)
 		row[lane] = int32(min(uint32(grown)+uint32(m.delay[lane]), uint32(longest)))
 	}

@@ -40,7 +40,11 @@ func newScoreTable(shape Law) *table {
 
 // atPlace reads a score table at a place counted in segments.
 func (t *table) atPlace(place float32) float32 {
-	place = max(0, min(lastPlace, place))
+	if place < 0 { // the built-in min and max are slow on floats
+		place = 0
+	} else if place > lastPlace {
+		place = lastPlace
+	}
 	whole := int32(place)
 	s := &t[uint32(whole)%uint32(len(t))]
 	return s.base + float32(s.slope*(place-float32(whole)))
@@ -65,10 +69,10 @@ func normalScore(x, y uint32) float32 {
 	halves := x&evenBytes + x>>8&evenBytes + y&evenBytes + y>>8&evenBytes
 	sum := int32(halves&0xffff*(halfWeights&0xffff) + halves>>16*(halfWeights>>16))
 	s := float32(sum-meanOfSum) * scoreTerms[0]
-	square, factor := s*s, scoreTerms[1]
-	for _, term := range scoreTerms[2:] {
-		factor = float32(factor*square) + term
-	}
+	square := s * s
+	factor := float32(scoreTerms[1]*square) + scoreTerms[2]
+	factor = float32(factor*square) + scoreTerms[3]
+	factor = float32(factor*square) + scoreTerms[4]
 	return factor * s
 }
 

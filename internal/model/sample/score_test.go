@@ -3,6 +3,7 @@ package sample
 import (
 	"fmt"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -128,15 +129,25 @@ func TestCorrelationAndImpactsAreTheSameOnEveryPath(t *testing.T) {
 	}
 }
 
-func TestHappensAgreesWithChance(t *testing.T) {
+func TestEventsHappenWithTheirProbability(t *testing.T) {
+	const batches = 2000
 	var keys Keys
-	keys.Set(Stream{Seed: 7}, 0, Lanes)
-	for _, p := range []float64{0, 0.3, keys.Chance(5, 9), 1} {
-		lanes := keys.Happens(Lanes, 9, p)
-		for lane := range Lanes {
-			if lanes>>lane&1 == 1 != (keys.Chance(lane, 9) < p) {
-				t.Errorf("lane %d differs at %g", lane, p)
+	probabilities := []float64{0, 0.001, 0.3, 1}
+	counts := make([]float64, len(probabilities))
+	for batch := range batches {
+		keys.Set(Stream{Seed: 7}, batch*Lanes, Lanes)
+		var before uint64
+		for k, p := range probabilities {
+			lanes := keys.Happens(Lanes, 9, p)
+			if before&^lanes != 0 {
+				t.Fatalf("an event happens at a lower probability than %g, but not at that", p)
 			}
+			before, counts[k] = lanes, counts[k]+float64(bits.OnesCount64(lanes))
+		}
+	}
+	for k, p := range probabilities {
+		if want := p * batches * Lanes; math.Abs(counts[k]-want) > 4*math.Sqrt(want*(1-p)) {
+			t.Errorf("at %g it happened %g times, want %g", p, counts[k], want)
 		}
 	}
 }

@@ -135,14 +135,9 @@ func (v *Variate) Standard(keys *Keys, lane int) float64 {
 	return float64(float64(raw)*step) + middle
 }
 
-// Chance returns a uniform value between 0 and 1 for the quantity, with 53 random bits, so that a
-// rare event has its true probability.
-func (k *Keys) Chance(lane int, quantity uint64) float64 {
-	key := uint64(k.high[lane])<<32 | uint64(k.low[lane])
-	return float64(scramble(key^saltOf(quantity))>>11) * 0x1p-53
-}
-
-// Happens returns, as bits, those of the first count lanes in which Chance is below the probability.
+// Happens returns, as bits, those of the first count lanes in which an event of the given probability
+// happens. It takes 53 random bits, so that a rare event has its true probability. Where it happens at
+// one probability, it does at any higher.
 func (k *Keys) Happens(count int, quantity uint64, probability float64) (lanes uint64) {
 	salt, limit := saltOf(quantity), uint64(math.Ceil(probability*0x1p53))
 	for lane := range count {
