@@ -95,7 +95,7 @@ func withDefaults(m *model.Model, kind pb.Question_Task, given *pb.Options) *pb.
 	if given != nil {
 		o = proto.CloneOf(given)
 	}
-	o.Plan = nil
+	o.Plan, o.Profile = nil, portfolio.ProfileOf(o)
 	if o.Seed == nil {
 		o.Seed = proto.Uint64(1)
 	}

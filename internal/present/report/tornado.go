@@ -21,12 +21,14 @@ func tornadoSection(a *phrase.Answer) *section {
 		return nil
 	}
 	s := &section{ID: "drivers", Link: "Drivers", Title: "What drives the finish",
-		Lead: "How much sooner the work finishes, on average, if one cause alone is made safe: a risk does not happen, or a duration or a shared overrun is never worse than its 10th percentile.",
-		Note: "If better and if worse say how far the mean finish moves where the cause turns out below or above its own mean. They include whatever moves with it."}
+		Lead: "How much sooner the work finishes, on average, if one cause alone is made safe: a risk does not happen, " +
+			"a duration takes its least value (its 10th percentile, where it has none), and a shared overrun its 10th percentile.",
+		Note: "If better and if worse say how far the mean finish moves where the cause turns out below or above its own mean. They count that cause alone, not what moves with it."}
 	size, title := (*pb.Driver).GetGain, "Gain"
 	if !slices.ContainsFunc(drivers, func(d *pb.Driver) bool { return d.GetGain() != 0 }) { // an earlier release measured no gains
 		size, title = func(d *pb.Driver) float64 { return math.Abs(d.GetHighShift() - d.GetLowShift()) }, "Swing"
 		s.Lead = "How far the mean finish swings as each cause turns out better or worse than its own mean."
+		s.Note = ""
 	}
 	slices.SortStableFunc(drivers, func(x, y *pb.Driver) int { return cmp.Compare(size(y), size(x)) })
 	sizes := &axis{high: size(drivers[0])}
