@@ -45,6 +45,14 @@ func (m *Model) MilestoneAt(scope int32) (activity int32, ok bool) {
 	return 0, false
 }
 
+// Covers reports whether the activity belongs to the scope.
+func (m *Model) Covers(scope, activity int32) bool {
+	if own, ok := m.MilestoneAt(scope); ok {
+		return own == activity
+	}
+	return scope == Everything || scope == m.Activities[activity].Project
+}
+
 type membership [][]int32
 
 // Members returns the activities of a scope in file order. The caller must not change them.
