@@ -54,35 +54,45 @@ type crossing struct {
 	found bool
 }
 
-// crossing finds the last point at which the goals pass before they clearly fail, and interpolates.
+// firstOf returns the crossing at which the first of two conditions fails.
+func firstOf(a, b crossing) crossing {
+	if b.position < a.position {
+		a, b = b, a
+	}
+	a.high = min(a.high, b.high)
+	return a
+}
+
+// crossing finds the last point at which the goals pass before they clearly fail, and interpolates
+// from there to the next. It reckons in the points' numbers, and converts to positions at the end.
 func (c *curve) crossing(group int, goals []int, floors []float64) crossing {
 	z := latestTuning.clearErrors
 	likely, atBest, atWorst := c.margins(goals, floors, 0), c.margins(goals, floors, z), c.margins(goals, floors, -z)
-	last := len(likely) - 1
-	fails := firstNegative(atBest)
-	passes := fails - 1
-	for passes >= 0 && likely[passes] < 0 {
-		passes--
+	last, lastClearPass, firstClearFail := len(likely)-1, firstNegative(atWorst)-1, firstNegative(atBest)
+	lastPass := firstClearFail - 1
+	for lastPass >= 0 && likely[lastPass] < 0 {
+		lastPass--
 	}
-	inside := passes >= 0 && passes < last
-	estimate, high := zeroAfter(likely, passes), zeroAfter(atBest, fails-1)
-	if passes < 0 {
+
+	// The stretch reaches up to where the goals clearly fail, and as far down again. It takes in
+	// the points on both sides of the crossing, but little that has clearly passed.
+	estimate, high := zeroAfter(likely, lastPass), zeroAfter(atBest, firstClearFail-1)
+	if lastPass < 0 {
 		high = min(high, float64(last))
 	}
-	low := min(2*estimate-high, float64(passes))
-	if passes >= 0 {
-		low = max(low, float64(min(passes, firstNegative(atWorst)-1)-1))
+	low := max(min(2*estimate-high, float64(lastPass)), -2*float64(last))
+	if lastPass >= 0 {
+		low = max(low, float64(min(lastPass, lastClearPass)-1))
 	}
-	high = max(high, float64(passes+1))
-	steep := inside && likely[passes]-likely[passes+1] > latestTuning.step+(atBest[passes+1]-likely[passes+1])
-	if steep {
-		estimate, low = float64(passes), float64(passes)
+	high = max(high, float64(lastPass+1))
+
+	inside := lastPass >= 0 && lastPass < last
+	jumps := inside && likely[lastPass]-atBest[lastPass+1] > latestTuning.jump
+	if jumps {
+		estimate, low = float64(lastPass), float64(lastPass)
 	}
 	at := func(point float64) float64 { return c.Bracket.at(group, point/float64(last)) }
-	return crossing{
-		position: at(min(estimate, float64(last))), low: at(max(low, -2*float64(last))), high: at(high),
-		safe: at(float64(firstNegative(atWorst) - 1)), found: inside && !steep,
-	}
+	return crossing{position: at(min(estimate, float64(last))), low: at(low), high: at(high), safe: at(float64(lastClearPass)), found: inside && !jumps}
 }
 
 // firstNegative returns the index of the first value below 0, or else their number.

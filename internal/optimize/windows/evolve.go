@@ -15,10 +15,19 @@ import (
 )
 
 // worthEvolving reports whether free moves can beat the latest starts. Those are exact where no
-// level binds; where one does, they miss how late deliveries change the order of dispatch.
-func worthEvolving(m *model.Model, plan *model.Plan) bool {
+// level binds; where one does, they miss how late deliveries change the order of dispatch. A budget
+// that does not buy a generation in each round would only add noise.
+func worthEvolving(m *model.Model, plan *model.Plan, b deterministic.Budget) bool {
 	isAmple := func(level model.Units, r model.Resource) bool { return level >= r.Ample }
-	return m.Random && len(m.Activities) <= evolutionTuning.mostActivities && !slices.EqualFunc(plan.Levels, m.Resources, isAmple)
+	n := len(m.Activities)
+	_, _, work := evolutionBudget(n, b)
+	return m.Random && n <= evolutionTuning.mostActivities && work >= generationWork(n) && !slices.EqualFunc(plan.Levels, m.Resources, isAmple)
+}
+
+// generationWork counts the trials, and the two samples by which the penalties are adjusted.
+func generationWork(activities int) float64 {
+	const overhead = 8 // a replication's own cost, in activities
+	return float64(ways * (2*evolutionTuning.pairs + 2) * evolutionTuning.replications * (activities + overhead))
 }
 
 // An island is the state of the strategy.
@@ -70,7 +79,7 @@ func evolutionBudget(activities int, b deterministic.Budget) (allowance task.All
 		mostWork    = 4e6 // of a task, which then takes some tens of milliseconds
 		workPerSec  = 6e7 // of two cores; it only guides how a time limit is split
 	)
-	t, size := &evolutionTuning, min(1, float64(activities+2)/40)
+	t, size := &evolutionTuning, min(1, float64(activities+2)/float64(evolutionTuning.fullSize))
 	allowance = task.Allowance{Work: t.work * size * size * b.Multiple(), Time: b.Time}
 	total := allowance.Work
 	if b.Time > 0 {
@@ -121,10 +130,8 @@ var islandTask = task.Define("windows.evolve", func(ctx context.Context, m *mode
 			steps[i] = in.Step * s.deviation
 		}
 	}
-	const overhead = 8 // a replication's own cost, in activities
-	generation := float64(ways * (2*t.pairs + 2) * t.replications * (len(mean) + overhead))
 	strategy := evolution.New(sample.NewRand(in.Stream, 0), len(mean), t.pairs)
-	for work := 0.0; work < in.Work && ctx.Err() == nil; work += generation {
+	for work := 0.0; work < in.Work && ctx.Err() == nil; work += generationWork(len(mean)) {
 		s.first += 2 * t.replications
 		strategy.Generation(mean, steps, 1, s.score)
 		s.clamp(mean)

@@ -44,7 +44,7 @@ func Latest(r *task.Runner, p Problem, earliest []model.Tick, promise Promise, s
 		return nil, err
 	}
 	d.line = d.lineFromEarliest(d.latestStarts)
-	if worthEvolving(m, p.Plan) {
+	if worthEvolving(m, p.Plan, b) {
 		if err := d.tryEvolvedPath(b); err != nil {
 			return nil, err
 		}

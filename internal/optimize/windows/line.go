@@ -42,8 +42,8 @@ type lineState struct {
 
 // run goes on until the given number of rounds are over, or larger samples would add nothing.
 func (l *lineSearch) run(rounds int) error {
-	unlimited := task.Allowance{Work: float64(len(latestTuning.rounds) + latestTuning.mostRepeats)}
-	err := task.Search(l.d.runner, unlimited, &l.lineState, func(float64) (work float64, done bool, err error) {
+	everyRound := task.Allowance{Work: float64(len(latestTuning.rounds) + latestTuning.mostRepeats)}
+	err := task.Search(l.d.runner, everyRound, &l.lineState, func(float64) (work float64, done bool, err error) {
 		if l.Done || l.Round >= rounds {
 			return 0, true, nil
 		}
@@ -51,59 +51,72 @@ func (l *lineSearch) run(rounds int) error {
 		if err != nil {
 			return 0, false, err
 		}
-		widened := l.widenBlames()
-		found := l.narrow(widened)
-		if !found && l.Round > 0 && l.Repeats < latestTuning.mostRepeats && l.RepeatWork+spent <= latestTuning.repeatWork {
+		found := l.narrow()
+		if !found && l.mayRepeat(spent) {
 			l.Repeats, l.RepeatWork = l.Repeats+1, l.RepeatWork+spent
 		} else {
 			l.Round, l.Done = l.Round+1, l.Round > 0 && l.sureEnough()
 		}
 		return 1, false, nil
 	})
+	// With nothing random there is no slope to follow, and after an interrupt the estimate is unchecked.
 	if !l.d.runner.Model.Random || l.d.runner.Interrupted() {
-		l.Position = l.Passed
+		l.Position = slices.Clone(l.Passed)
 	}
 	return err
 }
 
+// mayRepeat reports whether a round of the given work may be run again. The first, which spans the
+// whole path, never needs to be.
+func (l *lineSearch) mayRepeat(work int) bool {
+	return l.Round > 0 && l.Repeats < latestTuning.mostRepeats && l.RepeatWork+work <= latestTuning.repeatWork
+}
+
 // narrow moves each group to its crossing, and its bracket around that. It reports whether every
-// crossing was found. A group that has just been blamed for more goals searches again from the back.
-func (l *lineSearch) narrow(widened []blame) (found bool) {
-	floors := [ways][]float64{l.floors(atLatest), l.floors(scattered)}
+// crossing was found.
+func (l *lineSearch) narrow() (found bool) {
+	floors, blames := [ways][]float64{l.floors(atLatest), l.floors(scattered)}, l.widenedBlames()
 	next := bracket{make([]float64, len(l.Position)), make([]float64, len(l.Position))}
-	spacing := 1 / float64(latestTuning.rounds[l.Round].points-1)
 	found, l.Skipped = true, [ways]bool{true, true}
 	for group := range l.Position {
-		goals := l.d.groups.goalsOf(group, widened)
-		byWay := [ways]crossing{l.Curves[atLatest].crossing(group, goals, floors[atLatest]), l.Curves[scattered].crossing(group, goals, floors[scattered])}
-		first := byWay[atLatest]
-		if byWay[scattered].position < first.position {
-			first = byWay[scattered]
+		goals := l.d.groups.goalsOf(group, blames)
+		var byWay [ways]crossing
+		for way := range ways {
+			byWay[way] = l.Curves[way].crossing(group, goals, floors[way])
 		}
-		least, end, narrowest := l.least[group], l.end[group], float64(spacing*(l.Bracket.High[group]-l.Bracket.Low[group]))
-		high := min(end, max(least+narrowest, min(byWay[atLatest].high, byWay[scattered].high)))
-		low := max(least, min(first.low, high-narrowest))
-		position := max(least, min(end, first.position))
-		if len(goals) > len(l.d.groups.goalsOf(group, l.Blames)) {
-			low, first.found = least, false
+		c := l.withinPath(group, firstOf(byWay[atLatest], byWay[scattered]))
+		if len(goals) > len(l.d.groups.goalsOf(group, l.Blames)) { // newly blamed, so it must look further back
+			c.low, c.found = l.least[group], false
 		}
-		l.Position[group], next.Low[group], next.High[group] = position, low, high
-		if l.d.groups.empty(group) {
-			continue
-		}
-		found = found && (first.found || position == end)
-		for way, c := range byWay {
-			l.Skipped[way] = l.Skipped[way] && c.safe >= high
+		l.Position[group], next.Low[group], next.High[group] = c.position, c.low, c.high
+		if !l.d.groups.empty(group) {
+			found = found && c.found
+			for way := range ways {
+				l.Skipped[way] = l.Skipped[way] && byWay[way].safe >= c.high
+			}
 		}
 	}
-	if l.Bracket, l.Blames = next, widened; !l.d.runner.Model.Random || l.Skipped == [ways]bool{true, true} {
+	if nothingLeft := l.Skipped[atLatest] && l.Skipped[scattered]; nothingLeft || !l.d.runner.Model.Random {
 		l.Skipped = [ways]bool{}
 	}
+	l.Bracket, l.Blames = next, blames
 	return found
 }
 
-// widenBlames returns the blames, wider for each goal that clearly fails with its own group far back.
-func (l *lineSearch) widenBlames() []blame {
+// withinPath keeps a crossing to where the group may go, and its stretch at least as wide as the
+// distance between this round's points.
+func (l *lineSearch) withinPath(group int, c crossing) crossing {
+	least, end := l.least[group], l.end[group]
+	spacing := (l.Bracket.High[group] - l.Bracket.Low[group]) / float64(latestTuning.rounds[l.Round].points-1)
+	c.high = min(end, max(least+spacing, c.high))
+	c.low = max(least, min(c.low, c.high-spacing))
+	c.position = max(least, min(end, c.position))
+	c.found = c.found || c.position == end
+	return c
+}
+
+// widenedBlames returns the blames, wider for each goal that clearly fails with its own group far back.
+func (l *lineSearch) widenedBlames() []blame {
 	blames := slices.Clone(l.Blames)
 	for way := range ways {
 		c := &l.Curves[way]

@@ -65,9 +65,9 @@ var latestTuning = struct {
 	// clearErrors is the number of standard errors at which a point clearly passes or fails. More
 	// keep the bracket wider.
 	clearErrors float64
-	// A fall in probability of more than step between two points may be a jump, as where a delivery
+	// A fall in probability of more than jump between two points may be sudden, as where a delivery
 	// slips to the next working day, so nothing is interpolated across it.
-	step float64
+	jump float64
 	// cushion × ln(goals) standard errors are kept in hand, since of many goals the sample is sure
 	// to flatter some.
 	cushion float64
@@ -93,7 +93,7 @@ var latestTuning = struct {
 	fullWork:        6_000_000, leastFull: 1.0 / 3, mostFull: 2,
 	mostRepeats: 10, repeatWork: 25_000_000,
 	clearErrors: 2,
-	step:        0.1,
+	jump:        0.1,
 	cushion:     0.4,
 	leastLoss:   0.2,
 	scatterLoss: 0.002, lastScatterLoss: 0.006,
@@ -105,8 +105,10 @@ var latestTuning = struct {
 var evolutionTuning = struct {
 	// Past mostActivities there are too few trials for each delivery to learn anything.
 	mostActivities int
-	// work is the default budget in activities × replications, at 120 activities or more.
-	work float64
+	// work is the default budget in activities × replications, from about fullSize activities on.
+	// Below that it shrinks with the square of their number.
+	work     float64
+	fullSize int
 	// The islands are averaged after each of the rounds, which cancels much of their noise. Their
 	// number grows with the effort.
 	islands, rounds int
@@ -121,8 +123,8 @@ var evolutionTuning = struct {
 	firstPenalty, leastPenalty, mostPenalty, penaltyRate float64
 }{
 	mostActivities: 500,
-	work:           9e7,
-	islands:        2, rounds: 16,
+	work:           9e7, fullSize: 40,
+	islands: 2, rounds: 16,
 	leastGain: 0.05,
 	pairs:     12, replications: 64,
 	firstStep: 0.6, lastStep: 0.24,

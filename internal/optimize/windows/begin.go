@@ -6,7 +6,7 @@ import (
 	"github.com/tstar/tstar/internal/model"
 )
 
-// This file begins line searches.
+// This file has the ways in which a line search begins.
 
 // newLine returns a search of the rest of a path, from the origin on.
 func (d *Deliveries) newLine(p path, origin []float64) *lineSearch {
