@@ -72,7 +72,7 @@ func (d *dater) calendarsOfHolds() []string {
 			ids[sources[i].GetCalendar()] = true
 		}
 	}
-	for _, planned := range (*pb.Plan)(nil).GetActivities() {
+	for _, planned := range d.plan.GetActivities() {
 		for _, h := range planned.GetHolds() {
 			if from, known := d.ActivityIndex(h.GetId()); known && h.GetLag() != 0 && h.GetCalendar() == "" {
 				ids[sources[from].GetCalendar()] = true
@@ -112,7 +112,7 @@ func (d *dater) canEndPastBreak() bool {
 		}
 	}
 	for i, source := range d.Source.GetActivities() {
-		judged := !followed[i] || source.Deadline != nil || source.GetDeadlineDate() != ""
+		judged := !followed[i] || source.Deadline != nil || source.GetDeadlineDate() != "" || DueDate(source) != ""
 		if pastBreak[i] && judged && d.Activities[i].Progress != model.Finished {
 			return true
 		}

@@ -1,6 +1,6 @@
 // Kernelgen writes the assembly of the vector kernels. Run it through go generate:
 //
-//	go generate ./internal/model/sample ./internal/sim/dispatch
+//	go generate ./internal/model/sample ./internal/sim/dispatch ./internal/sim/cost
 //
 // The assembly names the fields and constants of its Go package through go_asm.h, so the Go
 // declarations are the one statement of every layout.
@@ -16,7 +16,7 @@ import (
 	"github.com/mmcloughlin/avo/printer"
 )
 
-var packages = map[string]func(machine){"sample": sampleKernels, "dispatch": dispatchKernels}
+var packages = map[string]func(machine){"sample": sampleKernels, "dispatch": dispatchKernels, "cost": costKernels}
 
 func main() {
 	if err := run(os.Args[1:]); err != nil {
@@ -27,7 +27,7 @@ func main() {
 
 func run(args []string) error {
 	if len(args) != 2 || packages[args[0]] == nil {
-		return errors.New("usage: kernelgen sample|dispatch FILE")
+		return errors.New("usage: kernelgen sample|dispatch|cost FILE")
 	}
 	context := build.NewContext()
 	for _, avx512 := range []bool{false, true} {

@@ -20,6 +20,9 @@ type rower struct {
 
 func dispatchKernels(m machine) {
 	search(m)
+	if !m.avx512 {
+		events(m) // wider vectors would gain it little
+	}
 	for _, width := range []struct {
 		name    string
 		vectors int
@@ -29,7 +32,7 @@ func dispatchKernels(m machine) {
 			return rower{machine: m, vectors: width.vectors, job: job}
 		}
 		begin("reset").reset()
-		begin("sweep").sweep()
+		sweep(rower{machine: m, vectors: width.vectors, job: m.function("sweep"+width.name+m.name(), "sweep")})
 		for words := range 3 {
 			scan(begin(fmt.Sprint("scan", []string{"Many", "One", "Two"}[words])), words)
 		}
@@ -102,7 +105,7 @@ func (r rower) reportOverflow(seen register) {
 	r.report("overflow")
 }
 
-// reset emits the twin of laneJob.reset.
+// reset emits the kernel that fills each node's row of at with its initial value.
 func (r rower) reset() {
 	value, end := r.bounds(r.own("initial"))
 	row := r.load64(r.own("at"))
@@ -121,39 +124,5 @@ func (r rower) reset() {
 	}
 	fill("scattered", scattered, func(x register, cell memory) register { return r.fresh(r.VPADDD, cell, x) })
 	fill("node", end, func(x register, _ memory) register { return x })
-	r.leave()
-}
-
-// sweep emits the twin of laneJob.sweep.
-func (r rower) sweep() {
-	r.loadSlices()
-	seen := r.zero()
-	raise := func(to register, v int, due register) {
-		r.move(r.fresh(r.VPMAXSD, r.cell(r.at, to, v), due), r.cell(r.at, to, v))
-	}
-	entry, end := r.bounds(r.own("waiting"))
-	r.repeat("node", entry, end, func() {
-		node := r.load32(memory{Base: entry})
-		works := r.each(func(v int) register { return r.fetch(r.cell(r.until, node, v)) })
-		ends := r.each(func(v int) register { return r.fresh(r.VPADDD, r.cell(r.at, node, v), works[v]) })
-		for v, x := range ends {
-			r.move(x, r.cell(r.until, node, v))
-		}
-		r.or(r.union(ends), seen, seen)
-		r.eachFollower(node, func(to register) {
-			for v, x := range ends {
-				raise(to, v, x)
-			}
-		})
-		r.eachWire(node, func(to register, wait func(register) register) {
-			for v, work := range works {
-				due := r.fresh(r.VPADDD, r.cell(r.at, node, v), wait(work))
-				r.or(due, seen, seen)
-				raise(to, v, due)
-			}
-		})
-		r.ADDQ(operand.U8(4), entry)
-	})
-	r.reportOverflow(seen)
 	r.leave()
 }

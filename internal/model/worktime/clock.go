@@ -103,3 +103,27 @@ func (k *Clock) Add(t, d int64) int64 {
 
 // Between is Calendar.Between in ticks.
 func (k *Clock) Between(a, b int64) int64 { return k.work(b) - k.work(a) }
+
+// Grid returns ticks such that work starts and stops only at first + k × step, for whole k. First
+// is below step.
+func (k *Clock) Grid() (first, step int64) {
+	step = Day
+	divide := func(shifts Shifts) {
+		for _, s := range shifts {
+			for _, rest := range []int64{s.From, s.To} {
+				for rest != 0 {
+					step, rest = rest, step%rest
+				}
+			}
+		}
+	}
+	for _, shifts := range k.calendar.pattern.Week {
+		divide(shifts)
+	}
+	for _, e := range k.calendar.pattern.Exceptions {
+		if e.Last >= DayOf(k.origin) {
+			divide(e.Shifts)
+		}
+	}
+	return (-FloorDiv(-k.origin, step)*step - k.origin) / k.tick, step / k.tick
+}

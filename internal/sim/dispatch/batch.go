@@ -6,20 +6,24 @@ import (
 )
 
 // A Batch is a run of replications, valid while it is visited. Each accessor returns one value for
-// each replication, in a buffer of its own that lasts until that accessor is next called.
+// each replication, in a buffer of its own that lasts until that accessor is next called. The
+// caller must not change it.
 type Batch struct {
 	simulator    *Simulator
 	outcome      outcome
 	first, count int
+	finishOf     int32 // the scope whose finishes are in the buffer, or noScope
 
 	finish, starts, finishes, workEnds, durations [sample.Lanes]Tick
 }
 
+const noScope = model.Everything - 1
+
 // An outcome is what an engine keeps of its last batch. Each method fills out, lane by lane.
 type outcome interface {
 	starts(activity int32, out []Tick)
-	// latestFinish gives 0 where there are no activities.
-	latestFinish(activities []int32, out []Tick)
+	finishes(activity int32, out []Tick)
+	scopeFinish(scope int32, out []Tick) // by its index in shared.scopes
 	durations(activity int32, out []Tick)
 }
 
@@ -29,13 +33,11 @@ func (b *Batch) First() int { return b.first }
 // Len returns the number of replications.
 func (b *Batch) Len() int { return b.count }
 
-// Finish returns when a project is finished, or the whole portfolio for model.Everything.
-func (b *Batch) Finish(project int32) []Tick {
-	b.outcome.latestFinish(b.simulator.closers[project+1], b.finish[:b.count])
-	if actual := b.simulator.lastActual[project+1]; actual > 0 {
-		for lane, finish := range b.finish[:b.count] {
-			b.finish[lane] = max(finish, actual)
-		}
+// Finish returns when a scope is finished: a project, a milestone, or model.Everything.
+func (b *Batch) Finish(scope int32) []Tick {
+	if b.finishOf != scope {
+		b.finishOf = scope
+		b.outcome.scopeFinish(scope+1, b.finish[:b.count])
 	}
 	return b.finish[:b.count]
 }
@@ -49,7 +51,7 @@ func (b *Batch) Starts(activity int32) []Tick {
 // Finishes returns when the activity counts as finished, which FF and SF links may put after the
 // end of its work.
 func (b *Batch) Finishes(activity int32) []Tick {
-	b.outcome.latestFinish(b.simulator.indexes[activity:][:1], b.finishes[:b.count])
+	b.outcome.finishes(activity, b.finishes[:b.count])
 	return b.finishes[:b.count]
 }
 
@@ -87,11 +89,13 @@ type Rows struct {
 	Work         []int32 // durations, in ticks of each activity's clock; nil where they are Ends − Starts
 }
 
-// Rows returns the batch's rows, without a copy. It reports false if the batch has none.
+// Rows returns the batch's rows. It reports false if the batch has none.
 func (b *Batch) Rows() (Rows, bool) {
-	l, ok := b.outcome.(*lanes)
-	if !ok {
-		return Rows{}, false
+	switch s := b.simulator; b.outcome {
+	case &s.lanes:
+		return Rows{Width: s.lanes.job.width, Starts: s.lanes.job.at, Ends: s.lanes.job.until}, true
+	case &s.lockstep:
+		return s.lockstep.axisRows()
 	}
-	return Rows{Width: l.job.width, Starts: l.job.at, Ends: l.job.until}, true
+	return Rows{}, false
 }

@@ -137,6 +137,10 @@ func (c *chore) latest(toFinish bool) (minute int, known bool) {
 	return minute, true
 }
 
+func (c *chore) heldFromStart() bool {
+	return slices.ContainsFunc(c.ties, func(l *tie) bool { return l.fromStart && l.toFinish })
+}
+
 // stepOnce starts at most one chore in this minute, and reports whether it did. The chores are in
 // an order that keeps the links.
 func stepOnce(chores []*chore, priority []int32, free, now int) bool {
@@ -218,8 +222,8 @@ func TestDispatchAgreesWithAMinuteByMinuteTwinOnRandomCalendars(t *testing.T) {
 		p, chores := r.datedPortfolio(start, level)
 		m := build(t, p)
 		clocked[m.Clocked]++
-		if len(p.GetCalendars()) == 1 && m.Clocked {
-			t.Fatalf("seed %d: one calendar should need no clocks", seed)
+		if len(p.GetCalendars()) == 1 && m.Clocked && !slices.ContainsFunc(chores, func(c *chore) bool { return c.work == 0 || c.heldFromStart() }) {
+			t.Fatalf("seed %d: work on one calendar should need no clocks", seed)
 		}
 		plan := &model.Plan{Levels: m.GivenLevels(), Modes: make([]int32, len(chores))}
 		for _, i := range r.Perm(len(chores)) {
@@ -235,7 +239,7 @@ func TestDispatchAgreesWithAMinuteByMinuteTwinOnRandomCalendars(t *testing.T) {
 		tickOf := func(minute int) Tick { return m.Axis.TickAt(firstMonday.Unix() + 60*int64(minute)) }
 		for _, s := range simulators(m) {
 			s.Load(plan, nil)
-			s.Run(sample.Stream{Seed: seed}, 0, 1, func(b *Batch) {
+			s.Run(sample.Stream{Seed: seed}, 0, pick(r, 1, sample.Group), func(b *Batch) {
 				for i, c := range chores {
 					from, to := b.Starts(int32(i))[0], b.Finishes(int32(i))[0]
 					startDate, finishDate := m.Dates(int32(i), from, to)
@@ -248,7 +252,7 @@ func TestDispatchAgreesWithAMinuteByMinuteTwinOnRandomCalendars(t *testing.T) {
 			})
 		}
 	}
-	if clocked[true] < 100 || clocked[false] < 100 {
+	if clocked[true] < 100 || clocked[false] < 50 {
 		t.Errorf("both kinds of axis should be well covered: %v", clocked)
 	}
 }

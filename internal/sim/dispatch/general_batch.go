@@ -92,10 +92,17 @@ func (b *generalBatch) durations(activity int32, out []Tick) {
 	}
 }
 
-func (b *generalBatch) latestFinish(activities []int32, out []Tick) {
+func (b *generalBatch) finishes(activity int32, out []Tick) {
 	for lane := range out {
-		finishes, latest := b.batchFinishes[lane*b.activities:], Tick(0)
-		for _, a := range activities {
+		out[lane] = b.batchFinishes[lane*b.activities+int(activity)]
+	}
+}
+
+func (g *general) scopeFinish(scope int32, out []Tick) {
+	s := &g.plan.scopes[scope]
+	for lane := range out {
+		finishes, latest := g.batchFinishes[lane*g.activities:], s.lastActual
+		for _, a := range s.closers {
 			latest = max(latest, finishes[a])
 		}
 		out[lane] = latest

@@ -13,9 +13,11 @@ type kernelSet struct {
 
 // kernels are the routines for rows of one width.
 type kernels struct {
-	width        int
-	reset, sweep kernel
-	scan         [3]kernel // for any number of words of resources, for one, and for two; none in plain Go
+	width  int
+	sweep  func(*sweep)
+	events func(*events) // only for narrow rows, and not in plain Go
+	reset  kernel
+	scan   [3]kernel // for any number of words of resources, for one, and for two; none in plain Go
 }
 
 type kernel func(*laneJob)
@@ -24,6 +26,6 @@ func kernelsOf(path simd.Path) kernelSet {
 	if path != simd.Go {
 		return vectorKernels[path]
 	}
-	plain := kernels{width: sample.Group, reset: (*laneJob).reset, sweep: (*laneJob).sweep}
+	plain := kernels{width: sample.Group, sweep: (*sweep).run}
 	return kernelSet{(*readySet).searchLines, plain, plain}
 }

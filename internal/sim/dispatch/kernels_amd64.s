@@ -83,6 +83,724 @@ found:
 	VZEROUPPER
 	RET
 
+// func eventsAVX2(job *events)
+// Requires: AVX, AVX2, BMI, BMI2, CMOV
+TEXT ·eventsAVX2(SB), NOSPLIT, $88-8
+	MOVQ job+0(FP), AX
+	MOVQ events_inPlay+0(AX), CX
+	MOVQ events_inPlay+8(AX), DX
+	LEAQ (CX)(DX*4), DX
+
+reset:
+	MOVL         (CX), BX
+	MOVQ         events_vertices+0(AX), SI
+	LEAQ         (SI)(BX*1), SI
+	VPBROADCASTD vertex_inputs+0(SI), Y0
+	MOVQ         events_unmet+0(AX), DI
+	VMOVDQU      Y0, (DI)(BX*2)
+	VMOVDQU      Y0, 32(DI)(BX*2)
+	CMPB         vertex_converts+0(SI), $0x00
+	JEQ          kept
+	VPXOR        Y0, Y0, Y0
+	VPCMPEQD     Y0, Y0, Y0
+	MOVQ         events_times+0(AX), SI
+	VMOVDQU      Y0, (SI)(BX*2)
+	VMOVDQU      Y0, 32(SI)(BX*2)
+
+kept:
+	ADDQ $0x04, CX
+	CMPQ CX, DX
+	JB   reset
+	MOVQ events_expected+0(AX), CX
+	MOVQ events_expected+8(AX), DX
+	LEAQ (CX)(DX*4), DX
+	MOVQ DX, 8(SP)
+	MOVQ events_changed+0(AX), CX
+	MOVQ CX, 16(SP)
+
+round:
+	MOVQ events_expected+0(AX), CX
+	MOVQ 16(SP), DX
+	CMPQ CX, 8(SP)
+	JAE  expectDone
+
+expect:
+	MOVL    (CX), BX
+	MOVQ    BX, SI
+	SHRQ    $0x06, SI
+	SHLQ    $0x05, SI
+	ADDQ    events_vertices+0(AX), SI
+	MOVL    vertex_table+0(SI), DI
+	ADDQ    events_tables+0(AX), DI
+	MOVQ    events_times+0(AX), R8
+	MOVL    (R8)(BX*1), R8
+	MOVL    table_bias+0(DI), R9
+	ADDL    R8, R9
+	MOVL    table_multiplier+0(DI), R10
+	IMULQ   R10, R9
+	MOVQ    table_shift+0(DI), R10
+	SHRXQ   R10, R9, R9
+	MOVL    table_last+0(DI), R10
+	CMPQ    R9, R10
+	JA      pastLimit
+	MOVQ    table_entries+0(DI), DI
+	MOVLQSX (DI)(R9*4), R9
+	SARQ    $0x01, R9
+	ADDQ    R8, R9
+	MOVL    vertex_tail+0(SI), SI
+	CMPQ    R9, $0x40000000
+	JAE     pastLimit
+	SHLQ    $0x20, R9
+	ORQ     SI, R9
+	SHRL    $0x02, BX
+	ANDL    $0x0f, BX
+	MOVL    events_vacancies+0(AX)(BX*8), SI
+	CMPL    SI, $0x00007fff
+	JEQ     agendaFull
+	MOVQ    events_leaves+0(AX), DI
+	MOVL    (DI)(SI*8), R8
+	MOVL    R8, events_vacancies+0(AX)(BX*8)
+	ORQ     SI, R9
+	MOVQ    R9, (DI)(SI*8)
+	MOVL    SI, (DX)
+	ADDQ    $0x04, DX
+	ADDQ    $0x04, CX
+	CMPQ    CX, 8(SP)
+	JB      expect
+
+expectDone:
+	MOVQ  DX, 16(SP)
+	MOVQ  events_calledLanes+0(AX), CX
+	MOVQ  $0x00000000, events_calledLanes+0(AX)
+	TESTQ CX, CX
+	JEQ   callDone
+
+call:
+	TZCNTQ CX, DX
+	BLSRQ  CX, CX
+	MOVQ   CX, 48(SP)
+	MOVQ   events_called+0(AX)(DX*8), CX
+	MOVQ   $0x00000000, events_called+0(AX)(DX*8)
+	TESTQ  CX, CX
+	JEQ    blockDone
+
+block:
+	TZCNTQ    CX, BX
+	BLSRQ     CX, CX
+	MOVQ      CX, 56(SP)
+	MOVQ      BX, 80(SP)
+	MOVQ      DX, CX
+	SHLL      $0x06, CX
+	ADDQ      events_stock+0(AX), CX
+	SHLL      $0x0a, BX
+	ADDQ      BX, CX
+	MOVQ      CX, 72(SP)
+	VMOVDQU   (CX), Y0
+	VPCMPGTD  32(CX), Y0, Y0
+	VMOVMSKPS Y0, CX
+	TESTQ     CX, CX
+	JEQ       resourceDone
+
+resource:
+	TZCNTQ CX, BX
+	BLSRQ  CX, CX
+	MOVQ   CX, 64(SP)
+	MOVQ   72(SP), CX
+	MOVQ   80(SP), SI
+	LEAQ   (CX)(BX*4), CX
+	LEAQ   (BX)(SI*8), SI
+	MOVQ   SI, BX
+	SHLL   $0x04, BX
+	ADDQ   DX, BX
+	IMULQ  events_waitersBytes+0(AX), BX
+	ADDQ   events_waiters+0(AX), BX
+	IMULQ  events_lackingBytes+0(AX), SI
+	ADDQ   events_lacking+0(AX), SI
+	XORL   DI, DI
+	MOVL   $0x80000000, R8
+
+section:
+	MOVQ  (BX)(DI*8), R12
+	TESTQ R12, R12
+	JEQ   wordDone
+
+word:
+	TZCNTQ R12, R10
+	MOVQ   DI, R9
+	SHLL   $0x06, R9
+	ADDQ   R10, R9
+	MOVQ   events_sections+0(AX), R11
+	ADDQ   R9, R11
+	MOVQ   (BX)(R11*8), R13
+	TESTQ  R13, R13
+	JEQ    waiterDone
+
+waiter:
+	TZCNTQ  R13, R14
+	MOVQ    R9, R10
+	SHLL    $0x06, R10
+	ADDQ    R14, R10
+	MOVL    (SI)(R10*4), R14
+	CMPL    R14, (CX)
+	JLE     found
+	CMPQ    R14, R8
+	CMOVQLT R14, R8
+	SUBQ    $const_skippingCost, events_credit+0(AX)
+	BLSRQ   R13, R13
+	JNE     waiter
+
+waiterDone:
+	BLSRQ R12, R12
+	JNE   word
+
+wordDone:
+	INCQ DI
+	CMPQ DI, events_sections+0(AX)
+	JB   section
+	DECL R8
+	MOVL R8, 32(CX)
+	JMP  resourceNext
+
+found:
+	MOVQ  (BX)(R11*8), CX
+	BTRQ  R10, CX
+	MOVQ  CX, (BX)(R11*8)
+	XORL  SI, SI
+	TESTQ CX, CX
+	SETEQ SI
+	SHLXQ R9, SI, SI
+	XORQ  SI, (BX)(DI*8)
+	SHLQ  $0x0f, R10
+	ORQ   events_now+0(AX)(DX*8), R10
+	MOVQ  16(SP), CX
+	MOVL  events_vacancies+0(AX)(DX*8), BX
+	CMPL  BX, $0x00007fff
+	JEQ   agendaFull
+	MOVQ  events_leaves+0(AX), SI
+	MOVL  (SI)(BX*8), DI
+	MOVL  DI, events_vacancies+0(AX)(DX*8)
+	ORQ   BX, R10
+	MOVQ  R10, (SI)(BX*8)
+	MOVL  BX, (CX)
+	ADDQ  $0x04, CX
+	MOVQ  CX, 16(SP)
+	MOVQ  80(SP), CX
+	MOVQ  events_called+0(AX)(DX*8), BX
+	BTSQ  CX, BX
+	MOVQ  BX, events_called+0(AX)(DX*8)
+	MOVQ  events_calledLanes+0(AX), CX
+	BTSQ  DX, CX
+	MOVQ  CX, events_calledLanes+0(AX)
+
+resourceNext:
+	MOVQ  64(SP), CX
+	TESTQ CX, CX
+	JNE   resource
+
+resourceDone:
+	MOVQ  56(SP), CX
+	TESTQ CX, CX
+	JNE   block
+
+blockDone:
+	MOVQ  48(SP), CX
+	TESTQ CX, CX
+	JNE   call
+
+callDone:
+	MOVQ events_changed+0(AX), CX
+	MOVQ events_leaves+0(AX), DX
+	MOVQ events_groups+0(AX), BX
+	CMPQ CX, 16(SP)
+	JAE  refreshDone
+
+refresh:
+	MOVL         (CX), SI
+	ANDL         $-16, SI
+	VMOVUPD      (DX)(SI*8), Y0
+	VMINPD       32(DX)(SI*8), Y0, Y0
+	VMINPD       64(DX)(SI*8), Y0, Y0
+	VMINPD       96(DX)(SI*8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMINPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VMINSD       X0, X1, X1
+	SHRL         $0x04, SI
+	VMOVSD       X1, (BX)(SI*8)
+	ADDQ         $0x04, CX
+	CMPQ         CX, 16(SP)
+	JB           refresh
+
+refreshDone:
+	MOVQ    events_groups+8(AX), CX
+	LEAQ    (BX)(CX*8), CX
+	VMOVDQU (BX), Y0
+	VMOVDQU 32(BX), Y1
+	VMOVDQU 64(BX), Y2
+	VMOVDQU 96(BX), Y3
+	ADDQ    $0x00000080, BX
+
+group:
+	VMINPD    (BX), Y0, Y0
+	VMINPD    32(BX), Y1, Y1
+	VMINPD    64(BX), Y2, Y2
+	VMINPD    96(BX), Y3, Y3
+	ADDQ      $0x00000080, BX
+	CMPQ      BX, CX
+	JB        group
+	VMOVDQU   Y0, events_next+0(AX)
+	VMOVDQU   Y1, events_next+32(AX)
+	VMOVDQU   Y2, events_next+64(AX)
+	VMOVDQU   Y3, events_next+96(AX)
+	VPSLLQ    $0x01, Y0, Y4
+	VMOVMSKPD Y4, CX
+	VPSLLQ    $0x01, Y1, Y4
+	VMOVMSKPD Y4, DX
+	SHLL      $0x04, DX
+	ORL       DX, CX
+	VPSLLQ    $0x01, Y2, Y4
+	VMOVMSKPD Y4, DX
+	SHLL      $0x08, DX
+	ORL       DX, CX
+	VPSLLQ    $0x01, Y3, Y4
+	VMOVMSKPD Y4, DX
+	SHLL      $0x0c, DX
+	ORL       DX, CX
+	VPSLLQ    $0x20, Y0, Y0
+	VMOVMSKPD Y0, DX
+	VPSLLQ    $0x20, Y1, Y0
+	VMOVMSKPD Y0, BX
+	SHLL      $0x04, BX
+	ORL       BX, DX
+	VPSLLQ    $0x20, Y2, Y0
+	VMOVMSKPD Y0, BX
+	SHLL      $0x08, BX
+	ORL       BX, DX
+	VPSLLQ    $0x20, Y3, Y0
+	VMOVMSKPD Y0, BX
+	SHLL      $0x0c, BX
+	ORL       BX, DX
+	XORL      $0x0000ffff, CX
+	JEQ       settled
+	XORL      DX, CX
+	MOVQ      CX, 24(SP)
+	MOVQ      DX, 32(SP)
+	MOVQ      events_changed+0(AX), CX
+	MOVQ      24(SP), DX
+	TESTQ     DX, DX
+	JEQ       endDone
+
+end:
+	TZCNTQ  DX, BX
+	MOVQ    events_next+0(AX)(BX*8), SI
+	MOVQ    SI, DI
+	ANDL    $0x00007fff, DI
+	MOVQ    SI, R8
+	SHRQ    $0x0f, R8
+	MOVWLZX R8, R8
+	SHLL    $0x05, R8
+	ADDQ    events_contenders+0(AX), R8
+	MOVL    events_vacancies+0(AX)(BX*8), R9
+	BTSQ    $0x3e, R9
+	MOVQ    events_leaves+0(AX), R10
+	MOVQ    R9, (R10)(DI*8)
+	MOVL    DI, events_vacancies+0(AX)(BX*8)
+	MOVL    DI, (CX)
+	ADDQ    $0x04, CX
+	SHRQ    $0x1f, SI
+	ORQ     $0x01, SI
+	SHLQ    $0x1f, SI
+	MOVQ    SI, events_now+0(AX)(BX*8)
+	VPXOR   Y0, Y0, Y0
+	MOVQ    BX, SI
+	SHLL    $0x06, SI
+	ADDQ    events_stock+0(AX), SI
+	MOVL    contender_shares+0(R8), DI
+	MOVL    contender_shares+4(R8), R9
+	ADDQ    events_shares+0(AX), DI
+	ADDQ    events_shares+0(AX), R9
+
+giveBack:
+	MOVL     blockShare_block+0(DI), R10
+	VMOVDQU  (SI)(R10*1), Y1
+	VPADDD   (DI), Y1, Y1
+	VMOVDQU  Y1, (SI)(R10*1)
+	VPCMPGTD 32(SI)(R10*1), Y1, Y1
+	VPOR     Y1, Y0, Y0
+	ADDQ     $blockShare__size, DI
+	MOVL     blockShare_block+0(DI), R10
+	VMOVDQU  (SI)(R10*1), Y1
+	VPADDD   (DI), Y1, Y1
+	VMOVDQU  Y1, (SI)(R10*1)
+	VPCMPGTD 32(SI)(R10*1), Y1, Y1
+	VPOR     Y1, Y0, Y0
+	ADDQ     $blockShare__size, DI
+	CMPQ     DI, R9
+	JB       giveBack
+	XORL     SI, SI
+	XORL     DI, DI
+	VPTEST   Y0, Y0
+	CMOVQNE  contender_blocks+0(R8), SI
+	SETNE    DI
+	ORQ      SI, events_called+0(AX)(BX*8)
+	SHLXQ    BX, DI, DI
+	ORQ      DI, events_calledLanes+0(AX)
+	BLSRQ    DX, DX
+	JNE      end
+
+endDone:
+	MOVQ  CX, 16(SP)
+	MOVQ  16(SP), CX
+	MOVQ  events_passing+0(AX), DX
+	MOVQ  DX, (SP)
+	MOVQ  $0x00000000, 40(SP)
+	MOVQ  32(SP), DX
+	TESTQ DX, DX
+	JEQ   tryDone
+
+try:
+	TZCNTQ  DX, BX
+	MOVQ    events_next+0(AX)(BX*8), SI
+	SHRQ    $0x0f, SI
+	MOVWLZX SI, SI
+	SHLL    $0x05, SI
+	ADDQ    events_contenders+0(AX), SI
+	MOVL    events_next+4(AX)(BX*8), DI
+	MOVL    contender_tables+0(SI), R8
+	ADDQ    events_tables+0(AX), R8
+	MOVL    table_bias+0(R8), R9
+	ADDL    DI, R9
+	MOVL    table_multiplier+0(R8), R10
+	IMULQ   R10, R9
+	MOVQ    table_shift+0(R8), R10
+	SHRXQ   R10, R9, R9
+	MOVL    table_last+0(R8), R10
+	CMPQ    R9, R10
+	JA      pastLimit
+	MOVQ    table_entries+0(R8), R10
+	MOVLQSX (R10)(R9*4), R9
+	SARQ    $0x01, R9
+	JCS     working
+	MOVL    table_bias+const_toOpening*table__size+0(R8), SI
+	ADDL    R9, SI
+	MOVL    table_multiplier+const_toOpening*table__size+0(R8), DI
+	IMULQ   DI, SI
+	MOVQ    table_shift+const_toOpening*table__size+0(R8), DI
+	SHRXQ   DI, SI, SI
+	MOVL    table_last+const_toOpening*table__size+0(R8), DI
+	CMPQ    SI, DI
+	JA      pastLimit
+	MOVQ    table_entries+const_toOpening*table__size+0(R8), DI
+	MOVLQSX (DI)(SI*4), SI
+	SARQ    $0x01, SI
+	ADDQ    R9, SI
+	MOVL    events_next+0(AX)(BX*8), BX
+	ANDL    $0xffffffff, BX
+	CMPQ    SI, $0x40000000
+	JAE     pastLimit
+	SHLQ    $0x20, SI
+	ORQ     BX, SI
+	ANDL    $0x00007fff, BX
+	MOVQ    events_leaves+0(AX), DI
+	MOVQ    SI, (DI)(BX*8)
+	MOVL    BX, (CX)
+	ADDQ    $0x04, CX
+	JMP     tryNext
+
+working:
+	ADDQ    DI, R9
+	MOVL    contender_row+0(SI), R10
+	LEAQ    (R10)(BX*4), R10
+	MOVQ    events_times+0(AX), R11
+	MOVL    R9, (R11)(R10*1)
+	MOVQ    (SP), R11
+	MOVL    R10, (R11)
+	MOVQ    events_work+0(AX), R11
+	MOVL    (R11)(R10*1), R10
+	ANDL    contender_workMask+0(SI), R10
+	ADDQ    R10, R9
+	MOVL    table_bias+const_toClosing*table__size+0(R8), R10
+	ADDL    R9, R10
+	MOVL    table_multiplier+const_toClosing*table__size+0(R8), R11
+	IMULQ   R11, R10
+	MOVQ    table_shift+const_toClosing*table__size+0(R8), R11
+	SHRXQ   R11, R10, R10
+	MOVL    table_last+const_toClosing*table__size+0(R8), R11
+	CMPQ    R10, R11
+	JA      pastLimit
+	MOVQ    table_entries+const_toClosing*table__size+0(R8), R8
+	MOVLQSX (R8)(R10*4), R10
+	SARQ    $0x01, R10
+	ADDQ    R9, R10
+	CMPQ    R10, DI
+	CMOVQLT DI, R10
+	MOVL    events_next+0(AX)(BX*8), DI
+	ANDL    $0x7fffffff, DI
+	CMPQ    R10, $0x40000000
+	JAE     pastLimit
+	SHLQ    $0x20, R10
+	ORQ     DI, R10
+	ANDL    $0x00007fff, DI
+	MOVQ    events_leaves+0(AX), R8
+	MOVQ    R10, (R8)(DI*8)
+	MOVL    DI, (CX)
+	ADDQ    $0x04, CX
+	VPXOR   Y0, Y0, Y0
+	MOVQ    BX, DI
+	SHLL    $0x06, DI
+	ADDQ    events_stock+0(AX), DI
+	MOVL    contender_shares+0(SI), R8
+	MOVL    contender_shares+4(SI), SI
+	ADDQ    events_shares+0(AX), R8
+	ADDQ    events_shares+0(AX), SI
+
+take:
+	MOVL      blockShare_block+0(R8), R9
+	VMOVDQU   (DI)(R9*1), Y1
+	VPSUBD    (R8), Y1, Y1
+	VMOVDQU   Y1, (DI)(R9*1)
+	VPOR      Y1, Y0, Y0
+	ADDQ      $blockShare__size, R8
+	MOVL      blockShare_block+0(R8), R9
+	VMOVDQU   (DI)(R9*1), Y1
+	VPSUBD    (R8), Y1, Y1
+	VMOVDQU   Y1, (DI)(R9*1)
+	VPOR      Y1, Y0, Y0
+	ADDQ      $blockShare__size, R8
+	CMPQ      R8, SI
+	JB        take
+	VMOVMSKPS Y0, SI
+	NEGL      SI
+	SBBQ      SI, SI
+	MOVQ      (SP), DI
+	LEAQ      4(DI)(SI*4), DI
+	MOVQ      DI, (SP)
+	NEGQ      SI
+	SHLXQ     BX, SI, SI
+	ORQ       SI, 40(SP)
+
+tryNext:
+	BLSRQ DX, DX
+	JNE   try
+
+tryDone:
+	MOVQ  CX, 16(SP)
+	MOVQ  (SP), CX
+	SUBQ  events_passing+0(AX), CX
+	SHRQ  $0x02, CX
+	IMULQ events_allowance+0(AX), CX
+	ADDQ  CX, events_credit+0(AX)
+	MOVQ  40(SP), CX
+	TESTQ CX, CX
+	JEQ   fileDone
+
+file:
+	TZCNTQ  CX, DX
+	MOVQ    events_next+0(AX)(DX*8), BX
+	ANDL    $0x00007fff, BX
+	MOVL    events_vacancies+0(AX)(DX*8), SI
+	BTSQ    $0x3e, SI
+	MOVQ    events_leaves+0(AX), DI
+	MOVQ    SI, (DI)(BX*8)
+	MOVL    BX, events_vacancies+0(AX)(DX*8)
+	SUBQ    $const_filingCost, events_credit+0(AX)
+	XORL    BX, BX
+	XORL    SI, SI
+	MOVQ    events_next+0(AX)(DX*8), DI
+	SHRQ    $0x0f, DI
+	MOVWLZX DI, DI
+	SHLL    $0x05, DI
+	ADDQ    events_contenders+0(AX), DI
+	MOVQ    DX, R8
+	SHLL    $0x06, R8
+	ADDQ    events_stock+0(AX), R8
+	MOVL    contender_shares+0(DI), R9
+	MOVL    contender_shares+4(DI), DI
+	ADDQ    events_shares+0(AX), R9
+	ADDQ    events_shares+0(AX), DI
+
+undo:
+	MOVL      blockShare_block+0(R9), R10
+	VMOVDQU   (R8)(R10*1), Y0
+	VMOVMSKPS Y0, R11
+	VPADDD    (R9), Y0, Y0
+	VMOVDQU   Y0, (R8)(R10*1)
+	TESTL     R11, R11
+	CMOVQNE   R9, BX
+	CMOVQNE   R11, SI
+	ADDQ      $blockShare__size, R9
+	MOVL      blockShare_block+0(R9), R10
+	VMOVDQU   (R8)(R10*1), Y0
+	VMOVMSKPS Y0, R11
+	VPADDD    (R9), Y0, Y0
+	VMOVDQU   Y0, (R8)(R10*1)
+	TESTL     R11, R11
+	CMOVQNE   R9, BX
+	CMOVQNE   R11, SI
+	ADDQ      $blockShare__size, R9
+	CMPQ      R9, DI
+	JB        undo
+	TZCNTQ    SI, SI
+	MOVL      (BX)(SI*4), DI
+	MOVL      blockShare_block+0(BX), BX
+	MOVQ      DX, R8
+	SHLL      $0x06, R8
+	ADDQ      events_stock+0(AX), R8
+	ADDQ      BX, R8
+	LEAL      -1(DI), R9
+	CMPL      R9, 32(R8)(SI*4)
+	CMOVLGT   32(R8)(SI*4), R9
+	MOVL      R9, 32(R8)(SI*4)
+	SHRL      $0x0a, BX
+	LEAQ      (SI)(BX*8), SI
+	MOVQ      SI, BX
+	SHLL      $0x04, BX
+	ADDQ      DX, BX
+	IMULQ     events_waitersBytes+0(AX), BX
+	ADDQ      events_waiters+0(AX), BX
+	MOVQ      events_next+0(AX)(DX*8), DX
+	SHRQ      $0x0f, DX
+	MOVWLZX   DX, DX
+	IMULQ     events_lackingBytes+0(AX), SI
+	ADDQ      events_lacking+0(AX), SI
+	MOVL      DI, (SI)(DX*4)
+	MOVQ      events_sections+0(AX), SI
+	LEAQ      (BX)(SI*8), SI
+	MOVL      $0x00000001, DI
+	SHLXQ     DX, DI, DI
+	SHRL      $0x06, DX
+	ORQ       DI, (SI)(DX*8)
+	MOVL      $0x00000001, SI
+	SHLXQ     DX, SI, SI
+	SHRL      $0x06, DX
+	ORQ       SI, (BX)(DX*8)
+	BLSRQ     CX, CX
+	JNE       file
+
+fileDone:
+	MOVQ events_passing+0(AX), CX
+	MOVQ (SP), DX
+	MOVQ events_expected+0(AX), BX
+	CMPQ CX, DX
+	JAE  passDone
+
+pass:
+	MOVL    (CX), SI
+	ADDQ    $0x04, CX
+	MOVQ    SI, DI
+	SHRQ    $0x06, DI
+	SHLQ    $0x05, DI
+	ADDQ    events_vertices+0(AX), DI
+	MOVQ    events_times+0(AX), R8
+	MOVLQSX (R8)(SI*1), R8
+	CMPB    vertex_converts+0(DI), $0x00
+	JEQ     passConverted
+	MOVL    vertex_table+0(DI), R9
+	ADDQ    events_tables+0(AX), R9
+	MOVL    table_bias+0(R9), R10
+	ADDL    R8, R10
+	MOVL    table_multiplier+0(R9), R11
+	IMULQ   R11, R10
+	MOVQ    table_shift+0(R9), R11
+	SHRXQ   R11, R10, R10
+	MOVL    table_last+0(R9), R11
+	CMPQ    R10, R11
+	JA      pastLimit
+	MOVQ    table_entries+0(R9), R9
+	MOVLQSX (R9)(R10*4), R10
+	SARQ    $0x01, R10
+	SBBQ    R9, R9
+	ANDQ    R9, R8
+	ADDQ    R10, R8
+
+passConverted:
+	MOVL vertex_workMask+0(DI), R9
+	ANDL SI, R9
+	MOVQ events_work+0(AX), R10
+	MOVL (R10)(R9*1), R9
+	ANDL $0x3f, SI
+	MOVL vertex_arcs+0(DI), R10
+	MOVL vertex_arcs+4(DI), DI
+	ADDQ events_arcs+0(AX), R10
+	ADDQ events_arcs+0(AX), DI
+
+arc:
+	MOVL    outArc_to+0(R10), R11
+	MOVL    outArc_work+0(R10), R12
+	ADDL    SI, R11
+	ANDL    R9, R12
+	ADDL    outArc_lag+0(R10), R12
+	ADDL    R8, R12
+	MOVQ    events_times+0(AX), R13
+	CMPL    R12, (R13)(R11*1)
+	CMOVLLT (R13)(R11*1), R12
+	MOVL    R12, (R13)(R11*1)
+	MOVL    R11, (DX)
+	MOVL    R11, (BX)
+	MOVQ    events_unmet+0(AX), R12
+	XORL    R13, R13
+	DECL    (R12)(R11*1)
+	SETEQ   R13
+	MOVL    outArc_contends+0(R10), R11
+	ANDL    R13, R11
+	SUBL    R11, R13
+	LEAQ    (BX)(R11*4), BX
+	LEAQ    (DX)(R13*4), DX
+	ADDQ    $outArc__size, R10
+	MOVL    outArc_to+0(R10), R11
+	MOVL    outArc_work+0(R10), R12
+	ADDL    SI, R11
+	ANDL    R9, R12
+	ADDL    outArc_lag+0(R10), R12
+	ADDL    R8, R12
+	MOVQ    events_times+0(AX), R13
+	CMPL    R12, (R13)(R11*1)
+	CMOVLLT (R13)(R11*1), R12
+	MOVL    R12, (R13)(R11*1)
+	MOVL    R11, (DX)
+	MOVL    R11, (BX)
+	MOVQ    events_unmet+0(AX), R12
+	XORL    R13, R13
+	DECL    (R12)(R11*1)
+	SETEQ   R13
+	MOVL    outArc_contends+0(R10), R11
+	ANDL    R13, R11
+	SUBL    R11, R13
+	LEAQ    (BX)(R11*4), BX
+	LEAQ    (DX)(R13*4), DX
+	ADDQ    $outArc__size, R10
+	CMPQ    R10, DI
+	JB      arc
+	CMPQ    CX, DX
+	JB      pass
+
+passDone:
+	MOVQ BX, 8(SP)
+	CMPQ events_credit+0(AX), $0x00
+	JGE  round
+	MOVL $const_outOfCredit, CX
+	MOVB CL, events_stopped+0(AX)
+	VZEROUPPER
+	RET
+
+pastLimit:
+	MOVL $const_pastLimit, CX
+	MOVB CL, events_stopped+0(AX)
+	VZEROUPPER
+	RET
+
+agendaFull:
+	MOVL $const_agendaFull, CX
+	MOVB CL, events_stopped+0(AX)
+	VZEROUPPER
+	RET
+
+settled:
+	MOVL $const_settled, CX
+	MOVB CL, events_stopped+0(AX)
+	VZEROUPPER
+	RET
+
 // func resetNarrowAVX2(job *laneJob)
 // Requires: AVX, AVX2
 TEXT ·resetNarrowAVX2(SB), NOSPLIT, $0-8
@@ -124,87 +842,119 @@ nodeDone:
 	VZEROUPPER
 	RET
 
-// func sweepNarrowAVX2(job *laneJob)
+// func sweepNarrowAVX2(job *sweep)
 // Requires: AVX, AVX2
 TEXT ·sweepNarrowAVX2(SB), NOSPLIT, $0-8
-	MOVQ  job+0(FP), AX
-	MOVQ  laneJob_nodes+0(AX), CX
-	MOVQ  laneJob_at+0(AX), DX
-	MOVQ  laneJob_until+0(AX), BX
-	VPXOR Y0, Y0, Y0
-	MOVQ  laneJob_waiting+0(AX), SI
-	MOVQ  laneJob_waiting+8(AX), DI
-	LEAQ  (SI)(DI*4), DI
+	MOVQ   job+0(FP), AX
+	MOVQ   sweep_times+0(AX), CX
+	MOVQ   sweep_work+0(AX), DX
+	MOVQ   sweep_initial+0(AX), BX
+	MOVQ   sweep_steps+0(AX), SI
+	MOVQ   sweep_steps+8(AX), DI
+	IMUL3Q $sweepStep__size, DI, DI
+	ADDQ   SI, DI
+	VPXOR  Y0, Y0, Y0
 
-node:
-	MOVL    (SI), R8
-	VMOVDQU (BX)(R8*2), Y1
-	VMOVDQU 32(BX)(R8*2), Y2
-	VPADDD  (DX)(R8*2), Y1, Y3
-	VPADDD  32(DX)(R8*2), Y2, Y4
-	VMOVDQU Y3, (BX)(R8*2)
-	VMOVDQU Y4, 32(BX)(R8*2)
-	VPOR    Y3, Y4, Y5
-	VPOR    Y5, Y0, Y0
-	MOVL    node_followers+0(CX)(R8*1), R9
-	MOVL    node_followers+4(CX)(R8*1), R10
-	ADDQ    laneJob_followers+0(AX), R9
-	ADDQ    laneJob_followers+0(AX), R10
-	CMPQ    R9, R10
-	JAE     followerDone
+step:
+	MOVL         sweepStep_node+0(SI), R8
+	VPBROADCASTD (BX)(R8*8), Y1
+	VPBROADCASTD (BX)(R8*8), Y2
+	MOVL         sweepStep_terms+0(SI), R8
+	MOVL         sweepStep_terms+4(SI), R9
+	ADDQ         sweep_terms+0(AX), R8
+	ADDQ         sweep_terms+0(AX), R9
+	CMPQ         R8, R9
+	JAE          termDone
 
-follower:
-	MOVL    (R9), R11
-	VPMAXSD (DX)(R11*2), Y3, Y5
-	VMOVDQU Y5, (DX)(R11*2)
-	VPMAXSD 32(DX)(R11*2), Y4, Y5
-	VMOVDQU Y5, 32(DX)(R11*2)
-	ADDQ    $0x04, R9
-	CMPQ    R9, R10
-	JB      follower
+term:
+	MOVL         term_row+0(R8), R10
+	VPBROADCASTD term_lag+0(R8), Y3
+	VPADDD       (CX)(R10*2), Y3, Y4
+	VPMAXSD      Y4, Y1, Y1
+	VPADDD       32(CX)(R10*2), Y3, Y3
+	VPMAXSD      Y3, Y2, Y2
+	ADDQ         $term__size, R8
+	CMPQ         R8, R9
+	JB           term
 
-followerDone:
-	MOVL node_wires+0(CX)(R8*1), R9
-	MOVL node_wires+4(CX)(R8*1), R10
-	ADDQ laneJob_wires+0(AX), R9
-	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R9, R10
-	JAE  wireDone
-
-wire:
-	MOVL         wire_to+0(R9), R11
-	VPBROADCASTD wire_work+0(R9), Y3
-	VPAND        Y3, Y1, Y3
-	VPBROADCASTD wire_lag+0(R9), Y4
-	VPADDD       Y4, Y3, Y3
+termDone:
+	MOVL         sweepStep_conversion+0(SI), R8
+	TESTL        R8, R8
+	JEQ          converted
+	IMUL3Q       $table__size, R8, R8
+	ADDQ         sweep_tables+0(AX), R8
+	MOVQ         table_entries+0(R8), R9
+	VMOVQ        table_shift+0(R8), X3
+	VPBROADCASTD table_bias+0(R8), Y4
+	VPBROADCASTD table_multiplier+0(R8), Y5
+	VPBROADCASTD table_last+0(R8), Y6
+	VPADDD       Y1, Y4, Y7
+	VPSRLQ       $0x20, Y7, Y8
+	VPMULUDQ     Y5, Y7, Y7
+	VPSRLQ       X3, Y7, Y7
+	VPMULUDQ     Y5, Y8, Y8
+	VPSRLQ       X3, Y8, Y8
+	VPSLLQ       $0x20, Y8, Y8
+	VPOR         Y7, Y8, Y7
+	VPSUBD       Y7, Y6, Y8
+	VPOR         Y8, Y0, Y0
+	VPMINUD      Y6, Y7, Y7
+	VPXOR        Y8, Y8, Y8
+	VPCMPEQD     Y7, Y7, Y9
+	VPGATHERDD   Y9, (R9)(Y7*4), Y8
+	VPSLLD       $0x1f, Y8, Y7
+	VPSRAD       $0x1f, Y7, Y7
+	VPSRAD       $0x01, Y8, Y8
+	VPAND        Y7, Y1, Y1
+	VPADDD       Y8, Y1, Y1
+	VPXOR        Y7, Y7, Y7
+	VPMAXSD      Y7, Y1, Y1
+	VPADDD       Y2, Y4, Y4
+	VPSRLQ       $0x20, Y4, Y7
+	VPMULUDQ     Y5, Y4, Y4
+	VPSRLQ       X3, Y4, Y4
+	VPMULUDQ     Y5, Y7, Y7
+	VPSRLQ       X3, Y7, Y7
+	VPSLLQ       $0x20, Y7, Y7
+	VPOR         Y4, Y7, Y3
+	VPSUBD       Y3, Y6, Y4
+	VPOR         Y4, Y0, Y0
+	VPMINUD      Y6, Y3, Y3
 	VPXOR        Y4, Y4, Y4
-	VPMAXSD      Y4, Y3, Y3
-	VPADDD       (DX)(R8*2), Y3, Y3
-	VPOR         Y3, Y0, Y0
-	VPMAXSD      (DX)(R11*2), Y3, Y3
-	VMOVDQU      Y3, (DX)(R11*2)
-	VPBROADCASTD wire_work+0(R9), Y3
-	VPAND        Y3, Y2, Y3
-	VPBROADCASTD wire_lag+0(R9), Y4
-	VPADDD       Y4, Y3, Y3
-	VPXOR        Y4, Y4, Y4
-	VPMAXSD      Y4, Y3, Y3
-	VPADDD       32(DX)(R8*2), Y3, Y3
-	VPOR         Y3, Y0, Y0
-	VPMAXSD      32(DX)(R11*2), Y3, Y3
-	VMOVDQU      Y3, 32(DX)(R11*2)
-	ADDQ         $wire__size, R9
-	CMPQ         R9, R10
-	JB           wire
+	VPCMPEQD     Y3, Y3, Y5
+	VPGATHERDD   Y5, (R9)(Y3*4), Y4
+	VPSLLD       $0x1f, Y4, Y3
+	VPSRAD       $0x1f, Y3, Y3
+	VPSRAD       $0x01, Y4, Y4
+	VPAND        Y3, Y2, Y2
+	VPADDD       Y4, Y2, Y2
+	VPXOR        Y3, Y3, Y3
+	VPMAXSD      Y3, Y2, Y2
 
-wireDone:
-	ADDQ         $0x04, SI
-	CMPQ         SI, DI
-	JB           node
-	VPBROADCASTD laneJob_highBits+0(AX), Y1
-	VPAND        Y1, Y0, Y0
-	VPTEST       Y0, Y0
-	SETNE        laneJob_overflow+0(AX)
+converted:
+	MOVL    sweepStep_row+0(SI), R8
+	VMOVDQU Y1, (CX)(R8*2)
+	VMOVDQU Y2, 32(CX)(R8*2)
+	VPOR    Y1, Y2, Y3
+	VPOR    Y3, Y0, Y0
+	CMPB    sweepStep_works+0(SI), $0x00
+	JEQ     done
+	MOVL    sweep_toEnd+0(AX), R9
+	ADDQ    R8, R9
+	VPADDD  (DX)(R8*2), Y1, Y1
+	VMOVDQU Y1, (CX)(R9*2)
+	VPADDD  32(DX)(R8*2), Y2, Y2
+	VMOVDQU Y2, 32(CX)(R9*2)
+	VPOR    Y1, Y2, Y1
+	VPOR    Y1, Y0, Y0
+
+done:
+	ADDQ   $sweepStep__size, SI
+	CMPQ   SI, DI
+	JB     step
+	VPSRLD $0x1e, Y0, Y0
+	VPTEST Y0, Y0
+	SETNE  sweep_overflow+0(AX)
 	VZEROUPPER
 	RET
 
@@ -1293,119 +2043,177 @@ nodeDone:
 	VZEROUPPER
 	RET
 
-// func sweepWideAVX2(job *laneJob)
+// func sweepWideAVX2(job *sweep)
 // Requires: AVX, AVX2
 TEXT ·sweepWideAVX2(SB), NOSPLIT, $0-8
-	MOVQ  job+0(FP), AX
-	MOVQ  laneJob_nodes+0(AX), CX
-	MOVQ  laneJob_at+0(AX), DX
-	MOVQ  laneJob_until+0(AX), BX
-	VPXOR Y0, Y0, Y0
-	MOVQ  laneJob_waiting+0(AX), SI
-	MOVQ  laneJob_waiting+8(AX), DI
-	LEAQ  (SI)(DI*4), DI
+	MOVQ   job+0(FP), AX
+	MOVQ   sweep_times+0(AX), CX
+	MOVQ   sweep_work+0(AX), DX
+	MOVQ   sweep_initial+0(AX), BX
+	MOVQ   sweep_steps+0(AX), SI
+	MOVQ   sweep_steps+8(AX), DI
+	IMUL3Q $sweepStep__size, DI, DI
+	ADDQ   SI, DI
+	VPXOR  Y0, Y0, Y0
 
-node:
-	MOVL    (SI), R8
-	VMOVDQU (BX)(R8*4), Y1
-	VMOVDQU 32(BX)(R8*4), Y2
-	VMOVDQU 64(BX)(R8*4), Y3
-	VMOVDQU 96(BX)(R8*4), Y4
-	VPADDD  (DX)(R8*4), Y1, Y5
-	VPADDD  32(DX)(R8*4), Y2, Y6
-	VPADDD  64(DX)(R8*4), Y3, Y7
-	VPADDD  96(DX)(R8*4), Y4, Y8
-	VMOVDQU Y5, (BX)(R8*4)
-	VMOVDQU Y6, 32(BX)(R8*4)
-	VMOVDQU Y7, 64(BX)(R8*4)
-	VMOVDQU Y8, 96(BX)(R8*4)
-	VPOR    Y5, Y6, Y9
-	VPOR    Y7, Y9, Y9
-	VPOR    Y8, Y9, Y9
-	VPOR    Y9, Y0, Y0
-	MOVL    node_followers+0(CX)(R8*1), R9
-	MOVL    node_followers+4(CX)(R8*1), R10
-	ADDQ    laneJob_followers+0(AX), R9
-	ADDQ    laneJob_followers+0(AX), R10
-	CMPQ    R9, R10
-	JAE     followerDone
+step:
+	MOVL         sweepStep_node+0(SI), R8
+	VPBROADCASTD (BX)(R8*8), Y1
+	VPBROADCASTD (BX)(R8*8), Y2
+	VPBROADCASTD (BX)(R8*8), Y3
+	VPBROADCASTD (BX)(R8*8), Y4
+	MOVL         sweepStep_terms+0(SI), R8
+	MOVL         sweepStep_terms+4(SI), R9
+	ADDQ         sweep_terms+0(AX), R8
+	ADDQ         sweep_terms+0(AX), R9
+	CMPQ         R8, R9
+	JAE          termDone
 
-follower:
-	MOVL    (R9), R11
-	VPMAXSD (DX)(R11*4), Y5, Y9
-	VMOVDQU Y9, (DX)(R11*4)
-	VPMAXSD 32(DX)(R11*4), Y6, Y9
-	VMOVDQU Y9, 32(DX)(R11*4)
-	VPMAXSD 64(DX)(R11*4), Y7, Y9
-	VMOVDQU Y9, 64(DX)(R11*4)
-	VPMAXSD 96(DX)(R11*4), Y8, Y9
-	VMOVDQU Y9, 96(DX)(R11*4)
-	ADDQ    $0x04, R9
-	CMPQ    R9, R10
-	JB      follower
+term:
+	MOVL         term_row+0(R8), R10
+	VPBROADCASTD term_lag+0(R8), Y5
+	VPADDD       (CX)(R10*4), Y5, Y6
+	VPMAXSD      Y6, Y1, Y1
+	VPADDD       32(CX)(R10*4), Y5, Y6
+	VPMAXSD      Y6, Y2, Y2
+	VPADDD       64(CX)(R10*4), Y5, Y6
+	VPMAXSD      Y6, Y3, Y3
+	VPADDD       96(CX)(R10*4), Y5, Y5
+	VPMAXSD      Y5, Y4, Y4
+	ADDQ         $term__size, R8
+	CMPQ         R8, R9
+	JB           term
 
-followerDone:
-	MOVL node_wires+0(CX)(R8*1), R9
-	MOVL node_wires+4(CX)(R8*1), R10
-	ADDQ laneJob_wires+0(AX), R9
-	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R9, R10
-	JAE  wireDone
-
-wire:
-	MOVL         wire_to+0(R9), R11
-	VPBROADCASTD wire_work+0(R9), Y5
-	VPAND        Y5, Y1, Y5
-	VPBROADCASTD wire_lag+0(R9), Y6
-	VPADDD       Y6, Y5, Y5
+termDone:
+	MOVL         sweepStep_conversion+0(SI), R8
+	TESTL        R8, R8
+	JEQ          converted
+	IMUL3Q       $table__size, R8, R8
+	ADDQ         sweep_tables+0(AX), R8
+	MOVQ         table_entries+0(R8), R9
+	VMOVQ        table_shift+0(R8), X5
+	VPBROADCASTD table_bias+0(R8), Y6
+	VPBROADCASTD table_multiplier+0(R8), Y7
+	VPBROADCASTD table_last+0(R8), Y8
+	VPADDD       Y1, Y6, Y9
+	VPSRLQ       $0x20, Y9, Y10
+	VPMULUDQ     Y7, Y9, Y9
+	VPSRLQ       X5, Y9, Y9
+	VPMULUDQ     Y7, Y10, Y10
+	VPSRLQ       X5, Y10, Y10
+	VPSLLQ       $0x20, Y10, Y10
+	VPOR         Y9, Y10, Y9
+	VPSUBD       Y9, Y8, Y10
+	VPOR         Y10, Y0, Y0
+	VPMINUD      Y8, Y9, Y9
+	VPXOR        Y10, Y10, Y10
+	VPCMPEQD     Y9, Y9, Y11
+	VPGATHERDD   Y11, (R9)(Y9*4), Y10
+	VPSLLD       $0x1f, Y10, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VPSRAD       $0x01, Y10, Y10
+	VPAND        Y9, Y1, Y1
+	VPADDD       Y10, Y1, Y1
+	VPXOR        Y9, Y9, Y9
+	VPMAXSD      Y9, Y1, Y1
+	VPADDD       Y2, Y6, Y9
+	VPSRLQ       $0x20, Y9, Y10
+	VPMULUDQ     Y7, Y9, Y9
+	VPSRLQ       X5, Y9, Y9
+	VPMULUDQ     Y7, Y10, Y10
+	VPSRLQ       X5, Y10, Y10
+	VPSLLQ       $0x20, Y10, Y10
+	VPOR         Y9, Y10, Y9
+	VPSUBD       Y9, Y8, Y10
+	VPOR         Y10, Y0, Y0
+	VPMINUD      Y8, Y9, Y9
+	VPXOR        Y10, Y10, Y10
+	VPCMPEQD     Y9, Y9, Y11
+	VPGATHERDD   Y11, (R9)(Y9*4), Y10
+	VPSLLD       $0x1f, Y10, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VPSRAD       $0x01, Y10, Y10
+	VPAND        Y9, Y2, Y2
+	VPADDD       Y10, Y2, Y2
+	VPXOR        Y9, Y9, Y9
+	VPMAXSD      Y9, Y2, Y2
+	VPADDD       Y3, Y6, Y9
+	VPSRLQ       $0x20, Y9, Y10
+	VPMULUDQ     Y7, Y9, Y9
+	VPSRLQ       X5, Y9, Y9
+	VPMULUDQ     Y7, Y10, Y10
+	VPSRLQ       X5, Y10, Y10
+	VPSLLQ       $0x20, Y10, Y10
+	VPOR         Y9, Y10, Y9
+	VPSUBD       Y9, Y8, Y10
+	VPOR         Y10, Y0, Y0
+	VPMINUD      Y8, Y9, Y9
+	VPXOR        Y10, Y10, Y10
+	VPCMPEQD     Y9, Y9, Y11
+	VPGATHERDD   Y11, (R9)(Y9*4), Y10
+	VPSLLD       $0x1f, Y10, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VPSRAD       $0x01, Y10, Y10
+	VPAND        Y9, Y3, Y3
+	VPADDD       Y10, Y3, Y3
+	VPXOR        Y9, Y9, Y9
+	VPMAXSD      Y9, Y3, Y3
+	VPADDD       Y4, Y6, Y6
+	VPSRLQ       $0x20, Y6, Y9
+	VPMULUDQ     Y7, Y6, Y6
+	VPSRLQ       X5, Y6, Y6
+	VPMULUDQ     Y7, Y9, Y9
+	VPSRLQ       X5, Y9, Y9
+	VPSLLQ       $0x20, Y9, Y9
+	VPOR         Y6, Y9, Y5
+	VPSUBD       Y5, Y8, Y6
+	VPOR         Y6, Y0, Y0
+	VPMINUD      Y8, Y5, Y5
 	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       (DX)(R8*4), Y5, Y5
-	VPOR         Y5, Y0, Y0
-	VPMAXSD      (DX)(R11*4), Y5, Y5
-	VMOVDQU      Y5, (DX)(R11*4)
-	VPBROADCASTD wire_work+0(R9), Y5
-	VPAND        Y5, Y2, Y5
-	VPBROADCASTD wire_lag+0(R9), Y6
-	VPADDD       Y6, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       32(DX)(R8*4), Y5, Y5
-	VPOR         Y5, Y0, Y0
-	VPMAXSD      32(DX)(R11*4), Y5, Y5
-	VMOVDQU      Y5, 32(DX)(R11*4)
-	VPBROADCASTD wire_work+0(R9), Y5
-	VPAND        Y5, Y3, Y5
-	VPBROADCASTD wire_lag+0(R9), Y6
-	VPADDD       Y6, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       64(DX)(R8*4), Y5, Y5
-	VPOR         Y5, Y0, Y0
-	VPMAXSD      64(DX)(R11*4), Y5, Y5
-	VMOVDQU      Y5, 64(DX)(R11*4)
-	VPBROADCASTD wire_work+0(R9), Y5
-	VPAND        Y5, Y4, Y5
-	VPBROADCASTD wire_lag+0(R9), Y6
-	VPADDD       Y6, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPMAXSD      Y6, Y5, Y5
-	VPADDD       96(DX)(R8*4), Y5, Y5
-	VPOR         Y5, Y0, Y0
-	VPMAXSD      96(DX)(R11*4), Y5, Y5
-	VMOVDQU      Y5, 96(DX)(R11*4)
-	ADDQ         $wire__size, R9
-	CMPQ         R9, R10
-	JB           wire
+	VPCMPEQD     Y5, Y5, Y7
+	VPGATHERDD   Y7, (R9)(Y5*4), Y6
+	VPSLLD       $0x1f, Y6, Y5
+	VPSRAD       $0x1f, Y5, Y5
+	VPSRAD       $0x01, Y6, Y6
+	VPAND        Y5, Y4, Y4
+	VPADDD       Y6, Y4, Y4
+	VPXOR        Y5, Y5, Y5
+	VPMAXSD      Y5, Y4, Y4
 
-wireDone:
-	ADDQ         $0x04, SI
-	CMPQ         SI, DI
-	JB           node
-	VPBROADCASTD laneJob_highBits+0(AX), Y1
-	VPAND        Y1, Y0, Y0
-	VPTEST       Y0, Y0
-	SETNE        laneJob_overflow+0(AX)
+converted:
+	MOVL    sweepStep_row+0(SI), R8
+	VMOVDQU Y1, (CX)(R8*4)
+	VMOVDQU Y2, 32(CX)(R8*4)
+	VMOVDQU Y3, 64(CX)(R8*4)
+	VMOVDQU Y4, 96(CX)(R8*4)
+	VPOR    Y1, Y2, Y5
+	VPOR    Y3, Y5, Y5
+	VPOR    Y4, Y5, Y5
+	VPOR    Y5, Y0, Y0
+	CMPB    sweepStep_works+0(SI), $0x00
+	JEQ     done
+	MOVL    sweep_toEnd+0(AX), R9
+	ADDQ    R8, R9
+	VPADDD  (DX)(R8*4), Y1, Y1
+	VMOVDQU Y1, (CX)(R9*4)
+	VPADDD  32(DX)(R8*4), Y2, Y2
+	VMOVDQU Y2, 32(CX)(R9*4)
+	VPADDD  64(DX)(R8*4), Y3, Y3
+	VMOVDQU Y3, 64(CX)(R9*4)
+	VPADDD  96(DX)(R8*4), Y4, Y4
+	VMOVDQU Y4, 96(CX)(R9*4)
+	VPOR    Y1, Y2, Y1
+	VPOR    Y3, Y1, Y1
+	VPOR    Y4, Y1, Y1
+	VPOR    Y1, Y0, Y0
+
+done:
+	ADDQ   $sweepStep__size, SI
+	CMPQ   SI, DI
+	JB     step
+	VPSRLD $0x1e, Y0, Y0
+	VPTEST Y0, Y0
+	SETNE  sweep_overflow+0(AX)
 	VZEROUPPER
 	RET
 
@@ -3288,72 +4096,91 @@ nodeDone:
 	VZEROUPPER
 	RET
 
-// func sweepNarrowAVX512(job *laneJob)
+// func sweepNarrowAVX512(job *sweep)
 // Requires: AVX, AVX512F
 TEXT ·sweepNarrowAVX512(SB), NOSPLIT, $0-8
 	MOVQ   job+0(FP), AX
-	MOVQ   laneJob_nodes+0(AX), CX
-	MOVQ   laneJob_at+0(AX), DX
-	MOVQ   laneJob_until+0(AX), BX
+	MOVQ   sweep_times+0(AX), CX
+	MOVQ   sweep_work+0(AX), DX
+	MOVQ   sweep_initial+0(AX), BX
+	MOVQ   sweep_steps+0(AX), SI
+	MOVQ   sweep_steps+8(AX), DI
+	IMUL3Q $sweepStep__size, DI, DI
+	ADDQ   SI, DI
 	VPXORD Z0, Z0, Z0
-	MOVQ   laneJob_waiting+0(AX), SI
-	MOVQ   laneJob_waiting+8(AX), DI
-	LEAQ   (SI)(DI*4), DI
 
-node:
-	MOVL      (SI), R8
-	VMOVDQU32 (BX)(R8*2), Z1
-	VPADDD    (DX)(R8*2), Z1, Z2
-	VMOVDQU32 Z2, (BX)(R8*2)
-	VPORD     Z2, Z0, Z0
-	MOVL      node_followers+0(CX)(R8*1), R9
-	MOVL      node_followers+4(CX)(R8*1), R10
-	ADDQ      laneJob_followers+0(AX), R9
-	ADDQ      laneJob_followers+0(AX), R10
-	CMPQ      R9, R10
-	JAE       followerDone
+step:
+	MOVL         sweepStep_node+0(SI), R8
+	VPBROADCASTD (BX)(R8*8), Z1
+	MOVL         sweepStep_terms+0(SI), R8
+	MOVL         sweepStep_terms+4(SI), R9
+	ADDQ         sweep_terms+0(AX), R8
+	ADDQ         sweep_terms+0(AX), R9
+	CMPQ         R8, R9
+	JAE          termDone
 
-follower:
-	MOVL      (R9), R11
-	VPMAXSD   (DX)(R11*2), Z2, Z3
-	VMOVDQU32 Z3, (DX)(R11*2)
-	ADDQ      $0x04, R9
-	CMPQ      R9, R10
-	JB        follower
+term:
+	MOVL         term_row+0(R8), R10
+	VPBROADCASTD term_lag+0(R8), Z2
+	VPADDD       (CX)(R10*2), Z2, Z2
+	VPMAXSD      Z2, Z1, Z1
+	ADDQ         $term__size, R8
+	CMPQ         R8, R9
+	JB           term
 
-followerDone:
-	MOVL node_wires+0(CX)(R8*1), R9
-	MOVL node_wires+4(CX)(R8*1), R10
-	ADDQ laneJob_wires+0(AX), R9
-	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R9, R10
-	JAE  wireDone
-
-wire:
-	MOVL         wire_to+0(R9), R11
-	VPBROADCASTD wire_work+0(R9), Z2
-	VPANDD       Z2, Z1, Z2
-	VPBROADCASTD wire_lag+0(R9), Z3
-	VPADDD       Z3, Z2, Z2
+termDone:
+	MOVL         sweepStep_conversion+0(SI), R8
+	TESTL        R8, R8
+	JEQ          converted
+	IMUL3Q       $table__size, R8, R8
+	ADDQ         sweep_tables+0(AX), R8
+	MOVQ         table_entries+0(R8), R9
+	VMOVQ        table_shift+0(R8), X2
+	VPBROADCASTD table_bias+0(R8), Z5
+	VPBROADCASTD table_multiplier+0(R8), Z6
+	VPBROADCASTD table_last+0(R8), Z7
+	VPADDD       Z1, Z5, Z5
+	VPSRLQ       $0x20, Z5, Z8
+	VPMULUDQ     Z6, Z5, Z5
+	VPSRLQ       X2, Z5, Z5
+	VPMULUDQ     Z6, Z8, Z8
+	VPSRLQ       X2, Z8, Z8
+	VPSLLQ       $0x20, Z8, Z8
+	VPORD        Z5, Z8, Z2
+	VPSUBD       Z2, Z7, Z5
+	VPORD        Z5, Z0, Z0
+	VPMINUD      Z7, Z2, Z2
+	VPXORD       Z3, Z3, Z3
+	KXNORW       K1, K1, K1
+	VPGATHERDD   (R9)(Z2*4), K1, Z3
+	VPSLLD       $0x1f, Z3, Z2
+	VPSRAD       $0x1f, Z2, Z2
+	VPSRAD       $0x01, Z3, Z3
+	VPANDD       Z2, Z1, Z1
+	VPADDD       Z3, Z1, Z1
 	VPXORD       Z4, Z4, Z4
-	VPMAXSD      Z4, Z2, Z2
-	VPADDD       (DX)(R8*2), Z2, Z2
-	VPORD        Z2, Z0, Z0
-	VPMAXSD      (DX)(R11*2), Z2, Z2
-	VMOVDQU32    Z2, (DX)(R11*2)
-	ADDQ         $wire__size, R9
-	CMPQ         R9, R10
-	JB           wire
+	VPMAXSD      Z4, Z1, Z1
 
-wireDone:
-	ADDQ         $0x04, SI
-	CMPQ         SI, DI
-	JB           node
-	VPBROADCASTD laneJob_highBits+0(AX), Z1
-	VPANDD       Z1, Z0, Z0
-	VPTESTMD     Z0, Z0, K1
-	KORTESTW     K1, K1
-	SETNE        laneJob_overflow+0(AX)
+converted:
+	MOVL      sweepStep_row+0(SI), R8
+	VMOVDQU32 Z1, (CX)(R8*2)
+	VPORD     Z1, Z0, Z0
+	CMPB      sweepStep_works+0(SI), $0x00
+	JEQ       done
+	MOVL      sweep_toEnd+0(AX), R9
+	ADDQ      R8, R9
+	VPADDD    (DX)(R8*2), Z1, Z1
+	VMOVDQU32 Z1, (CX)(R9*2)
+	VPORD     Z1, Z0, Z0
+
+done:
+	ADDQ     $sweepStep__size, SI
+	CMPQ     SI, DI
+	JB       step
+	VPSRLD   $0x1e, Z0, Z0
+	VPTESTMD Z0, Z0, K1
+	KORTESTW K1, K1
+	SETNE    sweep_overflow+0(AX)
 	VZEROUPPER
 	RET
 
@@ -4119,120 +4946,178 @@ nodeDone:
 	VZEROUPPER
 	RET
 
-// func sweepWideAVX512(job *laneJob)
+// func sweepWideAVX512(job *sweep)
 // Requires: AVX, AVX512F
 TEXT ·sweepWideAVX512(SB), NOSPLIT, $0-8
 	MOVQ   job+0(FP), AX
-	MOVQ   laneJob_nodes+0(AX), CX
-	MOVQ   laneJob_at+0(AX), DX
-	MOVQ   laneJob_until+0(AX), BX
+	MOVQ   sweep_times+0(AX), CX
+	MOVQ   sweep_work+0(AX), DX
+	MOVQ   sweep_initial+0(AX), BX
+	MOVQ   sweep_steps+0(AX), SI
+	MOVQ   sweep_steps+8(AX), DI
+	IMUL3Q $sweepStep__size, DI, DI
+	ADDQ   SI, DI
 	VPXORD Z0, Z0, Z0
-	MOVQ   laneJob_waiting+0(AX), SI
-	MOVQ   laneJob_waiting+8(AX), DI
-	LEAQ   (SI)(DI*4), DI
 
-node:
-	MOVL      (SI), R8
-	VMOVDQU32 (BX)(R8*8), Z1
-	VMOVDQU32 64(BX)(R8*8), Z2
-	VMOVDQU32 128(BX)(R8*8), Z3
-	VMOVDQU32 192(BX)(R8*8), Z4
-	VPADDD    (DX)(R8*8), Z1, Z5
-	VPADDD    64(DX)(R8*8), Z2, Z6
-	VPADDD    128(DX)(R8*8), Z3, Z7
-	VPADDD    192(DX)(R8*8), Z4, Z8
-	VMOVDQU32 Z5, (BX)(R8*8)
-	VMOVDQU32 Z6, 64(BX)(R8*8)
-	VMOVDQU32 Z7, 128(BX)(R8*8)
-	VMOVDQU32 Z8, 192(BX)(R8*8)
-	VPORD     Z5, Z6, Z9
-	VPORD     Z7, Z9, Z9
-	VPORD     Z8, Z9, Z9
-	VPORD     Z9, Z0, Z0
-	MOVL      node_followers+0(CX)(R8*1), R9
-	MOVL      node_followers+4(CX)(R8*1), R10
-	ADDQ      laneJob_followers+0(AX), R9
-	ADDQ      laneJob_followers+0(AX), R10
-	CMPQ      R9, R10
-	JAE       followerDone
+step:
+	MOVL         sweepStep_node+0(SI), R8
+	VPBROADCASTD (BX)(R8*8), Z1
+	VPBROADCASTD (BX)(R8*8), Z2
+	VPBROADCASTD (BX)(R8*8), Z3
+	VPBROADCASTD (BX)(R8*8), Z4
+	MOVL         sweepStep_terms+0(SI), R8
+	MOVL         sweepStep_terms+4(SI), R9
+	ADDQ         sweep_terms+0(AX), R8
+	ADDQ         sweep_terms+0(AX), R9
+	CMPQ         R8, R9
+	JAE          termDone
 
-follower:
-	MOVL      (R9), R11
-	VPMAXSD   (DX)(R11*8), Z5, Z9
-	VMOVDQU32 Z9, (DX)(R11*8)
-	VPMAXSD   64(DX)(R11*8), Z6, Z9
-	VMOVDQU32 Z9, 64(DX)(R11*8)
-	VPMAXSD   128(DX)(R11*8), Z7, Z9
-	VMOVDQU32 Z9, 128(DX)(R11*8)
-	VPMAXSD   192(DX)(R11*8), Z8, Z9
-	VMOVDQU32 Z9, 192(DX)(R11*8)
-	ADDQ      $0x04, R9
-	CMPQ      R9, R10
-	JB        follower
+term:
+	MOVL         term_row+0(R8), R10
+	VPBROADCASTD term_lag+0(R8), Z5
+	VPADDD       (CX)(R10*8), Z5, Z6
+	VPMAXSD      Z6, Z1, Z1
+	VPADDD       64(CX)(R10*8), Z5, Z6
+	VPMAXSD      Z6, Z2, Z2
+	VPADDD       128(CX)(R10*8), Z5, Z6
+	VPMAXSD      Z6, Z3, Z3
+	VPADDD       192(CX)(R10*8), Z5, Z5
+	VPMAXSD      Z5, Z4, Z4
+	ADDQ         $term__size, R8
+	CMPQ         R8, R9
+	JB           term
 
-followerDone:
-	MOVL node_wires+0(CX)(R8*1), R9
-	MOVL node_wires+4(CX)(R8*1), R10
-	ADDQ laneJob_wires+0(AX), R9
-	ADDQ laneJob_wires+0(AX), R10
-	CMPQ R9, R10
-	JAE  wireDone
-
-wire:
-	MOVL         wire_to+0(R9), R11
-	VPBROADCASTD wire_work+0(R9), Z5
-	VPANDD       Z5, Z1, Z5
-	VPBROADCASTD wire_lag+0(R9), Z6
-	VPADDD       Z6, Z5, Z5
+termDone:
+	MOVL         sweepStep_conversion+0(SI), R8
+	TESTL        R8, R8
+	JEQ          converted
+	IMUL3Q       $table__size, R8, R8
+	ADDQ         sweep_tables+0(AX), R8
+	MOVQ         table_entries+0(R8), R9
+	VMOVQ        table_shift+0(R8), X5
+	VPBROADCASTD table_bias+0(R8), Z6
+	VPBROADCASTD table_multiplier+0(R8), Z15
+	VPBROADCASTD table_last+0(R8), Z16
+	VPADDD       Z1, Z6, Z17
+	VPSRLQ       $0x20, Z17, Z18
+	VPMULUDQ     Z15, Z17, Z17
+	VPSRLQ       X5, Z17, Z17
+	VPMULUDQ     Z15, Z18, Z18
+	VPSRLQ       X5, Z18, Z18
+	VPSLLQ       $0x20, Z18, Z18
+	VPORD        Z17, Z18, Z17
+	VPSUBD       Z17, Z16, Z18
+	VPORD        Z18, Z0, Z0
+	VPMINUD      Z16, Z17, Z17
+	VPXORD       Z7, Z7, Z7
+	KXNORW       K1, K1, K1
+	VPGATHERDD   (R9)(Z17*4), K1, Z7
+	VPSLLD       $0x1f, Z7, Z17
+	VPSRAD       $0x1f, Z17, Z17
+	VPSRAD       $0x01, Z7, Z7
+	VPANDD       Z17, Z1, Z1
+	VPADDD       Z7, Z1, Z1
+	VPXORD       Z8, Z8, Z8
+	VPMAXSD      Z8, Z1, Z1
+	VPADDD       Z2, Z6, Z17
+	VPSRLQ       $0x20, Z17, Z18
+	VPMULUDQ     Z15, Z17, Z17
+	VPSRLQ       X5, Z17, Z17
+	VPMULUDQ     Z15, Z18, Z18
+	VPSRLQ       X5, Z18, Z18
+	VPSLLQ       $0x20, Z18, Z18
+	VPORD        Z17, Z18, Z17
+	VPSUBD       Z17, Z16, Z18
+	VPORD        Z18, Z0, Z0
+	VPMINUD      Z16, Z17, Z17
+	VPXORD       Z9, Z9, Z9
+	KXNORW       K2, K2, K2
+	VPGATHERDD   (R9)(Z17*4), K2, Z9
+	VPSLLD       $0x1f, Z9, Z17
+	VPSRAD       $0x1f, Z17, Z17
+	VPSRAD       $0x01, Z9, Z9
+	VPANDD       Z17, Z2, Z2
+	VPADDD       Z9, Z2, Z2
 	VPXORD       Z10, Z10, Z10
-	VPMAXSD      Z10, Z5, Z5
-	VPADDD       (DX)(R8*8), Z5, Z5
-	VPORD        Z5, Z0, Z0
-	VPMAXSD      (DX)(R11*8), Z5, Z5
-	VMOVDQU32    Z5, (DX)(R11*8)
-	VPBROADCASTD wire_work+0(R9), Z5
-	VPANDD       Z5, Z2, Z5
-	VPBROADCASTD wire_lag+0(R9), Z6
-	VPADDD       Z6, Z5, Z5
+	VPMAXSD      Z10, Z2, Z2
+	VPADDD       Z3, Z6, Z17
+	VPSRLQ       $0x20, Z17, Z18
+	VPMULUDQ     Z15, Z17, Z17
+	VPSRLQ       X5, Z17, Z17
+	VPMULUDQ     Z15, Z18, Z18
+	VPSRLQ       X5, Z18, Z18
+	VPSLLQ       $0x20, Z18, Z18
+	VPORD        Z17, Z18, Z17
+	VPSUBD       Z17, Z16, Z18
+	VPORD        Z18, Z0, Z0
+	VPMINUD      Z16, Z17, Z17
 	VPXORD       Z11, Z11, Z11
-	VPMAXSD      Z11, Z5, Z5
-	VPADDD       64(DX)(R8*8), Z5, Z5
-	VPORD        Z5, Z0, Z0
-	VPMAXSD      64(DX)(R11*8), Z5, Z5
-	VMOVDQU32    Z5, 64(DX)(R11*8)
-	VPBROADCASTD wire_work+0(R9), Z5
-	VPANDD       Z5, Z3, Z5
-	VPBROADCASTD wire_lag+0(R9), Z6
-	VPADDD       Z6, Z5, Z5
+	KXNORW       K3, K3, K3
+	VPGATHERDD   (R9)(Z17*4), K3, Z11
+	VPSLLD       $0x1f, Z11, Z17
+	VPSRAD       $0x1f, Z17, Z17
+	VPSRAD       $0x01, Z11, Z11
+	VPANDD       Z17, Z3, Z3
+	VPADDD       Z11, Z3, Z3
 	VPXORD       Z12, Z12, Z12
-	VPMAXSD      Z12, Z5, Z5
-	VPADDD       128(DX)(R8*8), Z5, Z5
-	VPORD        Z5, Z0, Z0
-	VPMAXSD      128(DX)(R11*8), Z5, Z5
-	VMOVDQU32    Z5, 128(DX)(R11*8)
-	VPBROADCASTD wire_work+0(R9), Z5
-	VPANDD       Z5, Z4, Z5
-	VPBROADCASTD wire_lag+0(R9), Z6
-	VPADDD       Z6, Z5, Z5
+	VPMAXSD      Z12, Z3, Z3
+	VPADDD       Z4, Z6, Z6
+	VPSRLQ       $0x20, Z6, Z17
+	VPMULUDQ     Z15, Z6, Z6
+	VPSRLQ       X5, Z6, Z6
+	VPMULUDQ     Z15, Z17, Z17
+	VPSRLQ       X5, Z17, Z17
+	VPSLLQ       $0x20, Z17, Z17
+	VPORD        Z6, Z17, Z5
+	VPSUBD       Z5, Z16, Z6
+	VPORD        Z6, Z0, Z0
+	VPMINUD      Z16, Z5, Z5
 	VPXORD       Z13, Z13, Z13
-	VPMAXSD      Z13, Z5, Z5
-	VPADDD       192(DX)(R8*8), Z5, Z5
-	VPORD        Z5, Z0, Z0
-	VPMAXSD      192(DX)(R11*8), Z5, Z5
-	VMOVDQU32    Z5, 192(DX)(R11*8)
-	ADDQ         $wire__size, R9
-	CMPQ         R9, R10
-	JB           wire
+	KXNORW       K4, K4, K4
+	VPGATHERDD   (R9)(Z5*4), K4, Z13
+	VPSLLD       $0x1f, Z13, Z5
+	VPSRAD       $0x1f, Z5, Z5
+	VPSRAD       $0x01, Z13, Z13
+	VPANDD       Z5, Z4, Z4
+	VPADDD       Z13, Z4, Z4
+	VPXORD       Z14, Z14, Z14
+	VPMAXSD      Z14, Z4, Z4
 
-wireDone:
-	ADDQ         $0x04, SI
-	CMPQ         SI, DI
-	JB           node
-	VPBROADCASTD laneJob_highBits+0(AX), Z1
-	VPANDD       Z1, Z0, Z0
-	VPTESTMD     Z0, Z0, K1
-	KORTESTW     K1, K1
-	SETNE        laneJob_overflow+0(AX)
+converted:
+	MOVL      sweepStep_row+0(SI), R8
+	VMOVDQU32 Z1, (CX)(R8*8)
+	VMOVDQU32 Z2, 64(CX)(R8*8)
+	VMOVDQU32 Z3, 128(CX)(R8*8)
+	VMOVDQU32 Z4, 192(CX)(R8*8)
+	VPORD     Z1, Z2, Z5
+	VPORD     Z3, Z5, Z5
+	VPORD     Z4, Z5, Z5
+	VPORD     Z5, Z0, Z0
+	CMPB      sweepStep_works+0(SI), $0x00
+	JEQ       done
+	MOVL      sweep_toEnd+0(AX), R9
+	ADDQ      R8, R9
+	VPADDD    (DX)(R8*8), Z1, Z1
+	VMOVDQU32 Z1, (CX)(R9*8)
+	VPADDD    64(DX)(R8*8), Z2, Z2
+	VMOVDQU32 Z2, 64(CX)(R9*8)
+	VPADDD    128(DX)(R8*8), Z3, Z3
+	VMOVDQU32 Z3, 128(CX)(R9*8)
+	VPADDD    192(DX)(R8*8), Z4, Z4
+	VMOVDQU32 Z4, 192(CX)(R9*8)
+	VPORD     Z1, Z2, Z1
+	VPORD     Z3, Z1, Z1
+	VPORD     Z4, Z1, Z1
+	VPORD     Z1, Z0, Z0
+
+done:
+	ADDQ     $sweepStep__size, SI
+	CMPQ     SI, DI
+	JB       step
+	VPSRLD   $0x1e, Z0, Z0
+	VPTESTMD Z0, Z0, K1
+	KORTESTW K1, K1
+	SETNE    sweep_overflow+0(AX)
 	VZEROUPPER
 	RET
 

@@ -1,25 +1,18 @@
 package dispatch
 
 import (
-	"slices"
-
 	"github.com/tstar/tstar/internal/model/sample"
 	"github.com/tstar/tstar/internal/model/simd"
 )
 
-// lanes runs replications side by side, in 32-bit time: by a sweep where no level binds, and by a
-// scan otherwise. Where it cannot, or would be slow, it leaves the batch to the general engine.
+// lanes runs the scan: replications side by side, in 32-bit time. Where it cannot, or would be slow,
+// it leaves the batch to the general engine.
 type lanes struct {
-	path simd.Path
-	kernelSet
-	now *kernels // those of the batch
-
 	plan                  *loaded
 	version, linksVersion int
 	usable                bool // for this plan
 	circuit               circuit
 	job                   laneJob
-	sweep                 sweep
 	scan                  scan
 }
 
@@ -39,7 +32,6 @@ type laneJob struct {
 	highBits  int32 // those that no time may have
 	overflow  bool  // some time had one, and the rows mean nothing
 
-	// The rest is for the scan alone.
 	running []nodeID
 	fresh   []nodeID // those that this pass was the first to start
 	shares  []share
@@ -53,22 +45,13 @@ type laneJob struct {
 	choices  []choice // for the kernel's own use
 }
 
-// choose returns how many of the wanted replications the next batch takes: 0 to pass them on.
-func (l *lanes) choose(plan *loaded, wanted int) int {
-	if plan.model.Clocked || plan.bound && l.path == simd.Go {
-		return 0
+// accepts reports whether to try the scan on count replications.
+func (l *lanes) accepts(plan *loaded, k *kernels, count int) bool {
+	if plan.model.Clocked || !plan.bound || k.reset == nil || !l.scan.promising(k, count) {
+		return false
 	}
-	if l.now = &l.wide; wanted <= l.narrow.width {
-		l.now = &l.narrow
-	}
-	count := min(wanted, l.now.width)
-	if plan.bound && !l.scan.promising(l.now, count) {
-		return 0
-	}
-	if l.prepare(plan); !l.usable {
-		return 0
-	}
-	return count
+	l.prepare(plan)
+	return l.usable
 }
 
 func (l *lanes) prepare(plan *loaded) {
@@ -81,63 +64,37 @@ func (l *lanes) prepare(plan *loaded) {
 		l.linksVersion = plan.linksVersion
 		c.build(plan)
 		job.nodes, job.followers, job.wires = c.nodes, c.followers, c.wires
-		l.sweep.order = l.sweep.order[:0]
 	}
 	job.initial = zeroed(job.initial, len(c.nodes))
 	for a, release := range plan.releases {
 		job.initial[c.finishOf[a]] = int32(plan.model.Activities[a].EarliestFinish)
 		job.initial[a] = int32(release)
 	}
-	if plan.bound {
-		l.usable = c.usable && l.scan.prepare(plan, c, job)
-	} else {
-		l.usable = c.usable && l.sweep.prepare(plan, c, job)
-	}
+	l.usable = c.usable && l.scan.prepare(plan, c, job)
 }
 
 // holds reports whether every release of the plan is a time that the job can hold.
 func (job *laneJob) holds(plan *loaded) bool {
-	latest := plan.releases
-	if plan.scatter.inUse() {
-		if latest = plan.scatter.latest; slices.Max(plan.scatter.shifts) > 0 {
-			return false
-		}
-	}
-	return slices.Max(latest)&Tick(job.highBits) == 0
+	return (plan.latestRelease()|plan.latestFloor)&Tick(job.highBits) == 0
 }
 
-// run makes the batch that choose announced, and reports whether it got to the end.
-func (l *lanes) run(d *draws) bool {
-	job, width, activities := &l.job, l.now.width, len(l.plan.indexes)
+// run makes a batch that it accepts, and reports whether it got to the end.
+func (l *lanes) run(path simd.Path, k *kernels, d *draws) bool {
+	job, width, activities := &l.job, k.width, len(l.plan.indexes)
 	job.width = width
 	job.at, job.until = sized(job.at, len(job.nodes)*width), sized(job.until, len(job.nodes)*width)
-	d.fill(l.path, job.until, width, 0, int32(activities))
+	d.fill(path, job.until, width, 0, int32(activities))
 	clear(job.until[activities*width:])
 	scatter := l.plan.scatter.variates
-	sample.Fill(l.path, job.at, width, scatter, &d.keys)
+	sample.Fill(path, job.at, width, scatter, &d.keys)
 	job.scattered = len(scatter)
-	l.now.reset(job)
-	finished := true
-	if l.plan.bound {
-		finished = l.scan.run(l.now, d.count)
-	} else {
-		l.now.sweep(job)
-	}
+	k.reset(job)
+	finished := l.scan.run(k, d.count)
 	l.usable = !job.overflow
 	return finished && l.usable
 }
 
 func (job *laneJob) row(rows []int32, node int) []int32 { return rows[node*job.width:][:job.width] }
-
-// reset fills each node's row of at with its initial value.
-func (job *laneJob) reset() {
-	for i, value := range job.initial {
-		row, kept := job.row(job.at, i), -int32(flag(i < job.scattered))
-		for lane := range row {
-			row[lane] = row[lane]&kept + value
-		}
-	}
-}
 
 func (l *lanes) starts(activity int32, out []Tick) {
 	widen(l.job.row(l.job.at, int(activity)), out)
@@ -150,15 +107,19 @@ func (l *lanes) durations(activity int32, out []Tick) {
 	}
 }
 
-func (l *lanes) latestFinish(activities []int32, out []Tick) {
-	if len(activities) == 0 {
-		clear(out)
-		return
+func (l *lanes) finishRow(activity int32) []int32 {
+	return l.job.row(l.job.until, int(l.circuit.finishOf[activity]))
+}
+
+func (l *lanes) finishes(activity int32, out []Tick) { widen(l.finishRow(activity), out) }
+
+func (l *lanes) scopeFinish(scope int32, out []Tick) {
+	s := &l.plan.scopes[scope]
+	for lane := range out {
+		out[lane] = s.lastActual
 	}
-	finishes := func(a int32) []int32 { return l.job.row(l.job.until, int(l.circuit.finishOf[a]))[:len(out)] }
-	widen(finishes(activities[0]), out)
-	for _, a := range activities[1:] {
-		for lane, finish := range finishes(a) {
+	for _, a := range s.closers {
+		for lane, finish := range l.finishRow(a)[:len(out)] {
 			out[lane] = max(out[lane], Tick(finish))
 		}
 	}

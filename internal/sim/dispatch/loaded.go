@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/model/sample"
 )
 
 // loaded is a plan in the form that all engines start from. Slices are by activity unless they
@@ -24,7 +23,7 @@ type loaded struct {
 	scatter  scatter
 	// order is the priority order, but with the activities that need no resource first.
 	order, rank []int32
-	// levels is by resource, in grains, and slack where the level cannot make anything wait.
+	// levels is by the resource's number, in grains, and slack where the level cannot make anything wait.
 	levels []int64
 	bound  bool // whether any level is not slack
 
@@ -55,8 +54,9 @@ func (p *loaded) load(plan *model.Plan, earliest, latest []Tick) {
 	}
 	p.bound = false
 	for s, level := range plan.Levels {
-		if p.levels[s] = slack; level < p.model.Resources[s].Ample {
-			p.levels[s], p.bound = level/p.grain[s], true
+		own := &p.levels[p.resourceNumber[s]]
+		if *own = slack; level < p.model.Resources[s].Ample {
+			*own, p.bound = level/p.grain[s], true
 		}
 	}
 	p.loadModes(plan.Modes)
@@ -96,6 +96,28 @@ func (p *loaded) allocate() {
 	}
 }
 
+func (p *loaded) binds(d need) bool { return p.levels[d.resource] != slack }
+
+// latestRelease returns the latest time before which the plan can keep anything from starting.
+func (p *loaded) latestRelease() Tick {
+	if !p.scatter.inUse() {
+		return slices.Max(p.releases)
+	}
+	if slices.Max(p.scatter.shifts) > 0 {
+		return never // the delays themselves are past 30 bits
+	}
+	return slices.Max(p.scatter.latest)
+}
+
+// horizon returns a time that few replications pass, unless levels delay them much.
+func (p *loaded) horizon() Tick {
+	if !p.model.Clocked {
+		return 0
+	}
+	origin, means := p.model.Origin(), p.model.Network().Dispatched(p.model.MeanDurations(p.modes), p.releases)
+	return origin + firstHorizon*(slices.Max(means.Finishes)-origin+1)
+}
+
 func (p *loaded) mode(activity int32) *model.Mode {
 	return &p.model.Activities[activity].Modes[p.modes[activity]]
 }
@@ -108,12 +130,11 @@ func (p *loaded) loadModes(modes []int32) {
 		}
 		p.modes[i], p.needs[i], p.changed = k, p.needs[i][:0], append(p.changed, int32(i))
 		mode := p.mode(int32(i))
-		cancels := func(risk int32) bool { return p.model.Risks[risk].Factor.Offset <= 0 }
-		p.traits[i] = traits{int32(mode.Mean), int32(mode.Longest),
-			mode.Duration.Family == sample.Fixed && mode.Duration.Offset == 0 || slices.ContainsFunc(p.model.Activities[i].Risks, cancels)}
+		p.traits[i] = traits{int32(mode.Mean), int32(mode.Longest), mayBeZero(p.model, &p.model.Activities[i], mode)}
 		for _, d := range mode.Demands {
-			p.needs[i] = append(p.needs[i], need{d.Resource, d.Units / p.grain[d.Resource]})
+			p.needs[i] = append(p.needs[i], need{p.resourceNumber[d.Resource], d.Units / p.grain[d.Resource]})
 		}
+		slices.SortFunc(p.needs[i], func(x, y need) int { return cmp.Compare(x.resource, y.resource) })
 	}
 }
 

@@ -49,8 +49,7 @@ type meter struct {
 
 func (r *record) begin(parity, nodes int) meter {
 	r.rest = restBatches
-	// The lists are longest in the middle of a run, so it may fall some way behind.
-	return meter{record: r, parity: parity, grace: 16 + nodes/8}
+	return meter{record: r, parity: parity, grace: graceOf(nodes)}
 }
 
 // note counts a pass, and reports whether to go on.
@@ -65,3 +64,36 @@ func (m *meter) note(entries, begun int) bool {
 }
 
 func (m *meter) end() { m.cost = m.spent / max(1, m.begun) }
+
+// What waiting costs the events of the lockstep engine, in processor cycles, roughly.
+const (
+	filingCost   = 130 // of an activity that does not fit, and is later called again
+	skippingCost = 3   // of passing over a waiting activity for which there is not enough
+)
+
+// allowanceOf returns the cycles by which the general engine is slower for each start than the
+// lockstep engine where nothing waits. The factors come from BenchmarkRun and BenchmarkRealSchedules.
+func allowanceOf(plan *loaded) int64 {
+	binding := 0
+	for _, level := range plan.levels {
+		binding += int(flag(level != slack))
+	}
+	switch {
+	case plan.model.Clocked:
+		return 1000
+	case binding > sieves:
+		return 400
+	}
+	return 130
+}
+
+// fewestLanes returns how many replications make the rounds of the lockstep engine pay.
+func fewestLanes(plan *loaded) int {
+	if plan.model.Clocked {
+		return 3
+	}
+	return 8
+}
+
+// graceOf returns by how many starts a run may fall behind, since it is slowest in its middle.
+func graceOf(nodes int) int { return 16 + nodes/8 }

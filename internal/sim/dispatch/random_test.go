@@ -97,8 +97,13 @@ func (r maker) portfolio(n int) *pb.Portfolio {
 }
 
 func (r maker) model(t testing.TB, n int) *model.Model {
-	m := build(t, r.portfolio(n))
-	if r.chance(0.15) {
+	m := build(t, r.portfolio(n)).WithGoals(nil) // nothing is derived from it yet
+	for i, floors := 0, r.sometimes(0.1); i < n; i++ {
+		if r.chance(floors) {
+			m.Activities[i].EarliestFinish = m.Axis.Release(float64(r.IntN(60)))
+		}
+	}
+	if r.chance(0.4) {
 		m.Clocked = true
 		day := m.Axis.Release(1)
 		clocks := []model.Clock{nil, shifts{2 * day, 3 * day}, shifts{5 * day, 7 * day}}
@@ -155,7 +160,8 @@ func (r maker) plan(m *model.Model) (plan *model.Plan, delivery []Tick) {
 	for range pick(r, 0, 0, 5) {
 		ends := []int{r.IntN(n), r.IntN(n)}
 		if slices.Sort(ends); ends[0] != ends[1] {
-			plan.Holds = append(plan.Holds, model.Hold{From: m.Order[ends[0]], To: m.Order[ends[1]], Type: pick(r, model.FS, model.SS)})
+			plan.Holds = append(plan.Holds, model.Hold{From: m.Order[ends[0]], To: m.Order[ends[1]], Type: pick(r, model.FS, model.SS),
+				Lag: m.Axis.Release(r.sometimes(4)) * pick[Tick](r, 1, 1, -1)})
 		}
 	}
 	return plan, times()
@@ -173,8 +179,9 @@ func (c shifts) done(t Tick) Tick {
 // resuming returns the working tick that has the given work before it.
 func (c shifts) resuming(done Tick) Tick { return (done/c.working-100)*c.period + done%c.working }
 
-func (c shifts) Next(t Tick) Tick       { return c.resuming(c.done(t)) }
-func (c shifts) Between(a, b Tick) Tick { return c.done(b) - c.done(a) }
+func (c shifts) Grid() (first, step Tick) { return 0, gcd(c.working, c.period) }
+func (c shifts) Next(t Tick) Tick         { return c.resuming(c.done(t)) }
+func (c shifts) Between(a, b Tick) Tick   { return c.done(b) - c.done(a) }
 
 func (c shifts) Add(t, d Tick) Tick {
 	switch {

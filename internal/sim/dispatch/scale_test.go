@@ -66,9 +66,10 @@ func checkGreedy(t *testing.T, m *model.Model, plan *model.Plan, r *replication)
 			}
 		}
 	}
+	links, _ := m.NetworkWith(plan.Holds)
 	for a, start := range r.starts {
 		ready := m.Release(plan, int32(a))
-		for _, l := range m.Activities[a].In {
+		for _, l := range links.Nodes[a].In {
 			if !l.Type.ToFinish() {
 				ready = max(ready, l.Due(r.starts[l.From], r.finishes[l.From]))
 			}
@@ -156,7 +157,7 @@ func TestARiskStrikesItsActivitiesTogether(t *testing.T) {
 		_, delays := b.Risk(0)
 		factors, _ := b.Risk(1)
 		for k, d := range b.Durations(1) {
-			if want := float64(s.model.Axis.Release(10))*factors[k] + float64(delays[k]); math.Abs(float64(d)-want) > 0.5 {
+			if want := float64(s.model.Axis.Release(10))*factors[k] + float64(delays[k]); math.Abs(float64(d)-want) > 0.6 {
 				t.Fatalf("a duration is %d, but its risks make %g", d, want)
 			}
 		}

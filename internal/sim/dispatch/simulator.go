@@ -31,13 +31,15 @@ func CheckPath() error {
 // A Simulator runs one plan at a time, on one goroutine.
 type Simulator struct {
 	*shared
-	path  simd.Path
-	plan  loaded
-	draws draws
-	batch Batch
+	path    simd.Path
+	kernels kernelSet
+	plan    loaded
+	draws   draws
+	batch   Batch
 
-	general general
-	lanes   lanes
+	general  general
+	lanes    lanes
+	lockstep lockstep
 }
 
 // Borrow returns a simulator for the model, with no plan loaded.
@@ -51,11 +53,10 @@ func Borrow(m *model.Model) *Simulator {
 }
 
 func newSimulator(p *shared, path simd.Path) *Simulator {
-	s := &Simulator{shared: p, path: path}
+	s := &Simulator{shared: p, path: path, kernels: kernelsOf(path)}
 	s.plan.shared = p
 	s.draws.init(p)
-	s.lanes.path, s.lanes.kernelSet = path, kernelsOf(path)
-	s.general.ready.search = s.lanes.search
+	s.general.ready.search = s.kernels.search
 	s.batch.simulator = s
 	return s
 }
@@ -103,31 +104,34 @@ func (s *Simulator) LoadScattered(plan *model.Plan, earliest, latest []Tick) {
 func (s *Simulator) Run(stream sample.Stream, first, count int, visit func(*Batch)) {
 	for end := first + count; first < end; first += s.batch.count {
 		s.batch.first = first
-		if !s.runLanes(stream, end-first) {
-			s.runGeneral(stream, end-first)
-		}
+		s.runBatch(stream, end-first)
 		visit(&s.batch)
 	}
 }
 
-// runLanes fills the batch with up to count replications run side by side, if the plan allows
-// that and it pays.
-func (s *Simulator) runLanes(stream sample.Stream, count int) bool {
-	if count = s.lanes.choose(&s.plan, count); count == 0 {
-		return false
+// runBatch fills the batch with up to the wanted replications, from the fastest engine that can run them.
+func (s *Simulator) runBatch(stream sample.Stream, wanted int) {
+	narrow, k := &s.kernels.narrow, &s.kernels.wide
+	if wanted <= narrow.width {
+		k = narrow
 	}
-	s.draws.begin(stream, s.batch.first, count)
-	s.batch.count, s.batch.outcome = count, &s.lanes
-	return s.lanes.run(&s.draws)
-}
-
-// runGeneral fills the batch with up to count replications from the general engine.
-func (s *Simulator) runGeneral(stream sample.Stream, count int) {
-	count = min(count, sample.Group)
-	s.draws.begin(stream, s.batch.first, count)
+	begin := func(engine outcome, width int) *draws {
+		b := &s.batch
+		b.outcome, b.count, b.finishOf = engine, min(wanted, width), noScope
+		s.draws.begin(stream, b.first, b.count)
+		return &s.draws
+	}
+	if s.lanes.accepts(&s.plan, k, min(wanted, k.width)) && s.lanes.run(s.path, k, begin(&s.lanes, k.width)) {
+		return
+	}
+	if s.plan.bound {
+		k = narrow
+	}
+	if s.lockstep.accepts(&s.plan, k, min(wanted, k.width)) && s.lockstep.run(s.path, k, begin(&s.lockstep, k.width)) {
+		return
+	}
 	s.general.prepare(&s.plan)
-	s.general.runBatch(s.path, &s.draws)
-	s.batch.count, s.batch.outcome = count, &s.general
+	s.general.runBatch(s.path, begin(&s.general, sample.Group))
 }
 
 // Replay follows the plan once, on the given durations. Its results, by activity, are valid until

@@ -84,21 +84,23 @@ func deliveries(s *Simulator, stream sample.Stream, replication int, earliest []
 
 // engineOf names what ran the last batch.
 func engineOf(s *Simulator) string {
-	switch l := &s.lanes; {
-	case s.batch.outcome != l:
+	switch l, g := &s.lanes, &s.lockstep; {
+	case s.batch.outcome == l:
+		return fmt.Sprint(s.path, " scan ", l.job.width, " form ", l.scan.packing.form())
+	case s.batch.outcome == &s.general:
 		return "general"
-	case s.plan.bound:
-		return fmt.Sprint(s.path, " scan ", l.now.width, " form ", l.scan.packing.form())
+	case g.hasEvents():
+		return fmt.Sprint(s.path, " events")
 	default:
-		return fmt.Sprint(s.path, " sweep ", l.now.width)
+		return fmt.Sprint(s.path, " sweep ", g.kernels.width)
 	}
 }
 
 func TestEveryPathFollowsTheRule(t *testing.T) {
 	engines := map[string]int{}
 	defer func() {
-		// The general engine and the plain sweep; then two widths of a sweep and three scans.
-		if want := 2 + 8*int(simd.Best()); len(engines) != want && !t.Failed() {
+		// The general engine and the plain sweep; then the events, and two widths of a sweep and three scans.
+		if want := 2 + 9*int(simd.Best()); len(engines) != want && !t.Failed() {
 			t.Errorf("the cases reached only these engines, of %d: %v", want, engines)
 		}
 	}()

@@ -1,59 +1,65 @@
 package dispatch
 
-// sweep serves plans in which no level binds. Then everything starts as soon as it is ready, and a
-// replication is one pass of maxima and sums through the nodes.
+import (
+	"github.com/tstar/tstar/internal/model/sample"
+)
+
+// A sweep is one pass of maxima and sums through some nodes of a graph, for a row of replications
+// side by side. Where no level binds, everything starts as soon as it is ready, and one sweep is the
+// whole replication. The assembly reads it.
 type sweep struct {
-	order []nodeID // every node after its predecessors; empty until it is needed
-	unmet []int32
-	stack []nodeID
+	steps       []sweepStep
+	terms       []term
+	initial     []Tick // by node: the least value that it has before any conversion
+	tables      []table
+	toEnd       rowID // from the row of an activity's start to that of its end
+	times, work []int32
+	overflow    bool // some time needed more than 30 bits or was past the tables, so the rows mean nothing
 }
 
-func (s *sweep) prepare(plan *loaded, c *circuit, job *laneJob) bool {
-	if len(s.order) == 0 {
-		s.sort(c)
-	}
-	job.waiting, job.highBits = append(job.waiting[:0], s.order...), -1<<30
-	return len(s.order) == len(c.nodes) && job.holds(plan)
+// A sweepStep sets a row to the latest of a node's initial value and some terms, converted. For work, it
+// also sets the row of the end.
+type sweepStep struct {
+	row        rowID
+	node       int32
+	terms      span
+	conversion conversion
+	works      bool
 }
 
-// sort goes depth first, which stays within a project and so within the caches.
-func (s *sweep) sort(c *circuit) {
-	s.unmet = append(s.unmet[:0], c.inputs...)
-	for root, inputs := range c.inputs {
-		if inputs > 0 {
-			continue
-		}
-		for s.stack = append(s.stack, idOf(int32(root))); len(s.stack) > 0; {
-			last := len(s.stack) - 1
-			s.order = append(s.order, s.stack[last])
-			s.stack = c.meet(s.stack[last], s.unmet, s.stack[:last])
-		}
-	}
-}
+// timeLimit is the first time that 32-bit rows cannot hold: adding a duration to it could overflow.
+const timeLimit = 1 << 30
 
-// sweep takes the waiting nodes in turn, and passes their times along their links.
-func (job *laneJob) sweep() {
+// run is the twin of the assembly, for rows of sample.Group lanes.
+func (s *sweep) run() {
+	type row = [sample.Group]int32
+	rowAt := func(rows []int32, id rowID) *row { return (*row)(rows[id.index()*sample.Group:]) }
 	var seen int32
-	for _, id := range job.waiting {
-		n, starts := &job.nodes[id.index()], job.row(job.at, id.index())
-		until := job.row(job.until, id.index())[:len(starts)]
-		for _, w := range within(job.wires, n.wires) {
-			to := job.row(job.at, w.to.index())[:len(starts)]
-			for lane, start := range starts {
-				due := start + max(0, until[lane]&w.work+w.lag)
-				to[lane], seen = max(to[lane], due), seen|due
+	for i := range s.steps {
+		step := &s.steps[i]
+		var latest row
+		for lane := range latest {
+			latest[lane] = int32(s.initial[step.node])
+		}
+		for _, t := range within(s.terms, step.terms) {
+			for lane, x := range rowAt(s.times, t.row) {
+				latest[lane] = max(latest[lane], x+int32(t.lag))
 			}
 		}
-		for lane, start := range starts {
-			until[lane] += start
-			seen |= until[lane]
+		for lane := 0; step.conversion != noConversion && lane < len(latest); lane++ {
+			latest[lane] = int32(min(s.tables[step.conversion].convert(Tick(latest[lane])), timeLimit))
 		}
-		for _, follower := range within(job.followers, n.followers) {
-			to := job.row(job.at, follower.index())[:len(until)]
-			for lane, end := range until {
-				to[lane] = max(to[lane], end)
+		*rowAt(s.times, step.row) = latest
+		if step.works {
+			for lane, duration := range rowAt(s.work, step.row) {
+				seen |= latest[lane]
+				latest[lane] += duration
 			}
+			*rowAt(s.times, step.row+s.toEnd) = latest
+		}
+		for _, x := range &latest {
+			seen |= x
 		}
 	}
-	job.overflow = seen&job.highBits != 0
+	s.overflow = seen&-timeLimit != 0
 }
