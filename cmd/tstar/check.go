@@ -16,7 +16,8 @@ func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check FILE...",
 		Short: "Validate and describe a file, and compare its stored dates with ours",
-		Long: `Validate the files and describe what was read. Compare the critical path with the
+		Long: `Validate the files and describe what was read: for a spreadsheet, the role and
+unit of each column, and what was left out. Compare the critical path with the
 dates that Primavera or MS Project stored, and list what would spoil a risk
 analysis: open ends, hard constraints, leads, and limits that are too low.`,
 		Example: `  tstar check examples/clinic.yaml
@@ -30,13 +31,16 @@ analysis: open ends, hard constraints, leads, and limits that are too low.`,
 			}
 			source, err := in.readValid(cmd, files, options)
 			if err != nil {
+				if source != nil && !json {
+					_ = terminal.WriteReadings(cmd.ErrOrStderr(), source.readings) // the error that follows matters more
+				}
 				return err
 			}
 			check, err := check.Check(source.portfolio)
 			if err != nil {
 				return source.locate(err)
 			}
-			if json {
+			if check.Readings = source.readings; json {
 				return format.WriteJSON(cmd.OutOrStdout(), check)
 			}
 			return terminal.WriteCheck(cmd.OutOrStdout(), check)

@@ -8,20 +8,28 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tstar/tstar/internal/diag"
+	"github.com/tstar/tstar/internal/format"
 )
 
 //go:embed starter.yaml
 var starter string
 
+// starterSheet is the same project in the plainer terms of a spreadsheet.
+//
+//go:embed starter.csv
+var starterSheet string
+
 func initCommand() *cobra.Command {
 	var path string
 	cmd := &cobra.Command{
 		Use:   "init [FILE]",
-		Short: "Write a commented starter portfolio",
+		Short: "Write a starter portfolio, in YAML or as a workbook",
 		Long: `Write a small portfolio in YAML, with comments that explain each field, to edit
-into your own. It never replaces a file; - prints it.`,
+into your own. A FILE that ends in .xlsx or .csv gets a workbook instead.
+It never replaces a file; - prints it.`,
 		Example: `  tstar init
-  tstar plan portfolio.yaml`,
+  tstar plan portfolio.yaml
+  tstar init portfolio.xlsx`,
 		GroupID: "files",
 		Args:    cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -46,8 +54,11 @@ func writeStarter(cmd *cobra.Command, path string) error {
 	if _, err := os.Lstat(path); err == nil {
 		return diag.NewFault(path, "already exists; name another file")
 	}
-	if err := checkOutputs([]string{path}, []string{"yaml", "yml"}, nil); err != nil {
+	if err := checkOutputs([]string{path}, []string{"yaml", "yml", "xlsx", "csv"}, nil); err != nil {
 		return err
+	}
+	if ext := extension(path); ext == "xlsx" || ext == "csv" {
+		write = func(w io.Writer) error { return format.WriteStarter(w, ext, starterSheet) }
 	}
 	if err := writeFile(path, write); err != nil {
 		return err

@@ -23,8 +23,14 @@ type inputFlags struct {
 func (f *inputFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.with, "with", nil, "lay a spreadsheet or YAML `FILE` over the schedule, by id; may be repeated")
-	flags.StringToStringVar(&f.options.Columns, "columns", nil, "name a spreadsheet's columns as `FIELD=HEADER`, such as id=Nr,duration=Dauer")
+	flags.StringToStringVar(&f.options.Columns, "columns", nil, "name a spreadsheet's columns as `FIELD=HEADER` or FIELD=@LETTER, such as id=Nr,duration=@C. "+
+		"The usual fields are id, name, predecessors, successors, duration, optimistic, likely, pessimistic, unit, resources, units, crew_min, crew_max, "+
+		"cost, start, finish and ignore; --columns help= lists all")
 	flags.Lookup("columns").DefValue = ""
+	flags.StringArrayVar(&f.options.Sheet, "sheet", nil, "read the activities of this `SHEET` only, or of the table at SHEET:ROW; may be repeated")
+	flags.StringToStringVar(&f.options.Assume, "assume", nil, "settle what a spreadsheet leaves open as `QUESTION=ANSWER`, such as unit=hours; a refusal names the one to give")
+	flags.Lookup("assume").DefValue = ""
+	flags.StringVar(&f.options.Start, "start", "", "start on this `DATE` (2027-03-01), so that times are working days and results have dates")
 	flags.StringVar(&f.options.Encoding, "encoding", "", "the files' `ENCODING`, such as windows-1251 (default: detected)")
 	flags.StringVar(&f.options.Decimal, "decimal", "", "a spreadsheet's decimal mark, `point|comma` (default: detected)")
 	flags.StringVar(&f.options.Dates, "dates", "", "the order in a file's dates, `dmy|mdy` (default: detected)")
@@ -61,6 +67,7 @@ type input struct {
 	portfolio *pb.Portfolio
 	sources   []format.Source
 	options   format.ReadOptions
+	readings  []*pb.Reading
 }
 
 func (f *inputFlags) read(cmd *cobra.Command, files []string) (*input, error) {
@@ -72,7 +79,7 @@ func (f *inputFlags) read(cmd *cobra.Command, files []string) (*input, error) {
 	if in.options.With, err = readFiles(cmd, f.with); err != nil {
 		return nil, err
 	}
-	in.portfolio, err = format.Read(in.sources, in.options)
+	in.portfolio, in.readings, err = format.Inspect(in.sources, in.options)
 	boundGarbage(in.portfolio, garbageWhileBuilding)
 	return in, err
 }
@@ -84,7 +91,7 @@ func (f *inputFlags) readValid(cmd *cobra.Command, files []string, o *pb.Options
 	}
 	in, err := f.read(cmd, files)
 	if err != nil {
-		return nil, err
+		return in, err
 	}
 	if in.portfolio, err = adjust.Apply(in.portfolio, o); err == nil {
 		err = validate.Portfolio(in.portfolio, o)

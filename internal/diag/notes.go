@@ -54,3 +54,19 @@ func Sentence(remark string, count int, examples []string) string {
 	}
 	return fmt.Sprintf("%d %s (%s)", count, remark, shown)
 }
+
+// A Remark is one of the notes, with its cases.
+type Remark struct {
+	Text     string
+	Count    int
+	Examples []string
+}
+
+// All yields the remarks in order.
+func (n *Notes) All(yield func(Remark) bool) {
+	for _, text := range n.remarks {
+		if !yield(Remark{text, n.cases[text].count, n.cases[text].examples}) {
+			return
+		}
+	}
+}

@@ -41,7 +41,7 @@ resources: [{id: M, cost: 0, max_level: 9}]
 activities: [{id: a, duration: {min: 5, likely: 6, max: 10}, rate: {min: 2, max: 8}}]
 risks: [{id: rain, probability: 0.25, activities: [a, b], factor: {min: 1, max: 1.5}}]`), want)
 	is(t, laid(t, master, `id,name,optimistic,likely,pessimistic,crew min,crew max
-A,renamed,5,6,10,2,8
+A,Dig,5,6,10,2,8
 b,,,,,,
 
 resource,cost,max level
@@ -59,7 +59,7 @@ func TestOverlayFaults(t *testing.T) {
 	for overlay, want := range map[string][]string{
 		"id,duration\nzz,1\n":                  {"o:2", "no such activity"},
 		"id,duration\na,1\na,2\n":              {"o:3", "repeated"},
-		"id,min,max\na,9,2\n":                  {`o:2: activities[0] "a".duration: min 9 is above max 2`},
+		"id,min,max\na,9,2\n":                  {"o:2", "min 9 is above max 2"},
 		"resource,cost\nMasns,3\n":             {"o:2", `"Masns": is not in the schedule`},
 		"activities:\n- {id: a, duraton: 3}\n": {"o:2", `"duration"`},
 		smallSM:                                {"--with takes a spreadsheet"},

@@ -4,6 +4,7 @@ package format
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"
@@ -16,6 +17,7 @@ import (
 	"github.com/tstar/tstar/internal/format/draft"
 	"github.com/tstar/tstar/internal/format/jsonyaml"
 	"github.com/tstar/tstar/internal/format/sheet"
+	"github.com/tstar/tstar/internal/model/worktime"
 	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -55,29 +57,45 @@ func OptionsOf(o *pb.ReadOptions, overlays []Source) ReadOptions {
 
 // ReadFile reads the file at the path, or standard input for "-", up to the limit on input.
 func ReadFile(path string, stdin io.Reader) (Source, error) {
-	source, from := Source{Name: "standard input"}, stdin
-	var buffer bytes.Buffer
-	if path != "-" {
-		f, err := os.Open(path)
-		if err != nil {
-			return Source{}, unreadable(path, err)
+	if path == "-" {
+		return readWhole("standard input", stdin, 0)
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return Source{}, unreadable(path, err)
+	}
+	defer f.Close()
+	info, err := f.Stat()
+	if err != nil {
+		return Source{}, unreadable(path, err)
+	}
+	if info.Size() > validate.MostInputBytes {
+		return Source{}, tooLarge(path)
+	}
+	return readWhole(path, f, int(info.Size()))
+}
+
+// readWhole reads in pieces, of which the first has the expected size, and joins them only at the end.
+// So input that is too large is refused in no more memory than the limit.
+func readWhole(name string, from io.Reader, expected int) (Source, error) {
+	const pieceSize = 1 << 20
+	var pieces [][]byte
+	for size, next := 0, expected+bytes.MinRead; ; next = pieceSize {
+		piece := make([]byte, min(next, validate.MostInputBytes+1-size))
+		n, err := io.ReadFull(from, piece)
+		if size, pieces = size+n, append(pieces, piece[:n]); size > validate.MostInputBytes {
+			return Source{}, tooLarge(name)
 		}
-		defer f.Close()
-		if info, err := f.Stat(); err == nil {
-			if info.Size() > validate.MostInputBytes {
-				return Source{}, tooLarge(path)
-			}
-			buffer.Grow(int(info.Size()) + bytes.MinRead)
+		switch {
+		case err == nil:
+		case !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF):
+			return Source{}, unreadable(name, err)
+		case len(pieces) == 1:
+			return Source{name, pieces[0]}, nil
+		default:
+			return Source{name, slices.Concat(pieces...)}, nil
 		}
-		source.Name, from = path, f
 	}
-	if _, err := buffer.ReadFrom(io.LimitReader(from, validate.MostInputBytes+1)); err != nil {
-		return Source{}, unreadable(source.Name, err)
-	}
-	if source.Data = buffer.Bytes(); len(source.Data) > validate.MostInputBytes {
-		return Source{}, tooLarge(source.Name)
-	}
-	return source, nil
 }
 
 func unreadable(name string, err error) error {
@@ -101,7 +119,7 @@ func Read(sources []Source, o ReadOptions) (*pb.Portfolio, error) {
 // Inspect is Read, and also says how each spreadsheet was understood. It does so beside an error
 // too, since the readings hold the doubts that the error is about.
 func Inspect(sources []Source, o ReadOptions) (*pb.Portfolio, []*pb.Reading, error) {
-	d, err := assemble(sources, o, false)
+	d, err := assemble(sources, o)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -145,26 +163,47 @@ func Locate(err error, sources []Source, o ReadOptions) error {
 	if !diag.IsFault(err) {
 		return err
 	}
-	d, readErr := assemble(sources, o, false)
+	d, readErr := assemble(sources, o)
 	if readErr != nil {
 		return err
 	}
 	return d.Locate(err)
 }
 
-// assemble reads and joins all files. Where the portfolio is known to be dated, spreadsheets' times
-// are converted to days.
-func assemble(sources []Source, o ReadOptions, dated bool) (*draft.Draft, error) {
+// assemble reads and joins all files.
+func assemble(sources []Source, o ReadOptions) (*draft.Draft, error) {
 	if len(sources) == 0 {
 		return nil, diag.NewFault("", "no file was given")
 	}
-	sheets, err := sheet.NewReader(sheet.Options{Columns: o.Columns, Decimal: o.Decimal, Dates: o.Dates, Dated: dated})
+	if _, err := worktime.Parse(o.Start); err != nil && o.Start != "" {
+		return nil, diag.NewFault("--start", "%q is not a date written like 2027-03-31", o.Start)
+	}
+	sheets, err := sheet.NewReader(sheet.Options{Columns: o.Columns, Decimal: o.Decimal, Dates: o.Dates, Moved: o.Start != "", Sheet: o.Sheet, Assume: o.Assume})
 	if err != nil {
 		return nil, err
 	}
-	var drafts []*draft.Draft
-	size := 0
-	for k, source := range slices.Concat(sources, o.With) {
+	drafts, err := readAll(sources, o, sheets)
+	if err == nil && sheets.Rewind() {
+		drafts, err = readAll(sources, o, sheets)
+	}
+	if err = cmp.Or(err, sheets.Finish()); err != nil {
+		return nil, err
+	}
+	var readings []*pb.Reading
+	for k, d := range drafts {
+		if readings = append(readings, d.Readings...); o.Start != "" {
+			moveStart(d, o.Start, k >= len(sources))
+		}
+	}
+	whole := combine.Drafts(drafts[:len(sources)], drafts[len(sources):])
+	whole.Readings = readings
+	return whole, nil
+}
+
+// readAll returns a draft of each source, and then of each overlay.
+func readAll(sources []Source, o ReadOptions, sheets *sheet.Reader) (drafts []*draft.Draft, err error) {
+	size, all := 0, slices.Concat(sources, o.With)
+	for k, source := range all {
 		if size += len(source.Data); size > validate.MostInputBytes {
 			return nil, tooLarge(source.Name)
 		}
@@ -173,21 +212,26 @@ func assemble(sources []Source, o ReadOptions, dated bool) (*draft.Draft, error)
 		if err != nil {
 			return nil, err
 		}
-		drafts, sheets.Dated = append(drafts, d), sheets.Dated || d.Portfolio.GetStartDate() != ""
+		if drafts = append(drafts, d); len(all) > 1 {
+			sheets.Learn(d.Portfolio)
+		}
 	}
-	if sheets.Dated && !sheets.InDays() {
-		return assemble(sources, o, true)
+	return drafts, nil
+}
+
+// moveStart gives a file the start date of the option. A schedule whose own dates would then be wrong
+// is refused.
+func moveStart(d *draft.Draft, start string, isOverlay bool) {
+	p := d.Portfolio
+	dated := func(a *pb.Activity) bool { return a.GetStored() != nil || a.GetActualStartDate() != "" }
+	switch {
+	case isOverlay:
+		p.StartDate = ""
+	case p.GetStartDate() != "" && !d.Spreadsheet && slices.ContainsFunc(p.GetActivities(), dated):
+		d.Faults.Add("--start", "%s has its own dates, from %s; move them in the program that made it", d.File, p.GetStartDate())
+	default:
+		p.StartDate = start
 	}
-	if err := sheets.Finish(); err != nil {
-		return nil, err
-	}
-	var readings []*pb.Reading
-	for _, d := range drafts {
-		readings = append(readings, d.Readings...)
-	}
-	whole := combine.Drafts(drafts[:len(sources)], drafts[len(sources):])
-	whole.Readings = readings
-	return whole, nil
 }
 
 // ReadResult reads a result that was stored as JSON or YAML.

@@ -90,7 +90,6 @@ func TestAdviceOnOtherFiles(t *testing.T) {
 		{"f.mpp", compound, "Save As"},
 		{"f", compound + "W\x00o\x00r\x00k\x00b\x00o\x00o\x00k\x00", ".xlsx or CSV"},
 		{"f", "\x7fELF\x02\x01\x01\x00\x00\x00\x00\x00\x00\x00", "not text"},
-		{"f", "<APIBusinessObjects><Project/></APIBusinessObjects>", "XER"},
 		{"f", "hello", "not recognised"},
 		{"f", "[1, 2]", "expected an object"},
 		{"f", "# nothing yet\n", "found nothing"},

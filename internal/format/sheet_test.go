@@ -47,7 +47,13 @@ var spellings = []struct{ name, file string }{
 
 func TestSpellings(t *testing.T) {
 	for _, s := range spellings {
-		t.Run(s.name, func(t *testing.T) { is(t, withoutNotes(mustRead(t, s.file)), cleanYAML) })
+		t.Run(s.name, func(t *testing.T) {
+			p := withoutNotes(mustRead(t, s.file))
+			for _, a := range p.GetActivities() {
+				a.Tags, a.Cost = nil, nil // of a heading, and of the columns under "Cost"
+			}
+			is(t, p, cleanYAML)
+		})
 	}
 }
 
@@ -65,7 +71,7 @@ func TestSheetFaults(t *testing.T) {
 		{"id,min,max\nA,1,\n", []string{"t.csv:2", "no pessimistic"}},
 		{"id,duration,predecessors\nA,,\nB,1,A\n", []string{"t.csv:2", "0 for a milestone"}},
 		{"id,duration,duration\nA,1,2\n", []string{"columns B and C"}},
-		{"id,predecessors,how long\nA,,2\n", []string{"--columns duration=HEADER"}},
+		{"id,predecessors,how long\nA,,a while\n", []string{"--columns duration=HEADER"}},
 		{"wat,hoelang\nA,2\n", []string{`"hoelang"`, "--columns"}},
 		{"id,duration\n", []string{"no table with rows"}},
 		{"id,duration\nA,1\n\nsetting,value\nstart date,01/02/2027\ndedline,5\n", []string{"t.csv:5", "--dates", `the nearest is "deadline"`}},
@@ -136,16 +142,17 @@ const outlineCSV = `ID,WBS,Task Name,Duration,Predecessors
 func TestSummaryRowsPassOnTheirLinks(t *testing.T) {
 	p := mustRead(t, outlineCSV)
 	mentions(t, p.GetNotes(), "summary rows", "elapsed days")
-	is(t, withoutNotes(p), `activities:
-  - {id: 2, name: Sketch, duration: {min: 2, max: 2}}
-  - {id: 3, name: Draw, duration: {min: 5, max: 5}, predecessors: [{id: 2, lag: 1}]}
-  - {id: 5, name: Walls, duration: {min: 3, max: 3}, predecessors: [{id: 2}, {id: 3}]}`)
+	is(t, only(p), `activities:
+  - {id: 2, duration: {min: 2, max: 2}}
+  - {id: 3, duration: {min: 5, max: 5}, predecessors: [{id: 2, lag: 1}]}
+  - {id: 5, duration: {min: 3, max: 3}, predecessors: [{id: 3}]}`)
 }
 
 func TestTablesInOneFileOrSeveral(t *testing.T) {
 	const tasks, resources = "task,project,duration,resources,crew min,crew max\ndig,north,6,Masons:4; crane,2,6\n", "resource,cost,level,max level\nmasons,\"$1,200.50\",4,8\ncrane,9,1,\n"
 	const rest = "risk,probability,activities,delay\nrain,30%,all,1-3\n\nProjects\nproject,deadline,confidence (%)\nnorth,20,80\n"
 	const want = `
+currency: $
 resources: [{id: masons, cost: 1200.5, level: 4, max_level: 8}, {id: crane, cost: 9, level: 1}]
 projects: [{id: north, deadline: 20, confidence: 0.8}]
 activities: [{id: dig, project: north, demands: {crane: 1}, rate: {resource: masons, min: 2, max: 6, work: {min: 24, max: 24}}}]
@@ -185,8 +192,8 @@ activities: [{id: 1.1, duration: {min: 2.5, max: 2.5}}, {id: 1.2, duration: {min
 
 func TestSharedSpreadsheets(t *testing.T) {
 	for name, want := range map[string]string{
-		"tasks_software.csv": `{id: T006, name: User Auth Module, predecessors: [{id: T003}, {id: T004}], duration: {min: 3, likely: 5, max: 8}, demands: {Backend: 1}}`,
-		"tasks_evm.csv":      `{id: F, name: Capacitación del personal, predecessors: [{id: C}], duration: {min: 4, likely: 6, max: 9}}`,
+		"tasks_software.csv": `{id: T006, name: User Auth Module, predecessors: [{id: T003}, {id: T004}], duration: {min: 3, likely: 5, max: 8}, demands: {Backend: 1}, tags: {Category: Backend}}`,
+		"tasks_evm.csv":      `{id: F, name: Capacitación del personal, predecessors: [{id: C}], duration: {min: 4, likely: 6, max: 9}, cost: {min: 1000, likely: 1400, max: 2000}}`,
 	} {
 		data, _ := os.ReadFile(fixture.Shared(t, "data/schedules/"+name))
 		is(t, mustRead(t, string(data)).GetActivities()[5], want)
@@ -227,7 +234,7 @@ frontier: [{deadline: 7, status: MET, cost: 9, plan: {levels: {crew: 3}}}]}`)})
 	levels, _ := book.GetRows("Levels")
 	windows, _ := book.GetRows("Windows")
 	mentions(t, levels, "[[resource name level level today unit cost cost] [crew =1+1 3 8 3 9]]")
-	mentions(t, windows, "[+a <b> 1 4 2027-01-08 12:00 3]")
+	mentions(t, windows, "[+a <b> 1.0 4.0 2027-01-08 12:00 3.0]")
 	if formula, _ := book.GetCellFormula("Levels", "B2"); formula != "" {
 		t.Errorf("a name became the formula %q", formula)
 	}

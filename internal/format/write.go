@@ -44,6 +44,18 @@ func WritePortfolio(w io.Writer, ext string, p *pb.Portfolio) error {
 	return writeTree(w, ext, p)
 }
 
+// WriteStarter writes the portfolio in a text as a spreadsheet to be edited into one's own.
+func WriteStarter(w io.Writer, ext, text string) error {
+	p, err := Read([]Source{{"starter", []byte(text)}}, ReadOptions{})
+	if err != nil {
+		return err
+	}
+	if formatOf(ext) == "csv" {
+		return cells.WriteCSV(w, sheet.StarterTables(p))
+	}
+	return cells.WriteXLSX(w, append(sheet.StarterTables(p), sheet.StarterGuide()))
+}
+
 // WriteResult writes a result in the format that a file extension names. The portfolio supplies
 // names, and may be nil except for MS Project XML.
 func WriteResult(w io.Writer, ext string, p *pb.Portfolio, result *pb.Result) error {

@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -34,7 +35,7 @@ func ReadCSV(file, text string, separator byte, rows int) (Sheet, error) {
 	sheet := Sheet{Separator: s.separator}
 	var spent budget
 	var cells []Cell
-	for gap := false; s.rest != "" && len(sheet.Rows) != rows; {
+	for number, gap := 1, false; s.rest != "" && len(sheet.Rows) != rows; number++ {
 		line := s.line
 		var err error
 		if cells, err = s.row(cells[:0]); err == nil {
@@ -48,7 +49,7 @@ func ReadCSV(file, text string, separator byte, rows int) (Sheet, error) {
 		}
 		empty := !slices.ContainsFunc(cells, func(c Cell) bool { return c.Text != "" })
 		if !empty {
-			sheet.Rows = append(sheet.Rows, Row{Line: line, Cells: slices.Clone(cells), AfterGap: gap})
+			sheet.Rows = append(sheet.Rows, Row{Line: line, Number: number, Cells: slices.Clone(cells), AfterGap: gap})
 		}
 		gap = empty
 	}
@@ -61,7 +62,7 @@ func (s *scanner) row(cells []Cell) ([]Cell, error) {
 		if err != nil {
 			return nil, err
 		}
-		cells = append(cells, Cell{Text: unguarded(text)})
+		cells = append(cells, Cell{Text: unguarded(trim(text)), Indent: indentOf(text)})
 		if s.rest != "" && s.rest[0] == s.separator {
 			s.rest = s.rest[1:]
 			continue
@@ -105,8 +106,27 @@ func (s *scanner) cell() (string, error) {
 	if strings.Contains(quoted, "\n") && strings.TrimSpace(plain) != "" {
 		return "", errors.New("a stray quote in this row swallows the rows below it")
 	}
-	return trim(quoted + plain), nil
+	return quoted + plain, nil
 }
+
+// indentOf measures the white space before a text.
+func indentOf(text string) uint8 {
+	spaces := 0
+	for _, r := range text {
+		switch {
+		case r == '\t' || r == '\u3000':
+			spaces += indentStep
+		case r == ' ' || r == '\u00a0':
+			spaces++
+		default:
+			return uint8(min(spaces, math.MaxUint8))
+		}
+	}
+	return 0
+}
+
+// indentStep is the spaces that a tab, or one level of a workbook's indent, counts for.
+const indentStep = 3
 
 // trim removes white space, visible or not, around a cell's text.
 func trim(text string) string {
@@ -178,4 +198,9 @@ func beyondASCII(t Table) bool {
 		}
 	}
 	return false
+}
+
+// Survives reports whether the text, written in a cell, is read back the same.
+func Survives(text string) bool {
+	return text != "" && len(text) <= LongestText && text == trim(text) && !strings.Contains(text, "\r")
 }

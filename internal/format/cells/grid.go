@@ -29,16 +29,26 @@ const (
 // A Cell with no text is empty.
 type Cell struct {
 	Text string
-	Kind Kind
+	// Format says how a workbook shows a number. It is nil for the general format.
+	Format *Format
+	Kind   Kind
+	// Indent is how far the text is set in, in spaces.
+	Indent uint8
+	// Merged says that the cell is part of a merged one that begins in a row above, whose value it has.
+	Merged bool
+	Struck bool // through
 }
 
 // NumberCell returns a cell that holds x exactly.
-func NumberCell(x float64) Cell { return Cell{strconv.FormatFloat(x, 'f', -1, 64), Number} }
+func NumberCell(x float64) Cell { return Cell{Text: strconv.FormatFloat(x, 'f', -1, 64), Kind: Number} }
 
 // A Row has at least one cell that is not empty.
 type Row struct {
-	Line  int // the line on which it begins, or its number in a sheet
-	Cells []Cell
+	Line   int // the line on which it begins, or its number in a sheet
+	Number int // as a spreadsheet program shows it; below Line after a cell with a line break
+	Cells  []Cell
+	Level  uint8 // of the workbook's grouping of rows
+	Hidden bool
 	// AfterGap says that an empty row comes before it.
 	AfterGap bool
 }
@@ -56,6 +66,7 @@ type Sheet struct {
 	Name      string // empty for a CSV file
 	Rows      []Row
 	Separator byte // 0 in a workbook
+	Hidden    bool // its rows are not read
 }
 
 // A Table is written as one sheet. Its cells are made on demand, so that none is kept in memory.
@@ -90,3 +101,19 @@ func ColumnName(column int) string {
 	}
 	return name
 }
+
+// ColumnNumber returns the column, from 0, that has these letters.
+func ColumnNumber(letters string) int {
+	column := -1
+	for _, letter := range letters[:min(len(letters), 4)] {
+		column = (column+1)*26 + int(letter&31) - 1
+	}
+	return column
+}
+
+// The formats in which figures are written. A workbook keeps every digit, and shows these.
+var (
+	Tenths = &Format{Places: 1}
+	Money  = &Format{Grouped: true}
+	Cents  = &Format{Grouped: true, Places: 2}
+)

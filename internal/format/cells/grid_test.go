@@ -8,7 +8,9 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -62,7 +64,7 @@ func TestCSVAsPeopleTypeIt(t *testing.T) {
 
 var awkward = []Cell{
 	{Text: "=1+1"}, {Text: "'=x"}, {Text: "+7"}, {Text: "@a"}, {Text: "<b>&amp;\"é"}, {Text: "a_x000D_b"}, {Text: "bell\a!"}, {Text: "007"},
-	{"-1.5", Number}, {"0.25", Percent}, {"2027-03-31", Date}, {"2027-03-31T17:30:00", Date},
+	{Text: "-1.5", Kind: Number}, {Text: "0.25", Kind: Percent}, {Text: "2027-03-31", Kind: Date}, {Text: "2027-03-31T17:30:00", Kind: Date},
 }
 
 func awkwardTable() []Table {
@@ -104,7 +106,7 @@ func TestWorkbookAgreesWithExcelize(t *testing.T) {
 			t.Fatal(err)
 		}
 		for k, want := range awkward {
-			if got := sheets[0].Rows[k+1].At(0); got != want {
+			if got := sheets[0].Rows[k+1].At(0); got.Text != want.Text || got.Kind != want.Kind {
 				t.Errorf("%v came back as %v", want, got)
 			}
 		}
@@ -123,7 +125,7 @@ func TestOldMacDatesAndHiddenSheets(t *testing.T) {
 	book.SetSheetVisible("Old", false)
 	data, _ := book.WriteToBuffer()
 	sheets, err := ReadXLSX("f", data.Bytes())
-	if err != nil || len(sheets) != 1 || !slices.Equal(sheets[0].Rows[0].Cells, []Cell{{"1905-01-01", Date}, {"5", Number}}) {
+	if err != nil || !sheets[1].Hidden || sheets[0].Rows[0].At(0) != (Cell{Text: "1905-01-01", Kind: Date}) || sheets[0].Rows[0].At(1).Shown() != "5 days" {
 		t.Errorf("got %+v, %v", sheets, err)
 	}
 }
@@ -161,5 +163,91 @@ func TestDamageAndLimits(t *testing.T) {
 		if _, err := ReadXLSX("f", data); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
+	}
+}
+
+func TestNumbersAreShownAsExcelizeShowsThem(t *testing.T) {
+	for code, x := range map[string]float64{
+		"0.00": 1.1, "000": 7, `"A"0000`: 120, `0\ "weeks"`: 2, "#,##0": 100110, `0.0" h";[Red]0`: 2.5, `[$€-407]#,##0.00`: 1200,
+	} {
+		book := excelize.NewFile()
+		style, _ := book.NewStyle(&excelize.Style{CustomNumFmt: &code})
+		book.SetCellValue("Sheet1", "A1", x)
+		book.SetCellStyle("Sheet1", "A1", "A1", style)
+		want, _ := book.GetCellValue("Sheet1", "A1")
+		data, _ := book.WriteToBuffer()
+		if sheets, err := ReadXLSX("f", data.Bytes()); err != nil || sheets[0].Rows[0].At(0).Shown() != want {
+			t.Errorf("%v under %s is %q, not %q (%v)", x, code, sheets[0].Rows[0].At(0).Shown(), want, err)
+		}
+	}
+}
+
+func TestLayoutOfAWorkbook(t *testing.T) {
+	book := excelize.NewFile()
+	style, _ := book.NewStyle(&excelize.Style{Alignment: &excelize.Alignment{Indent: 2}, Font: &excelize.Font{Strike: true}})
+	book.SetSheetCol("Sheet1", "A1", &[]any{"a", "  b", "c"})
+	book.SetCellValue("Sheet1", "C1", "crane")
+	book.MergeCell("Sheet1", "C1", "D2")
+	book.SetCellStyle("Sheet1", "A3", "A3", style)
+	book.SetRowOutlineLevel("Sheet1", 2, 1)
+	book.SetRowVisible("Sheet1", 3, false)
+	data, _ := book.WriteToBuffer()
+	sheets, _ := ReadXLSX("f", data.Bytes())
+	want := []Row{
+		{Line: 1, Number: 1, Cells: []Cell{{Text: "a"}, {}, {Text: "crane"}}},
+		{Line: 2, Number: 2, Level: 1, Cells: []Cell{{Text: "b", Indent: 2}, {}, {Text: "crane", Merged: true}}},
+		{Line: 3, Number: 3, Hidden: true, Cells: []Cell{{Text: "c", Indent: 6, Struck: true}}},
+	}
+	if !reflect.DeepEqual(sheets[0].Rows, want) {
+		t.Errorf("got %+v", sheets[0].Rows)
+	}
+}
+
+// BenchmarkBesideExcelize gives the figures in the package comment.
+func BenchmarkBesideExcelize(b *testing.B) {
+	table := Table{Name: "Sheet1", Rows: 20_000}
+	for c := range 8 {
+		table.Columns = append(table.Columns, Column{Header: "h", Cell: func(row int) Cell {
+			if c < 3 {
+				return Cell{Text: fmt.Sprint("text ", row)}
+			}
+			return NumberCell(float64(row + c))
+		}})
+	}
+	var file bytes.Buffer
+	WriteXLSX(&file, []Table{table})
+	open := func() *excelize.File { book, _ := excelize.OpenReader(bytes.NewReader(file.Bytes())); return book }
+	for _, c := range []struct {
+		name string
+		run  func()
+	}{
+		{"read/own", func() { ReadXLSX("f", file.Bytes()) }},
+		{"read/excelize", func() { // its rows give no styles, so those take a second pass
+			book := open()
+			rows, _ := book.GetRows("Sheet1", excelize.Options{RawCellValue: true})
+			for r, row := range rows {
+				for c := range row {
+					book.GetCellStyle("Sheet1", ColumnName(c)+strconv.Itoa(r+1))
+				}
+			}
+		}},
+		{"write/own", func() { WriteXLSX(io.Discard, []Table{table}) }},
+		{"write/excelize", func() {
+			book := excelize.NewFile()
+			stream, _ := book.NewStreamWriter("Sheet1")
+			for row := range table.Rows {
+				text := fmt.Sprint("text ", row)
+				stream.SetRow("A"+strconv.Itoa(row+1), []any{text, text, text, row + 3, row + 4, row + 5, row + 6, row + 7})
+			}
+			stream.Flush()
+			book.Write(io.Discard)
+		}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				c.run()
+			}
+		})
 	}
 }

@@ -21,12 +21,11 @@ const (
 	mostNesting    = 32
 )
 
-// A workbook reads the values of an xlsx file. The library for this, excelize, adds milliseconds to
-// the start of every command and ends a damaged sheet without an error, so it only serves in tests.
+// A workbook reads the values of an xlsx file.
 type workbook struct {
 	parts    map[string]*zip.File
 	strings  []string
-	styles   []Kind // what a number is under each style
+	styles   []style
 	from1904 bool
 	spent    budget
 }
@@ -40,7 +39,7 @@ type relationship struct {
 // IsZip reports whether the data begins like a zip file, which every xlsx workbook is.
 func IsZip(data []byte) bool { return bytes.HasPrefix(data, []byte("PK\x03\x04")) }
 
-// ReadXLSX returns the values in the visible sheets of a workbook.
+// ReadXLSX returns the sheets of a workbook.
 func ReadXLSX(file string, data []byte) ([]Sheet, error) {
 	b, err := openWorkbook(data)
 	if err != nil {
@@ -107,6 +106,7 @@ func (b *workbook) sheets() ([]Sheet, error) {
 	var sheets []Sheet
 	for _, s := range index.Sheets {
 		if s.State == "hidden" || s.State == "veryHidden" {
+			sheets = append(sheets, Sheet{Name: s.Name, Hidden: true})
 			continue
 		}
 		rows, err := b.readRows(sheetParts[s.ID])
@@ -201,65 +201,10 @@ func (b *workbook) readStrings(part string) error {
 			if isShownText(name, parent) {
 				item = append(item, text...)
 			} else if name == "si" {
-				b.strings, item = append(b.strings, trim(unescaped(string(item)))), item[:0]
+				b.strings, item = append(b.strings, unescaped(string(item))), item[:0]
 				return b.spent.spend(1)
 			}
 			return nil
 		},
 	})
-}
-
-func (b *workbook) readStyles(part string) error {
-	if b.parts[part] == nil {
-		return nil
-	}
-	type format struct {
-		ID   int    `xml:"numFmtId,attr"`
-		Code string `xml:"formatCode,attr"`
-	}
-	var styles struct {
-		Custom []format `xml:"numFmts>numFmt"`
-		Cells  []format `xml:"cellXfs>xf"`
-	}
-	if err := b.decode(part, &styles); err != nil {
-		return err
-	}
-	custom := map[int]Kind{}
-	for _, f := range styles.Custom {
-		custom[f.ID] = kindOfCode(f.Code)
-	}
-	for _, f := range styles.Cells {
-		kind, ok := custom[f.ID]
-		switch id := f.ID; {
-		case ok:
-		case id == 9 || id == 10:
-			kind = Percent
-		case 14 <= id && id <= 22, 27 <= id && id <= 36, 45 <= id && id <= 47, 50 <= id && id <= 58:
-			kind = Date
-		default:
-			kind = Number
-		}
-		b.styles = append(b.styles, kind)
-	}
-	return nil
-}
-
-// kindOfCode reads a number format, leaving out its literals and what is in brackets.
-func kindOfCode(code string) Kind {
-	code = strings.ToLower(code[:min(len(code), 255)]) // the longest that Excel writes
-	for at := 0; at < len(code); at++ {
-		switch code[at] {
-		case '"':
-			at += 1 + strings.IndexByte(code[at+1:]+`"`, '"')
-		case '[':
-			at += strings.IndexByte(code[at:]+"]", ']')
-		case '\\', '_', '*':
-			at++
-		case '%':
-			return Percent
-		case 'y', 'm', 'd', 'h', 's':
-			return Date
-		}
-	}
-	return Number
 }

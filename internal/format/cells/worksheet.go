@@ -1,6 +1,7 @@
 package cells
 
 import (
+	"cmp"
 	"encoding/xml"
 	"fmt"
 	"math"
@@ -59,14 +60,15 @@ func (r *rowReader) start(e xml.StartElement) error {
 		if err != nil {
 			line = r.row.Line + 1
 		}
-		r.row, r.column = Row{Line: line, Cells: r.row.Cells[:0]}, -1
+		level, _ := strconv.ParseUint(attribute(e, "outlineLevel"), 10, 8)
+		hidden, _ := strconv.ParseBool(attribute(e, "hidden"))
+		r.row, r.column = Row{Line: line, Number: line, Cells: r.row.Cells[:0], Level: uint8(level), Hidden: hidden}, -1
+	case "mergeCell":
+		return r.merge(attribute(e, "ref"))
 	case "c":
 		r.column++
-		if letters := strings.TrimRight(attribute(e, "r"), "0123456789"); letters != "" {
-			r.column = -1
-			for _, letter := range letters[:min(len(letters), 4)] {
-				r.column = (r.column+1)*26 + int(letter&31) - 1
-			}
+		if letters, _ := splitReference(attribute(e, "r")); letters != "" {
+			r.column = ColumnNumber(letters)
 		}
 		if r.column < 0 || r.column >= mostColumns {
 			return fmt.Errorf("row %d is past the limit of %d columns", r.row.Line, mostColumns)
@@ -93,8 +95,9 @@ func (r *rowReader) end(name, parent string, text []byte) error {
 		r.row.Cells[r.column] = cell
 		return r.spent.spend(grown)
 	case name == "row" && len(r.row.Cells) > 0:
-		gap := len(r.rows) > 0 && r.rows[len(r.rows)-1].Line+1 < r.row.Line
-		r.rows = append(r.rows, Row{Line: r.row.Line, Cells: slices.Clone(r.row.Cells), AfterGap: gap})
+		row := r.row
+		row.Cells, row.AfterGap = slices.Clone(row.Cells), len(r.rows) > 0 && r.rows[len(r.rows)-1].Line+1 < row.Line
+		r.rows = append(r.rows, row)
 		r.row.Cells = r.row.Cells[:0]
 	case name == "sheetData":
 		r.ended = true
@@ -102,7 +105,48 @@ func (r *rowReader) end(name, parent string, text []byte) error {
 	return nil
 }
 
+func splitReference(reference string) (letters string, row int) {
+	letters = strings.TrimRight(reference, "0123456789")
+	row, _ = strconv.Atoi(reference[len(letters):])
+	return letters, row
+}
+
+// merge gives the value of a merged cell to each row that it spans and that holds something else.
+func (r *rowReader) merge(span string) error {
+	from, to, _ := strings.Cut(span, ":")
+	letters, first := splitReference(from)
+	_, last := splitReference(to)
+	column := ColumnNumber(letters)
+	at, found := slices.BinarySearchFunc(r.rows, first, func(row Row, line int) int { return cmp.Compare(row.Line, line) })
+	if !found || r.rows[at].At(column).Text == "" {
+		return nil
+	}
+	cell := r.rows[at].Cells[column]
+	cell.Merged = true
+	for at++; at < len(r.rows) && r.rows[at].Line <= last; at++ {
+		row := &r.rows[at]
+		grown := max(0, column+1-len(row.Cells))
+		if err := r.spent.spend(max(grown, 1)); err != nil {
+			return err
+		}
+		row.Cells = append(row.Cells, make([]Cell, grown)...)
+		row.Cells[column] = cell
+	}
+	return nil
+}
+
 func (r *rowReader) cell() (Cell, error) {
+	s := style{kind: Number}
+	if 0 <= r.style && r.style < len(r.styles) {
+		s = r.styles[r.style]
+	}
+	cell, err := r.valueUnder(s)
+	cell.Indent = uint8(min(int(s.indent)+int(indentOf(cell.Text)), math.MaxUint8))
+	cell.Text, cell.Struck = trim(cell.Text), s.struck
+	return cell, err
+}
+
+func (r *rowReader) valueUnder(s style) (Cell, error) {
 	text := string(r.value)
 	switch {
 	case !r.hasValue: // a formula that was never computed must not pass for an empty cell
@@ -120,19 +164,18 @@ func (r *rowReader) cell() (Cell, error) {
 	}
 	x, err := strconv.ParseFloat(text, 64)
 	if err != nil || r.valueType != "" && r.valueType != "n" {
-		return Cell{Text: trim(unescaped(text))}, nil
+		return Cell{Text: unescaped(text)}, nil
 	}
-	kind := Number
-	if 0 <= r.style && r.style < len(r.styles) {
-		kind = r.styles[r.style]
+	if s.hours {
+		x = math.Round(x*secondsDay) / (60 * 60)
 	}
-	if kind != Date {
-		return Cell{strconv.FormatFloat(x, 'f', -1, 64), kind}, nil
+	if s.kind != Date {
+		return Cell{Text: strconv.FormatFloat(x, 'f', -1, 64), Kind: s.kind, Format: s.format}, nil
 	}
 	if r.from1904 {
 		x += shift1904
 	}
-	return Cell{SerialDate(x), Date}, nil
+	return Cell{Text: SerialDate(x), Kind: Date}, nil
 }
 
 // SerialDate writes, as the text of a Date cell, the date that a spreadsheet's number stands for.

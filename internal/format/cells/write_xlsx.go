@@ -30,22 +30,30 @@ const (
 	percentStyle
 	dateStyle
 	dateTimeStyle
+	tenthsStyle
+	moneyStyle
+	centsStyle
 )
 
+var numberStyles = map[*Format]int{nil: plainStyle, Tenths: tenthsStyle, Money: moneyStyle, Cents: centsStyle}
+
 const styleSheet = `<styleSheet xmlns="` + mainSpace + `">` +
-	`<numFmts count="3"><numFmt numFmtId="164" formatCode="0.0%"/><numFmt numFmtId="165" formatCode="yyyy\-mm\-dd"/>` +
-	`<numFmt numFmtId="166" formatCode="yyyy\-mm\-dd\ hh:mm"/></numFmts>` +
+	`<numFmts count="4"><numFmt numFmtId="164" formatCode="0.0%"/><numFmt numFmtId="165" formatCode="yyyy\-mm\-dd"/>` +
+	`<numFmt numFmtId="166" formatCode="yyyy\-mm\-dd\ hh:mm"/><numFmt numFmtId="167" formatCode="0.0"/></numFmts>` +
 	`<fonts count="2"><font><sz val="11"/><name val="Calibri"/></font><font><b/><sz val="11"/><name val="Calibri"/></font></fonts>` +
 	`<fills count="3"><fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill>` +
 	`<fill><patternFill patternType="solid"><fgColor rgb="FFDDE6F0"/></patternFill></fill></fills>` +
 	`<borders count="1"><border><left/><right/><top/><bottom/><diagonal/></border></borders>` +
 	`<cellStyleXfs count="1"><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs>` +
-	`<cellXfs count="6"><xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0"/>` +
+	`<cellXfs count="9"><xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0"/>` +
 	`<xf numFmtId="49" fontId="1" fillId="2" borderId="0" xfId="0" applyNumberFormat="1" applyFont="1" applyFill="1"/>` +
 	`<xf numFmtId="49" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/>` +
 	`<xf numFmtId="164" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/>` +
 	`<xf numFmtId="165" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/>` +
-	`<xf numFmtId="166" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/></cellXfs>` +
+	`<xf numFmtId="166" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/>` +
+	`<xf numFmtId="167" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/>` +
+	`<xf numFmtId="3" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/>` +
+	`<xf numFmtId="4" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/></cellXfs>` +
 	`<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>`
 
 // WriteXLSX writes each table as a sheet with a frozen header and a filter. It writes no formulas,
@@ -133,6 +141,9 @@ func (c Column) width(rows int) int {
 		cell := c.Cell(row)
 		if length := utf8.RuneCountInString(cell.Text); cell.Kind == Text || cell.Kind == Date {
 			width = max(width, min(length, 60)+2)
+		} else if cell.Format != nil { // a number that is too wide for its column is shown as ####
+			whole, _, _ := strings.Cut(cell.Text, ".")
+			width = max(width, len(whole)*4/3+cell.Format.Places+3)
 		}
 	}
 	return max(width, 10)
@@ -145,7 +156,7 @@ func writeCell(out *bufio.Writer, reference string, cell Cell, isHeader bool) {
 	style, value := textStyle, cell.Text
 	switch cell.Kind {
 	case Number:
-		style = plainStyle
+		style = numberStyles[cell.Format]
 	case Percent:
 		style = percentStyle
 	case Date:

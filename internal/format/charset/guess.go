@@ -35,6 +35,10 @@ var languages = [...]language{
 	{"gbk", unicode.Han, "的一工程设计施安装基础土建结构项目任务名称期间时开始完成前置资源电水管理验收测试准备采购主体面地方人员机械材料混凝钢筋模板挖"},
 	{"big5", unicode.Han, "的一工程設計施安裝基礎土建結構項目任務名稱期間時開始完成前置資源電水管理驗收測試準備採購主體面地方人員機械材料混凝鋼筋模板挖"},
 	{"shift_jis", unicode.Han, "工事設計施基礎作業名期間開始終了先行電気管理検査試験準備調達建築日本"},
+	{macRoman, unicode.Latin, "éèêàâçôîùû"},
+	{macRoman, unicode.Latin, "áéíóúñãõçêâ"},
+	{macRoman, unicode.Latin, "äöüßåæøé"},
+	{macRoman, unicode.Latin, "àèéìòù"},
 	{"euc-kr", unicode.Hangul, "공사설계시기초작업명간일정치관리검준비전자이의가수구조토목건축선행원"},
 }
 
@@ -49,6 +53,9 @@ func guess(data []byte) string {
 	words := foreignWords(data)
 	best, bestScore := "", 0
 	for _, l := range languages {
+		if l.codePage == macRoman && !mayBeMacRoman(words) {
+			continue
+		}
 		e, _, _ := lookup(l.codePage)
 		decoded, _ := e.NewDecoder().Bytes(words)
 		if score := l.score(string(decoded)); best == "" || score > bestScore {
@@ -56,6 +63,38 @@ func guess(data []byte) string {
 		}
 	}
 	return best
+}
+
+// macRoman is the code page of the CSV files that Excel for the Mac writes.
+const macRoman = "macintosh"
+
+// mayBeMacRoman looks, inside a word, for one of the bytes that are its accented letters. Windows has
+// quotes and dashes there, so those count only where no quote or dash would stand.
+func mayBeMacRoman(words []byte) bool {
+	isIn := func(set string, c byte) bool { return strings.IndexByte(set, c) >= 0 }
+	const vowels = "aeiou"
+	for i := 1; i+1 < len(words); i++ {
+		before, c, after := words[i-1], words[i], words[i+1]
+		small := func(c byte) bool { return 'a' <= c && c <= 'z' }
+		switch {
+		case c < 0x80 || c > 0x9F || !small(before|0x20) && !small(after):
+		case c == 0x92: // í, or the apostrophe of "owner's" and "l'eau"
+			if small(before|0x20) && small(after) && !isIn("stdlrvm", after) && !(isIn("ldnsjcmu", before|0x20) && (i < 2 || words[i-2] == ' ' || before == 'u')) || bytes.HasPrefix(words[i-1:], []byte("d\x92as ")) {
+				return true
+			}
+		case c == 0x96: // ñ, or an en dash
+			if isIn(vowels, before) && isIn("aio", after) {
+				return true
+			}
+		case c == 0x97: // ó, or an em dash
+			if small(after) && !isIn("aehstw", after) && !isIn("sy", before) && before != ' ' {
+				return true
+			}
+		case !isIn("\x80\x84\x85\x91\x93\x94\x95\x99", c):
+			return true
+		}
+	}
+	return false
 }
 
 // mostlyUTF8 recognises UTF-8 that is damaged or cut off, which no code page should be blamed for.

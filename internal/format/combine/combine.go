@@ -12,13 +12,19 @@ import (
 // its arguments. Faults are in the draft that it returns.
 func Drafts(files, overlays []*draft.Draft) *draft.Draft {
 	if len(files) == 1 && len(overlays) == 0 && !files[0].Spreadsheet {
+		dropMendedNotes(files[0].Portfolio)
 		return files[0]
 	}
 	s := &settler{
 		added:          map[item]bool{},
 		listsResources: slices.ContainsFunc(files, func(d *draft.Draft) bool { return len(d.Portfolio.GetResources()) > 0 }),
 	}
+	var holidays []*pb.CalendarException
+	for _, d := range slices.Concat(files, overlays) {
+		holidays = append(holidays, d.Holidays...)
+	}
 	for _, d := range files {
+		forgetOriginal(d)
 		if d.Spreadsheet && len(d.Portfolio.GetProjects()) == 0 {
 			addNamedProjects(d)
 		}
@@ -30,7 +36,9 @@ func Drafts(files, overlays []*draft.Draft) *draft.Draft {
 	for _, overlay := range overlays {
 		s.lay(overlay)
 	}
+	s.addHolidays(holidays)
 	s.settle()
+	dropMendedNotes(s.Portfolio)
 	s.Portfolio.Notes = append(s.Portfolio.Notes, s.notes.Lines()...)
 	return s.Draft
 }

@@ -74,9 +74,7 @@ func usualCalendar(s part) *worktime.Calendar {
 func (m *merger) adoptCalendars(s part, taken map[string]bool, leads bool) {
 	to, p := m.Portfolio, s.Portfolio
 	if len(p.GetCalendars()) == 0 && p.GetCalendar() == "" {
-		office := portfolio.CalendarProto(worktime.Office())
-		office.Id = "standard"
-		p.Calendars = []*pb.WorkCalendar{office}
+		p.Calendars = []*pb.WorkCalendar{standardCalendar()}
 	}
 	if p.GetCalendar() == "" {
 		p.Calendar = p.GetCalendars()[0].GetId()
@@ -109,6 +107,9 @@ func (m *merger) adoptCalendars(s part, taken map[string]bool, leads bool) {
 		for _, l := range a.GetPredecessors() {
 			rename(&l.Calendar)
 		}
+		if a.GetStored() != nil {
+			rename(&a.Stored.Calendar)
+		}
 	}
 	p.Calendars = nil
 }
@@ -133,16 +134,20 @@ func spellOutTimes(p *pb.Portfolio, start worktime.Instant, usual *worktime.Cale
 			*days, *date = 0, worktime.Format(usual.Next(after(*days)))
 		}
 	}
+	deadline := func(days **float64, date *string) {
+		if *days != nil && inRange(**days) && *date == "" {
+			*days, *date = nil, worktime.Format(after(**days))
+		}
+	}
 	for _, project := range p.GetProjects() {
 		release(&project.Release, &project.ReleaseDate)
 		if at, err := worktime.Parse(project.GetReleaseDate()); project.GetRelease() == 0 && (project.GetReleaseDate() == "" || err == nil && at < start) {
 			project.ReleaseDate = worktime.Format(start)
 		}
-		if project.Deadline != nil && inRange(project.GetDeadline()) && project.GetDeadlineDate() == "" {
-			project.Deadline, project.DeadlineDate = nil, worktime.Format(after(project.GetDeadline()))
-		}
+		deadline(&project.Deadline, &project.DeadlineDate)
 	}
 	for _, a := range p.GetActivities() {
 		release(&a.Release, &a.ReleaseDate)
+		deadline(&a.Deadline, &a.DeadlineDate)
 	}
 }

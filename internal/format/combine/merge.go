@@ -37,10 +37,15 @@ func merge(files []*draft.Draft) *draft.Draft {
 	m := &merger{Draft: draft.New(files[0].File, &pb.Portfolio{}), resources: map[string]int{}, projects: map[string]int{}}
 	if len(schedules) > 1 {
 		for _, s := range schedules {
+			s.pickOwn()
 			s.handDown(&m.notes)
 		}
 		m.alignDates(schedules)
 		m.separateIDs(schedules)
+		m.addUpMoney(schedules)
+		for _, s := range schedules {
+			s.confineRanges()
+		}
 	}
 	for _, p := range parts {
 		m.add(p, len(schedules) > 1 && len(p.Portfolio.GetActivities()) > 0)
@@ -94,7 +99,7 @@ func (s part) handDown(notes *diag.Notes) {
 	hasDeadline := p.Deadline != nil || p.GetDeadlineDate() != ""
 	for _, project := range p.GetProjects() {
 		if project.Deadline == nil && project.GetDeadlineDate() == "" {
-			project.Deadline, project.DeadlineDate = p.Deadline, p.GetDeadlineDate()
+			project.Deadline, project.DeadlineDate, project.Penalty = p.Deadline, p.GetDeadlineDate(), cmp.Or(project.GetPenalty(), p.GetPenalty())
 		}
 		project.Confidence = cmp.Or(project.Confidence, p.Confidence)
 		project.DataDate = cmp.Or(project.GetDataDate(), p.GetDataDate())
@@ -102,6 +107,15 @@ func (s part) handDown(notes *diag.Notes) {
 	}
 	if hasDeadline && len(p.GetProjects()) > 1 {
 		notes.Add("files have a deadline that now holds singly for each of their projects with none of its own", s.stem)
+	}
+	if p.GetOverhead() != 0 { // it runs for as long as the file's own work does
+		span := &pb.Span{Id: s.stem + " overhead", DayCost: p.GetOverhead()}
+		eachID(p.GetActivities(), func(id string) { span.Activities = append(span.Activities, id) })
+		p.Spans, p.Overhead = append(p.Spans, span), 0
+		notes.Add("files have an overhead that now runs from their own first start to their own last finish", s.stem)
+	}
+	if hasDeadline {
+		p.Penalty = 0
 	}
 	p.Name, p.Deadline, p.DeadlineDate, p.Confidence, p.DataDate, p.ProgressRule = "", nil, "", nil, "", 0
 }
@@ -133,6 +147,7 @@ func (m *merger) separateIDs(parts []part) {
 	activities := shared(parts, func(p *pb.Portfolio, yield func(string)) { eachID(p.GetActivities(), yield) })
 	projects := shared(parts, func(p *pb.Portfolio, yield func(string)) { eachID(p.GetProjects(), yield) })
 	risks := shared(parts, func(p *pb.Portfolio, yield func(string)) { eachID(p.GetRisks(), yield) })
+	spans := shared(parts, func(p *pb.Portfolio, yield func(string)) { eachID(p.GetSpans(), yield) })
 	events := shared(parts, func(p *pb.Portfolio, yield func(string)) {
 		for _, a := range p.GetActivities() {
 			yield(a.GetFromEvent())
@@ -168,6 +183,22 @@ func (m *merger) separateIDs(parts []part) {
 				rename(&risk.Activities[n], own)
 			}
 		}
+		for _, span := range p.GetSpans() {
+			rename(&span.Id, spans)
+			for _, ids := range [...][]string{span.GetActivities(), span.GetStartsWith(), span.GetFinishesWith()} {
+				for n := range ids {
+					rename(&ids[n], own)
+				}
+			}
+		}
+		for _, line := range p.GetRanges() {
+			if id, ok := line.GetWhere()["id"]; ok && len(activities) > 0 {
+				line.Where["id"] = s.stem + "/" + id
+			}
+			if id, ok := line.GetWhere()["project"]; ok && projects[id] {
+				line.Where["project"] = s.stem + "/" + id
+			}
+		}
 	}
 }
 
@@ -176,8 +207,7 @@ func (m *merger) add(s part, labelNotes bool) {
 	to, p := m.Portfolio, s.Portfolio
 	m.AddFaults(&s.Faults)
 	m.Spreadsheet = m.Spreadsheet || s.Spreadsheet
-	settings := draft.Populated(p) &^ draft.FieldsOf(p, "activities", "resources", "projects", "risks", "calendars", "notes")
-	withRivals(p, settings).Copy(to, p)
+	withRivals(p, settingsOf(p)).Copy(to, p)
 	for _, note := range p.GetNotes() {
 		if labelNotes {
 			note = s.stem + ": " + note
@@ -186,6 +216,8 @@ func (m *merger) add(s part, labelNotes bool) {
 	}
 	to.Activities = appendAll(m, s, "activities", to.GetActivities(), p.GetActivities())
 	to.Risks = appendAll(m, s, "risks", to.GetRisks(), p.GetRisks())
+	to.Ranges = appendAll(m, s, "ranges", to.GetRanges(), p.GetRanges())
+	to.Spans = appendAll(m, s, "spans", to.GetSpans(), p.GetSpans())
 	to.Calendars = appendAll(m, s, "calendars", to.GetCalendars(), p.GetCalendars())
 	to.Projects = share(m, s, "projects", m.projects, to.GetProjects(), p.GetProjects(), func(kept, other *pb.Project) {
 		withRivals(other, draft.Populated(other)).Copy(kept, other)
@@ -237,6 +269,9 @@ func (m *merger) joinResources(kept, other *pb.Resource) {
 		}
 	}
 	differ = differ || kept.GetCost() != other.GetCost() && kept.GetCost() != 0 && other.GetCost() != 0
+	differ = differ || kept.GetDayRate() != other.GetDayRate() && kept.GetDayRate() != 0 && other.GetDayRate() != 0
+	kept.DayRate, kept.IdleRate = math.Max(kept.GetDayRate(), other.GetDayRate()), higher(kept.IdleRate, other.IdleRate)
+	kept.PaidThroughout = kept.GetPaidThroughout() || other.GetPaidThroughout()
 	kept.Cost, kept.Name = math.Max(kept.GetCost(), other.GetCost()), cmp.Or(kept.GetName(), other.GetName())
 	kept.Step, kept.StoredLevel = cmp.Or(kept.Step, other.Step), cmp.Or(kept.StoredLevel, other.StoredLevel)
 	if differ {

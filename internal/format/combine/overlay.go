@@ -3,7 +3,6 @@ package combine
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 
 	"google.golang.org/protobuf/proto"
@@ -11,9 +10,6 @@ import (
 
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/model/sample"
-	"github.com/tstar/tstar/internal/portfolio"
-	"github.com/tstar/tstar/internal/portfolio/adjust"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -21,7 +17,7 @@ const leftBehind = " have changed in the schedule and were not edited in the wor
 
 // lay changes the portfolio by an overlay. YAML and JSON change whatever they spell out. A
 // spreadsheet also repeats what the schedule says, perhaps as it was weeks ago, so it changes only
-// estimates, crews, costs, levels, deadlines and risks.
+// estimates, crews, money, levels, deadlines, priorities, ranges and risks.
 func (s *settler) lay(overlay *draft.Draft) {
 	s.AddFaults(&overlay.Faults)
 	p, o := s.Portfolio, overlay.Portfolio
@@ -31,12 +27,12 @@ func (s *settler) lay(overlay *draft.Draft) {
 	}
 	s.laySettings(overlay)
 	resources, projects := len(p.GetResources()), len(p.GetProjects())
-	p.Resources = layList(s, overlay, "resources", p.GetResources(), o.GetResources(), "cost", "level", "min_level", "max_level", "step")
-	p.Projects = layList(s, overlay, "projects", p.GetProjects(), o.GetProjects(), "release", "release_date", "deadline", "deadline_date", "confidence")
-	p.Risks = layList(s, overlay, "risks", p.GetRisks(), o.GetRisks(), "name", "probability", "activities", "delay", "factor")
-	if !overlay.Spreadsheet || len(p.GetCalendars()) == 0 {
-		p.Calendars = layList(s, overlay, "calendars", p.GetCalendars(), o.GetCalendars())
-	}
+	s.layResources(overlay)
+	p.Projects = layList(s, overlay, "projects", p.GetProjects(), o.GetProjects(), "release", "release_date", "deadline", "deadline_date", "confidence", "penalty")
+	p.Risks = layList(s, overlay, "risks", p.GetRisks(), o.GetRisks(), "name", "probability", "activities", "where", "delay", "factor", "cost", "mitigated")
+	p.Spans = layList(s, overlay, "spans", p.GetSpans(), o.GetSpans(), "day_cost")
+	s.layRanges(overlay)
+	s.layCalendars(overlay)
 	s.layActivities(overlay)
 	exported := overlay.Origin("activities", 0).Exported
 	for _, r := range p.GetResources()[resources:] {
@@ -84,17 +80,30 @@ func withRivals(m proto.Message, fields draft.Fields) draft.Fields {
 
 func (s *settler) laySettings(overlay *draft.Draft) {
 	p, o := s.Portfolio, overlay.Portfolio
-	fields := draft.Populated(o) &^ draft.FieldsOf(o, "activities", "resources", "projects", "risks", "calendars", "notes")
+	fields := settingsOf(o)
 	if overlay.Spreadsheet {
 		if p.GetName() != "" {
 			fields &^= draft.FieldsOf(o, "name")
 		}
-		editable := draft.FieldsOf(o, "name", "deadline", "deadline_date", "confidence")
+		if p.GetCurrency() != "" && o.GetCurrency() != "" {
+			if fields &^= draft.FieldsOf(o, "currency"); o.GetCurrency() != p.GetCurrency() {
+				s.notes.Add("overlays name another currency than the schedule's "+p.GetCurrency()+"; nothing is converted", o.GetCurrency())
+			}
+		}
+		editable := draft.FieldsOf(o, "name", "deadline", "deadline_date", "confidence", "currency", "overhead", "penalty", "budget")
+		if overlay.Origin("spent", 0).Line > 0 && !overlay.Origin("activities", 0).Exported {
+			editable |= draft.FieldsOf(o, "spent")
+		}
 		if p.GetStartDate() != "" {
 			if o.GetStartDate() != "" && o.GetStartDate() != p.GetStartDate() {
 				s.notes.Add("start dates in a spreadsheet give way to the schedule's", o.GetStartDate())
 			}
 			fields &= editable
+		}
+	}
+	for _, name := range [...]protoreflect.Name{"overhead", "penalty"} { // a zero that is spelt out takes the amount away
+		if len(overlay.Origins[string(name)]) > 0 {
+			fields |= draft.FieldsOf(o, name)
 		}
 	}
 	withRivals(o, fields).Copy(p, o)
@@ -128,6 +137,10 @@ func layList[T item](s *settler, overlay *draft.Draft, list string, items, chang
 		origin := overlay.Origin(list, k)
 		origin.Loose = true
 		i, ok := known.Find(change.GetId())
+		if !ok && list == "spans" && origin.Exported {
+			s.notes.Add("spans of the workbook are no longer in the schedule", change.GetId())
+			continue
+		}
 		if !ok {
 			s.SetOrigin(list, len(items), origin)
 			items = append(items, change)
@@ -158,110 +171,39 @@ func placeIn(d *draft.Draft, list string, index int, id string) string {
 	return fmt.Sprintf("%s: %s[%d] %.80q", d.Origin(list, index), list, index, id)
 }
 
-func (s *settler) layActivities(overlay *draft.Draft) {
-	known, seen := draft.NamesOf(s.Portfolio.GetActivities()), map[int]bool{}
-	for k, change := range overlay.Portfolio.GetActivities() {
-		origin := overlay.Origin("activities", k)
-		i, ok := known.Find(change.GetId())
-		switch {
-		case !ok && origin.Exported:
-			s.notes.Add("activities of the workbook are no longer in the schedule", change.GetId())
-		case !ok && s.Faults.More > 0:
-			s.Faults.More++
-		case !ok:
-			s.Faults.Add(placeIn(overlay, "activities", k, change.GetId()), "the schedule has no such activity%s", diag.Hint(change.GetId(), known.IDs))
-		case seen[i]:
-			s.Faults.Add(placeIn(overlay, "activities", k, change.GetId()), "the id is repeated")
-		default:
-			seen[i], origin.Loose = true, true
-			a := s.Portfolio.GetActivities()[i]
-			fields := origin.Given &^ draft.FieldsOf(a, "id")
-			if overlay.Spreadsheet {
-				fields = s.editedFields(a, change, origin, known)
-			}
-			if fields != 0 {
-				s.SetOrigin("activities", i, origin)
-				s.layActivity(i, change, fields)
-			}
+// settingsOf returns the fields that a portfolio has, other than its lists.
+func settingsOf(p *pb.Portfolio) draft.Fields {
+	return draft.Populated(p) &^ draft.FieldsOf(p, "activities", "resources", "projects", "risks", "ranges", "spans", "calendars", "notes")
+}
+
+// layResources also forgets that an importer raised a level, once the user has given another.
+func (s *settler) layResources(overlay *draft.Draft) {
+	p := s.Portfolio
+	var levels []float64
+	for _, r := range p.GetResources() {
+		levels = append(levels, r.GetLevel())
+	}
+	p.Resources = layList(s, overlay, "resources", p.GetResources(), overlay.Portfolio.GetResources(),
+		"cost", "level", "min_level", "max_level", "step", "day_rate", "idle_rate", "paid_throughout")
+	for k, level := range levels {
+		if r := p.GetResources()[k]; r.GetLevel() != level {
+			r.StoredLevel = nil
 		}
 	}
 }
 
-// editedFields returns the fields of a spreadsheet's row that are to change the activity.
-func (s *settler) editedFields(a, row *pb.Activity, origin draft.Origin, known *draft.Names) draft.Fields {
-	duration, demands := draft.FieldsOf(a, "duration"), draft.FieldsOf(a, "demands")
-	fields := origin.Given & draft.FieldsOf(a, "duration", "demands", "rate", "modes", "project")
-	if origin.Exported && origin.Unedited&demands == 0 { // the user has emptied the cell
-		fields |= demands
-	}
-	if len(row.GetPredecessors()) > 0 && !sameLinks(a.GetPredecessors(), row.GetPredecessors(), known) {
-		s.notes.Add("activities have other links in the spreadsheet; the schedule's own are kept", a.GetId())
-	}
-	fields &^= origin.Unedited & draft.FieldsOf(a, "project")
-	if release := draft.FieldsOf(a, "release", "release_date"); !origin.Exported {
-		fields |= origin.Given & release
-	} else if row.GetRelease() != a.GetRelease() || row.GetReleaseDate() != a.GetReleaseDate() {
-		s.notes.Add("activities have another release in the workbook; the schedule's own is kept", a.GetId())
-	}
-	if origin.Exported && a.GetActualStartDate() != "" && row.GetActualStartDate() == "" {
-		s.notes.Add("activities began after the workbook was written; what the schedule says remains of them is kept", a.GetId())
-		return fields & draft.FieldsOf(a, "project")
-	}
-	stale := origin.Unedited & demands
-	if portfolio.LawOf(row.GetDuration()).Family == sample.Fixed {
-		stale |= origin.Unedited & duration
-	}
-	if row.GetRate().GetWork() == nil && len(row.GetModes()) == 0 &&
-		(stale&duration != 0 && !sameMean(a.GetDuration(), row.GetDuration()) || stale&demands != 0 && !maps.Equal(a.GetDemands(), row.GetDemands())) {
-		s.notes.Add("activities"+leftBehind, a.GetId())
-	}
-	return fields &^ stale
-}
-
-func sameMean(x, y *pb.Distribution) bool {
-	a, b := portfolio.LawOf(x).Mean(), portfolio.LawOf(y).Mean()
-	return math.Abs(a-b) <= 1e-11*a
-}
-
-func sameLinks(own, typed []*pb.Link, known *draft.Names) bool {
-	return slices.EqualFunc(own, typed, func(x, y *pb.Link) bool {
-		return x.GetId() == known.ID(y.GetId()) && max(x.GetType(), pb.Link_FS) == max(y.GetType(), pb.Link_FS) && x.GetLag() == y.GetLag()
-	})
-}
-
-func (s *settler) layActivity(i int, change *pb.Activity, fields draft.Fields) {
-	a := s.Portfolio.GetActivities()[i]
-	has := func(name protoreflect.Name) bool { return fields&draft.FieldsOf(a, name) != 0 }
-	without := func(names ...protoreflect.Name) { fields &^= draft.FieldsOf(a, names...) }
-	switch {
-	case a.GetActualFinishDate() != "":
-		without("duration", "demands", "rate", "modes")
-	case a.GetActualStartDate() != "" && (has("rate") && a.GetRate() == nil || has("modes") && len(a.GetModes()) == 0):
-		s.notes.Add("activities are under way and keep their crews", a.GetId())
-		without("rate", "modes")
-	}
-	if has("rate") || has("modes") || has("duration") && !proto.Equal(a.GetDuration(), change.GetDuration()) {
-		adjust.KeepStoredDuration(a, a.GetDuration())
-	}
-	switch {
-	case has("modes"):
-		a.Duration, a.Demands, a.Rate = nil, nil, nil
-	case len(a.GetModes()) > 0 && (has("duration") || has("rate") || has("demands")):
-		if !has("rate") && (!has("duration") || !has("demands")) {
-			s.fault("activities", i, a.GetId(), "has modes, so an overlay must give modes, or both a duration and resources")
-			return
+// layRanges puts an overlay's ranges last, where they win. Each replaces those that pick the same.
+func (s *settler) layRanges(overlay *draft.Draft) {
+	p, added := s.Portfolio, overlay.Portfolio.GetRanges()
+	var kept []*pb.Range
+	var origins []draft.Origin
+	for k, line := range p.GetRanges() {
+		if !slices.ContainsFunc(added, func(other *pb.Range) bool { return maps.Equal(other.GetWhere(), line.GetWhere()) }) {
+			kept, origins = append(kept, line), append(origins, s.Origin("ranges", k))
 		}
-		a.Modes = nil
-	case a.GetDuration() == nil && a.GetRate() != nil && has("duration"):
-		if !has("demands") {
-			s.fault("activities", i, a.GetId(), "has a rate, so an overlay must give its work, or both a duration and resources")
-			return
-		}
-		a.Rate = nil
 	}
-	if has("rate") && a.GetRate() != nil {
-		draft.Populated(change.GetRate()).Copy(a.GetRate(), change.GetRate())
-		without("rate")
+	for k := range added {
+		origins = append(origins, overlay.Origin("ranges", k))
 	}
-	withRivals(a, fields).Copy(a, change)
+	p.Ranges, s.Origins["ranges"] = append(kept, added...), origins
 }

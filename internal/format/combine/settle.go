@@ -25,7 +25,7 @@ type settler struct {
 	listsResources bool
 	// added holds the resources and projects that overlays brought in: true from a workbook that tstar wrote.
 	added     map[item]bool
-	riskPairs int // those that risks on all activities have made
+	riskPairs int // those that risks and spans on all activities have made
 }
 
 func (s *settler) fault(list string, index int, id, format string, args ...any) {
@@ -41,7 +41,7 @@ func (s *settler) settle() {
 			r := &pb.Resource{Id: reference, Cost: 1, MinLevel: new(0.0)}
 			p.Resources = append(p.Resources, r)
 			resources.Add(r)
-			s.notes.Add("resources are in no table, and get a cost of 1 and no limit", reference)
+			s.notes.Add(draft.UnlistedResourcesNote, reference)
 		}
 		return resources.ID(reference)
 	}
@@ -63,21 +63,29 @@ func (s *settler) settle() {
 	p.Projects = withoutUnused(s, "projects", p.GetProjects(), usedProjects)
 	for k, risk := range p.GetRisks() {
 		if s.Origin("risks", k).Loose {
-			s.settleRisk(risk, activities)
+			risk.Activities = s.idsOf(risk.GetActivities(), activities)
+		}
+	}
+	for k, span := range p.GetSpans() {
+		if s.Origin("spans", k).Loose {
+			span.Activities = s.idsOf(span.GetActivities(), activities)
+			span.StartsWith, span.FinishesWith = s.idsOf(span.GetStartsWith(), activities), s.idsOf(span.GetFinishesWith(), activities)
 		}
 	}
 }
 
-func (s *settler) settleRisk(risk *pb.Risk, activities *draft.Names) {
-	if ids := risk.GetActivities(); len(ids) == 1 && strings.EqualFold(ids[0], "all") && s.riskPairs <= validate.MostRiskPairs {
-		if _, isID := activities.Find(ids[0]); !isID {
-			risk.Activities = slices.Collect(activities.IDs)
-			s.riskPairs += len(risk.GetActivities())
+// idsOf returns the ids of the activities in a list that was typed, or of all for the word "all".
+func (s *settler) idsOf(references []string, activities *draft.Names) []string {
+	if len(references) == 1 && strings.EqualFold(references[0], "all") && s.riskPairs <= validate.MostRiskPairs {
+		if _, isID := activities.Find(references[0]); !isID {
+			references = slices.Collect(activities.IDs)
+			s.riskPairs += len(references)
 		}
 	}
-	for n, reference := range risk.GetActivities() {
-		risk.Activities[n] = activities.ID(reference)
+	for n, reference := range references {
+		references[n] = activities.ID(reference)
 	}
+	return references
 }
 
 // renameResources passes each resource that the activity names through rename, in a fixed order.

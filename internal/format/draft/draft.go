@@ -25,6 +25,10 @@ type Origin struct {
 	Unedited Fields
 	// Exported says that tstar wrote the item's row.
 	Exported bool
+	// Mark holds the checksums of that row.
+	Mark string
+	// Whole and Remaining say that a duration's header calls it that of all the work, or of what is left.
+	Whole, Remaining bool
 	// Loose says that the item was typed in a spreadsheet or an overlay: it may refer to others by
 	// name or in another letter case, and may give only part of a rate.
 	Loose bool
@@ -81,6 +85,8 @@ type Draft struct {
 	Origins map[string][]Origin
 	// Faults are those after which reading could go on. Their places begin with their origins.
 	Faults diag.FaultList
+	// Holidays are for every calendar of the portfolio.
+	Holidays []*pb.CalendarException
 	// Readings say how each spreadsheet was understood.
 	Readings []*pb.Reading
 }

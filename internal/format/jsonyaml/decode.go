@@ -288,7 +288,7 @@ func (d *decoder) entries(f *field, t token) {
 		}
 		seen[key] = true
 		if len(seen) > validate.MostResources {
-			d.stop(fmt.Errorf("the resources are past the limit of %d", validate.MostResources))
+			d.stop(fmt.Errorf("the entries of %s are past the limit of %d", f.name, validate.MostResources))
 		}
 		d.path = append(d.path, step{name: key, index: -1})
 		start := d.begin(f)
@@ -296,6 +296,13 @@ func (d *decoder) entries(f *field, t token) {
 		d.value(f.shape.byName["value"], d.token())
 		d.seal(start)
 		d.path = d.path[:len(d.path)-1]
+	}
+	if len(seen) == 0 && f.name == "where" && d.path[0].name == "risks" {
+		// An empty where picks all activities, but a message cannot tell it from none.
+		start := d.begin(f)
+		d.wire = protowire.AppendString(protowire.AppendTag(d.wire, 1, protowire.BytesType), "id")
+		d.wire = protowire.AppendString(protowire.AppendTag(d.wire, 2, protowire.BytesType), "*")
+		d.seal(start)
 	}
 	d.counts[f] += len(seen)
 	d.checkCount(f, d.counts[f])

@@ -1,11 +1,8 @@
 package sheet
 
 import (
-	"maps"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/tstar/tstar/internal/format/cells"
 )
@@ -84,31 +81,9 @@ func dateCell(date string) cells.Cell {
 	}
 	return cells.Cell{Text: date, Kind: cells.Date}
 }
-
-// quotedID puts quotes around an id that a list could take for something else.
-func quotedID(id string) string {
-	odd := func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_./", r)
+func yesCell(yes bool) cells.Cell {
+	if yes {
+		return textCell("yes")
 	}
-	if id == "" || strings.ContainsFunc(id, odd) && !isSimplyJoined(id) || plain(id) != id {
-		return strconv.Quote(id)
-	}
-	return id
-}
-
-// isSimplyJoined reports whether the id is words with a single hyphen or space between them.
-func isSimplyJoined(id string) bool {
-	for word := range strings.SplitSeq(strings.ReplaceAll(id, " ", "-"), "-") {
-		if word == "" || strings.ContainsFunc(word, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
-			return false
-		}
-	}
-	return true
-}
-
-func demandTexts(demands map[string]float64) (texts []string) {
-	for _, id := range slices.Sorted(maps.Keys(demands)) {
-		texts = append(texts, quotedID(id)+":"+cells.NumberCell(demands[id]).Text)
-	}
-	return texts
+	return cells.Cell{}
 }

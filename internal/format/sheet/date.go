@@ -34,7 +34,7 @@ type writtenDate struct {
 }
 
 func splitDate(text string) (d writtenDate, err error) {
-	text = plain(text)
+	text = strings.TrimSuffix(strings.TrimRight(plain(text), "*"), " A") // Primavera marks constrained and actual dates
 	if colon := strings.IndexByte(text, ':'); colon > 0 {
 		start := len(strings.TrimRight(text[:colon], "0123456789"))
 		if d.clock, err = parseClock(text[start:]); err != nil {
@@ -65,8 +65,35 @@ func splitDate(text string) (d writtenDate, err error) {
 	return d, nil
 }
 
+// halvesOfDay spells a.m. and p.m., and their Vietnamese forms, as package time does.
+var halvesOfDay = strings.NewReplacer(" ", "", "A.M.", "AM", "P.M.", "PM", "A. M.", "AM", "P. M.", "PM", "SA", "AM", "CH", "PM")
+
+// isDate tells a date from three numbers such as 3/4/6, by its year or its month's name.
+func isDate(cell cells.Cell) bool {
+	const shortest, longest = len("1/1/27"), 50
+	if cell.Kind != cells.Text || len(cell.Text) < shortest || len(cell.Text) > longest {
+		return cell.Kind == cells.Date
+	}
+	d, err := splitDate(cell.Text)
+	if err != nil || d.month > 0 {
+		return err == nil
+	}
+	lengths := []int{len(d.numbers[0]), len(d.numbers[1]), len(d.numbers[2])}
+	return lengths[1] <= 2 && (lengths[0] == 4 && lengths[2] <= 2 || lengths[0] <= 2 && (lengths[2] == 4 || lengths[2] == 2)) && !strings.Contains(cell.Text, ",")
+}
+
+// isNoDate recognises the bare midnight that exports put where there is no date.
+func isNoDate(cell cells.Cell) bool {
+	return cell.Text == "12:00:00 AM" || cell.Text == "00:00:00" || cell.Text == "0" || cell.Kind == cells.Date && cell.Text < "1901"
+}
+
+func isSerial(cell cells.Cell) bool {
+	_, ok := serialIn(cell)
+	return ok
+}
+
 func parseClock(text string) (string, error) {
-	text = strings.ToUpper(strings.ReplaceAll(text, " ", ""))
+	text = halvesOfDay.Replace(strings.ToUpper(text))
 	if text == "24:00" || text == "24:00:00" {
 		return "T23:59:59", nil
 	}
@@ -102,6 +129,9 @@ func (d writtenDate) order() string {
 
 // parseDate returns a date as a portfolio writes it.
 func (r *reader) parseDate(cell cells.Cell) (string, error) {
+	if cell.Text == "" || isNoDate(cell) {
+		return "", nil
+	}
 	if serial, ok := serialIn(cell); ok {
 		return cells.SerialDate(serial), nil
 	}
@@ -123,7 +153,7 @@ func (r *reader) parseDate(cell cells.Cell) (string, error) {
 	case r.Dates == dayFirst || order != "" || r.dateOrder == dayFirst:
 		year, month, date = n[2], n[1], n[0]
 	default:
-		return "", errors.New("could have the day or the month first; give --dates dmy or --dates mdy")
+		return "", errDateOrder
 	}
 	if len(year) == 2 {
 		year = "20" + year
@@ -145,13 +175,14 @@ func serialIn(cell cells.Cell) (float64, bool) {
 func (r *reader) findDateOrder(tables []*table) {
 	seen := map[string]bool{}
 	for _, t := range tables {
+		roles := t.roles()
 		for _, row := range t.rows {
-			for _, cell := range row.Cells {
+			for c, cell := range row.Cells {
 				if len(cell.Text) > 30 || strings.Count(cell.Text, "/") != 2 && strings.Count(cell.Text, "-") != 2 {
 					continue
 				}
 				// Four digits of a year tell a date from a three-point estimate such as 10/15/20.
-				if d, err := splitDate(cell.Text); err == nil && d.month == 0 && (len(d.numbers[2]) == 4 || t.kind != activities && t.kind != risks) {
+				if d, err := splitDate(cell.Text); err == nil && d.month == 0 && (len(d.numbers[2]) == 4 || t.kind != activities && t.kind != risks || holdsDates(roles[c])) {
 					seen[d.order()] = true
 				}
 			}
@@ -162,4 +193,8 @@ func (r *reader) findDateOrder(tables []*table) {
 			r.dateOrder = monthFirst
 		}
 	}
+}
+
+func holdsDates(f field) bool {
+	return strings.HasSuffix(f, "start") || strings.HasSuffix(f, "finish") || f == "release" || f == "deadline" || f == "constraint date"
 }

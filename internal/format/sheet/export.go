@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -15,28 +16,58 @@ import (
 
 const guideName = "How to edit"
 
-// Guide returns a sheet that tells the reader of an exported workbook what to do with it.
-func Guide() cells.Table {
-	l := layout[string]{items: []string{
-		"Edit, save, then run: tstar plan SCHEDULE --with THIS.xlsx",
-		"Activities: widen optimistic and pessimistic around likely.",
-		"For work under way, estimate what remains.",
-		"crew min and crew max let the largest demand vary.",
-		"The work stays the same: twice the crew, half the time.",
-		"Resources: cost is for one unit, for the whole portfolio.",
-		"level is what you have today; tstar chooses within min and max.",
-		"Projects and Portfolio: a deadline is a date or a time.",
-		"Risks: list the activities like A; B, and give a delay or a factor.",
-		"Links, names, calendars and progress come from SCHEDULE.",
-		"Without a SCHEDULE, this workbook is a whole portfolio.",
-	}}
+// columnHints explain the sheets of any workbook that tstar writes.
+var columnHints = []string{
+	"crew min and crew max let the largest demand vary.",
+	"The work stays the same: twice the crew, half the time.",
+	"Resources: day rate is for one unit and one day; cost is paid once a unit.",
+	"level is what you have today; tstar chooses within min and max.",
+	"Projects and Portfolio: a deadline is a date or a time.",
+	"Risks: list the activities like A; B, and give a delay, a factor or a cost.",
+	"Ranges: a line widens many single durations: wbs=Plant, 0.9, 1, 1.4.",
+	"A correlation of 0.5 there makes them tend to run late together.",
+}
+
+func guide(before, after []string) cells.Table {
+	l := layout[string]{items: slices.Concat(before, columnHints, after)}
 	l.always("How to edit this workbook", textCell)
 	return l.table(guideName)
 }
 
+// Guide returns a sheet that tells the reader of an exported workbook what to do with it.
+func Guide() cells.Table {
+	return guide([]string{
+		"Edit, save, then run: tstar plan SCHEDULE --with THIS.xlsx",
+		"Activities: widen optimistic and pessimistic around likely.",
+		"For work under way, estimate what remains.",
+	}, []string{"Links, names, calendars and progress come from SCHEDULE.", "Without a SCHEDULE, this workbook is a whole portfolio."})
+}
+
+// StarterGuide is the same for a workbook that is to become the user's own portfolio.
+func StarterGuide() cells.Table {
+	return guide([]string{
+		"Replace the rows with your own, save, then run: tstar plan THIS.xlsx",
+		"Activities: give three durations in days, or only the likely one.",
+		"predecessors are written like A; B or A SS+2.",
+		"resources are written like masons:4; crane.",
+	}, []string{"Add any columns of your own: they become tags.", "tstar check THIS.xlsx shows how it is understood."})
+}
+
+// StarterTables lays out a portfolio with no hidden columns, since there is no schedule behind it.
+func StarterTables(p *pb.Portfolio) []cells.Table {
+	tables := Tables(p)
+	for k := range tables {
+		tables[k].Columns = slices.DeleteFunc(tables[k].Columns, func(c cells.Column) bool { return c.Hidden })
+	}
+	return tables
+}
+
 // Tables lays out a portfolio so that it reads back the same, and as an overlay changes nothing.
 func Tables(p *pb.Portfolio) []cells.Table {
-	tables := []cells.Table{activityTable(p), resourceTable(p), projectTable(p), riskTable(p), settingTable(p)}
+	tables := []cells.Table{activityTable(p), resourceTable(p), projectTable(p), riskTable(p), rangeTable(p), settingTable(p)}
+	if len(p.GetSpans()) > 0 {
+		tables = append(tables, spanTable(p))
+	}
 	if len(p.GetCalendars()) > 0 {
 		tables = append(tables, calendarTable(p))
 	}
@@ -44,8 +75,7 @@ func Tables(p *pb.Portfolio) []cells.Table {
 }
 
 func newTable[T any](k kind, l *layout[T]) cells.Table {
-	name, _, _ := strings.Cut(sheetNames[k], "|")
-	return l.table(name)
+	return l.table(k.sheetName())
 }
 
 // moreCell holds as YAML all the fields of a message but those that have columns.
@@ -125,6 +155,7 @@ type activityRow struct {
 	mode     *float64     // from 0, as in a plan
 	duration *pb.Distribution
 	demands  map[string]float64
+	cost     *pb.Distribution // of the mode
 }
 
 // hasPlainLinks reports whether a list in a cell can say all of the activity's links.
@@ -142,7 +173,7 @@ func activityRows(p *pb.Portfolio) (rows []activityRow) {
 	for _, a := range p.GetActivities() {
 		first := len(rows)
 		for k, mode := range a.GetModes() {
-			rows = append(rows, activityRow{id: a.GetId(), mode: new(float64(k)), duration: mode.GetDuration(), demands: mode.GetDemands()})
+			rows = append(rows, activityRow{id: a.GetId(), mode: new(float64(k)), duration: mode.GetDuration(), demands: mode.GetDemands(), cost: mode.GetCost()})
 		}
 		if len(a.GetModes()) == 0 {
 			rows = append(rows, activityRow{id: a.GetId(), duration: a.GetDuration()})
@@ -161,7 +192,7 @@ func activityTable(p *pb.Portfolio) cells.Table {
 	l.always("name", func(r activityRow) cells.Cell { return textCell(r.own.GetName()) })
 	l.ifUsed("mode", func(r activityRow) cells.Cell { return optionalCell(r.mode) })
 	addLaw(l, "", [3]string{"optimistic", "likely", "pessimistic"}, true, func(r activityRow) *pb.Distribution { return r.duration })
-	l.list("resources", func(r activityRow) []string { return demandTexts(r.demands) })
+	l.list("resources", func(r activityRow) []string { return draft.DemandTexts(r.demands) })
 	l.always("crew", func(r activityRow) cells.Cell { return textCell(r.own.GetRate().GetResource()) })
 	l.always("crew min", func(r activityRow) cells.Cell { return nonZeroCell(r.own.GetRate().GetMin()) })
 	l.always("crew max", func(r activityRow) cells.Cell { return nonZeroCell(r.own.GetRate().GetMax()) })
@@ -175,8 +206,28 @@ func activityTable(p *pb.Portfolio) cells.Table {
 		l.always("to event", func(r activityRow) cells.Cell { return textCell(r.own.GetToEvent()) })
 	}
 	l.ifUsed("release", func(r activityRow) cells.Cell { return releaseCell(r.own.GetRelease(), r.own.GetReleaseDate()) })
+	l.ifUsed("deadline", func(r activityRow) cells.Cell {
+		if r.own == nil {
+			return cells.Cell{}
+		}
+		return momentCell(r.own.Deadline, r.own.GetDeadlineDate())
+	})
+	l.ifUsed("confidence", func(r activityRow) cells.Cell { return nonZeroCell(r.own.GetConfidence()) })
+	l.ifUsed("priority", func(r activityRow) cells.Cell { return nonZeroCell(float64(r.own.GetPriority())) })
+	addLaw(l, "fixed cost ", threePoints, false, func(r activityRow) *pb.Distribution { return r.own.GetCost() })
+	addLaw(l, "mode cost ", threePoints, false, func(r activityRow) *pb.Distribution { return r.cost })
+	tags := tagColumns(p)
+	for _, key := range tags {
+		l.always("tag: "+key, func(r activityRow) cells.Cell { return textCell(r.own.GetTags()[key]) })
+	}
 	l.ifUsed("more", func(r activityRow) cells.Cell {
-		inColumns := []protoreflect.Name{"id", "name", "project", "release", "release_date", "from_event", "to_event", "duration", "rate", "modes"}
+		inColumns := []protoreflect.Name{
+			"id", "name", "project", "release", "release_date", "from_event", "to_event", "duration", "rate", "modes",
+			"deadline", "deadline_date", "confidence", "priority", "cost",
+		}
+		if tags != nil {
+			inColumns = append(inColumns, "tags")
+		}
 		if hasPlainLinks(r.own) {
 			inColumns = append(inColumns, "predecessors")
 		}
@@ -185,7 +236,7 @@ func activityTable(p *pb.Portfolio) cells.Table {
 		}
 		return moreCell(r.own, inColumns...)
 	})
-	l.hidden("as exported", func(r activityRow) cells.Cell { return textCell(activityMark(r.own)) })
+	l.hidden("as exported", func(r activityRow) cells.Cell { return textCell(draft.Mark(r.own)) })
 	return newTable(activities, l)
 }
 
@@ -194,7 +245,7 @@ func linkTexts(a *pb.Activity) (texts []string) {
 		return nil
 	}
 	for _, l := range a.GetPredecessors() {
-		text := quotedID(l.GetId())
+		text := draft.QuotedID(l.GetId())
 		if l.GetType() > pb.Link_FS || l.GetLag() != 0 {
 			text += " " + max(l.GetType(), pb.Link_FS).String()
 		}
@@ -202,117 +253,24 @@ func linkTexts(a *pb.Activity) (texts []string) {
 			text += "+"
 		}
 		if text += nonZeroCell(l.GetLag()).Text; l.GetCalendar() != "" {
-			text += " @" + quotedID(l.GetCalendar())
+			text += " @" + draft.QuotedID(l.GetCalendar())
 		}
 		texts = append(texts, text)
 	}
 	return texts
 }
 
-func addKeys[T draft.Item](l *layout[T], noun string) {
-	l.always(noun, func(item T) cells.Cell { return textCell(item.GetId()) })
-	l.always("name", func(item T) cells.Cell { return textCell(item.GetName()) })
-}
-
-func resourceTable(p *pb.Portfolio) cells.Table {
-	l := &layout[*pb.Resource]{items: p.GetResources()}
-	addKeys(l, "resource")
-	l.always("cost", func(r *pb.Resource) cells.Cell { return cells.NumberCell(r.GetCost()) })
-	l.always("level", func(r *pb.Resource) cells.Cell { return optionalCell(r.Level) })
-	l.always("min level", func(r *pb.Resource) cells.Cell { return optionalCell(r.MinLevel) })
-	l.always("max level", func(r *pb.Resource) cells.Cell { return optionalCell(r.MaxLevel) })
-	l.always("step", func(r *pb.Resource) cells.Cell { return optionalCell(r.Step) })
-	l.ifUsed("more", func(r *pb.Resource) cells.Cell {
-		return moreCell(r, "id", "name", "cost", "level", "min_level", "max_level", "step")
-	})
-	l.hidden("as exported", func(r *pb.Resource) cells.Cell { return textCell(resourceMark(r)) })
-	return newTable(resources, l)
-}
-
-func projectTable(p *pb.Portfolio) cells.Table {
-	l := &layout[*pb.Project]{items: p.GetProjects()}
-	addKeys(l, "project")
-	l.always("release", func(p *pb.Project) cells.Cell { return releaseCell(p.GetRelease(), p.GetReleaseDate()) })
-	l.always("deadline", func(p *pb.Project) cells.Cell { return momentCell(p.Deadline, p.GetDeadlineDate()) })
-	l.always("confidence", func(p *pb.Project) cells.Cell { return optionalCell(p.Confidence) })
-	l.ifUsed("more", func(p *pb.Project) cells.Cell {
-		return moreCell(p, "id", "name", "release", "release_date", "deadline", "deadline_date", "confidence")
-	})
-	return newTable(projects, l)
-}
-
-func riskTable(p *pb.Portfolio) cells.Table {
-	l := &layout[*pb.Risk]{items: p.GetRisks()}
-	addKeys(l, "risk")
-	l.always("probability", func(r *pb.Risk) cells.Cell { return optionalCell(r.Probability) })
-	l.list("activities", func(r *pb.Risk) (ids []string) {
-		for _, id := range r.GetActivities() {
-			ids = append(ids, quotedID(id))
-		}
-		return ids
-	})
-	addLaw(l, "delay ", threePoints, true, (*pb.Risk).GetDelay)
-	addLaw(l, "factor ", threePoints, true, (*pb.Risk).GetFactor)
-	return newTable(risks, l)
-}
-
-// A setting is a row of a table of names and values.
-type setting struct {
-	name  string
-	value cells.Cell
-}
-
-func settingLayout(header string, rows []setting) *layout[setting] {
-	l := &layout[setting]{items: rows}
-	l.always(header, func(s setting) cells.Cell { return textCell(s.name) })
-	l.always("value", func(s setting) cells.Cell { return s.value })
-	return l
-}
-
-func settingTable(p *pb.Portfolio) cells.Table {
-	rows := []setting{
-		{"name", textCell(p.GetName())},
-		{"deadline", momentCell(p.Deadline, p.GetDeadlineDate())},
-		{"confidence", optionalCell(p.Confidence)},
-		{"start date", dateCell(p.GetStartDate())},
-	}
-	for _, s := range []setting{
-		{"data date", dateCell(p.GetDataDate())},
-		{"calendar", textCell(p.GetCalendar())},
-		{"more", moreCell(p, "name", "deadline", "deadline_date", "confidence", "start_date", "data_date", "calendar",
-			"notes", "activities", "resources", "projects", "risks", "calendars")},
-	} {
-		if s.value.Text != "" {
-			rows = append(rows, s)
-		}
-	}
-	for _, note := range p.GetNotes() {
-		rows = append(rows, setting{"note", textCell(note)})
-	}
-	return newTable(settings, settingLayout("setting", rows))
-}
-
-func calendarTable(p *pb.Portfolio) cells.Table {
-	var rows [][8]cells.Cell
-	shifts := func(list []string) cells.Cell { return textCell(strings.Join(list, "; ")) }
-	for _, c := range p.GetCalendars() {
-		id := textCell(c.GetId())
-		rows = append(rows, [8]cells.Cell{id, textCell(c.GetName()), optionalCell(c.HoursPerDay),
-			7: moreCell(c, "id", "name", "hours_per_day", "week", "exceptions")})
-		for _, week := range c.GetWeek() {
-			var days []string
-			for _, weekday := range week.GetDays() {
-				days = append(days, weekday.String())
+// tagColumns returns the keys of all tags, or nil if they are too many for a column each, or if some
+// tag would not come back the same from a cell.
+func tagColumns(p *pb.Portfolio) []string {
+	const most = 100
+	keys := map[string]bool{}
+	for _, a := range p.GetActivities() {
+		for key, value := range a.GetTags() {
+			if keys[key] = true; len(keys) > most || !cells.Survives(value) || value != idIn(textCell(value)) || !cells.Survives(key) || key != strings.Join(strings.Fields(key), " ") {
+				return nil
 			}
-			rows = append(rows, [8]cells.Cell{0: id, 3: textCell(strings.Join(days, "; ")), 6: shifts(week.GetShifts())})
-		}
-		for _, e := range c.GetExceptions() {
-			rows = append(rows, [8]cells.Cell{0: id, 1: textCell(e.GetName()), 4: dateCell(e.GetDate()), 5: dateCell(e.GetLastDate()), 6: shifts(e.GetShifts())})
 		}
 	}
-	l := &layout[[8]cells.Cell]{items: rows}
-	for c, header := range []string{"calendar", "name", "hours per day", "weekdays", "date", "last date", "shifts", "more"} {
-		l.always(header, func(row [8]cells.Cell) cells.Cell { return row[c] })
-	}
-	return newTable(calendars, l)
+	return slices.Sorted(maps.Keys(keys))
 }

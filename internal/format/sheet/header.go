@@ -8,133 +8,106 @@ import (
 	"github.com/tstar/tstar/internal/format/cells"
 )
 
-// mostHeaderColumns bounds the cells of a row that are tried as headers.
-const mostHeaderColumns = 512
-
-// A label is the text above one column, from one row or two.
-type label struct {
-	text    string
-	keys    []string // the ways to read it, the most complete first
-	unit    unit
-	percent bool
-}
-
-func labelOf(text string) label {
-	l := label{text: text}
-	words := wordsOf(text)
-	if len(words) == 0 {
-		return l
-	}
-	l.keys = []string{join(words)}
-	var bare, essential []string
-	for _, word := range words {
-		if u, ok := unitOf(word); ok && !u.elapsed && (len(word) > 1 || len(bare) > 0 && word != "m") {
-			l.unit = u
-		} else if word == "%" {
-			l.percent = true
-		} else if !strings.Contains(" working work business ", " "+word+" ") || len(bare) == 0 {
-			if bare = append(bare, word); !strings.Contains(fillers, " "+word+" ") {
-				essential = append(essential, word)
-			}
-		}
-	}
-	l.keys = append(l.keys, join(bare), join(essential))
-	if at := strings.IndexAny(text, "([（"); at > 0 && !isAboutMoney(words) {
-		l.keys = append(l.keys, labelOf(text[:at]).keys...)
-	} else if at > 0 {
-		l.keys = append(l.keys, keyOf(text[:at])+"cost", keyOf(text[:at])+moneyMark)
-	}
-	if len(essential) == 0 && l.unit.minutes > 0 { // a column headed only "Days"
-		l.keys = append(l.keys, "d")
-	}
-	return l
-}
-
-// moneyMark ends the key of a header that names money in brackets. Only a cost may have it.
-const moneyMark = "$"
-
-func isAboutMoney(words []string) bool {
-	return slices.ContainsFunc(words, func(word string) bool {
-		return strings.Contains(" cost costs price budget usd eur gbp kosten cout coste costo custo стоимость ", " "+word+" ")
-	})
-}
-
-// under returns the label as read beneath the name of a group of columns.
-func (l label) under(group string) label {
-	if group == "" {
-		return l
-	}
-	both, above := labelOf(group+" "+l.text), labelOf(group)
-	if _, isUnit := unitOf(keyOf(l.text)); isUnit || l.text == "" {
-		both.keys = append(both.keys, above.keys...)
-		return both
-	}
-	if !isAboutMoney(wordsOf(group)) { // "min" under "cost" is no duration
-		both.keys = append(both.keys, l.keys...)
-	}
-	both.text = l.text
-	return both
-}
-
-func labelsOf(row cells.Row) []label {
-	labels := make([]label, min(len(row.Cells), mostHeaderColumns))
-	for c := range labels {
-		labels[c] = labelOf(row.Cells[c].Text)
-	}
-	return labels
-}
-
-// labelsOver reads two rows as one header. A group's name reaches over the empty cells to its right,
-// as that of merged cells does.
-func labelsOver(upper, lower cells.Row) []label {
-	labels := make([]label, min(max(len(upper.Cells), len(lower.Cells)), mostHeaderColumns))
-	isTitle := filled(upper) == 1 && upper.At(firstFilled(lower)).Text != ""
-	group := ""
-	for c := range labels {
-		if above := upper.At(c).Text; !isTitle && (above != "" || lower.At(c).Text == "") {
-			group = above
-		}
-		labels[c] = labelOf(lower.At(c).Text).under(group)
-	}
-	return labels
-}
-
-// isBracketed recognises a remark in a row of units, such as (text) or a dash.
-func isBracketed(text string) bool {
-	return isDash(text) || strings.HasPrefix(text, "(") || strings.HasPrefix(text, "[")
-}
-
-func filled(row cells.Row) (count int) {
-	for _, cell := range row.Cells {
-		if cell.Text != "" {
-			count++
-		}
-	}
-	return count
-}
-
-func firstFilled(row cells.Row) int {
-	return slices.IndexFunc(row.Cells, func(c cells.Cell) bool { return c.Text != "" })
-}
-
 // A header says which columns hold the fields of one kind of table.
 type header struct {
 	kind    kind
 	labels  []label
 	columns map[field][]int // more than one only for a list, or where the header is ambiguous
-	score   int             // 0 if the row is no header
+	origins map[int]origin
+	// namesKind says that the header or the sheet's name says what the rows are, as "Task ID" does.
+	namesKind bool
+	score     int // 0 if the row is no header
 }
+
+// An origin says how a column came by its role, where that was not by its header, or why it has none.
+type origin struct {
+	option   bool
+	evidence string
+	unfit    string
+	harmless bool // nothing is lost by leaving it out
+}
+
+// A row is read as the kind of header that scores most: a point for each field, and these.
+const (
+	namedKindPoints = 1 // "Resource" or "Resource ID" is among its headers
+	leadsPoints     = 2 // and comes first
+	sheetNamePoints = 3
+	networkPoints   = 3  // it has durations or links, which only activities have
+	rangePoints     = 10 // it has a column that only ranges have, though the rest look like estimates
+)
+
+// Of two columns for one field, the lower rank wins. A header's place in the vocabulary is below
+// all of these.
+const (
+	optionRank  = -1 << 24
+	partialRank = 1 << 20 // only part of the header is known
+	percentRank = 1 << 21 // it is derived, where another column has the times themselves
+	emptyRank   = 1 << 22
+)
 
 func (h *header) has(fields ...field) bool {
 	return slices.ContainsFunc(fields, func(f field) bool { return len(h.columns[f]) > 0 })
 }
 
-func (h *header) hasLaw(quantity field) bool {
-	return h.has(quantity, quantity+" min", quantity+" likely", quantity+" max", quantity+" mean")
+func (h *header) hasLaw(quantity field) bool { return h.has(partsOf(quantity).values[:]...) }
+
+// column returns the first column of a field, or −1.
+func (h *header) column(f field) int {
+	if columns := h.columns[f]; len(columns) > 0 {
+		return columns[0]
+	}
+	return -1
+}
+
+func (h *header) label(f field) label {
+	if c := h.column(f); c >= 0 {
+		return h.labels[c]
+	}
+	return label{text: f}
+}
+
+// roles returns the field of each column.
+func (h *header) roles() []field {
+	roles := make([]field, len(h.labels))
+	for f, columns := range h.columns {
+		for _, c := range columns {
+			if roles[c] == "" || roles[c] == "id" { // the id may also be the name or an event
+				roles[c] = f
+			}
+		}
+	}
+	if c := h.column("id"); c >= 0 && roles[c] == "name" {
+		roles[c] = "id"
+	}
+	return roles
+}
+
+// assign gives a column its role, in place of any other.
+func (h *header) assign(f field, column int, why origin) {
+	for other, columns := range h.columns {
+		if slices.Contains(columns, column) && (other != "id" || f != "name") {
+			h.columns[other] = slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return c == column })
+		}
+	}
+	if f != ignored && (!isList(f) || !h.origins[h.column(f)].option) {
+		h.columns[f] = nil
+	}
+	h.columns[f], h.origins[column] = append(h.columns[f], column), why
+}
+
+// withdraw takes a field's columns from it, unless the options gave them.
+func (h *header) withdraw(f field, why origin) {
+	if h.origins[h.column(f)].option {
+		return
+	}
+	for _, c := range h.columns[f] {
+		h.origins[c] = why
+	}
+	delete(h.columns, f)
 }
 
 func isList(f field) bool {
-	return f == "predecessors" || f == "successors" || f == "resources" || f == "activities"
+	return slices.Contains([]field{"predecessors", "successors", "resources", "activities", "starts with", "finishes with", ignored}, f)
 }
 
 // bestHeader reads the labels as each kind of header, and returns the one that explains most.
@@ -142,11 +115,18 @@ func (r *reader) bestHeader(labels []label, sheetName string) header {
 	var best header
 	for k := range kinds {
 		h := r.match(k, labels)
-		if !h.has("id") || !r.isSignedAs(&h) {
+		named := sheetNames[k].has(keyOf(sheetName))
+		if h.namesKind = h.namesKind || named; !r.isTable(&h) {
 			continue
 		}
-		if h.score += len(h.columns); among(keyOf(sheetName), sheetNames[k]) {
-			h.score += 2
+		h.score += len(h.columns)
+		if named {
+			h.score += sheetNamePoints
+		}
+		if k == activities && h.has("duration", "duration likely", "predecessors") {
+			h.score += networkPoints
+		} else if k == ranges && (named || h.has("correlation")) {
+			h.score += rangePoints
 		}
 		if h.score > best.score {
 			best = h
@@ -155,68 +135,120 @@ func (r *reader) bestHeader(labels []label, sheetName string) header {
 	return best
 }
 
-// isSignedAs reports whether the header has a column that sets its kind apart.
-func (r *reader) isSignedAs(h *header) bool {
+// isTable reports whether the header has an id, and a column that sets its kind apart.
+func (r *reader) isTable(h *header) bool {
+	switch {
+	case h.kind == ranges:
+		return h.has("correlation") || h.hasLaw("factor") && (h.has("where") || h.namesKind || r.Overlay && factorWords.matchAny(h.labels))
+	case h.kind == calendars && h.has("holiday"):
+		return true
+	case !h.has("id"):
+		return false
+	}
 	switch h.kind {
 	case activities:
-		return h.hasLaw("duration") || h.hasLaw("work") || h.has("predecessors", "crew min", "crew max") || r.Overlay && h.has("resources", "project")
+		return h.hasLaw("duration") || h.hasLaw("work") || h.has("predecessors", "successors", "crew min", "crew max") ||
+			h.has("start") && h.has("finish") || h.namesKind && h.has("resources") ||
+			r.Overlay && (h.has("resources", "project", "priority") || h.namesKind && (h.hasLaw("cost") || h.has("deadline")))
 	case resources:
-		return h.has("cost", "level", "min level", "max level")
+		return h.has("cost", "level", "min level", "max level", "day rate", "idle rate")
 	case projects:
-		return h.has("deadline", "confidence", "release")
+		return h.has("deadline", "confidence", "release", "penalty")
 	case risks: // a register that only rates its risks as high or low is not one to simulate
-		return h.hasLaw("delay") || h.hasLaw("factor") || r.Overlay && h.has("probability")
+		return h.hasLaw("delay") || h.hasLaw("factor") && (h.namesKind || h.has("probability", "activities")) || r.Overlay && h.has("probability")
+	case spans:
+		return h.has("day cost") && (h.namesKind || h.has("activities"))
 	default:
 		return h.has("value", "shifts")
 	}
 }
 
+// meaningOf looks a label up in the options, and then in the vocabulary.
 func (r *reader) meaningOf(k kind, l label) (meaning, bool) {
+	if len(l.whole) == 0 {
+		return meaning{}, false
+	}
+	keys := slices.Concat(l.whole, l.partial)
+	for n, key := range keys {
+		if f, ok := r.mapping.byHeader[k][key]; ok && (n == 0 || f != ignored) {
+			return meaning{f, optionRank + n}, true
+		}
+	}
+	if _, isTag := tagKey(l.text); isTag {
+		return meaning{}, false
+	}
 	v := vocabularies()[k]
-	for _, key := range l.keys {
-		if f, ok := r.mapped[k][key]; ok {
-			return meaning{f, -1}, true
+	for n, key := range keys {
+		m, ok := v.lookUp(key)
+		if n >= len(l.whole) && l.money && !isMoney(m.field) {
+			m, ok = v[key+"cost"]
 		}
+		if !ok || r.mapping.off[k][m.field] {
+			continue
+		}
+		if n >= len(l.whole) {
+			m.rank += partialRank
+		}
+		if m.field == "cost" && len(l.words) == 2 && l.words[1] == "o" { // cost_o, not the Spanish costo
+			m.field = "cost min"
+		}
+		if m.field == "cost" && k == resources && l.unit.minutes > 0 { // Cost (per day)
+			m.field = "day rate"
+		}
+		return m, true
 	}
-	for n, key := range l.keys {
-		key, isMoney := strings.CutSuffix(key, moneyMark)
-		if m, ok := v[key]; ok && key != "" && (!isMoney || m.field == "cost") && !r.overridden[k][m.field] {
-			m.rank += n / 3 * len(v) // a header that is read whole beats one read in part
-			return m, true
-		}
-	}
-	if k == activities && len(l.keys) > 0 { // Predecessor 1, Predecessor 2
-		if m := v[stemOf(strings.TrimRight(l.keys[0], "0123456789"))]; isList(m.field) && !r.overridden[k][m.field] {
-			return m, true
-		}
+	if m := v[stemOf(strings.TrimRight(l.key(), "0123456789"))]; isList(m.field) && !r.mapping.off[k][m.field] { // Predecessor 2
+		return m, true
 	}
 	return meaning{}, false
 }
 
+// match reads the labels as the header of one kind of table.
 func (r *reader) match(k kind, labels []label) header {
-	h := header{kind: k, labels: labels, columns: map[field][]int{}}
+	h := header{kind: k, labels: labels, columns: map[field][]int{}, origins: map[int]origin{}}
 	ranks := map[field]int{}
 	for c, l := range labels {
 		m, ok := r.meaningOf(k, l)
+		if l.percent {
+			m.rank += percentRank
+		}
+		if l.empty {
+			m.rank += emptyRank
+		}
 		switch rank, taken := ranks[m.field]; {
 		case !ok:
-		case !taken || m.rank < rank:
+		case !taken || m.rank < rank && m.field != ignored:
 			h.columns[m.field], ranks[m.field] = []int{c}, m.rank
-		case m.rank == rank:
+		case m.rank == rank || m.field == ignored:
 			h.columns[m.field] = append(h.columns[m.field], c)
 		}
 	}
-	if h.has("noun") || h.has("id") && k != activities && len(labels[h.columns["id"][0]].keys[0]) > len("code") {
-		h.score++ // the header names its kind
+	for f, columns := range h.columns {
+		for _, c := range columns {
+			h.origins[c] = origin{option: ranks[f] < 0}
+		}
 	}
+	h.scoreNoun()
 	h.fallBack("id", "noun", "name", "description")
 	h.fallBack("name", "noun", "description")
 	delete(h.columns, "noun")
 	delete(h.columns, "description")
 	if k == activities {
-		h.settleActivityColumns(ranks)
+		h.settleActivityColumns()
 	}
 	return h
+}
+
+// scoreNoun credits a header that names its kind, as "Resource" or "Resource ID" does.
+func (h *header) scoreNoun() {
+	for _, f := range [...]field{"noun", "id", "name"} {
+		if c := h.column(f); c >= 0 && nouns[h.kind].match(h.labels[c]) {
+			h.namesKind, h.score = true, max(h.score, namedKindPoints)
+			if c == slices.IndexFunc(h.labels, func(l label) bool { return l.text != "" }) {
+				h.score = namedKindPoints + leadsPoints
+			}
+		}
+	}
 }
 
 // fallBack lets the first of the other fields that the header has stand in for a missing one.
@@ -229,63 +261,71 @@ func (h *header) fallBack(f field, others ...field) {
 	}
 }
 
-// settleActivityColumns decides the headers that mean something only beside others.
-func (h *header) settleActivityColumns(ranks map[field]int) {
-	key := func(f field) string {
-		if !h.has(f) || ranks[f] < 0 {
-			return ""
-		}
-		return h.labels[h.columns[f][0]].keys[0]
+// typed returns the key of a field's header, or "" if the options gave the field its column.
+func (h *header) typed(f field) string {
+	if !h.has(f) || h.origins[h.column(f)].option {
+		return ""
 	}
-	if key("to event") == "to" && key("duration max") == "tp" { // PERT's to, tm and tp
+	return h.label(f).key()
+}
+
+// settleActivityColumns decides the headers that mean something only beside others.
+func (h *header) settleActivityColumns() {
+	if h.typed("to event") == "to" && h.typed("duration max") == "tp" { // PERT's to, tm and tp
 		h.fallBack("duration min", "to event")
 	}
-	if !h.has("from event") || !h.has("to event") || key("from event") == "from" && h.has("predecessors") {
-		delete(h.columns, "from event")
-		delete(h.columns, "to event")
-	}
-	if !h.has("duration min") || !h.has("duration max") {
-		for _, f := range []field{"duration min", "duration likely", "duration max"} {
-			if len(key(f)) == 1 {
+	if !h.has("duration min") || !h.has("duration max") { // a, m and b are estimates only together
+		for _, f := range [...]field{"duration min", "duration likely", "duration max"} {
+			if len(h.typed(f)) == 1 {
 				delete(h.columns, f)
 			}
 		}
 	}
-	if !h.has("duration", "duration likely", "duration max") && len(key("duration min")) > 3 && strings.HasSuffix(key("duration min"), "min") { // Duration (min)
-		h.labels[h.columns["duration min"][0]].unit = unit{minutes: 1}
+	if words := h.label("duration min").words; len(words) > 1 && words[len(words)-1] == "min" && !h.has("duration", "duration likely", "duration max") {
+		h.labels = slices.Clone(h.labels)
+		h.labels[h.column("duration min")].unit = minute // Duration (min)
 		h.fallBack("duration", "duration min")
 	}
-	if !h.has("predecessors") {
-		delete(h.columns, "link type")
-		delete(h.columns, "lag")
-	}
-	if !h.has("crew min", "crew max") && !h.hasLaw("work") {
-		h.fallBack("resources", "crew")
-		delete(h.columns, "crew")
-	}
-	if !h.has("resources", "crew") {
-		delete(h.columns, "units")
-	}
-	if !h.has("id") && h.has("from event") {
+	h.fallBack("duration", "remaining")
+	timed := h.hasLaw("duration") || h.hasLaw("work")
+	switch {
+	case !h.has("from event") || !h.has("to event") || h.typed("from event") == "from" && h.has("predecessors"):
+		delete(h.columns, "from event")
+		delete(h.columns, "to event")
+	case !timed && (!h.has("id") || h.has("link type", "lag")): // a table of links, From and To
+		h.columns["id"] = nil
+		h.fallBack("predecessors", "from event")
+		h.fallBack("id", "to event")
+	case !h.has("id"):
 		h.columns["id"] = h.columns["from event"]
+	}
+	if !timed && h.has("predecessors") && h.has("successors") && (!h.has("id") || h.has("link type", "lag")) {
+		h.columns["id"], h.columns["name"] = nil, nil
+		h.fallBack("id", "successors")
 	}
 }
 
 // couldBeHeader is a quick test: a header begins with words, not numbers.
 func couldBeHeader(row cells.Row) bool {
+	const wordsBeforeChart = 3 // further right, numbers and dates may head the columns of a bar chart
 	words := 0
-	for _, cell := range row.Cells[:min(len(row.Cells), mostHeaderColumns)] {
+	for _, cell := range row.Cells {
 		switch {
 		case cell.Text == "":
-		case cell.Kind != cells.Text || isDigit(cell.Text[0]):
-			if words < 3 { // further right, they may head the columns of a bar chart
-				return false
+		case !isValue(cell):
+			if words++; words == wordsBeforeChart {
+				return true
 			}
 		default:
-			words++
+			return false
 		}
 	}
 	return words > 0
+}
+
+// isValue reports whether the cell holds a number or a date.
+func isValue(cell cells.Cell) bool {
+	return cell.Text != "" && (cell.Kind != cells.Text || isDigit(cell.Text[0]))
 }
 
 // headerAt tries one row, and that row with the next, as a header. It returns the rows taken.
@@ -297,6 +337,11 @@ func (r *reader) headerAt(rows []cells.Row, sheetName string) (header, int) {
 	if len(rows) < 2 || rows[1].AfterGap || !couldBeHeader(rows[1]) {
 		return one, 1
 	}
+	if areDatabaseNames(rows[0]) {
+		if captions := r.bestHeader(labelsOf(rows[1]), sheetName); captions.score > 0 {
+			return captions, 2
+		}
+	}
 	if one.score > 0 && one.areUnits(rows[1]) {
 		for c := range one.labels {
 			below := labelOf("x " + rows[1].At(c).Text)
@@ -304,19 +349,47 @@ func (r *reader) headerAt(rows []cells.Row, sheetName string) (header, int) {
 		}
 		return one, 2
 	}
-	if two := r.bestHeader(labelsOver(rows[0], rows[1]), sheetName); two.score > one.score {
+	if two := r.bestHeader(labelsOver(rows[0], rows[1]), sheetName); two.score > one.score && two.isFreeOfValues(rows[1]) {
 		return two, 2
 	}
 	return one, 1
 }
 
+// areDatabaseNames recognises the row of names such as task_code that Primavera puts above its headers.
+func areDatabaseNames(row cells.Row) bool {
+	return slices.ContainsFunc(row.Cells, func(c cells.Cell) bool {
+		return c.Text == "task_code" || c.Text == "pred_task_id" || c.Text == "rsrc_id" || c.Text == "rsrc_short_name"
+	})
+}
+
 // areUnits reports whether the row gives a unit where a number is due, or only remarks in brackets.
 func (h *header) areUnits(row cells.Row) bool {
 	for f, columns := range h.columns {
+		if !isNumeric(f) || len(columns) == 0 {
+			continue
+		}
 		text := row.At(columns[0]).Text
-		if _, isUnit := unitOf(keyOf(text)); isNumeric(f) && (isUnit || keyOf(text) == "%") {
+		if _, isUnit := unitIn(text); isUnit && keyOf(text) != "min" || keyOf(text) == "%" {
 			return true
 		}
 	}
-	return !slices.ContainsFunc(row.Cells, func(c cells.Cell) bool { return c.Text != "" && !isBracketed(c.Text) })
+	return !slices.ContainsFunc(row.Cells, func(c cells.Cell) bool {
+		return c.Text != "" && !isDash(c.Text) && !strings.HasPrefix(c.Text, "(") && !strings.HasPrefix(c.Text, "[")
+	})
+}
+
+// isFreeOfValues tells a header from a row of data that happens to hold a header's words. A header
+// has numbers only to the right of several known columns, above a bar chart.
+func (h *header) isFreeOfValues(row cells.Row) bool {
+	roles, known := h.roles(), 0
+	for c, cell := range row.Cells[:min(len(row.Cells), len(roles))] {
+		if roles[c] != "" {
+			known++
+		} else if isValue(cell) && known < 2 {
+			return false
+		} else if isValue(cell) {
+			return known > 2 || isValue(row.At(c+1)) || isValue(row.At(c+2))
+		}
+	}
+	return true
 }

@@ -4,20 +4,35 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tstar/tstar/internal/format/cells"
 	"github.com/tstar/tstar/internal/format/draft"
 )
 
 // items returns the entries of a list, from all the field's columns. An entry that is a known id is
 // never split. isDecimal says whether a comma between digits is part of a number.
-func (r record) items(f field, known *draft.Names, isDecimal func(before, after string) bool) (items []string) {
-	for _, c := range r.table.columns[f] {
-		text := idIn(r.row.At(c))
+func (r record) items(f field, known *draft.Names, isDecimal func(before, after string) bool) []string {
+	return itemsIn(r.row, r.table.columns[f], known, isDecimal)
+}
+
+func neverDecimal(_, _ string) bool { return false }
+
+func itemsIn(row cells.Row, columns []int, known *draft.Names, isDecimal func(before, after string) bool) (items []string) {
+	for _, c := range columns {
+		cell := row.At(c)
+		text := idIn(cell)
 		if _, ok := known.Exact(text); ok && text != "" {
 			items = append(items, text)
 			continue
 		}
-		if len(text) < 8 && (isDash(text) || strings.Contains("||none|n/a|na|nan|null|keine|aucun|ninguno|ninguna|nenhum|нет|无|なし|", "|"+strings.ToLower(text)+"|")) {
+		if text == "" || isNone(text) {
 			continue
+		}
+		if cell.Format != nil { // 1.5 under the format 0.00, or the 100,110 that a spreadsheet took for one number
+			if _, ok := known.Find(withoutNoise(cell)); ok {
+				text = withoutNoise(cell)
+			} else if cell.Format.Grouped {
+				text = cell.Shown()
+			}
 		}
 		if len(text) > 1 && text[0] == '[' && text[len(text)-1] == ']' && strings.Count(text, "[") == 1 { // as programs print a list
 			text = strings.ReplaceAll(text[1:len(text)-1], "'", `"`)

@@ -2,7 +2,7 @@ package sheet
 
 import (
 	"errors"
-	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -11,46 +11,6 @@ import (
 
 	"github.com/tstar/tstar/internal/format/cells"
 )
-
-// A unit of time. The zero unit is none.
-type unit struct {
-	minutes float64
-	elapsed bool
-}
-
-// day is a working day, as planning tools have it by default.
-var day = unit{minutes: 480}
-
-const unitsNote = "spreadsheet times are converted at 8 hours a day, 5 days a week and 20 days a month"
-
-var units = [...]struct {
-	minutes float64
-	words   string
-}{
-	{480, " d day days dy dys wd workday workdays t tag tage tagen j jour jours dia dias g gg giorno giorni dag dagen dni д дн день дня днеи дни днях 天 日 工作日 "},
-	{60, " h hr hrs hour hours std stunde stunden heure heures hora horas ora ore uur ч час часа часов часы 小时 "},
-	{2400, " w wk wks week weeks wo woche wochen sem semaine semaines semana semanas settimana settimane weken нед неделя недели недель 周 週 "},
-	{9600, " mo mon mons month months monat monate mois mes meses mese mesi мес месяц месяца месяцев "},
-	{1, " mins minute minutes minuten minutos минут "},
-}
-
-// unitOf reads a word as wordsOf spells it. MS Project puts an e before elapsed units.
-func unitOf(word string) (unit, bool) {
-	for _, u := range units {
-		if word != "" && strings.Contains(u.words, " "+word+" ") {
-			return unit{minutes: u.minutes}, true
-		}
-	}
-	switch word {
-	case "ed", "eday", "edays":
-		return unit{24 * 60, true}, true
-	case "eh", "ehr", "ehrs":
-		return unit{60, true}, true
-	case "ew", "ewk", "ewks":
-		return unit{7 * 24 * 60, true}, true
-	}
-	return unit{}, false
-}
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
@@ -132,7 +92,7 @@ func (r *reader) parseNumber(number string) (float64, error) {
 			mark = '.'
 		}
 		if mark == noMark || mark == eitherMark {
-			return 0, errors.New("could have a decimal mark or a thousands separator; give --decimal point or --decimal comma")
+			return 0, errDecimalMark
 		}
 	}
 	whole, fraction, hasFraction := number, "", false
@@ -166,6 +126,9 @@ func (r *reader) numberIn(cell cells.Cell) (x float64, rest string, err error) {
 	case cell.Kind != cells.Text:
 		x, err = strconv.ParseFloat(cell.Text, 64)
 		return x, "", err
+	case strings.HasSuffix(cell.Text, "½") && (len(cell.Text) == len("½") || isWhole(strings.TrimSuffix(cell.Text, "½"))):
+		x, _ = strconv.ParseFloat(strings.TrimSuffix(cell.Text, "½"), 64)
+		return x + 0.5, "", nil
 	case strings.HasPrefix(cell.Text, "="):
 		return 0, "", errors.New("is a formula without its value; open the file in a spreadsheet program and save it")
 	}
@@ -174,49 +137,41 @@ func (r *reader) numberIn(cell cells.Cell) (x float64, rest string, err error) {
 	return x, rest, err
 }
 
-// parseTime reads a length of time, such as 5, 5d or 2 wks, and returns the unit that it names.
-func (r *reader) parseTime(cell cells.Cell) (float64, unit, error) {
-	x, rest, err := r.numberIn(cell)
-	if rest = strings.TrimRight(rest, "?."); err != nil || rest == "" { // MS Project marks an estimate with ?
-		return x, unit{}, err
-	}
-	word := strings.TrimPrefix(strings.TrimPrefix(keyOf(rest), "working"), "business")
-	if word == "min" { // in a header it is the minimum
-		word = "mins"
-	}
-	u, ok := unitOf(word)
-	if first := []rune(rest)[0]; !unicode.IsLetter(first) {
-		return 0, u, errNotNumber
-	} else if !ok {
-		return 0, u, fmt.Errorf("has the unknown unit %.20q; write mins, h, d, w or mo", rest)
-	}
-	return x, u, nil
+// isReadable reports whether a cell was read, or only needs an option to be.
+func isReadable(err error) bool {
+	_, ambiguous := errors.AsType[*ambiguity](err)
+	return err == nil || ambiguous
 }
 
-// inOwnUnit converts a time to the portfolio's unit, or an elapsed one to days of 24 hours.
-func (r *reader) inOwnUnit(x float64, u unit, example string) float64 {
-	switch {
-	case u.elapsed:
-		return x * u.minutes / (24 * 60)
-	case u.minutes == 0 || u == r.unit:
-		return x
-	}
-	r.notes.Add(unitsNote, example)
-	return x * u.minutes / r.unit.minutes
+// isTime reports whether the field's cells are lengths of time.
+func isTime(f field) bool {
+	first, _, _ := strings.Cut(strings.TrimPrefix(f, "mitigated "), " ")
+	return slices.Contains([]string{"duration", "work", "delay", "lag", "remaining"}, first) && !isShape(f) || f == "fixed time" || f == "baseline duration"
+}
+
+func isShape(f field) bool {
+	return strings.HasSuffix(f, " law") || strings.HasSuffix(f, " alpha") || strings.HasSuffix(f, " beta")
 }
 
 // isNumeric reports whether the field's cells are numbers.
 func isNumeric(f field) bool {
-	first, _, _ := strings.Cut(f, " ")
-	return f != "crew" && !strings.HasSuffix(f, "law") &&
-		strings.Contains(" duration work delay factor crew units exponent fixed cost level min max step probability confidence hours demand ", " "+first+" ")
+	return isTime(f) || isMoney(f) || strings.Contains(f, "factor") && !isShape(f) || slices.Contains([]field{
+		"crew min", "crew max", "units", "exponent", "level", "min level", "max level", "step", "probability", "confidence", "correlation", "hours per day",
+	}, f)
 }
 
-// findDecimalMark settles numbers such as 1,234 by the others in the file.
+// findDecimalMark settles numbers such as 1,234 by the option, or else by the others in the file.
 func (r *reader) findDecimalMark(tables []*table) {
+	if r.decimal = map[string]byte{"point": '.', "comma": ','}[r.Decimal]; r.decimal == noMark {
+		r.weighDecimalMarks(tables)
+	}
+	r.pointIsSafe = r.pointIsSafe && r.decimal != ','
+}
+
+func (r *reader) weighDecimalMarks(tables []*table) {
 	for _, t := range tables {
 		for f, columns := range t.columns {
-			if !isNumeric(f) {
+			if !isNumeric(f) || len(columns) == 0 {
 				continue
 			}
 			for _, row := range t.rows {
@@ -237,11 +192,4 @@ func (r *reader) findDecimalMark(tables []*table) {
 			}
 		}
 	}
-}
-
-func withoutCurrency(text string) string {
-	for _, code := range [...]string{"USD", "EUR", "GBP", "CHF", "RUB", "R$", "руб.", "руб", "zł", "kr"} {
-		text = strings.TrimSuffix(strings.TrimPrefix(text, code), code)
-	}
-	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Sc, r) })
 }

@@ -1,5 +1,11 @@
 // Package sheet gives spreadsheets their meaning: it reads portfolios from tables that people have
 // laid out, and lays out portfolios and results as tables.
+//
+// A file is read in five steps. Tables are found by their headers (table.go, header.go). Their cells
+// then confirm, correct or supply the role of each column (evidence.go). Tables that speak of the
+// same activities are related (relate.go). The rows are read (activities.go, registers.go), and
+// summaries give way to the work below them (outline.go, flatten.go). Whatever has two plausible
+// readings is a doubt (doubt.go), and all else that was decided is told in a Reading (reading.go).
 package sheet
 
 import (
@@ -11,17 +17,8 @@ import (
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/format/cells"
 	"github.com/tstar/tstar/internal/format/draft"
-	"github.com/tstar/tstar/internal/portfolio/validate"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
-
-// Options settle what a spreadsheet leaves open.
-type Options struct {
-	Columns map[string]string // a field to the header of its column; an empty header ignores the field
-	Decimal string            // "point" or "comma"
-	Dates   string            // "dmy" or "mdy"
-	Dated   bool              // the portfolio has a start date, so its times are days
-}
 
 // A Reader reads the spreadsheets that make up one portfolio, in one unit of time.
 type Reader struct {
@@ -29,96 +26,74 @@ type Reader struct {
 	// Overlay says that the next file changes a portfolio, so its rows need no duration.
 	Overlay bool
 
-	unit       unit                    // of the portfolio
-	mapped     [kinds]map[string]field // by the key of a header
-	overridden [kinds]map[field]bool
-	unseen     map[string]string // the mapped headers that no table has had, by their keys
+	mapping mapping
+	known   surroundings
+	unit    unit // of the portfolio
+	// converted says that some time was converted by the length of a working day or week.
+	converted, stale bool
+	chosen           map[string]bool // the entries of Options.Sheet that named a table
 }
 
 // A reader reads one file.
 type reader struct {
 	*Reader
 	*draft.Draft
-	notes        diag.Notes
-	decimal      byte
-	pointIsSafe  bool // nothing suggests a locale in which 1.234 is a thousand and more
-	dateOrder    string
-	endsAbruptly bool // the last line has no line end
-	tries        int
+	reading        *pb.Reading
+	notes, omitted diag.Notes
+	asked          map[string]bool // the doubts, by their first flags
+	sheets         int
+	decimal        byte
+	pointIsSafe    bool // nothing suggests a locale in which 1.234 is a thousand and more
+	dateOrder      string
+	endsAbruptly   bool // the last line has no line end
+	tries          int
+	disordered     int                // estimates
+	currency       string             // the first that an amount had
+	materials      map[string]price   // by name, in lower case
+	perUse         map[string]float64 // by the id of a resource
 }
 
 // NewReader checks the options.
 func NewReader(o Options) (*Reader, error) {
-	r := &Reader{Options: o, unseen: map[string]string{}}
-	var faults diag.FaultList
-	r.Decimal = cmp.Or(map[string]string{".": "point", ",": "comma"}[o.Decimal], o.Decimal)
-	if !slices.Contains([]string{"", "point", "comma"}, r.Decimal) {
-		faults.Add("--decimal", "%q is neither point nor comma", o.Decimal)
-	}
-	if !slices.Contains([]string{"", dayFirst, monthFirst}, o.Dates) {
-		faults.Add("--dates", "%q is neither %s nor %s", o.Dates, dayFirst, monthFirst)
-	}
-	if o.Dated {
-		r.unit = day
-	}
-	for _, name := range slices.Sorted(maps.Keys(o.Columns)) {
-		if header := o.Columns[name]; !r.mapColumn(name, header) && !r.mapColumn(header, name) {
-			nearest, _ := diag.Nearest(name, slices.Values([]string{
-				"id", "name", "project", "predecessors", "successors", "duration", "optimistic", "likely", "pessimistic", "resources",
-				"crew_min", "crew_max", "work", "release", "cost", "level", "min_level", "max_level", "deadline", "probability", "delay", "factor",
-			}))
-			faults.Add("--columns", "unknown field %q; the nearest is %q. Write FIELD=HEADER", name, nearest)
-		}
-	}
-	return r, faults.Err()
+	m, err := o.check()
+	return &Reader{Options: o, mapping: m, known: surroundings{dated: o.Moved}, chosen: map[string]bool{}}, err
 }
 
-func (r *Reader) mapColumn(name, header string) (found bool) {
-	for k, v := range vocabularies() {
-		m, ok := v[keyOf(name)]
-		if !ok || m.field == "noun" {
-			continue
-		}
-		if found = true; r.mapped[k] == nil {
-			r.mapped[k], r.overridden[k] = map[string]field{}, map[field]bool{}
-		}
-		if key := keyOf(header); key != "" {
-			r.mapped[k][key], r.unseen[key] = m.field, header
-		} else {
-			r.overridden[k][m.field] = true
-		}
-	}
-	return found
-}
-
-// Finish reports the headers that the options name and no file had.
+// Finish reports the columns and sheets that the options name and no file had.
 func (r *Reader) Finish() error {
 	var faults diag.FaultList
-	for _, key := range slices.Sorted(maps.Keys(r.unseen)) {
-		faults.Add("--columns", "no table has a column headed %q", r.unseen[key])
+	for _, key := range slices.Sorted(maps.Keys(r.mapping.unseen)) {
+		if column := r.mapping.unseen[key]; columnLetter.MatchString(column) {
+			faults.Add("--columns", "no table has anything in column %s", column)
+		} else {
+			faults.Add("--columns", "no table has a column headed %q", column)
+		}
+	}
+	for _, name := range r.Sheet {
+		if !r.chosen[name] {
+			faults.Add("--sheet", "no table of activities was found in %q", name)
+		}
 	}
 	return faults.Err()
 }
 
-// InDays reports whether the times read so far are days, or have no stated unit.
-func (r *Reader) InDays() bool { return r.unit == unit{} || r.unit == day }
-
-// separator returns the separator under which the text has the best header, and whether it has one.
+// separator returns the separator under which the text has the best header, or with none the most
+// rows of one width, and whether it has a header.
 func (r *Reader) separator(text string) (separator byte, hasHeader bool) {
 	text = text[:min(len(text), 1<<18)]
-	best, widest := 0, 0
+	best, evenest := 0, 0
 	for _, candidate := range []byte(cells.Separators) {
 		head, _ := cells.ReadCSV("", text, candidate, preamble)
-		trial := &reader{Reader: r}
-		score, cells := 0, 0
+		trial, score, even, widths := &reader{Reader: r}, 0, 0, map[int]int{}
 		for at, row := range head.Rows {
-			if cells += len(row.Cells); len(row.Cells) > 1 {
+			if len(row.Cells) > 1 {
 				h, _ := trial.headerAt(head.Rows[at:], "")
-				score = max(score, h.score)
+				widths[len(row.Cells)]++
+				score, even = max(score, h.score), max(even, widths[len(row.Cells)])
 			}
 		}
-		if separator == 0 || score > best || best == 0 && cells > widest {
-			separator, best, widest = candidate, score, cells
+		if separator == 0 || score > best || best == 0 && even > evenest {
+			separator, best, evenest = candidate, score, even
 		}
 	}
 	return separator, best > 0
@@ -151,37 +126,31 @@ func (r *Reader) ReadXLSX(file string, data []byte) (*draft.Draft, error) {
 }
 
 func (r *reader) read(file string, sheets []cells.Sheet) (*draft.Draft, error) {
-	r.Draft = draft.New(file, &pb.Portfolio{})
-	r.Spreadsheet = true
-	var all []*table
-	var byKind [kinds][]*table
-	for _, s := range sheets {
-		name := file
-		if s.Name != "" {
-			name += "[" + s.Name + "]"
-		}
-		tables := r.findTables(name, s)
-		if len(tables) == 0 && len(s.Rows) > 1 && s.Name != guideName {
-			r.notes.Add("sheets have no table that is recognised", s.Name)
-		}
-		for _, t := range tables {
-			all, byKind[t.kind] = append(all, t), append(byKind[t.kind], t)
-			for _, l := range t.labels {
-				for _, key := range l.keys {
-					delete(r.unseen, key)
-				}
-			}
-		}
-	}
-	if len(all) == 0 {
+	r.Draft, r.reading, r.asked, r.sheets = draft.New(file, &pb.Portfolio{}), &pb.Reading{File: file}, map[string]bool{}, len(sheets)
+	r.Spreadsheet, r.materials, r.perUse = true, map[string]price{}, map[string]float64{}
+	tables := r.tablesOf(sheets)
+	if len(tables) == 0 {
 		return nil, noTable(file, sheets)
 	}
-	r.settleNotation(all, byKind[activities])
-	r.readTables(byKind)
-	for _, t := range all {
-		r.checkColumns(t)
+	r.settleColumns(tables)
+	networks := r.relate(tables)
+	tables = slices.DeleteFunc(tables, func(t *table) bool { return t.use == unused })
+	if len(tables) == 0 && len(r.Faults.Faults) == 0 {
+		return nil, noTable(file, sheets)
 	}
-	r.Portfolio.Notes = append(r.Portfolio.Notes, r.notes.Lines()...)
+	for _, t := range tables {
+		r.doubtRivalColumns(t)
+	}
+	r.findDecimalMark(tables)
+	if len(r.reading.GetDoubts()) == 0 {
+		r.readSettings(tables)
+		r.settleUnit(networks)
+		r.readOtherSettings(tables)
+		r.readRegisters(tables, resources, projects)
+		r.readActivities(networks)
+		r.readRegisters(tables, risks, ranges, spans)
+	}
+	r.finishReading(tables)
 	return r.Draft, nil
 }
 
@@ -192,70 +161,32 @@ func noTable(file string, sheets []cells.Sheet) error {
 		}
 		row := slices.MaxFunc(s.Rows[:min(len(s.Rows), preamble)], func(x, y cells.Row) int { return filled(x) - filled(y) })
 		var cells []string
-		for _, cell := range row.Cells[:min(len(row.Cells), 12)] {
-			cells = append(cells, cell.Text)
+		for _, cell := range row.Cells {
+			if cell.Text != "" && len(cells) < mostChoices {
+				cells = append(cells, cell.Text)
+			}
 		}
-		return diag.NewFault(file, "no table with rows under a known header was found; row %d has %.40q. "+
-			"A table of activities needs an id or a name, and a duration: name their columns with --columns id=HEADER,duration=HEADER", row.Line, cells)
+		return diag.NewFault(file, "no table with rows of activities was found; row %d has %.40q. "+
+			"Such a table needs an id or a name, and a duration: name their columns with --columns id=HEADER,duration=HEADER", row.Line, cells)
 	}
 	return diag.NewFault(file, "the file is empty")
 }
 
-// settleNotation fixes how numbers, dates and times are written, before any is read.
-func (r *reader) settleNotation(all, ofActivities []*table) {
-	if r.decimal = map[string]byte{"point": '.', "comma": ','}[r.Decimal]; r.decimal == noMark {
-		r.findDecimalMark(all)
+// settleUnit fixes the portfolio's unit of time: days, unless it has no dates and its first column
+// of durations is in another unit.
+func (r *reader) settleUnit(networks []*network) {
+	if r.unit.minutes > 0 || len(networks) == 0 || r.Overlay || r.known.dated {
+		r.unit = cmp.Or(r.unit, day)
+		return
 	}
-	if r.decimal == ',' {
-		r.pointIsSafe = false
+	t := networks[0].tables[0]
+	for _, f := range [...]field{"duration likely", "duration", "duration max"} {
+		r.unit = cmp.Or(r.unit, t.label(f).unit)
 	}
-	r.findDateOrder(all)
-	if r.unit.minutes == 0 && len(ofActivities) > 0 && !r.Overlay {
-		first := record{table: ofActivities[0]}
-		for _, f := range [...]field{"duration likely", "duration", "duration max"} {
-			if r.unit = first.label(f).unit; !r.InDays() {
-				r.notes.Add("headers name a unit other than days, in which all times and deadlines count", first.label(f).text)
-			}
-			if r.unit.minutes > 0 {
-				break
-			}
-		}
+	if r.unit = cmp.Or(r.unit, r.assumedUnit(), day); r.unit.elapsed || t.has("actual start", "actual finish") {
+		r.unit = day
 	}
-	r.unit = cmp.Or(r.unit, day)
-}
-
-func (r *reader) readTables(tables [kinds][]*table) {
-	each := func(k kind, most int, read func(record)) {
-		count := 0
-		for _, t := range tables[k] {
-			for _, row := range t.rows {
-				rec := record{r, t, row}
-				isSum := saysTotal(rec.id("id")) && !rec.given("as exported") || !rec.given("id") && isTotal(row)
-				isHeading := filled(row) == 1 && (!rec.given("id") || k == risks || k == resources && r.Overlay)
-				if k != calendars && k != settings && (isSum || isHeading) {
-					continue
-				}
-				if count++; count > most {
-					r.Faults.Add(t.origin(row).String(), "the table is past the limit of %d rows", most)
-					return
-				}
-				read(rec)
-			}
-		}
+	if r.unit != day {
+		r.notes.Add("headers name a unit other than days, in which all times and deadlines count", r.unit.String())
 	}
-	// The start date comes first, since it decides whether a number can be a date.
-	for _, first := range []bool{true, false} {
-		each(settings, validate.MostProjects, func(rec record) {
-			if (rec.setting() == "start date") == first {
-				rec.readSetting()
-			}
-		})
-	}
-	calendarsByID := map[string]*pb.WorkCalendar{}
-	each(calendars, validate.MostLinks, func(rec record) { rec.readCalendarRow(calendarsByID) })
-	each(resources, validate.MostResources, record.readResource)
-	each(projects, validate.MostProjects, record.readProject)
-	r.readActivities(tables[activities])
-	known := draft.NamesOf(r.Portfolio.GetActivities())
-	each(risks, validate.MostRisks, func(rec record) { rec.readRisk(known) })
 }

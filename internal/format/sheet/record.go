@@ -24,36 +24,40 @@ type record struct {
 	row   cells.Row
 }
 
-// cell returns a field's cell. Outside ids and names, a dash is an empty one.
+func (r record) raw(f field) cells.Cell { return r.row.At(r.table.column(f)) }
+
+// cell returns a field's cell. Outside ids and names, a dash or a word such as n/a is an empty one.
 func (r record) cell(f field) cells.Cell {
-	columns := r.table.columns[f]
-	if len(columns) == 0 {
-		return cells.Cell{}
-	}
-	if cell := r.row.At(columns[0]); f == "id" || f == "name" || !isDash(cell.Text) {
+	cell := r.raw(f)
+	if cell.Text == "" || f == "id" || f == "name" || !isNone(cell.Text) || !isDash(cell.Text) && r.table.has("as exported") && !isNumeric(f) {
 		return cell
 	}
 	return cells.Cell{}
 }
 
-func (r record) label(f field) label {
-	if columns := r.table.columns[f]; len(columns) > 0 {
-		return r.table.labels[columns[0]]
-	}
-	return label{text: f}
+func (r record) label(f field) label { return r.table.label(f) }
+
+// says reports whether a field's cell is one of the words.
+func (r record) says(f field, words *wordList) bool {
+	text := r.raw(f).Text
+	return text != "" && words.has(keyOf(text))
 }
 
 func (r record) given(fields ...field) bool {
 	return slices.ContainsFunc(fields, func(f field) bool { return r.cell(f).Text != "" })
 }
 
-func (r record) fault(f field, format string, args ...any) {
-	r.Faults.Add(fmt.Sprintf("%s: column %.60q", r.table.origin(r.row), r.label(f).text), format, args...)
+func (r record) place(f field) string {
+	return fmt.Sprintf("%s: column %.60q", r.table.origin(r.row), r.label(f).text)
 }
+
+func (r record) fault(f field, format string, args ...any) { r.Faults.Add(r.place(f), format, args...) }
 
 // accept reports an error in a field's cell, if there is one.
 func (r record) accept(f field, err error) bool {
-	if err != nil {
+	if a, ok := errors.AsType[*ambiguity](err); ok {
+		r.reader.doubt(r.place(f), fmt.Sprintf("%.60q %v", r.cell(f).Text, err), a.choices...)
+	} else if err != nil {
 		r.fault(f, "%.60q %v", r.cell(f).Text, err)
 	}
 	return err == nil
@@ -62,8 +66,17 @@ func (r record) accept(f field, err error) bool {
 // id returns a cell that names something.
 func (r record) id(f field) string { return idIn(r.cell(f)) }
 
-// idIn removes the noise from an id that has been through a float, such as 1.1000000000000001.
+// idIn returns an id as a workbook shows it, so that 1.10 is not 1.1, and without the noise of one that
+// has been through a float, such as 1.1000000000000001.
 func idIn(cell cells.Cell) string {
+	cell.Text = withoutNoise(cell)
+	if f := cell.Format; f != nil && (f.Prefix != "" || f.Digits > 0 || strings.Contains(cell.Text, ".")) {
+		return cell.Shown()
+	}
+	return cell.Text
+}
+
+func withoutNoise(cell cells.Cell) string {
 	if _, fraction, _ := strings.Cut(cell.Text, "."); len(fraction) >= 12 && len(cell.Text) >= 17 {
 		if x, err := strconv.ParseFloat(cell.Text, 64); err == nil {
 			x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', 13, 64), 64)
@@ -80,9 +93,6 @@ func (r record) number(f field) *float64 {
 	cell := r.cell(f)
 	if cell.Text == "" {
 		return nil
-	}
-	if f == "cost" {
-		cell.Text = withoutCurrency(cell.Text)
 	}
 	x, rest, err := r.numberIn(cell)
 	if rest == "%" || rest == "" && r.label(f).percent && cell.Kind != cells.Percent {
@@ -111,7 +121,7 @@ func (r record) time(f field) *float64 {
 	if !r.accept(f, err) {
 		return nil
 	}
-	return new(r.inOwnUnit(x, cmp.Or(u, r.label(f).unit), r.id("id")))
+	return new(r.inOwnUnit(x, cmp.Or(u, r.label(f).unit)))
 }
 
 func (r record) date(f field) string {
@@ -126,11 +136,13 @@ func (r record) date(f field) string {
 // moment reads a field that is a time from the start, or a date.
 func (r record) moment(f field) (time *float64, date string) {
 	cell := r.cell(f)
-	_, isSerial := serialIn(cell)
+	if cell.Text == "" {
+		return nil, ""
+	}
 	_, _, notTime := r.parseTime(cell)
 	_, notDate := splitDate(cell.Text)
-	saysDate := slices.Contains(wordsOf(r.label(f).text), "date") || r.Portfolio.GetStartDate() != "" || r.Dated
-	if notDate == nil && (notTime != nil || saysDate) || isSerial && saysDate || notTime != nil && strings.Contains(cell.Text, ":") {
+	saysDate := slices.Contains(r.label(f).words, "date") || r.known.dated
+	if notDate == nil && (notTime != nil || saysDate) || isSerial(cell) && saysDate || notTime != nil && strings.Contains(cell.Text, ":") {
 		return nil, r.date(f)
 	}
 	return r.time(f), ""
@@ -153,12 +165,13 @@ func (r record) more(f field, m proto.Message) {
 }
 
 // add records the origin of an item that is about to join one of the portfolio's lists.
-func (r record) add(list string, item proto.Message, zeros draft.Fields) {
+func (r record) add(list string, item proto.Message, zeros draft.Fields) *draft.Origin {
 	origin := r.table.origin(r.row)
 	if r.Overlay {
 		origin.Given = draft.Populated(item) | zeros
 	}
 	r.Origins[list] = append(r.Origins[list], origin)
+	return &r.Origins[list][len(r.Origins[list])-1]
 }
 
 func valueOf(x *float64) float64 {

@@ -36,11 +36,11 @@ func ResultTables(p *pb.Portfolio, result *pb.Result) []cells.Table {
 	r := newReport(p, result)
 	tables := []cells.Table{
 		r.summary(), r.levels(),
-		r.activityTable("Plan", idsOf(result.GetPlan().GetActivities()), r.addPlan),
-		r.activityTable("Windows", idsOf(result.GetWindows().GetActivities()), r.addWindows),
-		r.activityTable("Calendar", idsOf(result.GetCalendar().GetActivities()), r.addCalendar),
+		r.activityTable("Plan", idsOf(result.GetPlan().GetActivities()), r.addVerdict, r.addPlan),
+		r.activityTable("Windows", idsOf(result.GetWindows().GetActivities()), r.addVerdict, r.addWindows),
+		r.activityTable("Calendar", idsOf(r.calendar().GetActivities()), r.addVerdict, r.addCalendar),
 		r.activityTable("Forecast", idsOf(result.GetActivities()), r.addForecast),
-		r.projectTable(), r.frontier(), r.warnings(),
+		r.projectTable(), r.milestones(), r.risks(), r.costs(), r.spending(), r.frontier(), r.warnings(),
 	}
 	return slices.DeleteFunc(tables, func(t cells.Table) bool { return t.Rows == 0 })
 }
@@ -50,8 +50,8 @@ func ResultTables(p *pb.Portfolio, result *pb.Result) []cells.Table {
 func ResultTable(p *pb.Portfolio, result *pb.Result) cells.Table {
 	r := newReport(p, result)
 	parts := []cells.Table{
-		r.activityTable("activity", idsOf(result.GetPlan().GetActivities()), r.addPlan, r.addWindows, r.addCalendar, r.addForecast),
-		r.levels(), r.projectTable(), r.frontier(), r.summary(), r.warnings(),
+		r.activityTable("activity", idsOf(result.GetPlan().GetActivities()), r.addVerdict, r.addPlan, r.addWindows, r.addCalendar, r.addForecast),
+		r.levels(), r.projectTable(), r.milestones(), r.risks(), r.costs(), r.spending(), r.frontier(), r.summary(), r.warnings(),
 	}
 	type source struct{ part, row int }
 	l := &layout[source]{}
@@ -73,7 +73,7 @@ func ResultTable(p *pb.Portfolio, result *pb.Result) cells.Table {
 			l.items = append(l.items, source{k, row})
 		}
 	}
-	nouns := []string{"activity", "resource", "project", "frontier", "summary", "warning"}
+	nouns := []string{"activity", "resource", "project", "milestone", "risk", "cost", "spending", "frontier", "summary", "warning"}
 	l.always("row", func(s source) cells.Cell { return textCell(nouns[s.part]) })
 	for _, header := range headers {
 		l.always(header, func(s source) cells.Cell {
@@ -94,22 +94,11 @@ func idsOf[T interface{ GetId() string }](items []T) []string {
 	return ids
 }
 
-func shareCell(x float64) cells.Cell {
-	return cells.Cell{Text: cells.NumberCell(x).Text, Kind: cells.Percent}
-}
-
-func probabilityCell(p *pb.Probability) cells.Cell {
-	if p == nil {
-		return cells.Cell{}
-	}
-	return shareCell(p.GetEstimate())
-}
-
 // addTime adds a time and, where there are dates, its date. An item without one has empty cells.
 func addTime[T any](l *layout[T], header string, time func(T) (x float64, date string, ok bool)) {
 	l.ifUsed(header, func(item T) cells.Cell {
 		if x, _, ok := time(item); ok {
-			return cells.NumberCell(x)
+			return timeCell(x)
 		}
 		return cells.Cell{}
 	})
@@ -129,8 +118,10 @@ func (r *report) summary() cells.Table {
 		{"portfolio", textCell(r.portfolio.GetName())},
 		{"task", textCell(question.GetTask().String())},
 		{"status", textCell(result.GetStatus().String())},
-		{"cost", cells.NumberCell(result.GetCost())},
-		{"cost bound", nonZeroCell(result.GetCostBound())},
+		{"promise", textCell(r.verdict())},
+		{"currency", textCell(result.GetCosts().GetCurrency())},
+		{"cost", moneyCell(result.GetCost())},
+		{"cost bound", nonZeroMoneyCell(result.GetCostBound())},
 		{"deadline date", cells.Cell{Text: question.GetDeadlineDate(), Kind: cells.Date}},
 	}
 	if question != nil {
@@ -148,7 +139,7 @@ func (r *report) summary() cells.Table {
 		setting{"probability with hindsight", probabilityCell(result.GetHindsightProbability())},
 		setting{"replications", nonZeroCell(float64(makespan.GetReplications()))})
 	addFinish := func(name string, time float64, date string) {
-		rows = append(rows, setting{name, cells.NumberCell(time)}, setting{name + " date", cells.Cell{Text: date, Kind: cells.Date}})
+		rows = append(rows, setting{name, timeCell(time)}, setting{name + " date", cells.Cell{Text: date, Kind: cells.Date}})
 	}
 	if makespan != nil {
 		addFinish("mean finish", makespan.GetMean(), makespan.GetMeanDate())
@@ -156,9 +147,20 @@ func (r *report) summary() cells.Table {
 		addFinish("p80 finish", makespan.GetP80(), makespan.GetP80Date())
 		addFinish("p90 finish", makespan.GetP90(), makespan.GetP90Date())
 	}
-	if calendar := result.GetCalendar(); calendar != nil {
+	if calendar := r.calendar(); calendar != nil {
 		addFinish("calendar finish", calendar.GetMakespan(), calendar.GetMakespanDate())
 	}
+	if unlimited := result.GetUnlimitedMakespan(); unlimited != nil {
+		addFinish("mean finish with no limits", unlimited.GetMean(), unlimited.GetMeanDate())
+	}
+	for _, s := range result.GetShortfalls() {
+		addFinish(strings.TrimSpace("promisable finish "+s.GetProject()+s.GetMilestone()), s.GetPromisable(), s.GetPromisableDate())
+	}
+	if own := result.GetExplanation().GetOwnFinish(); own != nil {
+		addFinish("schedule's own finish", own.GetTime(), own.GetTimeDate())
+		rows = append(rows, setting{"probability of the schedule's own finish", probabilityCell(own.GetProbability())}, setting{"contingency", timeCell(own.GetContingency())})
+	}
+	rows = append(rows, r.moneyFigures()...)
 	return settingLayout("figure", slices.DeleteFunc(rows, func(s setting) bool { return s.value.Text == "" })).table("Summary")
 }
 
@@ -178,8 +180,15 @@ func (r *report) levels() cells.Table {
 	l.always("level", func(id string) cells.Cell { return cells.NumberCell(levels[id]) })
 	if r.portfolio != nil {
 		l.ifUsed("level today", func(id string) cells.Cell { return optionalCell(r.resources[id].Level) })
-		l.always("unit cost", func(id string) cells.Cell { return cells.NumberCell(r.resources[id].GetCost()) })
-		l.always("cost", func(id string) cells.Cell { return cells.NumberCell(r.resources[id].GetCost() * levels[id]) })
+		l.always("unit cost", func(id string) cells.Cell { return moneyCell(r.resources[id].GetCost()) })
+		l.ifUsed("day rate", func(id string) cells.Cell { return nonZeroMoneyCell(r.resources[id].GetDayRate()) })
+	}
+	if costs := byID(r.result.GetCosts().GetResources()); len(costs) > 0 {
+		l.always("cost", func(id string) cells.Cell { return moneyCell(costs[id].GetCost()) })
+		l.ifUsed("cost of work", func(id string) cells.Cell { return nonZeroMoneyCell(costs[id].GetWork()) })
+		l.ifUsed("cost of idle time", func(id string) cells.Cell { return nonZeroMoneyCell(costs[id].GetIdle()) })
+	} else if r.portfolio != nil {
+		l.always("cost", func(id string) cells.Cell { return moneyCell(r.resources[id].GetCost() * levels[id]) })
 	}
 	if len(uses) > 0 {
 		l.always("utilisation", func(id string) cells.Cell { return shareCell(uses[id].GetUtilisation()) })
@@ -211,14 +220,16 @@ func (r *report) addPlan(l *layout[string]) {
 		}
 		return cells.NumberCell(float64(planned[id].GetMode()))
 	})
-	l.ifUsed("resources", func(id string) cells.Cell { return textCell(strings.Join(demandTexts(r.demands(planned[id])), "; ")) })
+	l.ifUsed("resources", func(id string) cells.Cell {
+		return textCell(strings.Join(draft.DemandTexts(r.demands(planned[id])), "; "))
+	})
 	addTime(l, "release", func(id string) (float64, string, bool) {
 		return planned[id].GetRelease(), planned[id].GetReleaseDate(), planned[id].GetRelease() != 0
 	})
 	l.ifUsed("waits for", func(id string) cells.Cell {
 		held := &pb.Activity{}
 		for _, hold := range planned[id].GetHolds() {
-			held.Predecessors = append(held.Predecessors, &pb.Link{Id: hold.GetId(), Type: hold.GetType()})
+			held.Predecessors = append(held.Predecessors, &pb.Link{Id: hold.GetId(), Type: hold.GetType(), Lag: hold.GetLag(), Calendar: hold.GetCalendar()})
 		}
 		return textCell(strings.Join(linkTexts(held), "; "))
 	})
@@ -243,16 +254,18 @@ func (r *report) demands(planned *pb.PlannedActivity) map[string]float64 {
 func (r *report) addWindows(l *layout[string]) {
 	windows := byID(r.result.GetWindows().GetActivities())
 	addTime(l, "earliest delivery", func(id string) (float64, string, bool) {
-		return windows[id].GetEarliest(), windows[id].GetEarliestDate(), windows[id] != nil
+		return floorTenth(windows[id].GetEarliest()), floorMinute(windows[id].GetEarliestDate()), windows[id] != nil
 	})
 	addTime(l, "latest delivery", func(id string) (float64, string, bool) {
-		return windows[id].GetLatest(), windows[id].GetLatestDate(), windows[id] != nil
+		return floorTenth(windows[id].GetLatest()), floorMinute(windows[id].GetLatestDate()), windows[id] != nil
 	})
-	addTime(l, "reserve", func(id string) (float64, string, bool) { return windows[id].GetReserve(), "", windows[id] != nil })
+	addTime(l, "reserve", func(id string) (float64, string, bool) {
+		return floorTenth(windows[id].GetReserve()), "", windows[id] != nil
+	})
 }
 
 func (r *report) addCalendar(l *layout[string]) {
-	entries := byID(r.result.GetCalendar().GetActivities())
+	entries := byID(r.calendar().GetActivities())
 	addTime(l, "start", func(id string) (float64, string, bool) {
 		return entries[id].GetStart(), entries[id].GetStartDate(), entries[id] != nil
 	})
@@ -284,29 +297,14 @@ func (r *report) addForecast(l *layout[string]) {
 	})
 }
 
-func (r *report) projectTable() cells.Table {
-	results := byID(r.result.GetProjects())
-	l := &layout[string]{items: idsOf(r.result.GetProjects())}
-	l.always("project", textCell)
-	addName(l, r.projects)
-	addTime(l, "deadline", func(id string) (float64, string, bool) {
-		return results[id].GetDeadline(), results[id].GetDeadlineDate(), results[id].Deadline != nil
-	})
-	l.ifUsed("confidence", func(id string) cells.Cell {
-		return cells.Cell{Text: nonZeroCell(results[id].GetConfidence()).Text, Kind: cells.Percent}
-	})
-	l.ifUsed("probability", func(id string) cells.Cell { return probabilityCell(results[id].GetProbability()) })
-	addSeries(l, "finish", func(id string) *pb.Series { return results[id].GetFinish() })
-	return l.table("Projects")
-}
-
 func (r *report) frontier() cells.Table {
 	points := r.result.GetFrontier()
 	l := &layout[*pb.FrontierPoint]{items: points}
 	l.always("point", func(p *pb.FrontierPoint) cells.Cell { return cells.NumberCell(float64(slices.Index(points, p))) })
 	addTime(l, "deadline", func(p *pb.FrontierPoint) (float64, string, bool) { return p.GetDeadline(), p.GetDeadlineDate(), true })
 	l.always("status", func(p *pb.FrontierPoint) cells.Cell { return textCell(p.GetStatus().String()) })
-	l.always("cost", func(p *pb.FrontierPoint) cells.Cell { return cells.NumberCell(p.GetCost()) })
+	l.always("cost", func(p *pb.FrontierPoint) cells.Cell { return moneyCell(p.GetCost()) })
+	l.ifUsed("least cost", func(p *pb.FrontierPoint) cells.Cell { return yesCell(p.GetLeastCost()) })
 	l.always("probability", func(p *pb.FrontierPoint) cells.Cell { return probabilityCell(p.GetProbability()) })
 	for _, id := range r.resourceIDs() {
 		l.always("level of "+id, func(p *pb.FrontierPoint) cells.Cell { return cells.NumberCell(p.GetPlan().GetLevels()[id]) })

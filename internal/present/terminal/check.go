@@ -30,6 +30,7 @@ func WriteCheck(w io.Writer, c *pb.Check) error {
 	s.gap()
 	s.dateDifferences(c.GetDifferenceGroups(), c.GetDifferences())
 	s.costComparison(c.GetCost())
+	s.readings(c.GetReadings())
 	s.gap()
 	for _, f := range c.GetFindings() {
 		s.fact("Weakness", f.GetSummary())
