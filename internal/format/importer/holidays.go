@@ -6,21 +6,25 @@ import (
 	"slices"
 
 	"github.com/tstar/tstar/internal/model/worktime"
-	"github.com/tstar/tstar/internal/portfolio"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// markUnscheduledHolidays finds exceptions that were added after the file was last scheduled.
+// A calendar's holidays are taken as unscheduled where at least fewestIgnoring activities work through
+// them, and ignoringForEachStopping for each that stops. Lower values would let check excuse real differences.
+const (
+	fewestIgnoring          = 3
+	ignoringForEachStopping = 20
+)
+
+// markUnscheduledHolidays marks exceptions that were added after the file was last scheduled.
 // Forecasts keep them. Only check's comparison with the stored dates leaves them out.
-func (s *Schedule) markUnscheduledHolidays(end worktime.Instant) {
-	calendars := portfolio.CalendarsOf(s.Portfolio)
-	stale := s.staleCalendars(calendars)
+func (s *Schedule) markUnscheduledHolidays(stale []*pb.WorkCalendar, end worktime.Instant) {
 	if len(stale) == 0 {
 		return
 	}
 	holidays := map[int64]bool{}
 	for _, c := range stale {
-		pattern := calendars[c.GetId()].Pattern()
+		pattern := s.calendarByID[c.GetId()].Pattern()
 		for _, e := range pattern.Exceptions {
 			for day := max(e.First, worktime.DayOf(s.start)); day <= min(e.Last, worktime.DayOf(end)); day++ {
 				if !slices.Equal(e.Shifts, pattern.Week[worktime.Weekday(day)]) {
@@ -42,12 +46,17 @@ func (s *Schedule) markUnscheduledHolidays(end worktime.Instant) {
 
 // staleCalendars returns those whose exceptions several activities' stored dates run through, and
 // hardly any stop for.
-func (s *Schedule) staleCalendars(calendars portfolio.Calendars) (stale []*pb.WorkCalendar) {
-	const fewestWitnesses, majority = 3, 20
+func (s *Schedule) staleCalendars() (stale []*pb.WorkCalendar) {
+	if s.options.KeepHolidays {
+		return nil
+	}
 	plain := map[*worktime.Calendar]*worktime.Calendar{}
 	ignoring, stopping := map[*worktime.Calendar]int{}, map[*worktime.Calendar]int{}
 	for _, a := range s.Activities {
-		c := calendars[cmp.Or(a.GetStored().GetCalendar(), a.GetCalendar())]
+		c := s.calendarByID[cmp.Or(a.GetStored().GetCalendar(), a.GetCalendar(), s.GetCalendar())].Calendar
+		if len(c.Pattern().Exceptions) == 0 {
+			continue
+		}
 		start, startErr := worktime.Parse(a.GetStored().GetStartDate())
 		finish, finishErr := worktime.ParseEnd(a.GetStored().GetFinishDate())
 		if startErr != nil || finishErr != nil {
@@ -69,7 +78,7 @@ func (s *Schedule) staleCalendars(calendars portfolio.Calendars) (stale []*pb.Wo
 		}
 	}
 	for _, message := range s.Calendars {
-		if c := calendars[message.GetId()]; ignoring[c] >= max(fewestWitnesses, majority*stopping[c]) {
+		if c := s.calendarByID[message.GetId()].Calendar; ignoring[c] >= max(fewestIgnoring, ignoringForEachStopping*stopping[c]) {
 			stale = append(stale, message)
 		}
 	}

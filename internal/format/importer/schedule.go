@@ -162,11 +162,12 @@ func (s *Schedule) Finish(file string, usual *Calendar) (*pb.Portfolio, error) {
 	s.omitDefaultCalendars()
 	used := s.listResources()
 	s.priceResources(used, usual)
-	if own := s.ownSchedule(); own != nil {
-		s.settleLevels(used, own)
-		s.settleSpans(own, usual)
-		if !s.options.KeepHolidays {
-			s.markUnscheduledHolidays(own.forecastsEnd)
+	stale := s.staleCalendars()
+	if len(used) > 0 || len(s.efforts) > 0 || len(stale) > 0 {
+		if own := s.ownSchedule(); own != nil {
+			s.settleLevels(used, own)
+			s.settleSpans(own, usual)
+			s.markUnscheduledHolidays(stale, own.forecastsEnd)
 		}
 	}
 	s.settleMoney()
