@@ -34,11 +34,26 @@ func DefaultWork(m *model.Model) float64 {
 	n := float64(openActivities(m))
 	if IsLarge(m) {
 		t := &patternTuning
-		return max(t.leastWork, min(t.mostWork, t.replications*n))
+		return min(t.mostWork, n*max(t.leastReplications, t.visits/visitsOf(m)))
 	}
-	t := &islandTuning
+	t, genes := &islandTuning, encodingOf(m).openGenes()-ruleGenes
+	if CostDependsOnSchedule(m) {
+		genes = max(genes, t.leastPricedGenes)
+	}
 	trialsPerGene := max(t.leastTrialsPerGene, min(t.mostTrialsPerGene, t.trialsPerGeneAndActivity*n))
-	return min(trialsPerGene*float64(encodingOf(m).openGenes()-ruleGenes)*workOf(m, blockSize(m)), t.mostWork)
+	return min(trialsPerGene*float64(genes)*workOf(m, blockSize(m)), t.mostWork)
+}
+
+// visitsOf counts the open activities, their links and their demands. The time of a replication
+// follows that sum more closely than it does the activities alone.
+func visitsOf(m *model.Model) float64 {
+	visits := 0
+	for i := range m.Activities {
+		if a := &m.Activities[i]; a.Progress != model.Finished {
+			visits += 1 + len(a.Out) + len(a.Modes[0].Demands)
+		}
+	}
+	return float64(visits)
 }
 
 // expectedWork is the work that the allowance should buy. Under a time limit it is a guess, from the

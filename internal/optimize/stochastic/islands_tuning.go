@@ -6,6 +6,9 @@ type islandParameters struct {
 	// The default budget is a number of trials for each gene, which grows with the activities between
 	// two limits, but no more than mostWork in all. More gives cheaper plans, and takes longer.
 	trialsPerGeneAndActivity, leastTrialsPerGene, mostTrialsPerGene, mostWork float64
+	// Where cost depends on the schedule, a tiny portfolio gets the budget of leastPricedGenes, since
+	// an arrival takes many steps to cross its schedule.
+	leastPricedGenes int
 	// workPerSecond is what two cores do. It turns a time limit into a number of islands.
 	workPerSecond float64
 	// roundWork is that of one island in one round. Less lets the islands meet more often, and makes
@@ -88,8 +91,9 @@ type islandParameters struct {
 
 var islandTuning = islandParameters{
 	trialsPerGeneAndActivity: 100, leastTrialsPerGene: 1500, mostTrialsPerGene: 4000, mostWork: 6e8,
-	workPerSecond: 1.5e8,
-	roundWork:     3e6, leastRounds: 40,
+	leastPricedGenes: 30,
+	workPerSecond:    1.5e8,
+	roundWork:        3e6, leastRounds: 40,
 	trialsPerIslandSquared: 25,
 	smallPortfolio:         16,
 

@@ -9,7 +9,6 @@ import (
 	"github.com/tstar/tstar/internal/task"
 )
 
-
 // Measure samples each plan's finishes, on common replications. It does not price schedules.
 func Measure(r *task.Runner, plans []*model.Plan, aim Aim, stream sample.Stream, replications int) ([]*Candidate, error) {
 	return measurePlans(r, plans, subject{Aim: aim}, draw{stream, 0, replications})

@@ -81,10 +81,11 @@ func (p *proposer) shiftArrival(t *timetable, share float64) (mv move) {
 // few that best foretell when the arrival's work will end: in a slow replication the resource is then
 // called later, and does not stand idle.
 func (p *proposer) retrigger(t *timetable) (mv move) {
-	const (
-		shortlist = 4
-		overshoot = 0.5 // how many typical durations after the present arrival the trigger may come
-	)
+	const shortlist, boldShare = 4, 0.25
+	overshoot := 0.5 // how many typical durations after the present arrival the trigger may come
+	if p.rng.Float64() < boldShare {
+		overshoot = math.Inf(1)
+	}
 	type option struct {
 		trigger
 		delay, deviation float64

@@ -27,20 +27,26 @@ type patternSearch struct {
 
 // patternState is all that the search carries from one iteration to the next.
 type patternState struct {
-	Incumbent genome
-	Lateness  []float64 // the incumbent's, by target
-	Targets   []target
-	Offsets   []float64 // by target: see latenessOf
-	Spread    float64   // the deviation of a finish, as a lateness
-	// Multiplier is the share of the cost that is worth paying for a unit of lateness.
-	Multiplier float64
+	Position
+	Targets    []target
+	Spread     float64   // the deviation of a finish, as a lateness
 	LevelSteps []float64 // by resource: see patternParameters.firstLevelStep
-	// A probe is measured on BlocksPerProbe tasks. That doubles after some iterations that are Idle.
-	BlocksPerProbe, Idle int
-	Findings             Findings
+	// A probe is measured on BlocksPerProbe tasks.
+	BlocksPerProbe int
+	Escapes        escapes
+	Findings       Findings
 
 	Iteration, Drawn int     // Drawn counts the replications that are used up
 	Work, CheckWork  float64 // all so far, and that of checks
+}
+
+// A Position is where the search stands. The name is exported for checkpoints, which keep no other.
+type Position struct {
+	Incumbent genome
+	Lateness  []float64 // by target
+	Offsets   []float64 // by target: see latenessOf
+	// Multiplier is the share of the cost that is worth paying for a unit of lateness.
+	Multiplier float64
 }
 
 // runPatternSearch takes the aims in turn. Each starts from the best plan of the one before.
@@ -90,9 +96,11 @@ func (s *patternSearch) iterate(spent float64) (work float64, done bool, err err
 		return 0, false, err
 	}
 	best := slices.MinFunc(rivals, s.compare)
-	s.growSamples(best, rivals[0])
+	stalled := s.hasStalled(best, rivals[0])
 	s.accept(best)
-	s.Multiplier = steered(s.Multiplier, t.multiplierGain*slices.Max(s.Lateness)/s.width(), t.multiplierStep)
+	if stalled {
+		s.escape(best, probes)
+	}
 	return s.Work - before, s.announce(s.runner, &s.Findings) || s.hasCheapestPossible(), nil
 }
 
@@ -159,7 +167,7 @@ func (s *patternSearch) compare(a, b *outcome) int {
 	return cmp.Compare(s.merit(a.logCost, a.lateness, a.moreHolds()), s.merit(b.logCost, b.lateness, b.moreHolds()))
 }
 
-// accept makes the move. The new lateness lies between what the old one and the move predict, and
+// accept makes the move, and steers the multiplier. The new lateness lies between what the old one and the move predict, and
 // what the sample shows: the first alone would drift, and the second alone is noisy.
 func (s *patternSearch) accept(best *outcome) {
 	const sampleWeight = 0.5
@@ -170,22 +178,12 @@ func (s *patternSearch) accept(best *outcome) {
 	}
 	s.Spread += (s.spreadOf(best.measurement) - s.Spread) / 4
 	s.fitOffsets(best.measurement, 4*float64(best.size()))
+	t := &patternTuning
+	s.Multiplier = steered(s.Multiplier, t.multiplierGain*slices.Max(s.Lateness)/s.width(), t.multiplierStep)
 }
 
 // width is that of the charge for lateness, and also how near the latest a target must be to count.
 func (s *patternSearch) width() float64 { return s.Spread * patternTuning.chargeWidth.at(s.spent) }
-
-// growSamples doubles the samples when the gains of some iterations in a row were lost in their noise.
-func (s *patternSearch) growSamples(best, incumbent *outcome) {
-	t := &patternTuning
-	doubted := s.merit(best.logCost, best.lateness+float64(t.changeLead*best.standardError), best.moreHolds())
-	if s.Idle++; doubted < s.merit(incumbent.logCost, incumbent.lateness, 0)-t.leastGain {
-		s.Idle = 0
-	}
-	if _, first := s.firstSampleSize(); s.model.Random && s.Idle >= t.patience && s.BlocksPerProbe < t.mostGrowth*first {
-		s.BlocksPerProbe, s.Idle = 2*s.BlocksPerProbe, 0
-	}
-}
 
 // firstSampleSize makes blocks as large as the budget allows, up to a batch of the vector kernel. At a
 // high effort a probe has several, so that a large job can fill a large cluster.

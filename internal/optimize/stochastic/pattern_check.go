@@ -27,7 +27,7 @@ func (s *patternSearch) checkStarts() error {
 
 // checkForRecord checks the cheapest rival that seems to keep the promise, if it would set a record.
 // At given levels there are no records, and it checks the best rival now and then.
-func (s *patternSearch) checkForRecord(rivals []*outcome) error {
+func (s *patternSearch) checkForRecord(rivals []*outcome) (err error) {
 	t, endgame := &patternTuning, s.ChooseLevels && s.spent >= patternTuning.endgameFrom
 	best := slices.MinFunc(rivals, s.compare)
 	if s.ChooseLevels {
@@ -40,13 +40,14 @@ func (s *patternSearch) checkForRecord(rivals []*outcome) error {
 	wouldEndSearch := s.ChooseLevels && !CostDependsOnSchedule(s.model) && !s.model.Cheaper(s.model.LowestLevels(), g.Levels)
 	switch {
 	case endgame || wouldEndSearch:
-		return s.checkGenome(g, t.lastCheck)
+		_, err = s.checkGenome(g, t.lastCheck)
 	case s.CheckWork < t.checkShare*s.Work:
-		return s.checkGenome(g, t.lastCheck/4)
+		_, err = s.checkGenome(g, t.lastCheck/4)
 	}
-	return nil
+	return err
 }
 
+// contender returns the cheapest rival that seems on time and would set a record, or nil.
 func (s *patternSearch) contender(rivals []*outcome) (best *outcome) {
 	record := s.Findings.cheapest(s.aim)
 	for _, o := range rivals {
@@ -58,12 +59,33 @@ func (s *patternSearch) contender(rivals []*outcome) (best *outcome) {
 	return best
 }
 
-// finish checks the last incumbent, which may be the likeliest plan if not the cheapest.
+// finish checks the last incumbent, which may be the likeliest plan if not the cheapest. It is seldom
+// just on time, so a line search on all its levels together then looks for the plan that is.
 func (s *patternSearch) finish() error {
 	if s.hasCheapestPossible() {
 		return nil
 	}
-	return s.checkGenome(s.Incumbent, patternTuning.lastCheck)
+	s.spent = 1
+	measured, err := s.checkGenome(s.Incumbent, patternTuning.lastCheck)
+	if err != nil || !s.ChooseLevels {
+		return err
+	}
+	s.fitOffsets(measured, 0)
+	s.Lateness = s.latenessOf(measured)
+	var moves []move
+	for _, share := range []float64{0.002, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1} {
+		moves = appendNew(moves, s.scaleLevels(share))
+	}
+	rivals, err := s.try(moves, patternTuning.rivalBlocks*2)
+	for tries := 0; err == nil && tries < 2; tries++ {
+		best := s.contender(rivals[1:])
+		if best == nil {
+			break
+		}
+		_, err = s.checkGenome(s.apply(s.Incumbent, &best.move), patternTuning.lastCheck)
+		rivals = slices.DeleteFunc(rivals, func(o *outcome) bool { return o == best })
+	}
+	return err
 }
 
 func (s *patternSearch) hasCheapestPossible() bool {
@@ -71,14 +93,15 @@ func (s *patternSearch) hasCheapestPossible() bool {
 	return s.ChooseLevels && record != nil && isCheapestPossible(s.model, record)
 }
 
-func (s *patternSearch) checkGenome(g genome, most int) error {
+// checkGenome adds a genome's plan to the findings, and learns the offsets from its sample.
+func (s *patternSearch) checkGenome(g genome, most int) (*measurement, error) {
 	c, m, err := s.check(newDecoder(s.model).decode(&g), s.pack(g), most)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	s.Findings.add(s.Aims, s.aimIndex, c)
 	s.fitOffsets(m, float64(2*patternTuning.firstCheck))
-	return nil
+	return m, nil
 }
 
 // check measures a plan on a sample that grows while it is in doubt, up to the given size. All checks

@@ -39,6 +39,10 @@ func (s *patternSearch) joinMoves(probes []*outcome) (rivals []move) {
 	add(s.payingAt(levelEffects, price*priceRange), 1)
 	add(s.payingAt(levelEffects, price/priceRange), 0.6)
 	add(slices.DeleteFunc(s.payingAt(levelEffects, price), func(e effect) bool { return e.lateness > 0 || e.logCost > 0 }), 1)
+	if s.ChooseLevels {
+		// As a rule of thumb, 1% more of everything gains 1% of the time.
+		rivals = appendNew(rivals, s.scaleLevels(min(0.1, vary(math.Abs(probes[0].lateness), s.rng.Float64()))))
+	}
 	return rivals
 }
 

@@ -22,7 +22,7 @@ func (s *patternSearch) suggestMoves() (moves []move, err error) {
 	}
 	remedies, err := s.traceIncumbent()
 	for _, mv := range remedies {
-		if 1+len(moves) < t.probes { // the incumbent is one
+		if 1+len(moves) < t.probes && !slices.ContainsFunc(mv.Levels, s.raisesLocked) { // the incumbent is a probe too
 			moves = appendNew(moves, mv)
 		}
 	}
@@ -60,8 +60,8 @@ func (s *patternSearch) stepLevels(count int) (moves []move) {
 		}
 		var mv move
 		for _, k := range group {
-			if to := s.steppedLevel(k, share); to != s.Incumbent.Levels[k] {
-				mv.Levels = append(mv.Levels, levelChange{k, to})
+			if c := (levelChange{k, s.steppedLevel(k, share)}); c.To != s.Incumbent.Levels[k] && !s.raisesLocked(c) {
+				mv.Levels = append(mv.Levels, c)
 			}
 		}
 		moves = appendNew(moves, mv)
@@ -144,5 +144,22 @@ func (s *patternSearch) stepGene() (mv move) {
 		gene = s.crewsAt + int(c.resource)
 	}
 	mv.shift(gene, direction*vary(t.speedStep.at(s.spent), s.rng.Float64()))
+	return mv
+}
+
+// scaleLevels changes every level by a share of its distance from the lowest, to the nearest step:
+// upwards if the incumbent is late, and otherwise downwards. Where many resources bind together, no
+// single one gains any time.
+func (s *patternSearch) scaleLevels(share float64) (mv move) {
+	if slices.Max(s.Lateness) <= 0 {
+		share = -share
+	}
+	for k, level := range s.Incumbent.Levels {
+		r := &s.model.Resources[k]
+		c := levelChange{k, r.AtMost(level + model.Units(share*float64(level-r.Lowest)) + r.Step/2)}
+		if c.To != level && !s.raisesLocked(c) {
+			mv.Levels = append(mv.Levels, c)
+		}
+	}
 	return mv
 }

@@ -34,6 +34,7 @@ func (s *patternSearch) start() error {
 	}
 	s.spent, s.Targets, s.Multiplier = 0, targetsOf(s.model, s.aim), patternTuning.firstMultiplier
 	_, s.BlocksPerProbe = s.firstSampleSize()
+	s.Escapes = escapes{Kicks: make([]int, len(s.model.Resources))}
 	s.Offsets = make([]float64, len(s.Targets))
 	s.Spread, s.LevelSteps = s.spreadOf(measured[0]), slices.Repeat([]float64{patternTuning.firstLevelStep}, len(s.model.Resources))
 	merits := make([]float64, len(measured))

@@ -2,13 +2,13 @@ package stochastic
 
 // patternParameters tune the pattern search, in the units of islandParameters.
 type patternParameters struct {
-	// The default budget is so many replications, between two limits of work. More gives cheaper
-	// plans, and takes longer.
-	replications, leastWork, mostWork float64
+	// The default budget is the replications that make so many visits (see visitsOf), but at least
+	// leastReplications, and no more than mostWork. More gives cheaper plans, and takes longer.
+	visits, leastReplications, mostWork float64
 	// workPerSecond is what two cores do. It turns a time limit into the size of a block.
 	workPerSecond float64
-	// iterations is how many a budget should buy. Fewer make each sample larger, and the chain of
-	// steps that a cluster must wait for shorter.
+	// iterations is how many a budget should buy before blocks grow. Fewer make each sample larger,
+	// and the chain of steps that a cluster must wait for shorter.
 	iterations float64
 
 	// The moves of an iteration: lower levels, steps in the genes that move many activities, and what
@@ -23,10 +23,13 @@ type patternParameters struct {
 	tracingWork float64
 	// rivalBlocks is how many blocks compare the joined moves. More rejects more luck.
 	rivalBlocks int
-	// After patience iterations in a row that gain under leastGain in merit, the samples double, up to
-	// mostGrowth times their first size. That finds smaller gains, in fewer iterations.
-	patience, mostGrowth int
-	leastGain            float64
+	// The search has stalled after patience iterations in a row that gain under leastGain in merit.
+	// It then kicks the incumbent, if one step of some level saves at least kickSaving of the cost.
+	// Otherwise the samples double, up to mostGrowth times their first size, to find smaller gains.
+	patience, mostGrowth  int
+	leastGain, kickSaving float64
+	// From lastKick on, the search stays with the best plan that it has settled on.
+	lastKick float64
 
 	// A level falls by a share of its distance from the lowest: firstLevelStep at first, doubled after
 	// a success and halved after a failure, down to leastLevelStep. A lower floor finds finer savings,
@@ -57,14 +60,14 @@ type patternParameters struct {
 }
 
 var patternTuning = patternParameters{
-	replications: 120_000, leastWork: 2.5e8, mostWork: 6e8,
+	visits: 1.1e9, leastReplications: 52_000, mostWork: 6e8,
 	workPerSecond: 4e7,
-	iterations:    40,
+	iterations:    64,
 
 	probes: 64, levelProbes: 28, geneProbes: 8, tracers: 8,
 	orderSamples: 4, orderSteps: []float64{0.25, 0.5, 0.9}, tracingWork: 16,
 	rivalBlocks: 6,
-	patience:    2, mostGrowth: 4, leastGain: 5e-4,
+	patience:    2, mostGrowth: 4, leastGain: 1e-3, kickSaving: 0.003, lastKick: 0.88,
 
 	firstLevelStep: 0.5, leastLevelStep: 0.008,
 	raiseStep: cooling{0.15, 0.02}, keyStep: cooling{2, 0.5}, ruleStep: cooling{0.8, 0.25}, speedStep: cooling{0.25, 0.06}, arrivalShift: cooling{0.25, 0.04},
