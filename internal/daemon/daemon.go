@@ -166,13 +166,13 @@ func (p *process) connect(options etcd.Options) (*clientv3.Client, error) {
 	return client, err
 }
 
-// play runs a role and serves its ports, until ctx ends and the role has wound down.
-func (p *process) play(ctx context.Context, name string, ready func() bool, role func(context.Context)) error {
+// runRole runs a role and serves its ports, until ctx ends and the role has wound down.
+func (p *process) runRole(ctx context.Context, name string, ready func() bool, role func(context.Context)) error {
 	ctx, fail := context.WithCancelCause(ctx)
-	var playing sync.WaitGroup
-	defer playing.Wait()
+	var running sync.WaitGroup
+	defer running.Wait()
 	defer fail(nil)
-	playing.Go(func() { role(ctx) })
+	running.Go(func() { role(ctx) })
 	observed, err := p.observe(ctx, ready)
 	if err != nil {
 		return err
@@ -185,7 +185,7 @@ func (p *process) play(ctx context.Context, name string, ready func() bool, role
 	p.log.Info("listening", append([]zap.Field{
 		zap.String("role", name), zap.Stringer("address", p.listener.Addr()), zap.Bool("tls", p.identity.ServesTLS()),
 	}, observed...)...)
-	playing.Wait()
+	running.Wait()
 	if failed, ok := errors.AsType[failure](context.Cause(ctx)); ok {
 		return failed
 	}

@@ -39,7 +39,7 @@ func Coordinator(ctx context.Context, config Config) error {
 		if err != nil {
 			return err
 		}
-		return p.play(ctx, "coordinator", c.Ready, c.Run)
+		return p.runRole(ctx, "coordinator", c.Ready, c.Run)
 	})
 }
 
@@ -52,7 +52,7 @@ func Worker(ctx context.Context, config Config) error {
 		}
 		keepToThreads(p.Threads)
 		w := p.newWorker(client)
-		return p.play(ctx, "worker", w.Ready, func(ctx context.Context) { w.Run(ctx, p.stopServing) })
+		return p.runRole(ctx, "worker", w.Ready, func(ctx context.Context) { w.Run(ctx, p.stopServing) })
 	})
 }
 
@@ -82,7 +82,7 @@ func Serve(ctx context.Context, config Config) error {
 			if err != nil {
 				return err
 			}
-			return p.play(ctx, "serve", c.Ready, c.Run)
+			return p.runRole(ctx, "serve", c.Ready, c.Run)
 		}
 
 		w := p.newWorker(store.Client)
@@ -92,7 +92,7 @@ func Serve(ctx context.Context, config Config) error {
 		}
 		// A full etcd lets no worker join, and only calls to the coordinator can empty it.
 		ready := func() bool { return c.Ready() && (w.Ready() || c.OutOfSpace()) }
-		return p.play(ctx, "serve", ready, func(ctx context.Context) {
+		return p.runRole(ctx, "serve", ready, func(ctx context.Context) {
 			// The worker stops last, as jobs are saved at their next answer.
 			working, stop := context.WithCancel(context.WithoutCancel(ctx))
 			var running sync.WaitGroup

@@ -12,6 +12,7 @@ import (
 )
 
 func TestOneWorkerIsKilled(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t, 1, 2)
 	caller := c.caller()
 	id, tr := begin(t, caller, c.leader())
@@ -21,6 +22,7 @@ func TestOneWorkerIsKilled(t *testing.T) {
 }
 
 func TestWorkerIsAddedInMidJob(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t, 1, 1)
 	caller := c.caller()
 	id, tr := begin(t, caller, c.leader())
@@ -32,6 +34,7 @@ func TestWorkerIsAddedInMidJob(t *testing.T) {
 }
 
 func TestWorkerIsFrozen(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t, 1, 1)
 	// Its lease outlasts the test, so its task must be rescued for being slow.
 	frozen := c.addWorker("--lease=1h")
@@ -47,6 +50,7 @@ func TestWorkerIsFrozen(t *testing.T) {
 }
 
 func TestOnlyWorkerIsFrozenPastItsLease(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t, 1, 1)
 	caller := c.caller()
 	id, tr := begin(t, caller, c.leader())
@@ -57,6 +61,7 @@ func TestOnlyWorkerIsFrozenPastItsLease(t *testing.T) {
 }
 
 func TestLeaderIsFrozenPastItsLease(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t, 2, 2)
 	leader := c.leader()
 	follower := c.other(leader)
@@ -73,6 +78,7 @@ func TestLeaderIsFrozenPastItsLease(t *testing.T) {
 }
 
 func TestEtcdIsRestarted(t *testing.T) {
+	t.Parallel()
 	for name, outage := range map[string]time.Duration{"at once": 0, "after every lease": 4 * time.Second} {
 		t.Run(name, func(t *testing.T) {
 			c := newCluster(t, 2, 2)
@@ -89,6 +95,7 @@ func TestEtcdIsRestarted(t *testing.T) {
 }
 
 func TestEtcdIsCompactedWhileTheLeaderIsCutOff(t *testing.T) {
+	t.Parallel()
 	// With the long lease it leads throughout, and must learn for itself what it has missed.
 	for _, lease := range []string{"1h", "2s"} {
 		t.Run("lease "+lease, func(t *testing.T) {
@@ -121,6 +128,7 @@ func TestEtcdIsCompactedWhileTheLeaderIsCutOff(t *testing.T) {
 }
 
 func TestRollingUpgrade(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t, 1, 0)
 	old := c.addWorker("--lease=1h")
 	caller, etcd := c.caller(), c.etcdClient()
@@ -146,6 +154,7 @@ func TestRollingUpgrade(t *testing.T) {
 }
 
 func TestJobThatKeepsKillingCoordinatorsFails(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t, 1, 0)
 	caller := c.caller()
 	id := caller.submit(small(t, 1))
@@ -159,6 +168,7 @@ func TestJobThatKeepsKillingCoordinatorsFails(t *testing.T) {
 }
 
 func TestCommandLineLeavesACoordinatorThatCannotServe(t *testing.T) {
+	t.Parallel()
 	for _, trouble := range []string{"cut off from etcd", "frozen"} {
 		t.Run(trouble, func(t *testing.T) {
 			t.Parallel()

@@ -22,14 +22,23 @@ import (
 )
 
 func TestReadmeCommandPlansAsEveryLocalRunDoes(t *testing.T) {
+	t.Parallel()
 	c := mixedCluster(t)
 	planned(t, c, readmePlan(t, c.coordinators[0]))
 }
 
-func TestLargestPortfolioThroughGrpcurl(t *testing.T) {
-	need(t, "grpcurl", "python3", "bash")
-	portfolio, err := exec.Command("python3", fixture.Shared(t, "tools/portfolios.py"), "large", "840").Output()
+// largePortfolio returns the JSON of so many projects of 120 activities.
+func largePortfolio(t testing.TB, projects int) []byte {
+	need(t, "python3")
+	portfolio, err := exec.Command("python3", fixture.Shared(t, "tools/portfolios.py"), "large", fmt.Sprint(projects)).Output()
 	must(t, err)
+	return portfolio
+}
+
+func TestLargestPortfolioThroughGrpcurl(t *testing.T) {
+	t.Parallel()
+	need(t, "grpcurl", "bash")
+	portfolio := largePortfolio(t, 840)
 	path := filepath.Join(t.TempDir(), "large.json")
 	must(t, os.WriteFile(path, portfolio, 0o600))
 	c := newCluster(t, 1, 0, "--checkpoint-every=3s", "--lease=10s")

@@ -91,8 +91,9 @@ func must(t testing.TB, err error) {
 
 func eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(*patience); !holds(); time.Sleep(20 * time.Millisecond) {
-		if time.Now().After(deadline) {
+	// It asks less often as it waits, since asking takes time from what it waits for.
+	for began := time.Now(); !holds(); time.Sleep(min(time.Second, 20*time.Millisecond+time.Since(began)/20)) {
+		if time.Since(began) > *patience {
 			t.Fatalf("waited in vain for %s", what)
 		}
 	}

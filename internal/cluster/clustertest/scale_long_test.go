@@ -19,6 +19,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/durationpb"
 
@@ -32,7 +33,7 @@ import (
 
 var (
 	simulatedWorkers = flag.Int("workers", 1000, "simulated workers, of two threads each")
-	jobLength        = flag.Duration("job-length", time.Minute, "about how long their job should last")
+	jobLength        = flag.Duration("job-length", 2*time.Minute, "about how long their job should last")
 )
 
 const simulatedThreads = 2
@@ -137,28 +138,31 @@ func (s *simulation) join(b *testing.B, c *cluster) {
 // etcd. The workers' side of gRPC runs on the same machine, and competes with them.
 func BenchmarkSimulatedWorkers(b *testing.B) {
 	threads := float64(*simulatedWorkers * simulatedThreads)
-	large := chains(10_000)
-	simulate := func(brief bool) *pb.SubmitJobRequest {
-		_, took := local(b, nil, "simulate", stored(b, large), "--replications=4000", "--threads=1", fmt.Sprint("--brief=", brief))
-		replications := uint32(min(1e9, 4000*threads*jobLength.Seconds()/took.Seconds()))
+	simulate := func(b *testing.B, brief bool) *pb.SubmitJobRequest {
+		const tried = 20_000
+		large := &pb.Portfolio{}
+		must(b, protojson.Unmarshal(largePortfolio(b, 84), large))
+		_, took := local(b, nil, "simulate", stored(b, large), fmt.Sprint("--replications=", tried), "--threads=1", fmt.Sprint("--brief=", brief))
+		replications := uint32(min(1e9, tried*threads*jobLength.Seconds()/took.Seconds()))
 		return &pb.SubmitJobRequest{Portfolio: large, Task: pb.Question_SIMULATE, Options: &pb.Options{Replications: &replications, Brief: brief}}
 	}
 	for _, job := range []struct {
 		name    string
-		request func() *pb.SubmitJobRequest
+		request func(*testing.B) *pb.SubmitJobRequest
 	}{
-		{"levels", func() *pb.SubmitJobRequest {
+		{"levels", func(b *testing.B) *pb.SubmitJobRequest {
 			options := &pb.Options{Effort: proto.Float64(8 * threads), TimeLimit: durationpb.New(*jobLength), Brief: true}
 			return &pb.SubmitJobRequest{Portfolio: example(b), Task: pb.Question_LEVELS, Options: options}
 		}},
-		{"simulate-brief", func() *pb.SubmitJobRequest { return simulate(true) }},
-		{"simulate-series", func() *pb.SubmitJobRequest { return simulate(false) }},
+		{"simulate-brief", func(b *testing.B) *pb.SubmitJobRequest { return simulate(b, true) }},
+		{"simulate-series", func(b *testing.B) *pb.SubmitJobRequest { return simulate(b, false) }},
 	} {
-		b.Run(job.name, func(b *testing.B) { benchmarkJob(b, job.request(), threads) })
+		b.Run(job.name, func(b *testing.B) { benchmarkJob(b, job.request(b), threads) })
 	}
 }
 
 func benchmarkJob(b *testing.B, request *pb.SubmitJobRequest, threads float64) {
+	*patience = max(*patience, 10**jobLength)
 	job, err := solve.Prepare(request.Portfolio, request.Task, request.Options)
 	must(b, err)
 	c := newCluster(b, 1, 0, "--lease=1m", "--checkpoint-every=3s")

@@ -38,6 +38,9 @@ func TestResultsThatFillTheStoreWaitForRoom(t *testing.T) {
 	}
 	listen(t, command(t, "tstar", "worker", "--etcd", etcd, "--threads=1"))
 	eventually(t, "a result with no room", func() bool { return server.logged("no room for the result") > 0 })
+	if server.logged("of its quota of 16 MiB") == 0 {
+		t.Error("results were written until etcd itself refused one")
+	}
 
 	// The older jobs are the first to have results, and each that is deleted makes room for another.
 	for len(ids) > 0 {
@@ -55,6 +58,7 @@ func TestResultsThatFillTheStoreWaitForRoom(t *testing.T) {
 }
 
 func TestServeRecoversFromTheSpaceAlarm(t *testing.T) {
+	t.Parallel()
 	for _, cure := range []string{"a larger quota", "deleting"} {
 		t.Run(cure, func(t *testing.T) {
 			t.Parallel()
@@ -123,6 +127,25 @@ func TestFrozenMemberOfEtcdCostsNoCallAndNoLease(t *testing.T) {
 		if p.logged("lost the lease") > 0 {
 			t.Errorf("the %s lost its lease", p.cmd.Args[1])
 		}
+	}
+}
+
+// The last member of another etcd stands for one that answers, but cannot reach its peers.
+func TestMemberWithoutALeaderIsPassedOver(t *testing.T) {
+	t.Parallel()
+	c, other := newCluster(t, 0, 1), newEtcd(t, 2, "--heartbeat-interval=50", "--election-timeout=250")
+	etcd := other.etcdClient()
+	other.leadingMember(etcd)
+	other.members[1].kill()
+	eventually(t, "it to have no leader", func() bool {
+		status, err := etcd.Status(within(t), other.endpoints[0])
+		return err == nil && status.Leader == 0
+	})
+	planner := pb.NewPlannerServiceClient(dial(t, c.addCoordinatorAt(c.endpoints[0]+","+other.endpoints[0]).Address))
+	request := small(t, 1)
+	for range 5 {
+		_, err := planner.Solve(within(t), &pb.SolveRequest{Portfolio: request.Portfolio, Task: request.Task, Options: request.Options})
+		must(t, err)
 	}
 }
 

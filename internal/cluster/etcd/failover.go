@@ -53,6 +53,8 @@ func (f *failover) retry(ctx context.Context, method string, request, reply any,
 	if !slices.Contains(repeatable, method) {
 		return invoke(ctx, method, request, reply, conn, options...)
 	}
+	// A member that is cut off from the others then refuses at once, and counts as silent to a probe.
+	ctx = clientv3.WithRequireLeader(ctx)
 	for {
 		f.mu.Lock()
 		term := f.duringTerm

@@ -20,6 +20,9 @@ import (
 // MostLabels bounds the labels of a job.
 const MostLabels = 32
 
+// mostTags lets the largest portfolio have 25 tags on each activity.
+const mostTags = 25 * validate.MostActivities
+
 // limits bound how often a list element or a message occurs in a field, over all the messages that
 // have that field. Any other field has the limit of links.
 var limits = map[protoreflect.FullName]int{
@@ -27,7 +30,9 @@ var limits = map[protoreflect.FullName]int{
 	"tstar.v1.Portfolio.resources":  validate.MostResources,
 	"tstar.v1.Portfolio.projects":   validate.MostProjects,
 	"tstar.v1.Portfolio.risks":      validate.MostRisks,
+	"tstar.v1.Portfolio.ranges":     validate.MostRanges,
 	"tstar.v1.Portfolio.calendars":  validate.MostActivities,
+	"tstar.v1.Activity.tags":        mostTags,
 	"tstar.v1.Activity.modes":       validate.MostModes,
 	"tstar.v1.Activity.demands":     validate.MostDemands,
 	"tstar.v1.Mode.demands":         validate.MostDemands,

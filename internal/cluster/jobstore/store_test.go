@@ -234,10 +234,10 @@ func TestJanitorClearsTheAlarm(t *testing.T) {
 	must(t, err)
 }
 
-// The fixture is never written again: it is what the first release left in etcd.
-func TestFormat1Opens(t *testing.T) {
-	b := newBench(t, 256, 10)
-	text, err := os.ReadFile("testdata/format1.json")
+// load puts a fixture's keys in etcd. A fixture is never written again: it is what a release left there.
+func (b bench) load(fixture string) {
+	t := b.t
+	text, err := os.ReadFile(fixture)
 	must(t, err)
 	var keys map[string]struct {
 		Text   string
@@ -248,7 +248,51 @@ func TestFormat1Opens(t *testing.T) {
 		_, err := b.client.Put(ctx, key, value.Text+string(value.Base64))
 		must(t, err)
 	}
+}
 
+func TestFormat2Opens(t *testing.T) {
+	b := newBench(t, 256, 1)
+	b.load("testdata/format2.json")
+	job := Submission{RequestID: "monday", Caller: "ana", Priority: -2, Labels: map[string]string{"site": "north"}, Request: []byte("request")}
+	r, isNew, err := b.Submit(ctx, job)
+	if err != nil || isNew || r.Caller != "ana" || string(b.read(r.ID, r.Request)) != "request" {
+		t.Fatalf("her request_id gave %+v, %v", r, err)
+	}
+	job.Priority++
+	_, _, err = b.Submit(ctx, job)
+	expect(t, err, ErrConflict)
+	job.RequestID = "tuesday"
+	_, _, err = b.Submit(ctx, job)
+	expect(t, err, ErrFull)
+	_, err = b.Delete(ctx, r.ID)
+	must(t, err)
+	b.expectKeys(etcd.Root, 0)
+	if plain := b.submit("monday", []byte("request")); plain.Format != 1 {
+		t.Errorf("the first release could not run a job in format %d", plain.Format)
+	}
+}
+
+// A commit is sent again when its answer is lost, and the first may land after all, at any time.
+func TestSubmissionThatLandsTwiceIsStoredOnce(t *testing.T) {
+	b := newBench(t, 256, 10)
+	r := b.submit("", noise(chunkSize+1))
+	queued, err := put(r)
+	must(t, err)
+	must(t, b.Succeed(ctx, PackResult(r.ID, [][]byte{[]byte("result")})))
+
+	if again, err := b.admit(ctx, r, nil, []clientv3.Op{queued}); again != r || err != nil {
+		t.Errorf("the second try gave %v, %v", again, err)
+	}
+	must(t, b.upload(ctx, r, nil))
+	must(t, (&Janitor{Store: b.Store}).Tidy(ctx, r.Created.Add(2*longestUpload)))
+	if done := b.get(r.ID); done.State != pb.Job_SUCCEEDED || string(b.read(r.ID, done.Pages[0])) != "result" {
+		t.Errorf("the job is now %+v", done)
+	}
+}
+
+func TestFormat1Opens(t *testing.T) {
+	b := newBench(t, 256, 10)
+	b.load("testdata/format1.json")
 	records := b.list()
 	if len(records) != 2 {
 		t.Fatal(records)
@@ -277,7 +321,7 @@ func TestFormat1Opens(t *testing.T) {
 		}
 	})
 	must(t, (&Janitor{Store: b.Store}).Tidy(ctx, done.Expires.Add(time.Second)))
-	_, err = b.Get(ctx, done.ID)
+	_, err := b.Get(ctx, done.ID)
 	expect(t, err, ErrNotFound)
 }
 

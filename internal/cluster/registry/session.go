@@ -67,7 +67,7 @@ func (m *Member) open(ctx context.Context) (*concurrency.Session, error) {
 	granting, cancel := context.WithTimeout(ctx, min(m.Lease, etcd.Timeout))
 	defer cancel()
 	// The bare stub fails at once and says why, where the client would wait and then time out.
-	lease, err := etcdserverpb.NewLeaseClient(m.Client.ActiveConnection()).LeaseGrant(granting,
+	lease, err := etcdserverpb.NewLeaseClient(m.Client.ActiveConnection()).LeaseGrant(clientv3.WithRequireLeader(granting),
 		&etcdserverpb.LeaseGrantRequest{TTL: int64(math.Ceil(m.Lease.Seconds()))})
 	if err != nil {
 		return nil, err
