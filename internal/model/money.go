@@ -61,10 +61,10 @@ func (c *Money) ModeCost(activity, mode int32) sample.Law {
 
 // The range of quanta. The step is chosen so that the dearest outcome foreseen is within
 // foreseenQuanta: sums of squares over 10^9 replications then fit in 128 bits, and 10^13 is counted
-// to a hundredth. MostQuanta leaves room for the unforeseen, and to add up a batch in 64 bits.
+// to a hundredth. Up to MostQuanta, a float64 holds every whole number.
 const (
 	foreseenQuanta        = 1 << 50
-	MostQuanta     Quanta = 1 << 56
+	MostQuanta     Quanta = 1 << 52
 	finestDecimals        = 6
 )
 
@@ -121,7 +121,8 @@ func (m *Model) costCeiling() float64 {
 		once += dearest
 	}
 	levels := m.levels(func(r *Resource) Units { return max(r.Given, r.Highest) })
-	return once + m.Cost(levels) + float64(c.DearestDay(levels)*m.Axis.Work(float64(latest)+work))
+	const unforeseen = 16 // for nights and weekends, and for a given plan's own levels and releases
+	return once + float64(unforeseen*(m.Cost(levels)+float64(c.DearestDay(levels)*m.Axis.Work(float64(latest)+work))))
 }
 
 // DearestDay returns the most that one day can cost at the given levels.

@@ -88,12 +88,12 @@ func (p *Pricer) chargeFixed(luck *dispatch.Batch) {
 			known = costs.mean
 		}
 		if known > 0 {
-			p.ledger.addToProject(project, p.add(Fixed, p.same(known)))
+			p.addSame(Fixed, project, known)
 		}
 		if luck != nil && len(costs.random) > 0 {
 			var drawn tally
-			job := tallyJob{width: f.width, starts: f.rows, ends: f.rows, durations: f.rows}
-			job.run(p.path, costs.random, &drawn)
+			job := tallyJob{width: f.width, durations: f.rows}
+			job.run(p.path, costs.random, false, &drawn)
 			p.ledger.addToProject(project, p.add(Fixed, p.round(&drawn.sum, 1)))
 		}
 	}
@@ -128,16 +128,16 @@ func (p *shared) listRisks() {
 func (p *Pricer) chargeRisks(b replications, luck *dispatch.Batch) {
 	for k := range p.risks {
 		r := &p.risks[k]
+		if luck == nil {
+			p.addSame(Risks, r.project, r.mean)
+			continue
+		}
 		from, to := &p.origins, &p.finish
 		var starts, finishes times
 		if struck := p.model.Risks[r.risk].Activities; len(struck) > 0 && p.curves != nil {
 			copy(starts[:], b.Starts(struck[0]))
 			copy(finishes[:], b.Finishes(struck[0]))
 			from, to = &starts, &finishes
-		}
-		if luck == nil {
-			p.charge(Risks, r.project, p.same(r.mean), from, to)
-			continue
 		}
 		term, happened := p.drawRisk(r, luck.Keys()), luck.Struck(r.risk)
 		for lane := range term {
@@ -149,7 +149,8 @@ func (p *Pricer) chargeRisks(b replications, luck *dispatch.Batch) {
 
 // drawRisk returns what the risk costs in each lane if it happens.
 func (p *Pricer) drawRisk(r *riskCost, keys *sample.Keys) []model.Quanta {
-	term := p.same(r.least)
+	term := p.term[:p.count]
+	fill(term, r.least)
 	if r.step > 0 {
 		var row [sample.Lanes]int32
 		sample.Fill(p.path, row[:], p.rowWidth(), []sample.Variate{r.variate}, keys)

@@ -58,6 +58,13 @@ func (l *Ledger) add(account int, amount model.Quanta) {
 	}
 }
 
+func (l *Ledger) addToResource(resource int, work, idle model.Quanta) {
+	l.add(int(Work), work)
+	l.add(l.workOf(resource), work)
+	l.add(int(Idle), idle)
+	l.add(l.idleOf(resource), idle)
+}
+
 func (l *Ledger) addToProject(project int32, amount model.Quanta) {
 	if l != nil && project != model.Everything {
 		l.add(l.workOf(l.Resources)+int(project), amount)

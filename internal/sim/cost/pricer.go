@@ -37,8 +37,12 @@ type Pricer struct {
 	count  int
 	totals [sample.Lanes]model.Quanta
 	idle   [][sample.Lanes]model.Quanta // by resource
+	same   model.Quanta                 // what is still to be added to every total
 	finish times
-	term   [sample.Lanes]model.Quanta
+	// running is the days for which overhead runs.
+	running, onSite values
+	pay             payJob
+	term            [sample.Lanes]model.Quanta
 }
 
 type (
@@ -117,9 +121,9 @@ func (p *Pricer) Idle(resource int32) []model.Quanta { return p.idle[resource][:
 
 // OnSite returns the start of a resource's first work and the end of its last, in each replication
 // of the batch last priced. Where it has no work, first is after last. Both are nil for a resource
-// that is not paid by the day.
+// whose pay does not depend on them.
 func (p *Pricer) OnSite(resource int32) (first, last []model.Tick) {
-	if t := p.work.ofResource(int(resource)); t != nil {
+	if t := p.work.ofResource(int(resource)); t != nil && t.timed {
 		return t.first[:p.count], t.last[:p.count]
 	}
 	return nil, nil
@@ -146,18 +150,20 @@ func (p *Pricer) price(b replications, luck *dispatch.Batch) []model.Quanta {
 		return totals
 	}
 	clear(totals)
-	var running values // the days for which overhead runs
-	p.days(&p.origins, &p.finish, &running)
+	p.days(&p.origins, &p.finish, &p.running)
 
 	p.chargeAtOrigin()
-	p.chargeResources(b, &running)
+	p.chargeResources(b)
 	p.chargeFixed(luck)
 	p.chargeRisks(b, luck)
 	if p.money.Overhead > 0 {
-		p.charge(Overhead, model.Everything, p.round(&running, p.money.Overhead), &p.origins, &p.finish)
+		p.charge(Overhead, model.Everything, p.round(&p.running, p.money.Overhead), &p.origins, &p.finish)
 	}
 	p.chargeSpans(b)
 	p.chargePenalties(b)
+	for lane := range totals {
+		totals[lane] += p.same
+	}
 	return totals
 }
 
@@ -168,45 +174,47 @@ func (p *Pricer) pastCounting() bool {
 	return p.forLevels+p.money.Quanta(p.dearestDay*latest) >= model.MostQuanta
 }
 
+// chargeAtOrigin comes first among the amounts that are the same in each lane.
 func (p *Pricer) chargeAtOrigin() {
-	p.charge(Levels, model.Everything, p.same(p.forLevels), &p.origins, &p.origins)
-	if p.money.Spent > 0 {
-		p.charge(Spent, model.Everything, p.same(p.money.Quanta(p.money.Spent)), &p.origins, &p.origins)
-	}
-	if p.measures > 0 {
-		p.charge(Risks, model.Everything, p.same(p.measures), &p.origins, &p.origins)
+	p.same = 0
+	p.addSame(Levels, model.Everything, p.forLevels)
+	p.addSame(Spent, model.Everything, p.money.Quanta(p.money.Spent))
+	p.addSame(Risks, model.Everything, p.measures)
+	for lane := 0; p.curves != nil && lane < p.count; lane++ {
+		p.curves.pay(lane, float64(p.same), p.money.Origin, p.money.Origin)
 	}
 }
 
 // chargeResources charges day_rate × W and idle_rate × (level × time on site − W), where W is the
 // sum of units × days of work.
-func (p *Pricer) chargeResources(b replications, running *values) {
+func (p *Pricer) chargeResources(b replications) {
 	byProject := p.ledger != nil
 	p.work.measure(p.path, b, byProject)
-	dayShare := p.model.Axis.Work(1)
-	var idle values
+	dayShare, perUnit := p.model.Axis.Work(1), p.money.PerUnit()
+	job := &p.pay
+	job.count, job.workDay, job.totals = p.count, dayShare, &p.totals
 	for s, hire := range p.money.Hire {
-		t := p.work.ofResource(s)
-		if t == nil {
+		g := p.work.ofResource(s)
+		if g == nil {
 			continue
 		}
-		p.ledger.add(p.ledger.workOf(s), p.add(Work, p.round(&t.sum, hire.DayRate*dayShare)))
-		if hire.IdleRate == 0 || p.money.Unlimited {
-			continue
+		job.work, job.level, job.idlePay = &g.sum, p.levels[s], &p.idle[s]
+		if job.dayRate, job.idleRate = hire.DayRate*perUnit, hire.IdleRate*perUnit; p.money.Unlimited {
+			job.idleRate = 0
 		}
-		onSite, from, to := running, &p.origins, &p.finish
-		if !hire.Throughout {
-			onSite, from, to = &idle, &t.first, &t.last
-			p.days(from, to, onSite)
+		from, to := &g.first, &g.last
+		switch {
+		case !g.timed:
+			from, to, job.onSite, job.siteDay = &p.origins, &p.finish, &p.running, 1
+		case p.money.Even():
+			job.onSite, job.siteDay = &g.length, dayShare
+		default:
+			p.days(from, to, &p.onSite)
+			job.onSite, job.siteDay = &p.onSite, 1
 		}
-		for lane, level := 0, p.levels[s]; lane < p.count; lane++ {
-			if idle[lane] = float64(level*onSite[lane]) - float64(t.sum[lane]*dayShare); idle[lane] < 0 {
-				idle[lane] = 0
-			}
-		}
-		term := p.round(&idle, hire.IdleRate)
-		copy(p.idle[s][:], term)
-		p.ledger.add(p.ledger.idleOf(s), p.charge(Idle, model.Everything, term, from, to))
+		work, idle := job.run(p.path)
+		p.ledger.addToResource(s, work, idle)
+		p.spread(p.idle[s][:p.count], from, to)
 	}
 	for k := 0; byProject && k < len(p.model.Projects); k++ {
 		p.ledger.addToProject(int32(k), sum(p.round(&p.work.ofProject(k).sum, dayShare)))
@@ -258,15 +266,16 @@ func (p *Pricer) days(from, to *times, days *values) {
 func (p *Pricer) round(quantities *values, rate float64) []model.Quanta {
 	term, perOne := p.term[:p.count], float64(rate*p.money.PerUnit())
 	for lane := range term {
-		term[lane] = model.Quanta(float64(quantities[lane]*perOne) + 0.5)
+		term[lane] = toQuanta(float64(quantities[lane] * perOne))
 	}
 	return term
 }
 
-// same returns a term that is the same in each lane.
-func (p *Pricer) same(amount model.Quanta) []model.Quanta {
-	fill(p.term[:p.count], amount)
-	return p.term[:p.count]
+// addSame charges an amount that is the same in each lane.
+func (p *Pricer) addSame(part Part, project int32, amount model.Quanta) {
+	p.same += amount
+	p.ledger.add(int(part), amount*model.Quanta(p.count))
+	p.ledger.addToProject(project, amount*model.Quanta(p.count))
 }
 
 // add puts a term into the totals, and returns its sum over the lanes.
@@ -281,15 +290,16 @@ func (p *Pricer) add(part Part, term []model.Quanta) (all model.Quanta) {
 }
 
 // charge is add for a term that a project may bear, and that is paid evenly between two times.
-func (p *Pricer) charge(part Part, project int32, term []model.Quanta, from, to *times) model.Quanta {
-	all := p.add(part, term)
-	p.ledger.addToProject(project, all)
-	if p.curves != nil {
-		for lane, amount := range term {
-			p.curves.pay(lane, float64(amount), from[lane], to[lane])
-		}
+func (p *Pricer) charge(part Part, project int32, term []model.Quanta, from, to *times) {
+	p.ledger.addToProject(project, p.add(part, term))
+	p.spread(term, from, to)
+}
+
+// spread enters a term in the spending over time, if that is being measured.
+func (p *Pricer) spread(term []model.Quanta, from, to *times) {
+	for lane := 0; p.curves != nil && lane < len(term); lane++ {
+		p.curves.pay(lane, float64(term[lane]), from[lane], to[lane])
 	}
-	return all
 }
 
 func sum(term []model.Quanta) (all model.Quanta) {

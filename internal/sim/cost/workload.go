@@ -20,7 +20,8 @@ type workload struct {
 
 // A group is some weighted uses, by rising activity, and their tally in the batch last measured.
 type group struct {
-	uses []use
+	uses  []use
+	timed bool // whether its time on site follows its work
 	tally
 }
 
@@ -39,6 +40,11 @@ func (w *workload) load(m *model.Model, plan *model.Plan) {
 			}
 		}
 		w.groups = make([]group, w.hired+len(m.Projects))
+		for s, g := range w.place {
+			if g >= 0 {
+				w.groups[g].timed = !m.Money.Unlimited && m.Money.Hire[s].IdleRate > 0 && !m.Money.Hire[s].Throughout
+			}
+		}
 	}
 	for g := range w.groups {
 		w.groups[g].uses = w.groups[g].uses[:0]
@@ -72,11 +78,11 @@ func dayPay(money *model.Money, mode *model.Mode) (pay float64) {
 }
 
 // ofResource returns nil for a resource that is not paid by the day.
-func (w *workload) ofResource(resource int) *tally {
+func (w *workload) ofResource(resource int) *group {
 	if w.place[resource] < 0 {
 		return nil
 	}
-	return &w.groups[w.place[resource]].tally
+	return &w.groups[w.place[resource]]
 }
 
 func (w *workload) ofProject(project int) *tally { return &w.groups[w.hired+project].tally }
@@ -90,15 +96,13 @@ func (w *workload) measure(path simd.Path, b replications, byProject bool) {
 	if rows, ok := b.Rows(); ok {
 		job := tallyJob{width: rows.Width, starts: rows.Starts, ends: rows.Ends, durations: rows.Work}
 		for g := range groups {
-			job.run(path, groups[g].uses, &groups[g].tally)
+			job.run(path, groups[g].uses, groups[g].timed, &groups[g].tally)
 		}
 		return
 	}
 	for g := range groups {
-		t := &groups[g].tally
-		fill(t.first[:b.Len()], math.MaxInt64)
-		clear(t.last[:b.Len()])
-		clear(t.sum[:b.Len()])
+		groups[g].resetTimes(b.Len(), math.MaxInt64)
+		clear(groups[g].sum[:b.Len()])
 	}
 	var starts, ends, durations []model.Tick
 	fetched := int64(-1)
@@ -112,7 +116,11 @@ func (w *workload) measure(path simd.Path, b replications, byProject bool) {
 		}
 		t := &groups[e.group].tally
 		for lane, duration := range durations {
-			t.add(lane, starts[lane], ends[lane], duration, e.weight)
+			t.cover(lane, starts[lane], ends[lane])
+			t.sum[lane] += float64(e.weight * float64(duration))
 		}
+	}
+	for g := range groups {
+		groups[g].setLengths(b.Len())
 	}
 }

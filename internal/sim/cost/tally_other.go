@@ -1,7 +1,0 @@
-//go:build !amd64
-
-package cost
-
-import "github.com/tstar/tstar/internal/model/simd"
-
-func tallyVectors(_ simd.Path, job *tallyJob) { job.tally() }
