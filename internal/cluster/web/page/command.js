@@ -10,6 +10,7 @@ function flagsOf(options = {}) {
   return Object.entries(options).flatMap(([field, value]) => {
     const flag = '--' + field.replace(/_date$/, '').replaceAll('_', '-');
     if (typeof value === 'boolean') return value ? [flag] : [];
+    if (field === 'profile') return ['--uncertainty PROFILE.yaml'];
     if (field === 'spread' || field === 'crews') return [`${flag} ${value.low ?? 0},${value.high ?? 0}`];
     const values = Array.isArray(value) ? value : typeof value === 'object' ? Object.entries(value).map(pair => pair.join('=')) : [value];
     return values.map(each => `${flag} ${quote(String(each))}`);

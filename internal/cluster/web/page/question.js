@@ -8,6 +8,7 @@ const defaultConfidence = 0.9, mostLabelBytes = 2048;
 
 const touched = new Set(); // the fields that the user has set, which no file's own values replace
 let carried = {};          // an earlier job's options for which the form has no field
+let earlierDeadline = {};  // its deadline as the form shows it, and the options that gave it exactly
 let dated = true;          // whether the portfolio has a start date
 const filesOfJobs = new Map();
 
@@ -38,9 +39,11 @@ function fileHasDeadline() {
 function chosenOptions() {
   const options = {...carried}, file = input.answer ?? {}, number = name => fields[name].valueAsNumber;
   const date = fields.deadline_date.value, confidence = toShare(number('confidence'));
-  if (dated && date && date !== file.deadline_date?.slice(0, 10)) options.deadline_date = date;
-  if (!dated && fields.deadline.value && number('deadline') !== file.deadline) options.deadline = number('deadline');
+  if (input.earlierJob && deadlineField().value === earlierDeadline.shown) Object.assign(options, earlierDeadline.options);
+  else if (dated && date && date !== file.deadline_date?.slice(0, 10)) options.deadline_date = date;
+  else if (!dated && fields.deadline.value && number('deadline') !== file.deadline) options.deadline = number('deadline');
   if (confidence && (input.earlierJob || confidence !== (file.confidence ?? defaultConfidence))) options.confidence = confidence;
+  if (fields.uncertainty.value !== 'own') delete options.profile;
   if (fields.uncertainty.value === 'typical') options.uncertainty = 'typical';
   if (fields.uncertainty.value === 'spread') options.spread = {low: toShare(number('low')), high: toShare(number('high'))};
   for (const name of plainFields) {
@@ -56,12 +59,12 @@ function currentRun() {
   return {
     files: input.files.map(({name, overlay}) => ({name, overlay})), read_options: input.readOptions,
     task: fields.task.value, options: chosenOptions(), dated,
-    deadline: deadlineField().value || file.deadline, confidence: toShare(fields.confidence.valueAsNumber),
+    deadline: deadlineField().value || (file.deadline_date?.slice(0, 10) ?? file.deadline), confidence: toShare(fields.confidence.valueAsNumber),
   };
 }
 
 function drawQuestion() {
-  const {check, deadline, other_deadlines} = input.answer ?? {};
+  const {check, deadline, deadline_date, other_deadlines} = input.answer ?? {};
   $('by-date').hidden = !dated;
   $('by-time').hidden = dated;
   $('start-field').hidden = !input.answer || dated && !input.readOptions.start && !input.answer.faults?.some(fault => fault.cause.includes('--start'));
@@ -72,11 +75,11 @@ function drawQuestion() {
 
   let hint = 'The confidence is the chance that you want of meeting it.';
   if (other_deadlines) hint = `The file also has ${count(other_deadlines, 'deadline')} for parts of the work.`;
-  else if (dated && deadline !== undefined) hint = `Left empty, it is the file's own: working day ${figure(deadline)}.`;
+  else if (fileHasDeadline() && !deadlineField().value) hint = `Left empty, it is the file's own: ${deadline_date ? day(deadline_date) : `time ${figure(deadline)}`}.`;
   else if (check && !fileHasDeadline()) hint = 'The file has no deadline. A plan needs one; a forecast does not.';
   say('deadline-hint', hint);
   say('uncertainty-hint', {
-    own: !check ? '' : check.uncertain ? `${figure(check.uncertain)} of ${count(check.activities, 'activity', 'activities')} have an estimate or a risk.`
+    own: carried.profile ? "With the earlier run's profile." : !check ? '' : check.uncertain ? `${figure(check.uncertain)} of ${count(check.activities, 'activity', 'activities')} have an estimate or a risk.`
       : 'This file has none, so every chance will be 0 or 100%.',
     typical: 'Fitted to how real projects slipped, mostly small ones in construction.',
     spread: 'Each single duration varies on its own. On a large schedule that understates the risk.',
@@ -105,6 +108,7 @@ async function restore(job, run) {
     fields[name].value = value;
     touched.add(name);
   }
+  earlierDeadline = {shown: deadlineField().value, options: deadline_date ? {deadline_date} : deadline === undefined ? {} : {deadline}};
   fields.unlimited.checked = Boolean(unlimited);
   const files = filesOfJobs.get(job.id);
   Object.assign(input, {files: structuredClone(files ?? run.files), earlierJob: files ? null : job.id, readOptions: structuredClone(run.read_options ?? {})});
