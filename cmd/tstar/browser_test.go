@@ -207,6 +207,7 @@ func (t *tab) look(state string) {
 			t.Errorf("%s, at %d pixels: %s", state, width, found)
 		}
 		if *screenshots != "" {
+			time.Sleep(500 * time.Millisecond) // a frame is painted after its page
 			picture, err := chromedp.Run(t.ctx, chromedp.FullScreenshot(100))
 			t.must(err)
 			t.must(os.WriteFile(filepath.Join(*screenshots, fmt.Sprintf("%s-%d.png", state, width)), picture, 0o600))

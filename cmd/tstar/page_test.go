@@ -134,7 +134,7 @@ func TestPagePlansASchedule(t *testing.T) {
 func TestPageTakesASpreadsheetToAComparison(t *testing.T) {
 	d := newDesk(t)
 	d.write("bad.csv", "id,name,duration,predecessors\na,Dig,5,\nb,Pour,soon,a\nc,Cure,3,"+markup+"\n")
-	d.write("unsure.csv", "id;name;duration;predecessors\na;Dig;1.500;\nb;Pour;2.250;a\n")
+	d.write("unsure.csv", "name,qx,qy\nDig,3,7\nPour,5,2\nCure,4,9\n")
 	const name = "my " + markup + ".csv"
 	d.write(name, strings.Replace(d.read("examples/office.csv"), "Strip out the old office", markup, 1))
 	address := d.open("")
@@ -154,12 +154,13 @@ func TestPageTakesASpreadsheetToAComparison(t *testing.T) {
 	page.drag("unsure.csv")()
 	page.see(".doubt", "unsure.csv")
 	page.look("doubt")
-	page.choose("#doubt-0", "0")
+	page.choose("#doubt-0", "1")
 	page.press(".doubt button", "\r")
-	page.see("#setup-command", "--decimal")
-	page.see("#figures", "Activities")
-	page.choose(`[id$="-D"]`, "ignore")
-	page.see("#figures", "0 links")
+	page.see("#setup-command", "--columns")
+	page.see("#figures", "ends\n9\n")
+	page.choose(`[id$="-B"]`, "duration")
+	page.see("#figures", "ends\n5\n")
+	page.look("settled")
 
 	page.drag(name)()
 	page.see("#understood", markup)
@@ -188,6 +189,23 @@ func TestPageTakesASpreadsheetToAComparison(t *testing.T) {
 	d.expect(page.framed("#compare"), "30 Jul 2027")
 	page.look("comparison")
 	page.expectQuiet(address)
+
+	page.drag("site.xer")()
+	page.see("#understood", "Depot")
+	page.press("[value=SIMULATE]", " ")
+	page.press("#run", "\r")
+	d.expect(page.framed("#job"), "Depot")
+	page.press("#tab-runs", "\r")
+	page.see("tbody tr:nth-child(3) .badge", "Met")
+	page.press(".runs tr:nth-child(1) input", " ")
+	page.press(".runs tr:nth-child(2) input", " ")
+	page.press("#compare-two", "\r")
+	page.see("#comparison", "cannot be compared")
+	page.look("unrelated")
+	page.evaluate(`location.hash = 'job/none'`)
+	page.see("#trouble", "no such job")
+	page.look("no-such-job")
+	page.expectQuiet(address, http.StatusBadRequest, http.StatusNotFound)
 }
 
 func TestPageAsksForAToken(t *testing.T) {

@@ -46,7 +46,7 @@ function describeCheck(check) {
     compared > 0 && !differing && element('p.good', {}, `The computed dates agree with the file's own for all ${count(compared, 'open activity', 'open activities')}.`),
     differing > 0 && folded('differences', `The computed dates differ from the file's own for ${figure(differing)} of ${figure(compared)} open activities`, false,
       element('ul.points', {}, check.differences.slice(0, 10).map(d => element('li', {}, element('strong', {}, `${d.id} ${d.name ?? ''}`), `: ${d.cause}`)))),
-    remarks.length > 0 && folded('remarks', `${count(remarks.length, 'thing')} to know about this schedule`, remarks.length <= 3,
+    remarks.length > 0 && folded('remarks', `${count(remarks.length, 'thing')} to know about this schedule`, remarks.length <= 5,
       element('ul.points', {}, remarks.map(text => element('li', {}, sentence(text))))),
   ];
 }
