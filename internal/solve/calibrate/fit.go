@@ -9,6 +9,11 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
+// restraint adds to the summed loss this times the square of each logarithm that the search moves. It
+// settles values that the projects leave open, such as how quick work can be where dates hold it back,
+// and weighs less than one project does.
+const restraint = 0.2
+
 // fit returns the profile of prepared projects, of which there may be none.
 func fit(projects []*project) *pb.Profile {
 	p := &pb.Profile{ActivityDeviation: activityDeviation(projects), Persistence: 0.5}
@@ -21,6 +26,9 @@ func fit(projects []*project) *pb.Profile {
 	}
 	minimise(func() (loss float64) {
 		setFactor()
+		for _, x := range []float64{low, middle, high} {
+			loss += float64(restraint * x * x)
+		}
 		for _, project := range projects {
 			for stage := range stages {
 				loss += project.loss(project.responses[stage].forecast(p))
