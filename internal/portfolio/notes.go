@@ -36,6 +36,12 @@ func (b *builder) noteStoredFinish() {
 	if b.Random || !slices.ContainsFunc(b.Source.GetActivities(), func(a *pb.Activity) bool { return a.GetStored() != nil }) || !b.Axis.Dated() {
 		return
 	}
+	unscheduled := func(c *pb.WorkCalendar) bool {
+		return slices.ContainsFunc(c.GetExceptions(), (*pb.CalendarException).GetUnscheduled)
+	}
+	if slices.ContainsFunc(b.Source.GetCalendars(), unscheduled) {
+		return // the importer has said that the stored dates run through holidays
+	}
 	_, finishes := b.CriticalPath(b.MeanDurations(b.DefaultModes()))
 	differs, last := make([]bool, len(finishes)), worktime.Earliest
 	usual := CalendarsOf(b.Source)[""]

@@ -1,6 +1,10 @@
 package main
 
-import "github.com/mmcloughlin/avo/operand"
+import (
+	"strconv"
+
+	"github.com/mmcloughlin/avo/operand"
+)
 
 // A filler emits the twin of sample.Fill. Each step mirrors a Go function of the same name.
 type filler struct {
@@ -31,16 +35,28 @@ func sampleKernels(m machine) {
 		})
 	}
 	m.repeat("variate", row, end, func() {
+		// A method is one pass over the row, or several: the processor overlaps short chains of
+		// instructions better than long ones.
+		type pass = func(home memory) register
+		drawn := func(raw func() register) []pass { return []pass{func(memory) register { return f.whole(raw()) }} }
 		for _, method := range []struct {
-			name string
-			raw  func() register
+			name   string
+			passes []pass
 		}{
-			{"secondOfFour", f.rawSecondOfFour}, {"inverse", f.rawInverse}, {"scored", f.rawScored},
-			{"mixture", f.rawMixture}, {"uniform", f.rawUniform},
+			{"secondOfFour", drawn(f.rawSecondOfFour)},
+			{"scored", []pass{
+				func(memory) register { return f.sumOfBytes(f.firstWord(), f.secondWord()) },
+				func(home memory) register { return f.placeOfScore(f.normalScore(home)) },
+				func(home memory) register { return f.rawScored(m.fetch(home)) },
+				func(home memory) register { return f.whole(m.fetch(home)) },
+			}},
+			{"inverse", drawn(f.rawInverse)}, {"mixture", drawn(f.rawMixture)}, {"uniform", drawn(f.rawUniform)},
 		} {
 			m.withConstant("const_"+method.name, func(c op) { m.CMPL(field(f.variate, "Variate_method"), c) })
 			m.JNE(label(method.name + "Not"))
-			eachVector(method.name, func(memory) register { return f.whole(method.raw()) })
+			for k, value := range method.passes {
+				eachVector(method.name+strconv.Itoa(k), value)
+			}
 			m.JMP(label("drawn"))
 			m.Label(method.name + "Not")
 		}
@@ -135,10 +151,13 @@ func (f filler) inMixture(random, index register) register {
 	return f.fresh(f.VPADDD, f.left(halfBits+1, which), index)
 }
 
-func (f filler) normalScore(x, y register) register {
+func (f filler) sumOfBytes(x, y register) register {
 	halves := f.fresh(f.VPADDW, f.fresh(f.VPMADDUBSW, f.byteOnes, x), f.fresh(f.VPMADDUBSW, f.byteOnes, y))
-	sum := f.fresh(f.VPMADDWD, f.halfWeights, halves)
-	s := f.fresh(f.VMULPS, f.global("scoreTerms", 0), f.float(f.fresh(f.VPSUBD, f.meanOfSum, sum)))
+	return f.float(f.fresh(f.VPSUBD, f.meanOfSum, f.fresh(f.VPMADDWD, f.halfWeights, halves)))
+}
+
+func (f filler) normalScore(sumOfBytes op) register {
+	s := f.fresh(f.VMULPS, sumOfBytes, f.global("scoreTerms", 0))
 	square, factor := f.fresh(f.VMULPS, s, s), f.global("scoreTerms", 1)
 	for term := 2; term < 5; term++ {
 		factor = f.fresh(f.VADDPS, f.global("scoreTerms", term), f.fresh(f.VMULPS, square, factor))
@@ -146,17 +165,49 @@ func (f filler) normalScore(x, y register) register {
 	return f.fresh(f.VMULPS, s, factor)
 }
 
-func (f filler) rawScored() register {
-	x, y := f.firstWord(), f.secondWord()
-	choice := f.fresh(f.VPMULLD, f.first, f.fresh(f.xor, x, y))
-	place := f.fresh(f.VMULPS, f.own("ownWeight"), f.normalScore(x, y))
+func (f filler) placeOfScore(score register) register {
+	place := f.fresh(f.VMULPS, f.own("ownWeight"), score)
 	f.VADDPS(f.lanes(f.load64(field(f.variate, "Variate_common")), "Common_places"), place, place)
+	return place
+}
+
+func (f filler) rawScored(place register) register {
+	value, beyond := f.splineAt(place)
+	f.testAny([]mask{beyond})
+	f.JEQ(label("scoreKnown"))
 	f.VMINPS(f.global("lastPlace", 0), place, place)
 	f.VMAXPS(f.zero(), place, place)
 	index, whole := f.vector(), f.vector()
 	f.VCVTTPS2DQ(place, index)
 	f.VCVTDQ2PS(index, whole)
-	return f.lookUp(f.inMixture(choice, index), f.fresh(f.VSUBPS, whole, place))
+	choice := f.fresh(f.VPMULLD, f.first, f.fresh(f.xor, f.firstWord(), f.secondWord()))
+	f.set(beyond, f.lookUp(f.inMixture(choice, index), f.fresh(f.VSUBPS, whole, place)), value)
+	f.Label("scoreKnown")
+	return value
+}
+
+// splineAt returns the spline's values, and the lanes that it does not reach.
+func (f filler) splineAt(place register) (value register, beyond mask) {
+	const rowBytes = 64 // of spline.terms
+	spline := f.load64(field(f.variate, "Variate_spline"))
+	offset := f.fresh(f.VSUBPS, f.global("splineUnits", 0), place)
+	// Floats with no sign are in the order of their bits, and a negative reach is below them all.
+	beyond = f.less(f.broadcast(field(spline, "spline_reach")), f.right(1, f.left(1, offset)))
+	x := f.fresh(f.VADDPS, f.global("splineUnits", 2), f.fresh(f.VMULPS, f.global("splineUnits", 1), offset))
+	piece, whole := f.vector(), f.vector()
+	f.VCVTTPS2DQ(x, piece)
+	f.VCVTDQ2PS(piece, whole)
+	within := f.fresh(f.VSUBPS, whole, x)
+	term := func(power int) register {
+		return f.fresh(f.VPERMPS, field(spline, "spline_terms").Offset(power*rowBytes), piece)
+	}
+	value = term(0)
+	for power := 1; power < 4; power++ {
+		value = f.fresh(f.VADDPS, term(power), f.fresh(f.VMULPS, within, value))
+	}
+	f.VMAXPS(f.zero(), value, value)
+	f.VMINPS(f.broadcast(field(spline, "spline_ceiling")), value, value)
+	return value, beyond
 }
 
 // lookUp returns base + slope × within for the segments at the indexes. A gather costs by the

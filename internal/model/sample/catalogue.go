@@ -4,7 +4,10 @@ import "sync"
 
 // A Catalogue builds the tables of each shape once. Its zero value is ready, and goroutines may
 // share it.
-type Catalogue struct{ byShape [indexings]sync.Map }
+type Catalogue struct {
+	byShape [indexings]sync.Map
+	splines sync.Map
+}
 
 // An indexing is what a table is read by.
 type indexing uint8
@@ -54,4 +57,18 @@ func (c *Catalogue) tablesOf(l Law, x indexing) (tables [2]*table, nextShare uin
 	}
 	t := entry.(func() *table)()
 	return [2]*table{t, t}, 0
+}
+
+// splineOf returns the spline of a law with the given score tables. For a law between two tables it
+// blends their values, where a draw from the tables would pick one.
+func (c *Catalogue) splineOf(l Law, tables [2]*table, nextShare uint32) *spline {
+	shape := Law{Family: l.Family, A: l.A, B: l.B, Scale: 1}
+	known, ok := c.splines.Load(shape)
+	if !ok {
+		known, _ = c.splines.LoadOrStore(shape, newSpline(func(place float32) float64 {
+			own, next := float64(tables[0].atPlace(place)), float64(tables[1].atPlace(place))
+			return own + float64((next-own)*float64(nextShare)*0x1p-31)
+		}, shape.Ceiling()))
+	}
+	return known.(*spline)
 }

@@ -41,7 +41,7 @@ variate:
 	JNE  secondOfFourNot
 	XORQ AX, AX
 
-secondOfFourRow:
+secondOfFour0Row:
 	VPBROADCASTD Variate_salt+0(CX), Y7
 	VPADDD       Keys_low+0(DX)(AX*1), Y7, Y7
 	VPSRLD       $0x10, Y7, Y8
@@ -84,15 +84,190 @@ secondOfFourRow:
 	VMOVDQU      Y7, (BX)(AX*1)
 	ADDQ         $0x20, AX
 	CMPQ         AX, DI
-	JB           secondOfFourRow
+	JB           secondOfFour0Row
 	JMP          drawn
 
 secondOfFourNot:
+	CMPL Variate_method+0(CX), $const_scored
+	JNE  scoredNot
+	XORQ AX, AX
+
+scored0Row:
+	VPBROADCASTD Variate_salt+0(CX), Y7
+	VPADDD       Keys_low+0(DX)(AX*1), Y7, Y7
+	VPSRLD       $0x10, Y7, Y8
+	VPXOR        Y8, Y7, Y7
+	VPMULLD      Y0, Y7, Y7
+	VPSRLD       $0x0f, Y7, Y8
+	VPXOR        Keys_high+0(DX)(AX*1), Y7, Y7
+	VPXOR        Y8, Y7, Y7
+	VPMULLD      Y1, Y7, Y7
+	VPSRLD       $0x10, Y7, Y8
+	VPXOR        Y8, Y7, Y7
+	VPBROADCASTD Variate_otherSalt+0(CX), Y8
+	VPADDD       Keys_high+0(DX)(AX*1), Y8, Y8
+	VPSRLD       $0x10, Y8, Y9
+	VPXOR        Y9, Y8, Y8
+	VPMULLD      Y0, Y8, Y8
+	VPSRLD       $0x0f, Y8, Y9
+	VPXOR        Keys_low+0(DX)(AX*1), Y8, Y8
+	VPXOR        Y9, Y8, Y8
+	VPMULLD      Y1, Y8, Y8
+	VPSRLD       $0x10, Y8, Y9
+	VPXOR        Y9, Y8, Y8
+	VPMADDUBSW   Y4, Y7, Y7
+	VPMADDUBSW   Y4, Y8, Y8
+	VPADDW       Y7, Y8, Y7
+	VPMADDWD     Y5, Y7, Y7
+	VPSUBD       Y6, Y7, Y7
+	VCVTDQ2PS    Y7, Y7
+	VMOVDQU      Y7, (BX)(AX*1)
+	ADDQ         $0x20, AX
+	CMPQ         AX, DI
+	JB           scored0Row
+	XORQ         AX, AX
+
+scored1Row:
+	VPBROADCASTD ·scoreTerms+0(SB), Y7
+	VMULPS       (BX)(AX*1), Y7, Y7
+	VMULPS       Y7, Y7, Y8
+	VPBROADCASTD ·scoreTerms+4(SB), Y9
+	VPBROADCASTD ·scoreTerms+8(SB), Y10
+	VMULPS       Y8, Y9, Y9
+	VADDPS       Y10, Y9, Y9
+	VPBROADCASTD ·scoreTerms+12(SB), Y10
+	VMULPS       Y8, Y9, Y9
+	VADDPS       Y10, Y9, Y9
+	VPBROADCASTD ·scoreTerms+16(SB), Y10
+	VMULPS       Y8, Y9, Y8
+	VADDPS       Y10, Y8, Y8
+	VMULPS       Y7, Y8, Y7
+	VPBROADCASTD Variate_ownWeight+0(CX), Y8
+	VMULPS       Y8, Y7, Y7
+	MOVQ         Variate_common+0(CX), R8
+	VADDPS       Common_places+0(R8)(AX*1), Y7, Y7
+	VMOVDQU      Y7, (BX)(AX*1)
+	ADDQ         $0x20, AX
+	CMPQ         AX, DI
+	JB           scored1Row
+	XORQ         AX, AX
+
+scored2Row:
+	VMOVDQU      (BX)(AX*1), Y7
+	MOVQ         Variate_spline+0(CX), R8
+	VPBROADCASTD ·splineUnits+0(SB), Y8
+	VSUBPS       Y8, Y7, Y8
+	VPBROADCASTD spline_reach+0(R8), Y9
+	VPSLLD       $0x01, Y8, Y10
+	VPSRLD       $0x01, Y10, Y10
+	VPCMPGTD     Y9, Y10, Y9
+	VPBROADCASTD ·splineUnits+8(SB), Y10
+	VPBROADCASTD ·splineUnits+4(SB), Y11
+	VMULPS       Y11, Y8, Y8
+	VADDPS       Y10, Y8, Y8
+	VCVTTPS2DQ   Y8, Y10
+	VCVTDQ2PS    Y10, Y11
+	VSUBPS       Y11, Y8, Y8
+	VPERMPS      spline_terms+0(R8), Y10, Y11
+	VPERMPS      spline_terms+64(R8), Y10, Y12
+	VMULPS       Y8, Y11, Y11
+	VADDPS       Y12, Y11, Y11
+	VPERMPS      spline_terms+128(R8), Y10, Y12
+	VMULPS       Y8, Y11, Y11
+	VADDPS       Y12, Y11, Y11
+	VPERMPS      spline_terms+192(R8), Y10, Y10
+	VMULPS       Y8, Y11, Y8
+	VADDPS       Y10, Y8, Y8
+	VPXOR        Y10, Y10, Y10
+	VMAXPS       Y10, Y8, Y8
+	VPBROADCASTD spline_ceiling+0(R8), Y10
+	VMINPS       Y10, Y8, Y8
+	VMOVMSKPS    Y9, R8
+	TESTL        R8, R8
+	JEQ          scoreKnown
+	VPBROADCASTD ·lastPlace+0(SB), Y10
+	VMINPS       Y10, Y7, Y7
+	VPXOR        Y10, Y10, Y10
+	VMAXPS       Y10, Y7, Y7
+	VCVTTPS2DQ   Y7, Y10
+	VCVTDQ2PS    Y10, Y11
+	VPBROADCASTD Variate_salt+0(CX), Y12
+	VPADDD       Keys_low+0(DX)(AX*1), Y12, Y12
+	VPSRLD       $0x10, Y12, Y13
+	VPXOR        Y13, Y12, Y12
+	VPMULLD      Y0, Y12, Y12
+	VPSRLD       $0x0f, Y12, Y13
+	VPXOR        Keys_high+0(DX)(AX*1), Y12, Y12
+	VPXOR        Y13, Y12, Y12
+	VPMULLD      Y1, Y12, Y12
+	VPSRLD       $0x10, Y12, Y13
+	VPXOR        Y13, Y12, Y12
+	VPBROADCASTD Variate_otherSalt+0(CX), Y13
+	VPADDD       Keys_high+0(DX)(AX*1), Y13, Y13
+	VPSRLD       $0x10, Y13, Y14
+	VPXOR        Y14, Y13, Y13
+	VPMULLD      Y0, Y13, Y13
+	VPSRLD       $0x0f, Y13, Y14
+	VPXOR        Keys_low+0(DX)(AX*1), Y13, Y13
+	VPXOR        Y14, Y13, Y13
+	VPMULLD      Y1, Y13, Y13
+	VPSRLD       $0x10, Y13, Y14
+	VPXOR        Y14, Y13, Y13
+	VPXOR        Y12, Y13, Y12
+	VPMULLD      Y0, Y12, Y12
+	VPBROADCASTD Variate_nextShare+0(CX), Y13
+	VPSRLD       $0x01, Y12, Y12
+	VPSUBD       Y13, Y12, Y12
+	VPSRLD       $0x1f, Y12, Y12
+	VPSLLD       $0x0a, Y12, Y12
+	VPADDD       Y12, Y10, Y10
+	VSUBPS       Y11, Y7, Y7
+	MOVQ         Variate_tables+0(CX), R8
+	VPXOR        Y11, Y11, Y11
+	VPUNPCKLDQ   Y11, Y10, Y12
+	VPXOR        Y13, Y13, Y13
+	VPCMPEQD     Y14, Y14, Y14
+	VGATHERQPD   Y14, (R8)(Y12*8), Y13
+	VPUNPCKHDQ   Y11, Y10, Y10
+	VPXOR        Y11, Y11, Y11
+	VPCMPEQD     Y12, Y12, Y12
+	VGATHERQPD   Y12, (R8)(Y10*8), Y11
+	VSHUFPS      $0x88, Y11, Y13, Y10
+	VSHUFPS      $0xdd, Y11, Y13, Y11
+	VMULPS       Y11, Y7, Y7
+	VADDPS       Y10, Y7, Y7
+	VPBLENDVB    Y9, Y7, Y8, Y8
+
+scoreKnown:
+	VMOVDQU Y8, (BX)(AX*1)
+	ADDQ    $0x20, AX
+	CMPQ    AX, DI
+	JB      scored2Row
+	XORQ    AX, AX
+
+scored3Row:
+	VMOVDQU      (BX)(AX*1), Y7
+	VPBROADCASTD Variate_scale+0(CX), Y8
+	VMULPS       Y8, Y7, Y7
+	VPBROADCASTD Variate_offset+0(CX), Y8
+	VADDPS       Y8, Y7, Y7
+	VCVTTPS2DQ   Y7, Y7
+	VPBROADCASTD Variate_most+0(CX), Y8
+	VPMINSD      Y8, Y7, Y7
+	VPBROADCASTD Variate_least+0(CX), Y8
+	VPMAXSD      Y8, Y7, Y7
+	VMOVDQU      Y7, (BX)(AX*1)
+	ADDQ         $0x20, AX
+	CMPQ         AX, DI
+	JB           scored3Row
+	JMP          drawn
+
+scoredNot:
 	CMPL Variate_method+0(CX), $const_inverse
 	JNE  inverseNot
 	XORQ AX, AX
 
-inverseRow:
+inverse0Row:
 	VPBROADCASTD Variate_salt+0(CX), Y7
 	VPADDD       Keys_low+0(DX)(AX*1), Y7, Y7
 	VPSRLD       $0x10, Y7, Y8
@@ -142,111 +317,15 @@ inverseRow:
 	VMOVDQU      Y7, (BX)(AX*1)
 	ADDQ         $0x20, AX
 	CMPQ         AX, DI
-	JB           inverseRow
+	JB           inverse0Row
 	JMP          drawn
 
 inverseNot:
-	CMPL Variate_method+0(CX), $const_scored
-	JNE  scoredNot
-	XORQ AX, AX
-
-scoredRow:
-	VPBROADCASTD Variate_salt+0(CX), Y7
-	VPADDD       Keys_low+0(DX)(AX*1), Y7, Y7
-	VPSRLD       $0x10, Y7, Y8
-	VPXOR        Y8, Y7, Y7
-	VPMULLD      Y0, Y7, Y7
-	VPSRLD       $0x0f, Y7, Y8
-	VPXOR        Keys_high+0(DX)(AX*1), Y7, Y7
-	VPXOR        Y8, Y7, Y7
-	VPMULLD      Y1, Y7, Y7
-	VPSRLD       $0x10, Y7, Y8
-	VPXOR        Y8, Y7, Y7
-	VPBROADCASTD Variate_otherSalt+0(CX), Y8
-	VPADDD       Keys_high+0(DX)(AX*1), Y8, Y8
-	VPSRLD       $0x10, Y8, Y9
-	VPXOR        Y9, Y8, Y8
-	VPMULLD      Y0, Y8, Y8
-	VPSRLD       $0x0f, Y8, Y9
-	VPXOR        Keys_low+0(DX)(AX*1), Y8, Y8
-	VPXOR        Y9, Y8, Y8
-	VPMULLD      Y1, Y8, Y8
-	VPSRLD       $0x10, Y8, Y9
-	VPXOR        Y9, Y8, Y8
-	VPXOR        Y7, Y8, Y9
-	VPMULLD      Y0, Y9, Y9
-	VPBROADCASTD Variate_ownWeight+0(CX), Y10
-	VPMADDUBSW   Y4, Y7, Y7
-	VPMADDUBSW   Y4, Y8, Y8
-	VPADDW       Y7, Y8, Y7
-	VPMADDWD     Y5, Y7, Y7
-	VPBROADCASTD ·scoreTerms+0(SB), Y8
-	VPSUBD       Y6, Y7, Y7
-	VCVTDQ2PS    Y7, Y7
-	VMULPS       Y8, Y7, Y7
-	VMULPS       Y7, Y7, Y8
-	VPBROADCASTD ·scoreTerms+4(SB), Y11
-	VPBROADCASTD ·scoreTerms+8(SB), Y12
-	VMULPS       Y8, Y11, Y11
-	VADDPS       Y12, Y11, Y11
-	VPBROADCASTD ·scoreTerms+12(SB), Y12
-	VMULPS       Y8, Y11, Y11
-	VADDPS       Y12, Y11, Y11
-	VPBROADCASTD ·scoreTerms+16(SB), Y12
-	VMULPS       Y8, Y11, Y8
-	VADDPS       Y12, Y8, Y8
-	VMULPS       Y7, Y8, Y7
-	VMULPS       Y10, Y7, Y7
-	MOVQ         Variate_common+0(CX), R8
-	VADDPS       Common_places+0(R8)(AX*1), Y7, Y7
-	VPBROADCASTD ·lastPlace+0(SB), Y8
-	VMINPS       Y8, Y7, Y7
-	VPXOR        Y8, Y8, Y8
-	VMAXPS       Y8, Y7, Y7
-	VCVTTPS2DQ   Y7, Y8
-	VCVTDQ2PS    Y8, Y10
-	VPBROADCASTD Variate_nextShare+0(CX), Y11
-	VPSRLD       $0x01, Y9, Y9
-	VPSUBD       Y11, Y9, Y9
-	VPSRLD       $0x1f, Y9, Y9
-	VPSLLD       $0x0a, Y9, Y9
-	VPADDD       Y9, Y8, Y8
-	VSUBPS       Y10, Y7, Y7
-	MOVQ         Variate_tables+0(CX), R8
-	VPXOR        Y9, Y9, Y9
-	VPUNPCKLDQ   Y9, Y8, Y10
-	VPXOR        Y11, Y11, Y11
-	VPCMPEQD     Y12, Y12, Y12
-	VGATHERQPD   Y12, (R8)(Y10*8), Y11
-	VPUNPCKHDQ   Y9, Y8, Y8
-	VPXOR        Y9, Y9, Y9
-	VPCMPEQD     Y10, Y10, Y10
-	VGATHERQPD   Y10, (R8)(Y8*8), Y9
-	VSHUFPS      $0x88, Y9, Y11, Y8
-	VSHUFPS      $0xdd, Y9, Y11, Y9
-	VMULPS       Y9, Y7, Y7
-	VADDPS       Y8, Y7, Y7
-	VPBROADCASTD Variate_scale+0(CX), Y8
-	VMULPS       Y8, Y7, Y7
-	VPBROADCASTD Variate_offset+0(CX), Y8
-	VADDPS       Y8, Y7, Y7
-	VCVTTPS2DQ   Y7, Y7
-	VPBROADCASTD Variate_most+0(CX), Y8
-	VPMINSD      Y8, Y7, Y7
-	VPBROADCASTD Variate_least+0(CX), Y8
-	VPMAXSD      Y8, Y7, Y7
-	VMOVDQU      Y7, (BX)(AX*1)
-	ADDQ         $0x20, AX
-	CMPQ         AX, DI
-	JB           scoredRow
-	JMP          drawn
-
-scoredNot:
 	CMPL Variate_method+0(CX), $const_mixture
 	JNE  mixtureNot
 	XORQ AX, AX
 
-mixtureRow:
+mixture0Row:
 	VPBROADCASTD Variate_salt+0(CX), Y7
 	VPADDD       Keys_low+0(DX)(AX*1), Y7, Y7
 	VPSRLD       $0x10, Y7, Y8
@@ -313,7 +392,7 @@ mixtureRow:
 	VMOVDQU      Y7, (BX)(AX*1)
 	ADDQ         $0x20, AX
 	CMPQ         AX, DI
-	JB           mixtureRow
+	JB           mixture0Row
 	JMP          drawn
 
 mixtureNot:
@@ -321,7 +400,7 @@ mixtureNot:
 	JNE  uniformNot
 	XORQ AX, AX
 
-uniformRow:
+uniform0Row:
 	VPBROADCASTD Variate_salt+0(CX), Y7
 	VPADDD       Keys_low+0(DX)(AX*1), Y7, Y7
 	VPSRLD       $0x10, Y7, Y8
@@ -347,7 +426,7 @@ uniformRow:
 	VMOVDQU      Y7, (BX)(AX*1)
 	ADDQ         $0x20, AX
 	CMPQ         AX, DI
-	JB           uniformRow
+	JB           uniform0Row
 	JMP          drawn
 
 uniformNot:
@@ -405,23 +484,23 @@ TEXT ·fillAVX512(SB), NOSPLIT, $0-8
 	VMOVD        BX, X0
 	VPBROADCASTD X0, Z0
 	MOVL         $const_secondMultiplier, BX
-	VMOVD        BX, X11
-	VPBROADCASTD X11, Z11
-	MOVL         $1, BX
 	VMOVD        BX, X12
 	VPBROADCASTD X12, Z12
-	MOVL         $const_firstSegment, BX
+	MOVL         $1, BX
 	VMOVD        BX, X13
 	VPBROADCASTD X13, Z13
-	MOVL         $const_byteOnes, BX
+	MOVL         $const_firstSegment, BX
 	VMOVD        BX, X14
 	VPBROADCASTD X14, Z14
-	MOVL         $const_halfWeights, BX
+	MOVL         $const_byteOnes, BX
 	VMOVD        BX, X15
 	VPBROADCASTD X15, Z15
-	MOVL         $const_meanOfSum, BX
+	MOVL         $const_halfWeights, BX
 	VMOVD        BX, X16
 	VPBROADCASTD X16, Z16
+	MOVL         $const_meanOfSum, BX
+	VMOVD        BX, X17
+	VPBROADCASTD X17, Z17
 	MOVQ         fillJob_rows+0(AX), BX
 	MOVQ         fillJob_rows+8(AX), SI
 	LEAQ         (BX)(SI*4), SI
@@ -433,279 +512,357 @@ variate:
 	JNE  secondOfFourNot
 	XORQ AX, AX
 
-secondOfFourRow:
-	VPBROADCASTD Variate_salt+0(CX), Z17
-	VPADDD       Keys_low+0(DX)(AX*1), Z17, Z17
-	VPSRLD       $0x10, Z17, Z18
-	VPXORD       Z18, Z17, Z17
-	VPMULLD      Z0, Z17, Z17
-	VPSRLD       $0x0f, Z17, Z18
-	VPXORD       Keys_high+0(DX)(AX*1), Z17, Z17
-	VPXORD       Z18, Z17, Z17
-	VPMULLD      Z11, Z17, Z17
-	VPSRLD       $0x10, Z17, Z18
-	VPXORD       Z18, Z17, Z17
-	VPBROADCASTD Variate_otherSalt+0(CX), Z18
-	VPADDD       Keys_high+0(DX)(AX*1), Z18, Z18
+secondOfFour0Row:
+	VPBROADCASTD Variate_salt+0(CX), Z18
+	VPADDD       Keys_low+0(DX)(AX*1), Z18, Z18
 	VPSRLD       $0x10, Z18, Z19
 	VPXORD       Z19, Z18, Z18
 	VPMULLD      Z0, Z18, Z18
 	VPSRLD       $0x0f, Z18, Z19
-	VPXORD       Keys_low+0(DX)(AX*1), Z18, Z18
+	VPXORD       Keys_high+0(DX)(AX*1), Z18, Z18
 	VPXORD       Z19, Z18, Z18
-	VPMULLD      Z11, Z18, Z18
+	VPMULLD      Z12, Z18, Z18
 	VPSRLD       $0x10, Z18, Z19
 	VPXORD       Z19, Z18, Z18
-	VPMINUW      Z17, Z18, Z19
-	VPMAXUW      Z17, Z18, Z17
-	VPSRLD       $0x10, Z19, Z18
-	VPMAXUW      Z18, Z19, Z19
-	VPSRLD       $0x10, Z17, Z18
-	VPMINUW      Z18, Z17, Z17
-	VPMINUW      Z19, Z17, Z17
-	VCVTDQ2PS    Z17, Z17
-	VPBROADCASTD Variate_scale+0(CX), Z18
-	VMULPS       Z18, Z17, Z17
-	VPBROADCASTD Variate_offset+0(CX), Z18
-	VADDPS       Z18, Z17, Z17
-	VCVTTPS2DQ   Z17, Z17
-	VPBROADCASTD Variate_most+0(CX), Z18
-	VPMINSD      Z18, Z17, Z17
-	VPBROADCASTD Variate_least+0(CX), Z18
-	VPMAXSD      Z18, Z17, Z17
-	VMOVDQU32    Z17, (BX)(AX*1)
+	VPBROADCASTD Variate_otherSalt+0(CX), Z19
+	VPADDD       Keys_high+0(DX)(AX*1), Z19, Z19
+	VPSRLD       $0x10, Z19, Z20
+	VPXORD       Z20, Z19, Z19
+	VPMULLD      Z0, Z19, Z19
+	VPSRLD       $0x0f, Z19, Z20
+	VPXORD       Keys_low+0(DX)(AX*1), Z19, Z19
+	VPXORD       Z20, Z19, Z19
+	VPMULLD      Z12, Z19, Z19
+	VPSRLD       $0x10, Z19, Z20
+	VPXORD       Z20, Z19, Z19
+	VPMINUW      Z18, Z19, Z20
+	VPMAXUW      Z18, Z19, Z18
+	VPSRLD       $0x10, Z20, Z19
+	VPMAXUW      Z19, Z20, Z20
+	VPSRLD       $0x10, Z18, Z19
+	VPMINUW      Z19, Z18, Z18
+	VPMINUW      Z20, Z18, Z18
+	VCVTDQ2PS    Z18, Z18
+	VPBROADCASTD Variate_scale+0(CX), Z19
+	VMULPS       Z19, Z18, Z18
+	VPBROADCASTD Variate_offset+0(CX), Z19
+	VADDPS       Z19, Z18, Z18
+	VCVTTPS2DQ   Z18, Z18
+	VPBROADCASTD Variate_most+0(CX), Z19
+	VPMINSD      Z19, Z18, Z18
+	VPBROADCASTD Variate_least+0(CX), Z19
+	VPMAXSD      Z19, Z18, Z18
+	VMOVDQU32    Z18, (BX)(AX*1)
 	ADDQ         $0x40, AX
 	CMPQ         AX, DI
-	JB           secondOfFourRow
+	JB           secondOfFour0Row
 	JMP          drawn
 
 secondOfFourNot:
-	CMPL Variate_method+0(CX), $const_inverse
-	JNE  inverseNot
-	XORQ AX, AX
-
-inverseRow:
-	VPBROADCASTD Variate_salt+0(CX), Z17
-	VPADDD       Keys_low+0(DX)(AX*1), Z17, Z17
-	VPSRLD       $0x10, Z17, Z18
-	VPXORD       Z18, Z17, Z17
-	VPMULLD      Z0, Z17, Z17
-	VPSRLD       $0x0f, Z17, Z18
-	VPXORD       Keys_high+0(DX)(AX*1), Z17, Z17
-	VPXORD       Z18, Z17, Z17
-	VPMULLD      Z11, Z17, Z17
-	VPSRLD       $0x10, Z17, Z18
-	VPXORD       Z18, Z17, Z17
-	VPSLLD       $0x01, Z17, Z18
-	VPSRLD       $0x01, Z18, Z18
-	VPORD        Z12, Z18, Z18
-	VCVTDQ2PS    Z18, Z18
-	VPSRLD       $0x13, Z18, Z19
-	VPSUBD       Z13, Z19, Z19
-	VPSRLD       $0x1f, Z17, Z17
-	VPSLLD       $0x09, Z17, Z17
-	VPADDD       Z17, Z19, Z19
-	VPSLLD       $0x0d, Z18, Z17
-	VPSRLD       $0x0d, Z17, Z17
-	VCVTDQ2PS    Z17, Z17
-	MOVQ         Variate_tables+0(CX), R8
-	VPXORD       Z1, Z1, Z1
-	VPUNPCKLDQ   Z1, Z19, Z18
-	VPXORD       Z2, Z2, Z2
-	KXNORW       K1, K1, K1
-	VGATHERQPD   (R8)(Z18*8), K1, Z2
-	VPUNPCKHDQ   Z1, Z19, Z18
-	VPXORD       Z3, Z3, Z3
-	KXNORW       K2, K2, K2
-	VGATHERQPD   (R8)(Z18*8), K2, Z3
-	VSHUFPS      $0x88, Z3, Z2, Z18
-	VSHUFPS      $0xdd, Z3, Z2, Z19
-	VMULPS       Z19, Z17, Z17
-	VADDPS       Z18, Z17, Z17
-	VPBROADCASTD Variate_scale+0(CX), Z18
-	VMULPS       Z18, Z17, Z17
-	VPBROADCASTD Variate_offset+0(CX), Z18
-	VADDPS       Z18, Z17, Z17
-	VCVTTPS2DQ   Z17, Z17
-	VPBROADCASTD Variate_most+0(CX), Z18
-	VPMINSD      Z18, Z17, Z17
-	VPBROADCASTD Variate_least+0(CX), Z18
-	VPMAXSD      Z18, Z17, Z17
-	VMOVDQU32    Z17, (BX)(AX*1)
-	ADDQ         $0x40, AX
-	CMPQ         AX, DI
-	JB           inverseRow
-	JMP          drawn
-
-inverseNot:
 	CMPL Variate_method+0(CX), $const_scored
 	JNE  scoredNot
 	XORQ AX, AX
 
-scoredRow:
-	VPBROADCASTD Variate_salt+0(CX), Z17
-	VPADDD       Keys_low+0(DX)(AX*1), Z17, Z17
-	VPSRLD       $0x10, Z17, Z18
-	VPXORD       Z18, Z17, Z17
-	VPMULLD      Z0, Z17, Z17
-	VPSRLD       $0x0f, Z17, Z18
-	VPXORD       Keys_high+0(DX)(AX*1), Z17, Z17
-	VPXORD       Z18, Z17, Z17
-	VPMULLD      Z11, Z17, Z17
-	VPSRLD       $0x10, Z17, Z18
-	VPXORD       Z18, Z17, Z17
-	VPBROADCASTD Variate_otherSalt+0(CX), Z18
-	VPADDD       Keys_high+0(DX)(AX*1), Z18, Z18
+scored0Row:
+	VPBROADCASTD Variate_salt+0(CX), Z18
+	VPADDD       Keys_low+0(DX)(AX*1), Z18, Z18
 	VPSRLD       $0x10, Z18, Z19
 	VPXORD       Z19, Z18, Z18
 	VPMULLD      Z0, Z18, Z18
 	VPSRLD       $0x0f, Z18, Z19
-	VPXORD       Keys_low+0(DX)(AX*1), Z18, Z18
+	VPXORD       Keys_high+0(DX)(AX*1), Z18, Z18
 	VPXORD       Z19, Z18, Z18
-	VPMULLD      Z11, Z18, Z18
+	VPMULLD      Z12, Z18, Z18
 	VPSRLD       $0x10, Z18, Z19
 	VPXORD       Z19, Z18, Z18
-	VPXORD       Z17, Z18, Z19
+	VPBROADCASTD Variate_otherSalt+0(CX), Z19
+	VPADDD       Keys_high+0(DX)(AX*1), Z19, Z19
+	VPSRLD       $0x10, Z19, Z20
+	VPXORD       Z20, Z19, Z19
 	VPMULLD      Z0, Z19, Z19
-	VPBROADCASTD Variate_ownWeight+0(CX), Z20
-	VPMADDUBSW   Z14, Z17, Z17
-	VPMADDUBSW   Z14, Z18, Z18
-	VPADDW       Z17, Z18, Z17
-	VPMADDWD     Z15, Z17, Z17
+	VPSRLD       $0x0f, Z19, Z20
+	VPXORD       Keys_low+0(DX)(AX*1), Z19, Z19
+	VPXORD       Z20, Z19, Z19
+	VPMULLD      Z12, Z19, Z19
+	VPSRLD       $0x10, Z19, Z20
+	VPXORD       Z20, Z19, Z19
+	VPMADDUBSW   Z15, Z18, Z18
+	VPMADDUBSW   Z15, Z19, Z19
+	VPADDW       Z18, Z19, Z18
+	VPMADDWD     Z16, Z18, Z18
+	VPSUBD       Z17, Z18, Z18
+	VCVTDQ2PS    Z18, Z18
+	VMOVDQU32    Z18, (BX)(AX*1)
+	ADDQ         $0x40, AX
+	CMPQ         AX, DI
+	JB           scored0Row
+	XORQ         AX, AX
+
+scored1Row:
 	VPBROADCASTD ·scoreTerms+0(SB), Z18
-	VPSUBD       Z16, Z17, Z17
-	VCVTDQ2PS    Z17, Z17
-	VMULPS       Z18, Z17, Z17
-	VMULPS       Z17, Z17, Z18
-	VPBROADCASTD ·scoreTerms+4(SB), Z21
-	VPBROADCASTD ·scoreTerms+8(SB), Z22
-	VMULPS       Z18, Z21, Z21
-	VADDPS       Z22, Z21, Z21
-	VPBROADCASTD ·scoreTerms+12(SB), Z22
-	VMULPS       Z18, Z21, Z21
-	VADDPS       Z22, Z21, Z21
-	VPBROADCASTD ·scoreTerms+16(SB), Z22
-	VMULPS       Z18, Z21, Z18
-	VADDPS       Z22, Z18, Z18
-	VMULPS       Z17, Z18, Z17
-	VMULPS       Z20, Z17, Z17
+	VMULPS       (BX)(AX*1), Z18, Z18
+	VMULPS       Z18, Z18, Z19
+	VPBROADCASTD ·scoreTerms+4(SB), Z20
+	VPBROADCASTD ·scoreTerms+8(SB), Z21
+	VMULPS       Z19, Z20, Z20
+	VADDPS       Z21, Z20, Z20
+	VPBROADCASTD ·scoreTerms+12(SB), Z21
+	VMULPS       Z19, Z20, Z20
+	VADDPS       Z21, Z20, Z20
+	VPBROADCASTD ·scoreTerms+16(SB), Z21
+	VMULPS       Z19, Z20, Z19
+	VADDPS       Z21, Z19, Z19
+	VMULPS       Z18, Z19, Z18
+	VPBROADCASTD Variate_ownWeight+0(CX), Z19
+	VMULPS       Z19, Z18, Z18
 	MOVQ         Variate_common+0(CX), R8
-	VADDPS       Common_places+0(R8)(AX*1), Z17, Z17
-	VPBROADCASTD ·lastPlace+0(SB), Z18
-	VMINPS       Z18, Z17, Z17
+	VADDPS       Common_places+0(R8)(AX*1), Z18, Z18
+	VMOVDQU32    Z18, (BX)(AX*1)
+	ADDQ         $0x40, AX
+	CMPQ         AX, DI
+	JB           scored1Row
+	XORQ         AX, AX
+
+scored2Row:
+	VMOVDQU32    (BX)(AX*1), Z18
+	MOVQ         Variate_spline+0(CX), R8
+	VPBROADCASTD ·splineUnits+0(SB), Z19
+	VSUBPS       Z19, Z18, Z19
+	VPBROADCASTD spline_reach+0(R8), Z20
+	VPSLLD       $0x01, Z19, Z21
+	VPSRLD       $0x01, Z21, Z21
+	VPCMPGTD     Z20, Z21, K1
+	VPBROADCASTD ·splineUnits+8(SB), Z20
+	VPBROADCASTD ·splineUnits+4(SB), Z21
+	VMULPS       Z21, Z19, Z19
+	VADDPS       Z20, Z19, Z19
+	VCVTTPS2DQ   Z19, Z20
+	VCVTDQ2PS    Z20, Z21
+	VSUBPS       Z21, Z19, Z19
+	VPERMPS      spline_terms+0(R8), Z20, Z21
+	VPERMPS      spline_terms+64(R8), Z20, Z22
+	VMULPS       Z19, Z21, Z21
+	VADDPS       Z22, Z21, Z21
+	VPERMPS      spline_terms+128(R8), Z20, Z22
+	VMULPS       Z19, Z21, Z21
+	VADDPS       Z22, Z21, Z21
+	VPERMPS      spline_terms+192(R8), Z20, Z20
+	VMULPS       Z19, Z21, Z19
+	VADDPS       Z20, Z19, Z19
+	VPXORD       Z1, Z1, Z1
+	VMAXPS       Z1, Z19, Z19
+	VPBROADCASTD spline_ceiling+0(R8), Z20
+	VMINPS       Z20, Z19, Z19
+	KORTESTW     K1, K1
+	JEQ          scoreKnown
+	VPBROADCASTD ·lastPlace+0(SB), Z20
+	VMINPS       Z20, Z18, Z18
+	VPXORD       Z2, Z2, Z2
+	VMAXPS       Z2, Z18, Z18
+	VCVTTPS2DQ   Z18, Z20
+	VCVTDQ2PS    Z20, Z21
+	VPBROADCASTD Variate_salt+0(CX), Z22
+	VPADDD       Keys_low+0(DX)(AX*1), Z22, Z22
+	VPSRLD       $0x10, Z22, Z23
+	VPXORD       Z23, Z22, Z22
+	VPMULLD      Z0, Z22, Z22
+	VPSRLD       $0x0f, Z22, Z23
+	VPXORD       Keys_high+0(DX)(AX*1), Z22, Z22
+	VPXORD       Z23, Z22, Z22
+	VPMULLD      Z12, Z22, Z22
+	VPSRLD       $0x10, Z22, Z23
+	VPXORD       Z23, Z22, Z22
+	VPBROADCASTD Variate_otherSalt+0(CX), Z23
+	VPADDD       Keys_high+0(DX)(AX*1), Z23, Z23
+	VPSRLD       $0x10, Z23, Z24
+	VPXORD       Z24, Z23, Z23
+	VPMULLD      Z0, Z23, Z23
+	VPSRLD       $0x0f, Z23, Z24
+	VPXORD       Keys_low+0(DX)(AX*1), Z23, Z23
+	VPXORD       Z24, Z23, Z23
+	VPMULLD      Z12, Z23, Z23
+	VPSRLD       $0x10, Z23, Z24
+	VPXORD       Z24, Z23, Z23
+	VPXORD       Z22, Z23, Z22
+	VPMULLD      Z0, Z22, Z22
+	VPBROADCASTD Variate_nextShare+0(CX), Z23
+	VPSRLD       $0x01, Z22, Z22
+	VPSUBD       Z23, Z22, Z22
+	VPSRLD       $0x1f, Z22, Z22
+	VPSLLD       $0x0a, Z22, Z22
+	VPADDD       Z22, Z20, Z20
+	VSUBPS       Z21, Z18, Z18
+	MOVQ         Variate_tables+0(CX), R8
+	VPXORD       Z3, Z3, Z3
+	VPUNPCKLDQ   Z3, Z20, Z21
 	VPXORD       Z4, Z4, Z4
-	VMAXPS       Z4, Z17, Z17
-	VCVTTPS2DQ   Z17, Z18
-	VCVTDQ2PS    Z18, Z20
+	KXNORW       K2, K2, K2
+	VGATHERQPD   (R8)(Z21*8), K2, Z4
+	VPUNPCKHDQ   Z3, Z20, Z20
+	VPXORD       Z5, Z5, Z5
+	KXNORW       K3, K3, K3
+	VGATHERQPD   (R8)(Z20*8), K3, Z5
+	VSHUFPS      $0x88, Z5, Z4, Z20
+	VSHUFPS      $0xdd, Z5, Z4, Z21
+	VMULPS       Z21, Z18, Z18
+	VADDPS       Z20, Z18, Z18
+	VMOVDQU32    Z18, K1, Z19
+
+scoreKnown:
+	VMOVDQU32 Z19, (BX)(AX*1)
+	ADDQ      $0x40, AX
+	CMPQ      AX, DI
+	JB        scored2Row
+	XORQ      AX, AX
+
+scored3Row:
+	VMOVDQU32    (BX)(AX*1), Z18
+	VPBROADCASTD Variate_scale+0(CX), Z19
+	VMULPS       Z19, Z18, Z18
+	VPBROADCASTD Variate_offset+0(CX), Z19
+	VADDPS       Z19, Z18, Z18
+	VCVTTPS2DQ   Z18, Z18
+	VPBROADCASTD Variate_most+0(CX), Z19
+	VPMINSD      Z19, Z18, Z18
+	VPBROADCASTD Variate_least+0(CX), Z19
+	VPMAXSD      Z19, Z18, Z18
+	VMOVDQU32    Z18, (BX)(AX*1)
+	ADDQ         $0x40, AX
+	CMPQ         AX, DI
+	JB           scored3Row
+	JMP          drawn
+
+scoredNot:
+	CMPL Variate_method+0(CX), $const_inverse
+	JNE  inverseNot
+	XORQ AX, AX
+
+inverse0Row:
+	VPBROADCASTD Variate_salt+0(CX), Z18
+	VPADDD       Keys_low+0(DX)(AX*1), Z18, Z18
+	VPSRLD       $0x10, Z18, Z19
+	VPXORD       Z19, Z18, Z18
+	VPMULLD      Z0, Z18, Z18
+	VPSRLD       $0x0f, Z18, Z19
+	VPXORD       Keys_high+0(DX)(AX*1), Z18, Z18
+	VPXORD       Z19, Z18, Z18
+	VPMULLD      Z12, Z18, Z18
+	VPSRLD       $0x10, Z18, Z19
+	VPXORD       Z19, Z18, Z18
+	VPSLLD       $0x01, Z18, Z19
+	VPSRLD       $0x01, Z19, Z19
+	VPORD        Z13, Z19, Z19
+	VCVTDQ2PS    Z19, Z19
+	VPSRLD       $0x13, Z19, Z20
+	VPSUBD       Z14, Z20, Z20
+	VPSRLD       $0x1f, Z18, Z18
+	VPSLLD       $0x09, Z18, Z18
+	VPADDD       Z18, Z20, Z20
+	VPSLLD       $0x0d, Z19, Z18
+	VPSRLD       $0x0d, Z18, Z18
+	VCVTDQ2PS    Z18, Z18
+	MOVQ         Variate_tables+0(CX), R8
+	VPXORD       Z6, Z6, Z6
+	VPUNPCKLDQ   Z6, Z20, Z19
+	VPXORD       Z7, Z7, Z7
+	KXNORW       K4, K4, K4
+	VGATHERQPD   (R8)(Z19*8), K4, Z7
+	VPUNPCKHDQ   Z6, Z20, Z19
+	VPXORD       Z8, Z8, Z8
+	KXNORW       K5, K5, K5
+	VGATHERQPD   (R8)(Z19*8), K5, Z8
+	VSHUFPS      $0x88, Z8, Z7, Z19
+	VSHUFPS      $0xdd, Z8, Z7, Z20
+	VMULPS       Z20, Z18, Z18
+	VADDPS       Z19, Z18, Z18
+	VPBROADCASTD Variate_scale+0(CX), Z19
+	VMULPS       Z19, Z18, Z18
+	VPBROADCASTD Variate_offset+0(CX), Z19
+	VADDPS       Z19, Z18, Z18
+	VCVTTPS2DQ   Z18, Z18
+	VPBROADCASTD Variate_most+0(CX), Z19
+	VPMINSD      Z19, Z18, Z18
+	VPBROADCASTD Variate_least+0(CX), Z19
+	VPMAXSD      Z19, Z18, Z18
+	VMOVDQU32    Z18, (BX)(AX*1)
+	ADDQ         $0x40, AX
+	CMPQ         AX, DI
+	JB           inverse0Row
+	JMP          drawn
+
+inverseNot:
+	CMPL Variate_method+0(CX), $const_mixture
+	JNE  mixtureNot
+	XORQ AX, AX
+
+mixture0Row:
+	VPBROADCASTD Variate_salt+0(CX), Z18
+	VPADDD       Keys_low+0(DX)(AX*1), Z18, Z18
+	VPSRLD       $0x10, Z18, Z19
+	VPXORD       Z19, Z18, Z18
+	VPMULLD      Z0, Z18, Z18
+	VPSRLD       $0x0f, Z18, Z19
+	VPXORD       Keys_high+0(DX)(AX*1), Z18, Z18
+	VPXORD       Z19, Z18, Z18
+	VPMULLD      Z12, Z18, Z18
+	VPSRLD       $0x10, Z18, Z19
+	VPXORD       Z19, Z18, Z18
+	VPSLLD       $0x01, Z18, Z19
+	VPSRLD       $0x01, Z19, Z19
+	VPORD        Z13, Z19, Z19
+	VCVTDQ2PS    Z19, Z19
+	VPSRLD       $0x13, Z19, Z20
+	VPSUBD       Z14, Z20, Z20
+	VPSRLD       $0x1f, Z18, Z18
+	VPSLLD       $0x09, Z18, Z18
+	VPADDD       Z18, Z20, Z20
+	VPSLLD       $0x0d, Z19, Z18
+	VPSRLD       $0x0d, Z18, Z18
+	VCVTDQ2PS    Z18, Z18
+	VPBROADCASTD Variate_otherSalt+0(CX), Z19
+	VPADDD       Keys_high+0(DX)(AX*1), Z19, Z19
+	VPSRLD       $0x10, Z19, Z21
+	VPXORD       Z21, Z19, Z19
+	VPMULLD      Z0, Z19, Z19
+	VPSRLD       $0x0f, Z19, Z21
+	VPXORD       Keys_low+0(DX)(AX*1), Z19, Z19
+	VPXORD       Z21, Z19, Z19
+	VPMULLD      Z12, Z19, Z19
+	VPSRLD       $0x10, Z19, Z21
+	VPXORD       Z21, Z19, Z19
 	VPBROADCASTD Variate_nextShare+0(CX), Z21
 	VPSRLD       $0x01, Z19, Z19
 	VPSUBD       Z21, Z19, Z19
 	VPSRLD       $0x1f, Z19, Z19
 	VPSLLD       $0x0a, Z19, Z19
-	VPADDD       Z19, Z18, Z18
-	VSUBPS       Z20, Z17, Z17
+	VPADDD       Z19, Z20, Z19
 	MOVQ         Variate_tables+0(CX), R8
-	VPXORD       Z5, Z5, Z5
-	VPUNPCKLDQ   Z5, Z18, Z19
-	VPXORD       Z6, Z6, Z6
-	KXNORW       K3, K3, K3
-	VGATHERQPD   (R8)(Z19*8), K3, Z6
-	VPUNPCKHDQ   Z5, Z18, Z18
-	VPXORD       Z7, Z7, Z7
-	KXNORW       K4, K4, K4
-	VGATHERQPD   (R8)(Z18*8), K4, Z7
-	VSHUFPS      $0x88, Z7, Z6, Z18
-	VSHUFPS      $0xdd, Z7, Z6, Z19
-	VMULPS       Z19, Z17, Z17
-	VADDPS       Z18, Z17, Z17
-	VPBROADCASTD Variate_scale+0(CX), Z18
-	VMULPS       Z18, Z17, Z17
-	VPBROADCASTD Variate_offset+0(CX), Z18
-	VADDPS       Z18, Z17, Z17
-	VCVTTPS2DQ   Z17, Z17
-	VPBROADCASTD Variate_most+0(CX), Z18
-	VPMINSD      Z18, Z17, Z17
-	VPBROADCASTD Variate_least+0(CX), Z18
-	VPMAXSD      Z18, Z17, Z17
-	VMOVDQU32    Z17, (BX)(AX*1)
-	ADDQ         $0x40, AX
-	CMPQ         AX, DI
-	JB           scoredRow
-	JMP          drawn
-
-scoredNot:
-	CMPL Variate_method+0(CX), $const_mixture
-	JNE  mixtureNot
-	XORQ AX, AX
-
-mixtureRow:
-	VPBROADCASTD Variate_salt+0(CX), Z17
-	VPADDD       Keys_low+0(DX)(AX*1), Z17, Z17
-	VPSRLD       $0x10, Z17, Z18
-	VPXORD       Z18, Z17, Z17
-	VPMULLD      Z0, Z17, Z17
-	VPSRLD       $0x0f, Z17, Z18
-	VPXORD       Keys_high+0(DX)(AX*1), Z17, Z17
-	VPXORD       Z18, Z17, Z17
-	VPMULLD      Z11, Z17, Z17
-	VPSRLD       $0x10, Z17, Z18
-	VPXORD       Z18, Z17, Z17
-	VPSLLD       $0x01, Z17, Z18
-	VPSRLD       $0x01, Z18, Z18
-	VPORD        Z12, Z18, Z18
-	VCVTDQ2PS    Z18, Z18
-	VPSRLD       $0x13, Z18, Z19
-	VPSUBD       Z13, Z19, Z19
-	VPSRLD       $0x1f, Z17, Z17
-	VPSLLD       $0x09, Z17, Z17
-	VPADDD       Z17, Z19, Z19
-	VPSLLD       $0x0d, Z18, Z17
-	VPSRLD       $0x0d, Z17, Z17
-	VCVTDQ2PS    Z17, Z17
-	VPBROADCASTD Variate_otherSalt+0(CX), Z18
-	VPADDD       Keys_high+0(DX)(AX*1), Z18, Z18
-	VPSRLD       $0x10, Z18, Z20
-	VPXORD       Z20, Z18, Z18
-	VPMULLD      Z0, Z18, Z18
-	VPSRLD       $0x0f, Z18, Z20
-	VPXORD       Keys_low+0(DX)(AX*1), Z18, Z18
-	VPXORD       Z20, Z18, Z18
-	VPMULLD      Z11, Z18, Z18
-	VPSRLD       $0x10, Z18, Z20
-	VPXORD       Z20, Z18, Z18
-	VPBROADCASTD Variate_nextShare+0(CX), Z20
-	VPSRLD       $0x01, Z18, Z18
-	VPSUBD       Z20, Z18, Z18
-	VPSRLD       $0x1f, Z18, Z18
-	VPSLLD       $0x0a, Z18, Z18
-	VPADDD       Z18, Z19, Z18
-	MOVQ         Variate_tables+0(CX), R8
-	VPXORD       Z8, Z8, Z8
-	VPUNPCKLDQ   Z8, Z18, Z19
 	VPXORD       Z9, Z9, Z9
-	KXNORW       K5, K5, K5
-	VGATHERQPD   (R8)(Z19*8), K5, Z9
-	VPUNPCKHDQ   Z8, Z18, Z18
+	VPUNPCKLDQ   Z9, Z19, Z20
 	VPXORD       Z10, Z10, Z10
 	KXNORW       K6, K6, K6
-	VGATHERQPD   (R8)(Z18*8), K6, Z10
-	VSHUFPS      $0x88, Z10, Z9, Z18
-	VSHUFPS      $0xdd, Z10, Z9, Z19
-	VMULPS       Z19, Z17, Z17
-	VADDPS       Z18, Z17, Z17
-	VPBROADCASTD Variate_scale+0(CX), Z18
-	VMULPS       Z18, Z17, Z17
-	VPBROADCASTD Variate_offset+0(CX), Z18
-	VADDPS       Z18, Z17, Z17
-	VCVTTPS2DQ   Z17, Z17
-	VPBROADCASTD Variate_most+0(CX), Z18
-	VPMINSD      Z18, Z17, Z17
-	VPBROADCASTD Variate_least+0(CX), Z18
-	VPMAXSD      Z18, Z17, Z17
-	VMOVDQU32    Z17, (BX)(AX*1)
+	VGATHERQPD   (R8)(Z20*8), K6, Z10
+	VPUNPCKHDQ   Z9, Z19, Z19
+	VPXORD       Z11, Z11, Z11
+	KXNORW       K7, K7, K7
+	VGATHERQPD   (R8)(Z19*8), K7, Z11
+	VSHUFPS      $0x88, Z11, Z10, Z19
+	VSHUFPS      $0xdd, Z11, Z10, Z20
+	VMULPS       Z20, Z18, Z18
+	VADDPS       Z19, Z18, Z18
+	VPBROADCASTD Variate_scale+0(CX), Z19
+	VMULPS       Z19, Z18, Z18
+	VPBROADCASTD Variate_offset+0(CX), Z19
+	VADDPS       Z19, Z18, Z18
+	VCVTTPS2DQ   Z18, Z18
+	VPBROADCASTD Variate_most+0(CX), Z19
+	VPMINSD      Z19, Z18, Z18
+	VPBROADCASTD Variate_least+0(CX), Z19
+	VPMAXSD      Z19, Z18, Z18
+	VMOVDQU32    Z18, (BX)(AX*1)
 	ADDQ         $0x40, AX
 	CMPQ         AX, DI
-	JB           mixtureRow
+	JB           mixture0Row
 	JMP          drawn
 
 mixtureNot:
@@ -713,41 +870,41 @@ mixtureNot:
 	JNE  uniformNot
 	XORQ AX, AX
 
-uniformRow:
-	VPBROADCASTD Variate_salt+0(CX), Z17
-	VPADDD       Keys_low+0(DX)(AX*1), Z17, Z17
-	VPSRLD       $0x10, Z17, Z18
-	VPXORD       Z18, Z17, Z17
-	VPMULLD      Z0, Z17, Z17
-	VPSRLD       $0x0f, Z17, Z18
-	VPXORD       Keys_high+0(DX)(AX*1), Z17, Z17
-	VPXORD       Z18, Z17, Z17
-	VPMULLD      Z11, Z17, Z17
-	VPSRLD       $0x10, Z17, Z18
-	VPXORD       Z18, Z17, Z17
-	VPSRLD       $0x08, Z17, Z17
-	VCVTDQ2PS    Z17, Z17
-	VPBROADCASTD Variate_scale+0(CX), Z18
-	VMULPS       Z18, Z17, Z17
-	VPBROADCASTD Variate_offset+0(CX), Z18
-	VADDPS       Z18, Z17, Z17
-	VCVTTPS2DQ   Z17, Z17
-	VPBROADCASTD Variate_most+0(CX), Z18
-	VPMINSD      Z18, Z17, Z17
-	VPBROADCASTD Variate_least+0(CX), Z18
-	VPMAXSD      Z18, Z17, Z17
-	VMOVDQU32    Z17, (BX)(AX*1)
+uniform0Row:
+	VPBROADCASTD Variate_salt+0(CX), Z18
+	VPADDD       Keys_low+0(DX)(AX*1), Z18, Z18
+	VPSRLD       $0x10, Z18, Z19
+	VPXORD       Z19, Z18, Z18
+	VPMULLD      Z0, Z18, Z18
+	VPSRLD       $0x0f, Z18, Z19
+	VPXORD       Keys_high+0(DX)(AX*1), Z18, Z18
+	VPXORD       Z19, Z18, Z18
+	VPMULLD      Z12, Z18, Z18
+	VPSRLD       $0x10, Z18, Z19
+	VPXORD       Z19, Z18, Z18
+	VPSRLD       $0x08, Z18, Z18
+	VCVTDQ2PS    Z18, Z18
+	VPBROADCASTD Variate_scale+0(CX), Z19
+	VMULPS       Z19, Z18, Z18
+	VPBROADCASTD Variate_offset+0(CX), Z19
+	VADDPS       Z19, Z18, Z18
+	VCVTTPS2DQ   Z18, Z18
+	VPBROADCASTD Variate_most+0(CX), Z19
+	VPMINSD      Z19, Z18, Z18
+	VPBROADCASTD Variate_least+0(CX), Z19
+	VPMAXSD      Z19, Z18, Z18
+	VMOVDQU32    Z18, (BX)(AX*1)
 	ADDQ         $0x40, AX
 	CMPQ         AX, DI
-	JB           uniformRow
+	JB           uniform0Row
 	JMP          drawn
 
 uniformNot:
 	XORQ AX, AX
 
 constantRow:
-	VPBROADCASTD Variate_least+0(CX), Z17
-	VMOVDQU32    Z17, (BX)(AX*1)
+	VPBROADCASTD Variate_least+0(CX), Z18
+	VMOVDQU32    Z18, (BX)(AX*1)
 	ADDQ         $0x40, AX
 	CMPQ         AX, DI
 	JB           constantRow
@@ -759,22 +916,22 @@ drawn:
 	XORQ  AX, AX
 
 impactRow:
-	VMOVDQU32    (BX)(AX*1), Z17
-	VCVTDQ2PS    Z17, Z18
-	VMULPS       Impact_growth+0(R8)(AX*1), Z18, Z18
-	VPBROADCASTD ·mostGrowth+0(SB), Z19
-	VMINPS       Z19, Z18, Z18
-	VCVTPS2DQ    Z18, Z18
-	VPADDD       Z17, Z18, Z18
-	VPMINSD      Z12, Z17, Z17
-	VPMAXSD      Z17, Z18, Z18
-	VMOVDQU32    Impact_cancelled+0(R8)(AX*1), Z17
-	VPSUBD       Z12, Z17, Z17
-	VPANDD       Z17, Z18, Z18
-	VPADDD       Impact_delay+0(R8)(AX*1), Z18, Z18
-	VPBROADCASTD Variate_longest+0(CX), Z17
-	VPMINUD      Z17, Z18, Z17
-	VMOVDQU32    Z17, (BX)(AX*1)
+	VMOVDQU32    (BX)(AX*1), Z18
+	VCVTDQ2PS    Z18, Z19
+	VMULPS       Impact_growth+0(R8)(AX*1), Z19, Z19
+	VPBROADCASTD ·mostGrowth+0(SB), Z20
+	VMINPS       Z20, Z19, Z19
+	VCVTPS2DQ    Z19, Z19
+	VPADDD       Z18, Z19, Z19
+	VPMINSD      Z13, Z18, Z18
+	VPMAXSD      Z18, Z19, Z19
+	VMOVDQU32    Impact_cancelled+0(R8)(AX*1), Z18
+	VPSUBD       Z13, Z18, Z18
+	VPANDD       Z18, Z19, Z19
+	VPADDD       Impact_delay+0(R8)(AX*1), Z19, Z19
+	VPBROADCASTD Variate_longest+0(CX), Z18
+	VPMINUD      Z18, Z19, Z18
+	VMOVDQU32    Z18, (BX)(AX*1)
 	ADDQ         $0x40, AX
 	CMPQ         AX, DI
 	JB           impactRow

@@ -9,7 +9,7 @@ import (
 
 // A correlated quantity takes the quantile Φ(√ρ Z + √(1−ρ) Z′) of its law, where the normal score
 // Z is common to its group and Z′ is its own. A score table holds the law's quantile as a function
-// of that sum, so a draw needs no Φ and one look-up.
+// of that sum, so a draw needs no Φ and at most one look-up.
 
 // A score table has equal segments from −6.4 to 6.4.
 const (
@@ -122,13 +122,18 @@ func (c *Catalogue) Correlated(l Law, quantity uint64, longest int32, common *Co
 	v := newVariate(scored, quantity)
 	v.common, v.ownWeight = common, float32(math.Sqrt(1-common.correlation)*segmentsPerScore)
 	v.tables, v.nextShare = c.tablesOf(l, byScore)
+	v.spline = c.splineOf(l, v.tables, v.nextShare)
 	v.place(l, longest)
 	return v
 }
 
 func (v *Variate) rawScored(low, high uint32, commonPlace float32) float32 {
 	x, y := v.words(low, high)
+	place := float32(normalScore(x, y)*v.ownWeight) + commonPlace
+	if value, ok := v.spline.at(place); ok {
+		return value
+	}
 	// The product's top bits have next to no bearing on the sum of the bytes, and spare a third hash.
 	which := ((x^y)*firstMultiplier>>1 - v.nextShare) >> 31
-	return v.tables[which].atPlace(float32(normalScore(x, y)*v.ownWeight) + commonPlace)
+	return v.tables[which].atPlace(place)
 }

@@ -151,3 +151,20 @@ func TestEventsHappenWithTheirProbability(t *testing.T) {
 		}
 	}
 }
+
+// This reads the splines themselves, for errors that are too small for sampling to show.
+func TestSplinesAreAccurateAndServeTheCommonLaws(t *testing.T) {
+	var catalogue Catalogue
+	for law, want := range standardLaws() {
+		s := catalogue.Correlated(law, 0, 1, NewCommon(0)).spline
+		if common := law.Family == Paper || law.Family == Lognormal || law.Family == Pert; common && s.reach < 0 {
+			t.Errorf("%v has no spline", law)
+		}
+		for z := -3.99; z < 3.995 && s.reach > 0; z += 0.01 {
+			value, _ := s.at(float32(middleSegment + z*segmentsPerScore))
+			if off := want.CDF(float64(value)) - distuv.UnitNormal.CDF(z); math.Abs(off) > 1e-3 {
+				t.Fatalf("%v: at the score %.2f the probability is off by %g", law, z, off)
+			}
+		}
+	}
+}

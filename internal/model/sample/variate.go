@@ -11,7 +11,7 @@ const (
 	uniform
 	inverse // a table of the inverse distribution function
 	mixture // one of two such tables
-	scored  // a score table, or one of two
+	scored  // a spline of a normal score; in the tails a score table, or one of two
 )
 
 // A Variate is one random quantity, ready to be drawn. The assembly reads its fields.
@@ -27,6 +27,7 @@ type Variate struct {
 	longest   int32     // bounds the whole value after the impact
 	tables    [2]*table // the same table twice, unless the law is a mixture
 	common    *Common   // for the method scored
+	spline    *spline   // likewise
 	impact    *Impact   // nil for none
 }
 
