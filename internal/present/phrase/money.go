@@ -80,7 +80,7 @@ func (a *Answer) IdleAdvice() string {
 	if a.Portfolio == nil || priced || a.Result.GetCosts().GetParts().GetIdle() <= large*a.Result.GetCost() {
 		return ""
 	}
-	return "Idle units are paid their full day rate between their first work and their last. --idle 0 pays for work alone, as planning tools do."
+	return "Units are paid their full day rate while idle on site. --idle 0 pays for work alone, as planning tools do."
 }
 
 // Saving says in which parts the plan costs less, or more, than at today's levels. It is empty where

@@ -97,11 +97,11 @@ func costs(s *screen, a *phrase.Answer) {
 		}
 		s.fact("Cost", text)
 		s.fact("", a.MainParts())
-		s.fact("", a.IdleAdvice())
 		if late := r.GetWindows().GetCost(); late > 0 {
 			s.fact("", a.Amount(late)+" on average with every delivery at its t**")
 		}
 		s.fact("Saving", prefixed("against today's levels, ", a.Saving()))
+		s.fact("Idle", a.IdleAdvice())
 	}
 	s.fact("Budget", a.Budget())
 }
