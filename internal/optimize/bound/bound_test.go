@@ -18,7 +18,7 @@ import (
 
 func parse(t *testing.T, text string) *model.Model {
 	t.Helper()
-	p, err := format.Read([]format.Source{{Name: "test.yaml", Data: []byte("---\n" + text)}}, format.ReadOptions{})
+	p, err := format.Read([]format.Source{{Name: "test.yaml", Data: []byte(text)}}, format.ReadOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -25,7 +25,7 @@ func must[T any](value T, err error) T {
 }
 
 func parse(text string) *model.Model {
-	return build(must(format.Read([]format.Source{{Name: "test.yaml", Data: []byte("---\n" + text)}}, format.ReadOptions{})))
+	return build(must(format.Read([]format.Source{{Name: "test.yaml", Data: []byte(text)}}, format.ReadOptions{})))
 }
 
 func read(path string) *model.Model {

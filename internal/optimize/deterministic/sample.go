@@ -41,7 +41,7 @@ func (s *Sample) Each(ctx context.Context, m *model.Model, wanted func(finishes 
 
 // Work returns that of a task that draws, dispatches and sends the sample, in the generator's unit.
 func (s *Sample) Work(m *model.Model) int64 {
-	const toLoad, toDispatch = 100, 80 // for each activity
+	const toLoad, toDispatch = 250, 80 // for each activity
 	return int64(len(m.Activities)*(toLoad+toDispatch*s.Count)) + taskWork
 }
 

@@ -75,7 +75,7 @@ var calendarTuning = struct {
 	// It has an island for every activitiesPerIsland, so that a larger portfolio takes no longer on a cluster.
 	activitiesPerIsland int
 }{
-	seconds: 0.4, secondsIfLarge: 3,
+	seconds: 0.4, secondsIfLarge: 2.2,
 	tasks: 64, rounds: 5, mostMoves: 8,
 	leastGain:  0.003,
 	leastDelay: 0.125, mostDelay: 8,

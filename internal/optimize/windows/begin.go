@@ -24,7 +24,7 @@ func (d *Deliveries) newLine(p path, origin []float64) *lineSearch {
 // lineFromEarliest begins at t*, where the plan's own probability holds.
 func (d *Deliveries) lineFromEarliest(p path) *lineSearch {
 	l := d.newLine(p, make([]float64, d.groups.count()))
-	l.known, l.scatterLoss = [ways][]float64{d.Measured, d.Measured}, latestTuning.scatterLoss
+	l.known = [ways][]float64{d.Measured, d.Measured}
 	l.Blames = slices.Repeat([]blame{earlierGroups}, len(l.Blames))
 	return l
 }
@@ -40,7 +40,7 @@ func (l *lineSearch) separated() *lineSearch {
 // continued begins where this search has ended, which on the given path is the origin.
 func (l *lineSearch) continued(p path, origin []float64) *lineSearch {
 	next := l.d.newLine(p, origin)
-	next.known, next.scatterLoss, next.Blames = l.known, l.scatterLoss, slices.Clone(l.Blames)
+	next.known, next.marginUsed, next.Blames = l.known, l.marginUsed, slices.Clone(l.Blames)
 	for way, c := range l.Curves {
 		if c.Origin == nil { // it was interrupted before its first round
 			continue
@@ -86,7 +86,7 @@ func (l *lineSearch) onward(marked []bool) *lineSearch {
 		return l // none of them can be later
 	}
 	next := l.continued(p, origin)
-	next.scatterLoss = latestTuning.lastScatterLoss
+	next.marginUsed = latestTuning.lastShare
 	return next
 }
 
@@ -97,9 +97,21 @@ func (l *lineSearch) from(measured []float64) *lineSearch {
 	for group, position := range l.Position {
 		next.Bracket.High[group] = min(l.path.end(), position+l.width(group))
 	}
-	// What is known of scattered deliveries still holds.
+	// What is known of scattered deliveries still holds, and so does the slope at t**.
 	next.Curves[scattered], next.Skipped[scattered] = l.Curves[scattered], l.Skipped[scattered]
+	if c := &l.Curves[atLatest]; c.Origin != nil {
+		next.Curves[atLatest] = c.through(l.Position, measured)
+	}
 	return next
+}
+
+// correct runs a search that began from a validation. It needs no more replications if the curves
+// that it took over show the crossing.
+func (l *lineSearch) correct() error {
+	if l.d.runner.Model.Random && l.Curves[atLatest].Origin != nil {
+		l.Done = l.narrow()
+	}
+	return l.run(len(latestTuning.rounds))
 }
 
 // width returns the length of the group's last bracket, or a little where that has closed.

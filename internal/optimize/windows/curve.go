@@ -14,8 +14,8 @@ func (b bracket) at(group int, share float64) float64 {
 // was measured at evenly spaced points, with all groups at the same point of their own stretches.
 type curve struct {
 	Bracket bracket
-	// Probability and Error are by point and goal. The standard error is that of the difference
-	// from the origin, on the same replications.
+	Count   int // the replications at each point
+	// Probability and its standard Error are by point and goal.
 	Probability, Error [][]float64
 	Origin             []float64 // by goal: the probability where the line search began
 }
@@ -31,6 +31,19 @@ func (c *curve) read(goal int, position float64) (probability, standardError flo
 		return values[k][goal] + float64((x-float64(k))*(values[k+1][goal]-values[k][goal]))
 	}
 	return between(c.Probability), between(c.Error)
+}
+
+// through returns the curve, raised or lowered for each goal to the given probability at a position.
+func (c *curve) through(position, probabilities []float64) curve {
+	moved := *c
+	moved.Origin, moved.Probability = probabilities, make([][]float64, len(c.Probability))
+	for goal, p := range probabilities {
+		was, _ := c.read(goal, position[goal])
+		for k := range moved.Probability {
+			moved.Probability[k] = append(moved.Probability[k], c.Probability[k][goal]+p-was)
+		}
+	}
+	return moved
 }
 
 // margins returns, by point, the least that any of the goals has above its floor, if each

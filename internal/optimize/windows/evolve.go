@@ -218,7 +218,7 @@ func (s *scorer) adjustPenalties() {
 			}
 		})
 		for g, goal := range s.Goals {
-			floor := [ways]float64{atLatest: s.Wanted[g], scattered: goal.Confidence - latestTuning.scatterLoss}[way]
+			floor := [ways]float64{atLatest: s.Wanted[g], scattered: goal.Confidence - mostScatterLoss + latestTuning.scatterMargin}[way]
 			excess := late[g]/max(1-floor, 0.5/float64(count)) - 1
 			penalties[g] = max(t.leastPenalty, min(t.mostPenalty, penalties[g]*portable.Exp(float64(t.penaltyRate*min(1, excess)))))
 		}

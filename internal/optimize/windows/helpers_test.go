@@ -35,7 +35,7 @@ var stream = sample.Stream{Seed: 5}
 
 func newJob(t *testing.T, yaml string) *job {
 	t.Helper()
-	p := must(format.Read([]format.Source{{Name: "test.yaml", Data: []byte("---\n" + yaml)}}, format.ReadOptions{}))
+	p := must(format.Read([]format.Source{{Name: "test.yaml", Data: []byte(yaml)}}, format.ReadOptions{}))
 	m := must(portfolio.Build(p, nil)).Model
 	j := &job{Model: m, pool: &countingPool{Pool: task.Pool{Model: m, Threads: 2}}}
 	j.runner = must(task.NewRunner(t.Context(), m, j.pool, task.Hooks{}))
@@ -63,9 +63,7 @@ func (j *job) probability(goal, way int, latest []model.Tick) float64 {
 	if way == scattered {
 		t.Earliest = j.FirstStarts
 	}
-	got := must(runTrials(j.runner, []trial{t}))[0][goal]
-	met, _ := got.count(got)
-	return float64(met) / count
+	return float64(must(runTrials(j.runner, []trial{t}))[0][goal].met()) / count
 }
 
 type countingPool struct {

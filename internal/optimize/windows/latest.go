@@ -115,7 +115,7 @@ func (d *Deliveries) useWhatIsLeft() error {
 func (d *Deliveries) Retreat(measured, wanted []float64, missed []bool) error {
 	d.Wanted, d.line = wanted, d.line.from(measured)
 	d.line.turnBack(missed)
-	return d.line.run(len(latestTuning.rounds))
+	return d.line.correct()
 }
 
 // Advance answers a validation that showed too much to spare. It reports whether any delivery
@@ -123,7 +123,7 @@ func (d *Deliveries) Retreat(measured, wanted []float64, missed []bool) error {
 func (d *Deliveries) Advance(measured []float64) (moved bool, err error) {
 	before := d.Times()
 	d.line = d.line.from(measured)
-	if err := d.line.run(len(latestTuning.rounds)); err != nil {
+	if err := d.line.correct(); err != nil {
 		return false, err
 	}
 	err = d.useWhatIsLeft()

@@ -1,11 +1,9 @@
 package windows
 
 import (
-	"math"
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/model/portable"
 	"github.com/tstar/tstar/internal/model/sample"
 	"github.com/tstar/tstar/internal/task"
 )
@@ -13,17 +11,17 @@ import (
 // A lineSearch finds how far along a path each group may go. Each round measures the probabilities
 // at several points of a bracket, and narrows it to where they fall to their floors.
 //
-// Every point is compared with the origin, whose probability is known from before, on the same
-// replications. That takes most of the sample's own luck out.
+// At first every point is compared with the origin, whose probability is known from before, on the
+// same replications. Where few of them differ, that takes most of the sample's own luck out.
 type lineSearch struct {
-	d           *Deliveries
-	path        path
-	origin      []float64       // by group: where it begins
-	least, end  []float64       // by group: how far back and on it may go
-	known       [ways][]float64 // by goal: the probability at the origin
-	stream      sample.Stream
-	scatterLoss float64
-	retreating  bool // whether the origin itself has failed
+	d          *Deliveries
+	path       path
+	origin     []float64       // by group: where it begins
+	least, end []float64       // by group: how far back and on it may go
+	known      [ways][]float64 // by goal: the probability at the origin
+	stream     sample.Stream
+	marginUsed float64 // the share of the margin for scattered deliveries that it may use up
+	retreating bool    // whether the origin itself has failed
 	lineState
 }
 
@@ -37,6 +35,8 @@ type lineState struct {
 	Skipped                    [ways]bool       // the ways that clearly pass in all of the bracket
 	AtOrigin                   [ways][]outcomes // by goal, on the replications used so far
 	Passed                     []float64        // the furthest position at which all goals were seen to pass at once
+	Unpaired                   bool             // whether each point now has replications of its own
+	Drawn                      int              // the replications used so far
 	Done                       bool
 }
 
@@ -52,6 +52,7 @@ func (l *lineSearch) run(rounds int) error {
 			return 0, false, err
 		}
 		found := l.narrow()
+		l.Unpaired = l.Unpaired || l.d.runner.Model.Random && l.pairingIsNoHelp()
 		if !found && l.mayRepeat(spent) {
 			l.Repeats, l.RepeatWork = l.Repeats+1, l.RepeatWork+spent
 		} else {
@@ -128,58 +129,6 @@ func (l *lineSearch) widenedBlames() []blame {
 		}
 	}
 	return blames
-}
-
-// floors returns the least probability that each goal may be left with. It is never more than
-// the plan itself has, nor, unless that has failed, than the origin.
-func (l *lineSearch) floors(way int) []float64 {
-	m, t := l.d.runner.Model, &latestTuning
-	floors := make([]float64, len(m.Goals))
-	for g, goal := range m.Goals {
-		floor, most := l.d.Wanted[g], l.Curves[way].Origin[g]
-		if way == scattered {
-			floor = goal.Confidence - l.scatterLoss
-		} else if l.retreating {
-			most = l.d.Measured[g]
-		}
-		if m.Random {
-			floor += float64(t.cushion * portable.Log(float64(len(floors))) * standardError(floor, l.fullSample(way)))
-			most -= float64(t.leastLoss * standardError(floor, l.d.Replications))
-		}
-		floors[g] = min(floor, most)
-	}
-	return floors
-}
-
-// sureEnough reports whether a larger sample could change little: under each way, each goal either
-// clearly passes or is known better than validation will know it.
-func (l *lineSearch) sureEnough() bool {
-	for way := range ways {
-		for goal, floor := range l.floors(way) {
-			p, spread := l.Curves[way].read(goal, l.Position[goal])
-			if p-float64(latestTuning.clearErrors*spread) < floor && 2*spread > standardError(floor, l.d.Replications) {
-				return false
-			}
-		}
-	}
-	return true
-}
-
-// hasSpare reports whether every goal has more than it needs with all deliveries at t**.
-func (l *lineSearch) hasSpare() bool {
-	if !l.d.runner.Model.Random || l.Curves[atLatest].Origin == nil {
-		return false
-	}
-	for goal, floor := range l.floors(atLatest) {
-		if p, _ := l.Curves[atLatest].read(goal, l.Position[goal]); p < max(floor, l.d.Wanted[goal])+standardError(floor, l.d.Replications) {
-			return false
-		}
-	}
-	return true
-}
-
-func standardError(p float64, replications int) float64 {
-	return math.Sqrt(max(0, float64(p*(1-p))) / float64(replications))
 }
 
 // times returns the deliveries with each group at its position.

@@ -16,6 +16,10 @@ func (l *lineSearch) measure() (work int, err error) {
 		}
 		at := l.trialsAt(points[k], round)
 		for way := range ways {
+			if l.Unpaired { // the points on both sides of the crossing then share the work
+				at[way].Count = wordBits * ceilDiv(at[way].Count, 2*wordBits)
+				at[way].First = l.Drawn + k*at[way].Count
+			}
 			byWay[way] = append(byWay[way], at[way])
 		}
 	}
@@ -39,7 +43,7 @@ func (l *lineSearch) measure() (work int, err error) {
 	}
 	l.notePassed(points)
 	for _, t := range trials {
-		work += t.Count * len(r.Model.Activities)
+		work, l.Drawn = work+t.Count*len(r.Model.Activities), max(l.Drawn, t.First+t.Count)
 	}
 	return work, nil
 }
@@ -58,7 +62,7 @@ func (l *lineSearch) originWay(way int) int {
 func (l *lineSearch) missingAtOrigin(round round) []trial {
 	trials, needed := l.trialsAt(l.origin, round), [ways]int{}
 	for way, t := range trials {
-		if !l.Skipped[way] {
+		if !l.Skipped[way] && !l.Unpaired {
 			needed[l.originWay(way)] = t.Count
 		}
 	}
@@ -102,7 +106,7 @@ func (l *lineSearch) fullSample(way int) int {
 	t, n, validation := &latestTuning, len(l.d.Weights), float64(l.d.Replications)
 	switch {
 	case l.d.runner.Model.Random:
-		return min(mostReplications, max(int(t.leastFull*validation), min(int(t.mostFull*validation), t.fullWork/n)))
+		return min(mostReplications, max(min(t.enough, int(t.leastFull*validation)), min(int(t.mostFull*validation), t.fullWork/n)))
 	case way == scattered: // only the deliveries are random
 		return wordBits * max(1, min(mostScatterings, t.fullWork/16/n)/wordBits)
 	}
@@ -111,20 +115,27 @@ func (l *lineSearch) fullSample(way int) int {
 
 // record makes the curve of a way from the outcomes of count replications at each point.
 func (l *lineSearch) record(way, count int, atPoints [][]outcomes) {
-	c := curve{Bracket: l.Bracket, Probability: make([][]float64, len(atPoints)), Error: make([][]float64, len(atPoints))}
-	n, before, exact := float64(count), float64(l.d.Replications), !l.d.runner.Model.Random && way == atLatest
+	c := curve{Bracket: l.Bracket, Count: count, Probability: make([][]float64, len(atPoints)), Error: make([][]float64, len(atPoints))}
+	n, before := float64(count), float64(l.d.Replications)
+	exact := !l.d.runner.Model.Random && way == atLatest
 	for goal, atOrigin := range l.AtOrigin[l.originWay(way)] {
-		atOrigin = atOrigin[:ceilDiv(count, wordBits)]
-		metAtOrigin, _ := atOrigin.count(atOrigin)
-		origin := (float64(l.known[way][goal]*before) + float64(metAtOrigin)) / (before + n)
+		// What was known of the origin is pooled with what its own replications show.
+		if !l.Unpaired {
+			atOrigin = atOrigin[:ceilDiv(count, wordBits)]
+		}
+		origin := (float64(l.known[way][goal]*before) + float64(atOrigin.met())) / (before + float64(len(atOrigin)*min(count, wordBits)))
 		c.Origin = append(c.Origin, origin)
 		for k, byGoal := range atPoints {
-			met, differing := byGoal[goal].count(atOrigin)
-			spread := math.Sqrt(float64(differing+1)) / n
-			if exact {
-				spread = 0
+			p := float64(byGoal[goal].met()) / n
+			variance := float64(n * p * (1 - p))
+			if !l.Unpaired {
+				p, variance = origin+(p-float64(atOrigin.met())/n), float64(byGoal[goal].differences(atOrigin))
 			}
-			c.Probability[k], c.Error[k] = append(c.Probability[k], origin+float64(met-metAtOrigin)/n), append(c.Error[k], spread)
+			variance++ // a sample with no miss does not show that there is none
+			if exact {
+				variance = 0
+			}
+			c.Probability[k], c.Error[k] = append(c.Probability[k], p), append(c.Error[k], math.Sqrt(variance)/n)
 		}
 	}
 	l.Curves[way] = c

@@ -17,6 +17,9 @@ const (
 	ways
 )
 
+// mostScatterLoss is how far below its confidence scattered deliveries may take a goal.
+const mostScatterLoss = 0.01
+
 // A trial dispatches a range of replications under one set of deliveries.
 type trial struct {
 	Plan  *model.Plan
@@ -33,12 +36,18 @@ type outcomes []uint64
 
 const wordBits = 64
 
-// count returns the bits that are set, and those that differ from the start of another's.
-func (o outcomes) count(other outcomes) (met, differing int) {
-	for k, word := range o {
-		met, differing = met+bits.OnesCount64(word), differing+bits.OnesCount64(word^other[k])
+func (o outcomes) met() (count int) {
+	for _, word := range o {
+		count += bits.OnesCount64(word)
 	}
-	return met, differing
+	return count
+}
+
+func (o outcomes) differences(other outcomes) (count int) {
+	for k, word := range o {
+		count += bits.OnesCount64(word ^ other[k])
+	}
+	return count
 }
 
 // trialTask returns the outcomes by goal.

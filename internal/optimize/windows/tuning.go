@@ -21,7 +21,7 @@ var earliestTuning = struct {
 	taskActivities int
 }{
 	mostSets: 200, fewestSets: 8, setActivities: 300_000,
-	seconds: 1, secondsIfLarge: 2,
+	seconds: 1, secondsIfLarge: 1.5,
 	firstStep: 0.525, lastStep: 0.025,
 	raisedShare: 0.3,
 	singleMoves: 6, mostForSingleMoves: 400,
@@ -56,8 +56,9 @@ var latestTuning = struct {
 	rounds      []round
 	roughRounds int
 	// The full sample takes fullWork, but has from leastFull to mostFull times the replications of
-	// validation. A larger one misses its aim less often, and so needs fewer validations.
-	fullWork            int
+	// validation; it need never exceed enough. A larger one misses its aim less often, and so needs
+	// fewer validations.
+	fullWork, enough    int
 	leastFull, mostFull float64
 	// A round that has not found the crossing is run again, up to mostRepeats times in one line
 	// search and within repeatWork.
@@ -71,13 +72,18 @@ var latestTuning = struct {
 	// cushion × ln(goals) standard errors are kept in hand, since of many goals the sample is sure
 	// to flatter some.
 	cushion float64
+	// Where the full sample errs more than validation does, cushionErrors times the difference is
+	// kept in hand too, but only up to mostAim above the confidence.
+	cushionErrors, mostAim float64
 	// leastLoss, in standard errors of validation, may be spent even by a goal with nothing to
 	// spare. Its first sliver of probability buys most of the reserve.
 	leastLoss float64
-	// Scattered deliveries may cost 0.01 of probability below the confidence. The search spends
-	// scatterLoss of that on all activities, up to lastScatterLoss with the last ones, and keeps
-	// the rest against sampling error.
-	scatterLoss, lastScatterLoss float64
+	// Of what scattered deliveries may cost, the search keeps scatterMargin against sampling error, or
+	// scatterErrors standard errors if that is more. The last activities may use up lastShare of that.
+	scatterMargin, scatterErrors, lastShare float64
+	// Comparing with the origin stops where the error of the difference is mostPairedError times that
+	// of a plain count: dispatch then differs so much that fresh replications tell more for less.
+	mostPairedError float64
 	// Past mostForRefining goals × activities, the searches after the first cost more than they gain.
 	mostForRefining int
 	// taskWork is the least work of a task. Less would be mostly sending.
@@ -90,13 +96,15 @@ var latestTuning = struct {
 	latestStartWork: 800_000,
 	rounds:          []round{{16, 1.0 / 32}, {6, 1.0 / 12}, {3, 1.0 / 4}, {2, 1}},
 	roughRounds:     2,
-	fullWork:        6_000_000, leastFull: 1.0 / 3, mostFull: 2,
+	fullWork:        6_000_000, enough: 5000, leastFull: 1.0 / 3, mostFull: 2,
 	mostRepeats: 10, repeatWork: 25_000_000,
-	clearErrors: 2,
-	jump:        0.1,
-	cushion:     0.4,
-	leastLoss:   0.2,
-	scatterLoss: 0.002, lastScatterLoss: 0.006,
+	clearErrors:   2,
+	jump:          0.1,
+	cushion:       0.4,
+	cushionErrors: 1.5, mostAim: 0.012,
+	leastLoss:     0.2,
+	scatterMargin: 0.008, scatterErrors: 2, lastShare: 0.4,
+	mostPairedError: 0.8,
 	mostForRefining: 50_000,
 	taskWork:        150_000,
 }
