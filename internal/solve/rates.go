@@ -6,7 +6,6 @@ import (
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/optimize/deterministic"
 	"github.com/tstar/tstar/internal/optimize/stochastic"
-	"github.com/tstar/tstar/internal/sim/forecast"
 )
 
 // rates is problem AIII: at given levels, the plan most likely to meet the deadlines.
@@ -42,15 +41,15 @@ func (s *solver) likeliestOf(rivals []*stochastic.Candidate, aim stochastic.Aim)
 	if len(rivals) == 1 {
 		return rivals[0].Plan, nil
 	}
-	const work, least, most = 2_000_000, 256, 20_000
-	n := max(least, min(most, work/len(s.model.Activities)))
-	var judged []*stochastic.Candidate
+	var plans []*model.Plan
 	for _, rival := range rivals {
-		f, err := forecast.Run(s.runner, forecast.Request{Plan: rival.Plan, Goals: aim, Stream: s.stream(forRehearsal, 2), Replications: n})
-		if err != nil {
-			return nil, err
-		}
-		judged = append(judged, stochastic.FromForecast(rival.Plan, aim, f))
+		plans = append(plans, rival.Plan)
 	}
-	return slices.MinFunc(judged, stochastic.Likelier(aim)).Plan, nil
+	const work, least, most = 1_500_000, 128, 20_000
+	n := max(least, min(most, work/len(s.model.Activities)))
+	measured, err := stochastic.Measure(s.runner, plans, aim, s.stream(forRehearsal, 2), n)
+	if err != nil {
+		return nil, err
+	}
+	return slices.MinFunc(measured, stochastic.Likelier(aim)).Plan, nil
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 
 	"github.com/tstar/tstar/internal/model"
-	"github.com/tstar/tstar/internal/sim/forecast"
 )
 
 // A Candidate is a plan with what a sample showed of it.
@@ -63,16 +62,6 @@ func Likelier(aim Aim) func(a, b *Candidate) int {
 	return func(a, b *Candidate) int {
 		return cmp.Or(cmp.Compare(b.Margin, a.Margin), cmp.Compare(a.overrun(aim), b.overrun(aim)))
 	}
-}
-
-// FromForecast returns what Likelier needs to know of a plan, from a forecast for the aim's goals.
-func FromForecast(plan *model.Plan, aim Aim, f *forecast.Forecast) *Candidate {
-	c := &Candidate{Plan: plan, MeanMakespan: f.Finish(model.Everything).Mean(), Replications: f.Replications}
-	for g, goal := range aim {
-		c.Likely = append(c.Likely, model.Tick(f.Finish(goal.Project).Quantile(goal.Confidence)))
-		c.lowerMargin(g, f.Met[g], goal)
-	}
-	return c
 }
 
 // lowerMargin takes the number of replications that met goal g into the margin.

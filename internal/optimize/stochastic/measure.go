@@ -19,7 +19,7 @@ func measurePlans(r *task.Runner, plans []*model.Plan, common subject, d draw) (
 	for _, common.Plan = range plans {
 		trials = append(trials, trial{Subject: common.pack()})
 	}
-	measured, err := runTrials(r, trials, d, blockSize(r.Model))
+	measured, err := runTrials(r, trials, d, sample.Group)
 	if err != nil {
 		return nil, err
 	}

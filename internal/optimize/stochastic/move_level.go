@@ -56,10 +56,10 @@ func (p *proposer) relieve(short shortage, share float64) (mv move) {
 	return mv
 }
 
-// companions returns the resources that work together with the given one, itself included: those of
-// which each has at least the given share of its users in common with the other. Where one of them
-// makes that work wait, lowering the others costs no more time, and raising one alone gains none.
-func (e *encoding) companions(resource int, share float64) (group []int) {
+// overlaps returns, by resource, how much of its work it has in common with the given one: the share
+// of the users of the busier of the two that use both. Where one of two such companions makes that work
+// wait, lowering the other costs no more time, and raising it alone gains none.
+func (e *encoding) overlaps(resource int) []float64 {
 	users, shared := make([]float64, len(e.model.Resources)), make([]float64, len(e.model.Resources))
 	for i, k := range e.middleModes {
 		mode := &e.model.Activities[i].Modes[k]
@@ -70,10 +70,8 @@ func (e *encoding) companions(resource int, share float64) (group []int) {
 			}
 		}
 	}
-	for s := range users {
-		if s == resource || shared[s] > 0 && shared[s] >= share*max(users[s], users[resource]) {
-			group = append(group, s)
-		}
+	for s := range shared {
+		shared[s] /= max(1, users[s], users[resource])
 	}
-	return group
+	return shared
 }

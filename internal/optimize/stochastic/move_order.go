@@ -85,7 +85,9 @@ func (e *encoding) balanceProjects(targets []target, lateness []float64, gain, m
 // favourUsers moves the activities that use a resource forward, in proportion to their demands: by the
 // given typical durations for the mean demand. Large demands placed first leave gaps that small ones fill.
 func (e *encoding) favourUsers(resource int, by float64) (mv move) {
+	const mostMeans = 3 // a demand counts for no more than so many times the mean
 	total := 0.0
+	mv.Genes = make([]geneChange, 0, len(e.middleModes))
 	for i, mode := range e.middleModes {
 		if a := &e.model.Activities[i]; a.Progress == model.NotStarted {
 			demand := model.Amount(a.Modes[mode].Demand(int32(resource)))
@@ -94,7 +96,7 @@ func (e *encoding) favourUsers(resource int, by float64) (mv move) {
 		}
 	}
 	for k := range mv.Genes {
-		mv.Genes[k].By = max(-3, mv.Genes[k].By*float64(len(mv.Genes))/total) * by
+		mv.Genes[k].By = max(-mostMeans, mv.Genes[k].By*float64(len(mv.Genes))/total) * by
 	}
 	return mv
 }

@@ -15,10 +15,11 @@ type patternSearch struct {
 	Problem
 	patternState
 	*encoding
-	runner   *task.Runner
-	aimIndex int
-	aim      Aim
-	block    int // the replications of a task
+	runner     *task.Runner
+	aimIndex   int
+	aim        Aim
+	block      int               // the replications of a task
+	overlapsOf map[int][]float64 // a cache, by resource
 
 	// Of the iteration in progress.
 	spent float64
@@ -51,7 +52,7 @@ type Position struct {
 
 // runPatternSearch takes the aims in turn. Each starts from the best plan of the one before.
 func runPatternSearch(r *task.Runner, p Problem) (*Findings, error) {
-	s := &patternSearch{Problem: p, encoding: encodingOf(r.Model), runner: r}
+	s := &patternSearch{Problem: p, encoding: encodingOf(r.Model), runner: r, overlapsOf: map[int][]float64{}}
 	s.block, _ = s.firstSampleSize()
 	if err := s.checkStarts(); err != nil || !s.hasChoices(r.Model) {
 		return &s.Findings, err
@@ -101,7 +102,8 @@ func (s *patternSearch) iterate(spent float64) (work float64, done bool, err err
 	if stalled {
 		s.escape(best, probes)
 	}
-	return s.Work - before, s.announce(s.runner, &s.Findings) || s.hasCheapestPossible(), nil
+	s.announce(s.runner, &s.Findings)
+	return s.Work - before, s.hasCheapestPossible() || stalled && s.hasLittleToSave(best), nil
 }
 
 // An outcome is what a move did to the incumbent.
@@ -167,7 +169,8 @@ func (s *patternSearch) compare(a, b *outcome) int {
 	return cmp.Compare(s.merit(a.logCost, a.lateness, a.moreHolds()), s.merit(b.logCost, b.lateness, b.moreHolds()))
 }
 
-// accept makes the move, and steers the multiplier. The new lateness lies between what the old one and the move predict, and
+// accept makes the move, and steers the projects' priorities and the multiplier.
+// The new lateness lies between what the old one and the move predict, and
 // what the sample shows: the first alone would drift, and the second alone is noisy.
 func (s *patternSearch) accept(best *outcome) {
 	const sampleWeight = 0.5
@@ -179,6 +182,10 @@ func (s *patternSearch) accept(best *outcome) {
 	s.Spread += (s.spreadOf(best.measurement) - s.Spread) / 4
 	s.fitOffsets(best.measurement, 4*float64(best.size()))
 	t := &patternTuning
+	if s.spent < t.lastKick {
+		balance := s.balanceProjects(s.Targets, s.Lateness, t.balanceGain.at(s.spent), t.balanceRange, s.Incumbent.Genes)
+		s.Incumbent = s.apply(s.Incumbent, &balance)
+	}
 	s.Multiplier = steered(s.Multiplier, t.multiplierGain*slices.Max(s.Lateness)/s.width(), t.multiplierStep)
 }
 

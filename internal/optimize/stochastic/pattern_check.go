@@ -93,6 +93,15 @@ func (s *patternSearch) hasCheapestPossible() bool {
 	return s.ChooseLevels && record != nil && isCheapestPossible(s.model, record)
 }
 
+// hasLittleToSave reports whether the outcome is on time, at a cost so near that of the lowest levels
+// that the rest of the budget is not worth spending. A time limit is spent regardless.
+func (s *patternSearch) hasLittleToSave(o *outcome) bool {
+	if !s.ChooseLevels || CostDependsOnSchedule(s.model) || s.Allowance.Time > 0 || slices.Max(o.byTarget) > 0 {
+		return false
+	}
+	return o.logCost-logCost(s.model, s.model.Price(s.model.LowestLevels())) < patternTuning.littleToSave/s.Effort
+}
+
 // checkGenome adds a genome's plan to the findings, and learns the offsets from its sample.
 func (s *patternSearch) checkGenome(g genome, most int) (*measurement, error) {
 	c, m, err := s.check(newDecoder(s.model).decode(&g), s.pack(g), most)

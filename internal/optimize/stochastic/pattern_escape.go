@@ -84,7 +84,7 @@ func (s *patternSearch) chooseKick(probes []*outcome) (kick *outcome) {
 			singleSteps = singleSteps && c.To < level && c.To == s.model.Resources[c.Resource].Below(level)
 			kicks = max(kicks, s.Escapes.Kicks[c.Resource])
 		}
-		if !singleSteps || saving < patternTuning.kickSaving {
+		if !singleSteps || saving < patternTuning.kickSaving*float64(len(o.move.Levels)) {
 			continue
 		}
 		if loss := math.Ldexp(max(0, o.lateness-probes[0].lateness)/saving, kicks); loss < least {

@@ -17,9 +17,6 @@ func (s *patternSearch) suggestMoves() (moves []move, err error) {
 	for range t.geneProbes {
 		moves = appendNew(moves, s.stepGene())
 	}
-	for _, within := range t.balanceRanges {
-		moves = appendNew(moves, s.balanceProjects(s.Targets, s.Lateness, t.balanceGain, within, s.Incumbent.Genes))
-	}
 	remedies, err := s.traceIncumbent()
 	for _, mv := range remedies {
 		if 1+len(moves) < t.probes && !slices.ContainsFunc(mv.Levels, s.raisesLocked) { // the incumbent is a probe too
@@ -67,6 +64,19 @@ func (s *patternSearch) stepLevels(count int) (moves []move) {
 		moves = appendNew(moves, mv)
 	}
 	return moves
+}
+
+// companions returns a resource, and those that overlap with it by at least the given share.
+func (s *patternSearch) companions(resource int, share float64) (group []int) {
+	if s.overlapsOf[resource] == nil {
+		s.overlapsOf[resource] = s.overlaps(resource)
+	}
+	for k, overlap := range s.overlapsOf[resource] {
+		if k == resource || overlap >= share {
+			group = append(group, k)
+		}
+	}
+	return group
 }
 
 // steppedLevel returns a level changed by a share of its distance from the lowest, and by at least a step.

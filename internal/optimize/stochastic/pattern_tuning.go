@@ -30,6 +30,8 @@ type patternParameters struct {
 	leastGain, kickSaving float64
 	// From lastKick on, the search stays with the best plan that it has settled on.
 	lastKick float64
+	// A stalled search ends if the lowest levels would save less than this share, divided by the effort.
+	littleToSave float64
 
 	// A level falls by a share of its distance from the lowest: firstLevelStep at first, doubled after
 	// a success and halved after a failure, down to leastLevelStep. A lower floor finds finer savings,
@@ -38,10 +40,10 @@ type patternParameters struct {
 	// The sizes of the steps up in levels (as a share), and in single keys, in priority rules, in speeds,
 	// and in arrivals (as a share of their stay).
 	raiseStep, keyStep, ruleStep, speedStep, arrivalShift cooling
-	// balanceGain is how fast priority passes to the projects that are later than others. Each
-	// of the balanceRanges is tried as the lateness over which that pace differs.
-	balanceGain   float64
-	balanceRanges []float64
+	// balanceGain is how fast priority passes to the projects that are later than others, and
+	// balanceRange the lateness over which that pace differs.
+	balanceGain  cooling
+	balanceRange float64
 	// A move's gain in time counts less changeLead of its standard errors, or holdLead for a hold.
 	changeLead, holdLead float64
 
@@ -67,11 +69,11 @@ var patternTuning = patternParameters{
 	probes: 64, levelProbes: 28, geneProbes: 8, tracers: 8,
 	orderSamples: 4, orderSteps: []float64{0.25, 0.5, 0.9}, tracingWork: 16,
 	rivalBlocks: 6,
-	patience:    2, mostGrowth: 4, leastGain: 1e-3, kickSaving: 0.003, lastKick: 0.88,
+	patience:    2, mostGrowth: 4, leastGain: 1e-3, kickSaving: 0.003, lastKick: 0.88, littleToSave: 0.0075,
 
 	firstLevelStep: 0.5, leastLevelStep: 0.008,
 	raiseStep: cooling{0.15, 0.02}, keyStep: cooling{2, 0.5}, ruleStep: cooling{0.8, 0.25}, speedStep: cooling{0.25, 0.06}, arrivalShift: cooling{0.25, 0.04},
-	balanceGain: 0.5, balanceRanges: []float64{0.02, 0.05, 0.15},
+	balanceGain: cooling{0.3, 0.2}, balanceRange: 0.05,
 	changeLead: 1, holdLead: 2,
 
 	firstMultiplier: 1, multiplierGain: 0.5, multiplierStep: 0.5,

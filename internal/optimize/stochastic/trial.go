@@ -3,9 +3,13 @@ package stochastic
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
 	"encoding/gob"
+	"math"
+	"slices"
 
 	"github.com/tstar/tstar/internal/model"
+	"github.com/tstar/tstar/internal/model/sample"
 	"github.com/tstar/tstar/internal/task"
 )
 
@@ -18,19 +22,33 @@ type subject struct {
 }
 
 // A packedSubject is encoded once, so that each task costs the coordinator only a copy of its bytes.
+// The genes come after the gob, as they lie in memory, since gob is several times slower with reals.
 type packedSubject []byte
 
 func (s subject) pack() packedSubject {
-	var packed bytes.Buffer
-	if err := gob.NewEncoder(&packed).Encode(s); err != nil {
+	var head bytes.Buffer
+	genes := s.Genome.Genes
+	s.Genome.Genes = nil
+	if err := gob.NewEncoder(&head).Encode(s); err != nil {
 		panic(err) // only a type that gob cannot carry fails, which is a bug
 	}
-	return packed.Bytes()
+	packed := slices.Grow(head.Bytes(), 8*len(genes))
+	for _, gene := range genes {
+		packed = binary.LittleEndian.AppendUint64(packed, math.Float64bits(gene))
+	}
+	return packed
 }
 
 func (p packedSubject) unpack() (s subject, err error) {
-	err = gob.NewDecoder(bytes.NewReader(p)).Decode(&s)
-	return s, err
+	rest := bytes.NewBuffer(p)
+	if err := gob.NewDecoder(rest).Decode(&s); err != nil {
+		return s, err
+	}
+	s.Genome.Genes = make([]float64, rest.Len()/8)
+	for k := range s.Genome.Genes {
+		s.Genome.Genes[k] = math.Float64frombits(binary.LittleEndian.Uint64(rest.Next(8)))
+	}
+	return s, nil
 }
 
 // A trial is a plan, or a genome after a move, to be measured on some replications.
@@ -67,6 +85,9 @@ func runTrials(r *task.Runner, trials []trial, d draw, block int) ([]*measuremen
 		d.Count = 1
 	}
 	perTask := block * max(1, int(leastTaskWork/workOf(r.Model, block)))
+	if perTask > sample.Lanes {
+		perTask -= perTask % sample.Lanes // whole batches of the kernel
+	}
 	pieces := (d.Count + perTask - 1) / perTask
 	var inputs []trial
 	for _, t := range trials {
