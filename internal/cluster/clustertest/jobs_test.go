@@ -208,7 +208,7 @@ func TestJobsCommands(t *testing.T) {
 		{[]string{"list", "--json"}, 0, `"request_id"`},
 		{[]string{"get", done}, 0, "SIMULATE"},
 		{[]string{"workers"}, 0, worker.Address},
-		{[]string{"result", done, "-o", report}, 0, "airport"},
+		{[]string{"result", done, "-o", report}, 0, "Airport substation"},
 		{[]string{"result", running}, 1, "CANCELLED"},
 		{[]string{"delete", done}, 0, done},
 		{[]string{"get", done}, 1, "no such job"},
