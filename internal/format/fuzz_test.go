@@ -66,16 +66,21 @@ func FuzzCSV(f *testing.F) {
 	for _, s := range spellings {
 		seeds = append(seeds, s.file)
 	}
-	fuzzFile(f, "f.csv", seeds...)
+	for _, l := range layouts {
+		seeds = append(seeds, l.file)
+	}
+	fuzzFile(f, "f.csv", append(seeds, moneyOverlay)...)
 }
 
 // FuzzXLSX changes the parts of a workbook, since hardly any change to the zip file itself would
 // get past its checksums.
 func FuzzXLSX(f *testing.F) {
 	f.Add(`<worksheet><sheetData><row r="1"><c r="A1" t="s"><v>0</v></c><c t="inlineStr"><is><t>duration</t></is></c><c t="str"><v>release</v></c></row>`+
-		`<row><c><v>1.1000000000000001</v></c><c r="B2" s="0"><f>1+1</f><v>2</v></c><c s="1"><v>46000.5</v></c><c t="b"><v>1</v></c></row></sheetData></worksheet>`,
+		`<row><c><v>1.1000000000000001</v></c><c r="B2" s="0"><f>1+1</f><v>2</v></c><c s="1"><v>46000.5</v></c><c t="b"><v>1</v></c></row><row outlineLevel="1" hidden="1"><c r="B3" s="2"><v>3</v></c></row></sheetData>`+
+		`<mergeCells><mergeCell ref="A2:A3"/></mergeCells></worksheet>`,
 		`<sst><si><r><t>i</t></r><r><t>_x0064_</t></r><rPh><t>x</t></rPh></si></sst>`,
-		`<styleSheet><numFmts><numFmt numFmtId="164" formatCode="[$-409]&quot;a&quot;\ d"/></numFmts><cellXfs><xf numFmtId="0"/><xf numFmtId="164"/></cellXfs></styleSheet>`,
+		`<styleSheet><numFmts><numFmt numFmtId="164" formatCode="[$-409]&quot;a&quot;\ d"/><numFmt numFmtId="165" formatCode="#,##0.0 &quot;w&quot;"/></numFmts>`+
+			`<cellXfs><xf numFmtId="0"/><xf numFmtId="164"/><xf numFmtId="165"><alignment indent="1"/></xf></cellXfs></styleSheet>`,
 		`<workbook><workbookPr date1904="1"/><sheets><sheet name="Tasks" id="a"/></sheets></workbook>`, -1)
 	f.Fuzz(func(t *testing.T, sheet, texts, styles, index string, damagedByte int) {
 		var data bytes.Buffer
@@ -98,6 +103,7 @@ func FuzzXLSX(f *testing.F) {
 func FuzzCombine(f *testing.F) {
 	f.Add(everything, cleanCSV, "id,crew min,crew max\nA,1,4\n")
 	f.Add(everything, laterSchedule, "activities:\n- {id: b/x, rate: {min: 1, max: 3}}\nresources: [{id: crew, cost: 0}]\n")
+	f.Add(tagged, tagged, moneyOverlay)
 	f.Add(everything, "risk,activities,delay\nrain,all,2\n", string(written(f, "csv", mustRead(f, everything))))
 	f.Fuzz(func(t *testing.T, first, second, overlay string) {
 		survives(t, []Source{{"a", []byte(first)}, {"b", []byte(second)}}, ReadOptions{With: []Source{{"c", []byte(overlay)}}})

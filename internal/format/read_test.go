@@ -133,9 +133,9 @@ func chain(n int) *pb.Portfolio {
 }
 
 func TestMemoryGrowsInStepWithSize(t *testing.T) {
-	for _, ext := range []string{"json", "yaml", "csv", "xlsx"} {
+	for _, ext := range []string{"json", "yaml", "csv", "xlsx", "typed"} {
 		allocated := func(n int) float64 {
-			sources := []Source{{"f", written(t, ext, chain(n))}}
+			sources := sourceOf(t, ext, n)
 			var before, after runtime.MemStats
 			runtime.ReadMemStats(&before)
 			mustLoad(t, sources, ReadOptions{})
@@ -148,11 +148,35 @@ func TestMemoryGrowsInStepWithSize(t *testing.T) {
 	}
 }
 
+// typedChain is a sheet as a person would type it: with unknown headers, summaries and links by row.
+func typedChain(n int) []byte {
+	var file strings.Builder
+	file.WriteString("Tehtävä,Kesto (days),Previous,Area\n")
+	for k := 1; k <= n; k++ {
+		switch k % 20 {
+		case 1:
+			fmt.Fprintf(&file, "Phase %d,38,,\n", k)
+		case 2:
+			fmt.Fprintf(&file, "   Work %d,2,%d,North\n", k, max(0, k-21))
+		default:
+			fmt.Fprintf(&file, "   Work %d,2,%d,South\n", k, k-1)
+		}
+	}
+	return []byte(file.String())
+}
+
+func sourceOf(t testing.TB, ext string, n int) []Source {
+	if ext == "typed" {
+		return []Source{{"f", typedChain(n)}}
+	}
+	return []Source{{"f", written(t, ext, chain(n))}}
+}
+
 func BenchmarkRead(b *testing.B) {
-	for _, ext := range []string{"json", "yaml", "csv", "xlsx"} {
-		for _, n := range []int{5_000, 50_000} {
+	for _, ext := range []string{"json", "yaml", "csv", "xlsx", "typed"} {
+		for _, n := range []int{4_000, 40_000} {
 			b.Run(fmt.Sprint(ext, "/", n), func(b *testing.B) {
-				sources := []Source{{"f", written(b, ext, chain(n))}}
+				sources := sourceOf(b, ext, n)
 				b.ReportAllocs()
 				for b.Loop() {
 					mustLoad(b, sources, ReadOptions{})

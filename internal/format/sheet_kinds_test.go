@@ -62,6 +62,12 @@ var layouts = []struct {
 	{"durations in calendar days", "Task,Start,Duration,End,After\nDig,2027-01-04,14,2027-01-17,\nPour,2027-01-18,7,2027-01-24,Dig\n", "2027-01-24T17:00:00", 2},
 	{"unclear dates beside durations", "Task,Start,Duration\nDig,1/2/2027,3\n", "3", 1},
 	{"work under way", "id,duration,actual start,% complete\nA,10,2027-01-04,80%\n" + startsMonday + "data date,2027-01-11\n", "2027-01-12T17:00:00", 1},
+	{"weeks beside dates", "Task,Start,End,Time needed\nDig,2027-01-04,2027-01-17,2\nPour,2027-01-18,2027-01-24,1\n", "2027-01-22T17:00:00", 2},
+	{"links to a second code", "No.,Task,Mark,Duration,Előzmény\n1,Dig,A,3,-\n2,Pour,B,2,A\n", "5", 2},
+	{"an expected value between two ends", "id,best,expected,worst\nA,1,2,9\n", "3", 1},
+	{"parents listed first", "id,name,parent,duration,predecessors\n1,Shell,,9,\n4,Fit out,,2,1\n2,Dig,1,5,\n3,Pour,1,3,2\n", "10", 3},
+	{"remarks under the names", "ID,Task,Duration,After\n1,Dig,5,\n2,Pour,3,1E+00\n\n,Days a month,21,\n", "8", 2},
+	{"an impact", "id,duration\nA,10\n\nrisk,probability,activities,impact\nrain,100%,A,+20%\n", "12", 1},
 	{"holidays", "id,duration\nA,5\n\nholiday,date\nEpiphany,2027-01-06\n" + startsMonday, "2027-01-11T17:00:00", 1},
 	{"a week of four days", "id,duration\nA,2w\n\ncalendar,weekdays,shifts\nsite,Mon-Thu,07:00-17:00\n" + startsMonday, "2027-01-14T17:00:00", 1},
 }
@@ -137,28 +143,7 @@ activities:
 `
 
 func TestAnOverlayOfRangesRisksAndMoney(t *testing.T) {
-	p := laid(t, tagged, `WBS,Area,Resource,Min,Likely,Max,Correlation,Note
-,,,95%,100%,120%,0.3,everything
-Plant/Civil,North,,-10%,0%,+40%,50%,ground
-,,digger,0.9,1,1.6,,
-
-risk,probability,where,delay,cost,mitigated probability,mitigation price,owner
-rock,30%,resource=digger; Area=North,5-15,"€12,000.00",10%,2k,Ann
-strike,5%,all,10,,,,
-
-activity,fixed cost,deadline,confidence,priority
-b,"€1,500.50",2027-02-01,80%,High
-
-resource,hourly rate,idle rate,paid throughout
-digger,50,100,yes
-
-span,day cost,activities
-cabin,€700/week,all
-
-setting,value
-overhead,900
-budget,"€90,000.00"
-`)
+	p := laid(t, tagged, moneyOverlay)
 	p.Notes = nil
 	is(t, p, `start_date: 2027-01-04
 currency: €
@@ -260,3 +245,26 @@ func TestTooMuchInputTakesNoMoreThanTheLimit(t *testing.T) {
 		t.Errorf("it read %d bytes: %v", len(source.Data), err)
 	}
 }
+
+const moneyOverlay = `WBS,Area,Resource,Min,Likely,Max,Correlation,Note
+,,,95%,100%,120%,0.3,everything
+Plant/Civil,North,,-10%,0%,+40%,50%,ground
+,,digger,0.9,1,1.6,,
+
+risk,probability,where,delay,cost,mitigated probability,mitigation price,owner
+rock,30%,resource=digger; Area=North,5-15,"€12,000.00",10%,2k,Ann
+strike,5%,all,10,,,,
+
+activity,fixed cost,deadline,confidence,priority
+b,"€1,500.50",2027-02-01,80%,High
+
+resource,hourly rate,idle rate,paid throughout
+digger,50,100,yes
+
+span,day cost,activities
+cabin,€700/week,all
+
+setting,value
+overhead,900
+budget,"€90,000.00"
+`

@@ -57,6 +57,8 @@ func randomValue(fd protoreflect.FieldDescriptor, fresh func() protoreflect.Valu
 		return protoreflect.ValueOf(fd.Enum().Values().Get(random.IntN(fd.Enum().Values().Len())).Number())
 	case protoreflect.BoolKind:
 		return protoreflect.ValueOf(true)
+	case protoreflect.Int32Kind:
+		return protoreflect.ValueOf(int32(random.Uint32()))
 	case protoreflect.Uint64Kind:
 		return protoreflect.ValueOf(random.Uint64())
 	default:

@@ -62,6 +62,7 @@ func (r *reader) readActivities(networks []*network) {
 				return
 			}
 			r.settleOwnColumns(t, known)
+			t.orderByParent()
 			entries = r.readEntries(t, known, entries)
 		}
 		o := r.newOutline(entries)
@@ -249,7 +250,7 @@ func (r *tableReader) giveID(e entry, repeated bool) {
 // read reads all of the row but its links.
 func (e *entry) read(known *draft.Names) {
 	a := e.activity
-	e.inactive = e.says("active", noWords) || e.says("status", cancelledWords)
+	e.inactive = e.says("active", noWords) || e.says("inactive", yesWords) || e.says("status", cancelledWords)
 	release, date := e.moment("release")
 	a.Release, a.ReleaseDate = valueOf(release), date
 	if e.isMode() {

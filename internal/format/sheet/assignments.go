@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/tstar/tstar/internal/format/draft"
@@ -52,8 +53,9 @@ func (r record) pickNamesake(o *outline, namesakes []int, last int, given map[as
 	const mostTried = 50
 	r.notes.Add("assignments name several activities, and are given out in the order of the rows", r.id("id"))
 	chosen, tried := -1, 0
-	for _, i := range namesakes {
-		if i < last || given[assignment{i, r.id("resources")}] {
+	from, _ := slices.BinarySearch(namesakes, last)
+	for _, i := range namesakes[from:] {
+		if given[assignment{i, r.id("resources")}] {
 			continue
 		}
 		if chosen < 0 || o.isSummary(chosen) && i < o.entries[chosen].end {

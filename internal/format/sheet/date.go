@@ -82,9 +82,9 @@ func isDate(cell cells.Cell) bool {
 	return lengths[1] <= 2 && (lengths[0] == 4 && lengths[2] <= 2 || lengths[0] <= 2 && (lengths[2] == 4 || lengths[2] == 2)) && !strings.Contains(cell.Text, ",")
 }
 
-// isNoDate recognises the bare midnight that exports put where there is no date.
+// isNoDate recognises the bare midnight, the 0 or the FALSE that exports and formulas put where there is no date.
 func isNoDate(cell cells.Cell) bool {
-	return cell.Text == "12:00:00 AM" || cell.Text == "00:00:00" || cell.Text == "0" || cell.Kind == cells.Date && cell.Text < "1901"
+	return cell.Text == "12:00:00 AM" || cell.Text == "00:00:00" || cell.Text == "0" || strings.EqualFold(cell.Text, "false") || cell.Kind == cells.Date && cell.Text < "1901"
 }
 
 func isSerial(cell cells.Cell) bool {

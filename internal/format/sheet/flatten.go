@@ -21,6 +21,7 @@ type flattener struct {
 	// and leads the same of those that follow it. Where there is none, the place lies outside the rows.
 	follows, leads [][2]int
 	lasts          map[int][]*pb.Link // by summary: links from all that could finish last in it
+	firsts         map[int][]int      // by summary: the row that is likeliest to start first in it
 	bypasses       map[int][]*pb.Link // by inactive row: the links that pass through it
 	gates          []entry
 	made           int // links
@@ -28,7 +29,7 @@ type flattener struct {
 
 // flatten returns the entries that are work.
 func (r *reader) flatten(o *outline) (kept []entry) {
-	f := &flattener{reader: r, outline: o, lasts: map[int][]*pb.Link{}, bypasses: map[int][]*pb.Link{}}
+	f := &flattener{reader: r, outline: o, firsts: map[int][]int{}, lasts: map[int][]*pb.Link{}, bypasses: map[int][]*pb.Link{}}
 	o.times = nil
 	resolved := make([][]*pb.Link, len(o.entries))
 	if slices.ContainsFunc(o.entries, func(e entry) bool { return e.inactive }) || f.hasSummaries() {
@@ -180,7 +181,10 @@ func (f *flattener) bypass(i int) []*pb.Link {
 // the first of several starts, so one from its start is tied to the row that is likeliest to be first.
 func (f *flattener) fromSummary(summary int, l *pb.Link) (links []*pb.Link) {
 	if followsStart(l) {
-		for _, j := range f.likeliest(f.ends(summary, f.follows), func(j int) float64 { return f.start(j) }, summary) {
+		if _, known := f.firsts[summary]; !known {
+			f.firsts[summary] = f.likeliest(f.ends(summary, f.follows), f.start, summary)
+		}
+		for _, j := range f.firsts[summary] {
 			links = append(links, relinked(l, f.entries[j].activity.GetId()))
 		}
 		return links
@@ -205,7 +209,6 @@ func (f *flattener) likeliest(rows []int, measure func(int) float64, summary int
 	if len(rows) < 2 {
 		return rows
 	}
-	f.made += len(rows) // so that the limit bounds this work too
 	f.notes.Add("summary rows have links from their start or to their finish, which are tied to the row that is likeliest to be there", f.entries[summary].title())
 	return []int{slices.MinFunc(rows, func(x, y int) int { return cmp.Compare(measure(x), measure(y)) })}
 }
@@ -224,14 +227,10 @@ func (f *flattener) gate(summary int, end string, links []*pb.Link) []*pb.Link {
 
 // handDown passes a summary's links, release, deadline and project to the work below it.
 func (f *flattener) handDown(summary int, resolved [][]*pb.Link) {
-	var starts []*pb.Link
-	for _, l := range resolved[summary] {
-		if !governsFinish(l) {
-			starts = append(starts, l)
-			continue
-		}
+	starts := slices.DeleteFunc(slices.Clone(resolved[summary]), governsFinish)
+	if finishes := slices.DeleteFunc(resolved[summary], func(l *pb.Link) bool { return !governsFinish(l) }); len(finishes) > 0 {
 		for _, j := range f.likeliest(f.ends(summary, f.leads), func(j int) float64 { return -f.finish(j) }, summary) {
-			resolved[j] = append(resolved[j], l)
+			resolved[j] = append(resolved[j], finishes...)
 		}
 	}
 	if len(starts) > 0 {

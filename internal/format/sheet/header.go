@@ -154,8 +154,9 @@ func (r *reader) isTable(h *header) bool {
 		return h.has("cost", "level", "min level", "max level", "day rate", "idle rate")
 	case projects:
 		return h.has("deadline", "confidence", "release", "penalty")
-	case risks: // a register that only rates its risks as high or low is not one to simulate
-		return h.hasLaw("delay") || h.hasLaw("factor") && (h.namesKind || h.has("probability", "activities")) || r.Overlay && h.has("probability")
+	case risks:
+		return (h.hasLaw("delay") || h.hasLaw("factor")) && (h.namesKind || h.has("probability", "activities", "where")) ||
+			h.has("probability") && (r.Overlay || h.namesKind && h.has("activities", "where"))
 	case spans:
 		return h.has("day cost") && (h.namesKind || h.has("activities"))
 	default:

@@ -167,6 +167,9 @@ func (l *linker) written(rec record, f field) (links []writtenLink) {
 			links = append(links, writtenLink{id: item})
 			continue
 		}
+		if x, err := strconv.ParseFloat(item, 64); err == nil && strings.Contains(item, "E+") { // a number in a scientific format
+			item = strconv.FormatFloat(x, 'f', -1, 64)
+		}
 		if isNoLink(item, l.known) {
 			continue
 		}

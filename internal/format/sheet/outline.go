@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tstar/tstar/internal/format/cells"
 	"github.com/tstar/tstar/internal/format/draft"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -77,7 +78,7 @@ func (r *reader) signsOf(t *table, o *outline) []sign {
 	if t.has("parent") {
 		return []sign{{"parent", stated, func(parent, child *entry) bool {
 			i, ok := o.names.Find(child.id("parent"))
-			return ok && child.given("parent") && (&o.entries[i] == parent || parent.position < o.entries[i].position && o.entries[i].position < child.position)
+			return ok && child.given("parent") && &o.entries[i] == parent
 		}}}
 	}
 	codes := slices.IndexFunc(t.labels, func(l label) bool { return outlineWords.has(l.key()) && !l.empty })
@@ -101,6 +102,38 @@ func (r *reader) signsOf(t *table, o *outline) []sign {
 		signs = append(signs, sign{"level", faint, deeper(func(e *entry) float64 { return levelIn(e, levels) })})
 	}
 	return signs
+}
+
+// orderByParent moves each row below its parent, as in an outline. Rows in a cycle of parents go last.
+func (t *table) orderByParent() {
+	if !t.has("parent") {
+		return
+	}
+	names, below := t.namesIn(t.column("id"), t.column("name")), map[int][]int{}
+	for k, row := range t.rows {
+		parent, ok := names.Find(idIn(row.At(t.column("parent"))))
+		if !ok || row.At(t.column("parent")).Text == "" {
+			parent = -1
+		}
+		below[parent] = append(below[parent], k)
+	}
+	ordered, placed := make([]cells.Row, 0, len(t.rows)), make([]bool, len(t.rows))
+	var place func(k int)
+	place = func(k int) {
+		if !placed[k] {
+			ordered, placed[k] = append(ordered, t.rows[k]), true
+			for _, child := range below[k] {
+				place(child)
+			}
+		}
+	}
+	for _, k := range below[-1] {
+		place(k)
+	}
+	for k := range t.rows {
+		place(k)
+	}
+	t.rows = ordered
 }
 
 func deeper(level func(*entry) float64) func(parent, child *entry) bool {

@@ -38,7 +38,8 @@ func (r *reader) settleDates(t *table) {
 		p.StartDate = first[:len("2006-01-02")]
 		r.notes.Add("tables give the start date, which is that of their first activity; --start gives another", p.GetStartDate())
 	}
-	if len(r.known.calendars) == 0 && first != "" && r.runsThroughWeekends(t) {
+	fit := r.fitOf(t)
+	if r.checkDurations(t, fit); len(r.known.calendars) == 0 && fit.calendar > fit.working && 2*fit.calendar >= fit.rows {
 		everyDay := worktime.Office()
 		everyDay.Week = worktime.Everyday(everyDay.Week[0]...)
 		p.Calendars = append(p.Calendars, portfolio.CalendarProto(everyDay))
@@ -112,31 +113,51 @@ func (r *reader) extent(t *table, fields ...field) (first, last string) {
 	return first, last
 }
 
-// runsThroughWeekends reports whether the durations agree with the dates more often in calendar days
-// than in weekdays.
-func (r *reader) runsThroughWeekends(t *table) bool {
-	weekdays, votes := office.Calendar(), 0
+// A fit counts the sampled rows that have a duration and two dates, and those of them in which the
+// dates are that many working days apart, calendar days, or weeks.
+type fit struct{ rows, working, calendar, weeks int }
+
+func (r *reader) fitOf(t *table) (f fit) {
+	const daysInWeek = 7
+	weekdays := office.Calendar()
+	count := func(n *int, fits bool) {
+		if fits {
+			*n++
+		}
+	}
 	for _, row := range t.sample() {
 		rec := record{r, t, row}
-		days, u, err := rec.parseTime(rec.cell("duration"))
+		length, u, err := rec.parseTime(rec.cell("duration"))
 		from, _ := r.parseDate(rec.cell("start"))
 		to, _ := r.parseDate(rec.cell("finish"))
 		start, noStart := worktime.Parse(from)
 		finish, noFinish := worktime.Parse(to)
-		if cmp.Or(err, noStart, noFinish) != nil || cmp.Or(u, t.label("duration").unit, day) != day {
+		if cmp.Or(err, noStart, noFinish) != nil || cmp.Or(u, t.label("duration").unit, day) != day || length == 0 {
 			continue
 		}
 		// Sheets differ in whether the finish is the last day of work or the day after.
-		fits := func(through float64) bool { return days == through || days == through-1 }
+		fits := func(through int64) bool { return length == float64(through) || length == float64(through-1) }
 		first, last := worktime.DayOf(start), worktime.DayOf(finish)
-		calendar, working := fits(float64(last-first+1)), fits(float64(weekdays.Between(first*worktime.Day, (last+1)*worktime.Day)/weekdays.DayLength()))
-		if calendar && !working {
-			votes++
-		} else if working && !calendar {
-			votes--
-		}
+		f.rows++
+		count(&f.working, fits(weekdays.Between(first*worktime.Day, (last+1)*worktime.Day)/weekdays.DayLength()))
+		count(&f.calendar, fits(last-first+1))
+		count(&f.weeks, u.minutes == 0 && math.Round(float64(last-first+1)/daysInWeek) == length)
 	}
-	return votes > 0
+	return f
+}
+
+// checkDurations holds a column of durations against the dates beside it. They may show it to be in
+// weeks, or, where it was only guessed, to be something else.
+func (r *reader) checkDurations(t *table, f fit) {
+	c := t.column("duration")
+	switch inDays := max(f.working, f.calendar); {
+	case 2*inDays >= f.rows || r.Assume["unit"] != "":
+	case 2*f.weeks > f.rows && t.labels[c].unit.minutes == 0:
+		t.labels[c].unit = week
+		r.notes.Add("columns of durations have no unit, and are taken to be weeks, as the dates beside them are; --assume unit= gives another", t.labels[c].text)
+	case t.origins[c].evidence != "":
+		t.withdraw("duration", origin{unfit: "its numbers do not agree with the dates"})
+	}
 }
 
 // between returns the working days from one date through another.
@@ -172,11 +193,24 @@ func (e *entry) readDates() {
 	e.readConstraint()
 	e.readActuals(start)
 	if start != "" && finish != "" && a.GetActualStartDate() == "" && !e.Moved && e.table.has("predecessors") && !e.table.has("actual start") && a.GetDuration() != nil {
-		a.Stored = &pb.StoredTimes{StartDate: start, FinishDate: finish}
-		if d := a.GetDuration(); d.GetMin() != d.GetMax() {
+		a.Stored = e.table.timeline.stored(start, finish, e.length() == 0)
+		if d := a.GetDuration(); d.GetMin() != d.GetMax() && a.GetStored() != nil {
 			a.Stored.Duration = new(likeliest(d))
 		}
 	}
+}
+
+// stored puts bare dates at the opening and the close of their day's work.
+func (t timeline) stored(start, finish string, isMilestone bool) *pb.StoredTimes {
+	from, _ := worktime.Parse(start)
+	to, _ := worktime.ParseEnd(finish)
+	if len(finish) == len("2006-01-02") {
+		if isMilestone { // its date does not say which end of the day it is at
+			return nil
+		}
+		start, finish = worktime.Format(t.calendar.Next(from)), worktime.Format(t.calendar.Closing(t.calendar.Work(to)))
+	}
+	return &pb.StoredTimes{StartDate: start, FinishDate: max(start, finish)}
 }
 
 // readBaseline takes the columns of a baseline, or in a table with actual dates the planned ones.

@@ -94,7 +94,7 @@ func (r *reader) relate(all []*table) []*network {
 	ranked := slices.SortedStableFunc(slices.Values(tables), func(x, y *table) int { return weight(y) - weight(x) })
 	l := &relater{reader: r, sheets: map[string]*index{}, served: map[*table][]*table{}}
 	for _, t := range ranked {
-		if len(tables) == 1 {
+		if len(tables) == 1 && !assignmentSheets.has(keyOf(t.sheet)) {
 			l.hosts = tables
 		} else {
 			l.place(t)
@@ -120,7 +120,7 @@ func (l *relater) place(t *table) {
 	}
 	isBeside := host != nil && host.sheet == t.sheet && host.number == t.number
 	switch {
-	case host == nil && (t.isTimed() && !t.isAssignments() || len(l.hosts) == 0 || l.Overlay):
+	case host == nil && (t.isTimed() && !t.isAssignments() || len(l.hosts) == 0 && !assignmentSheets.has(keyOf(t.sheet)) || l.Overlay):
 		l.addHost(t)
 	case host == nil:
 		t.use = unused

@@ -53,12 +53,13 @@ func (t *table) findRemarks() {
 	var mentioned func(string) bool
 	for k, row := range t.rows {
 		text := idIn(row.At(id))
-		if apart = apart || row.AfterGap && k > 0; row.AfterGap && k > 0 {
+		if apart = apart || row.AfterGap && k > 0; k > 0 && (row.AfterGap || filled(row) == 1) {
 			titled = filled(row) == 1 && remarkTitles.has(keyOf(row.At(firstFilled(row)).Text))
 		}
 		unnamed := named && (row.At(name).Text == "" || apart && isValue(row.At(name)) && !isProse(row.At(name).Text))
 		odd := codes && isProse(text) && (unnamed || apart && (!t.holds(row, "duration", "duration likely", "duration max") || !named && !t.holds(row, "predecessors")))
-		if titled || odd || apart && unnamed && (seen[text] || text == "" || row.At(name).Text != "") {
+		loose := !t.holds(row, "predecessors", "successors", "resources") && (!codes || text == "" || isProse(text))
+		if loose && (titled || apart && codes && text == "" && !t.holds(row, "start")) || odd || apart && unnamed && (seen[text] || text == "" || row.At(name).Text != "") {
 			if mentioned == nil {
 				mentioned = t.mentions()
 			}
@@ -112,6 +113,7 @@ func (r *reader) markTotals(o *outline) {
 	if r.Assume["totals"] == "work" {
 		return
 	}
+	r.noteLooseEnd(o)
 	var sum, section, end float64
 	rows := 0
 	for i := range o.entries {
@@ -128,6 +130,22 @@ func (r *reader) markTotals(o *outline) {
 		if !o.isSummary(i) {
 			sum, section, end, rows = sum+e.length(), section+e.length(), max(end, o.finish(i)), rows+1
 		}
+	}
+}
+
+// noteLooseEnd tells of the last rows of a network if a gap sets them apart, they have no codes and
+// nothing links them, since they may be remarks that happen to have a number.
+func (r *reader) noteLooseEnd(o *outline) {
+	for i := len(o.entries) - 1; i > 0 && o.links > 0 && !o.linked[i] && isProse(o.entries[i].activity.GetId()); i-- {
+		if !o.entries[i].row.AfterGap {
+			continue
+		}
+		for _, e := range o.entries[i:] {
+			if !e.heading && !isTotalText(e.activity.GetId()) {
+				r.notes.Add("rows stand apart below the others with no links, and are taken for work; delete them if they are remarks", e.title())
+			}
+		}
+		return
 	}
 }
 

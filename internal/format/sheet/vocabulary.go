@@ -56,7 +56,7 @@ const (
 const (
 	idHeaders = "id|code|key|kennung|identifier|identificador|identifiant|codigo|codice|kod|kode|cod|clave|код|ид|идентификатор|шифр|编号|編號|代号|" +
 		"no|nr|#|№|n|number|num|nummer|numero|ref|lp|stt|s no|sr no|sl no|номер|№ п/п|序号|番号|번호|unique id|uid|" + outlineHeaders
-	outlineHeaders = "wbs|wbs code|outline number|psp|psp code|edt|eap|сдр"
+	outlineHeaders = "wbs|wbs code|wbs id|wbs no|outline number|psp|psp code|edt|eap|сдр"
 	nameHeaders    = "name|title|bezeichnung|benennung|nom|libelle|intitule|nombre|nome|naam|nazwa|nazev|nama|ten|ad|название|наименование|名称|名稱|名前|이름"
 	aboutHeaders   = "description|beschreibung|designation|descripcion|descricao|descrizione|omschrijving|opis|deskripsi|uraian|описание"
 	taskHeaders    = "activity|task|vorgang|aufgabe|aktivitat|tache|activite|actividad|tarea|atividade|tarefa|attivita|taak|activiteit|" +
@@ -75,7 +75,7 @@ const (
 	factorHeaders     = "factor|multiplier|faktor|facteur|коэффициент"
 	startHeaders      = "start|begin|anfang|beginn|debut|inicio|comienzo|inizio|rozpoczecie|mulai|bat dau|начало|начала|开始|開始|시작"
 	finishHeaders     = "finish|end|ende|fin|termino|fim|fine|zakonczenie|selesai|ket thuc|окончание|окончания|завершения|完成|结束|終了|종료"
-	dateHeaders       = "|date|datum|fecha|data|tanggal|ngay|дата|日期|时间|日"
+	dateHeaders       = "|date|datum|fecha|data|tanggal|ngay|дата|日期|时间|日|일"
 )
 
 // lawParts are the columns of a distribution, with the words for each. Its single value has no part.
@@ -255,6 +255,7 @@ func (v vocabulary) addNetwork() {
 	v.add("summary", "summary|is summary")
 	v.add("milestone", "milestone|is milestone|meilenstein|jalon|hito|веха")
 	v.add("active", "active|aktiv|actif|activo|ativo|attiva|активная|include|included|enabled")
+	v.add("inactive", "inactive|cancelled|canceled|excluded")
 }
 
 func (v vocabulary) addProgress() {

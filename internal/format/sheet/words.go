@@ -126,10 +126,10 @@ func (w *wordList) matchAny(labels []label) bool { return slices.ContainsFunc(la
 
 // These words make a header that is not in the vocabulary a likelier, or an unlikely, holder of a field.
 var (
-	linkWords = wordsList("predecessors|pred*|preced*|prece*|prereq*|depend*|previous|prior|previa*|anterior*|anterieur*|pendahulu*|sebelum*|truoc|" +
+	linkWords = wordsList("predecessors|pred*|preced*|prece*|prereq*|depend*|previous|prior|previa*|anterior*|anterieur*|pendahulu*|mendahului|sebelum*|truoc|" +
 		"oncul*|onceki|poprzedz*|предыдущ*|попередн*|紧前*|前置*|先行*|선행*")
 	successorWords = wordsList("succe*|suce*|next|follow*|siguiente*|suivant*|nachfolg*|pengikut|последующ*|紧后*|后续*")
-	timeWords      = wordsList("durat*|durac*|duree*|duras*|dur|dauer*|duur*|time|times|tiempo*|tempo|temps|zeit|czas*|waktu|thoi gian|sure*|length|how long|" +
+	timeWords      = wordsList("durat*|durac*|duree*|duras*|dur|dauer*|duur*|durt*|time|times|tiempo*|tempo|temps|zeit|czas*|waktu|thoi gian|sure*|length|how long|" +
 		"длительн*|продолжит*|тривал*|время|工期*|时间*|時間*|期間*|日数*|기간*")
 	partWords = [...]*wordList{
 		wordsList("optimistic|optimis|opt|min|minim*|best|shortest|乐观*|楽観*"),
