@@ -187,7 +187,7 @@ func BenchmarkRead(b *testing.B) {
 }
 
 func TestFilesShownInTheManual(t *testing.T) {
-	const schedule = "start_date: 2027-01-04\nresources: [{id: masons}]\nactivities: [{id: A1020, duration: {min: 1, max: 1}, demands: {masons: 3}}]"
+	const schedule = "start_date: 2027-01-04\nresources: [{id: masons}]\nactivities: [{id: A1020, duration: {min: 1, max: 1}, demands: {masons: 3}, tags: {wbs: Plant/Civil, Area: North}}]"
 	blocks := func(page, language string) (contents []string) {
 		manual, _ := os.ReadFile(filepath.Join(fixture.Root(t), "docs", page))
 		for _, rest := range strings.Split(string(manual), "```"+language)[1:] {
@@ -202,7 +202,7 @@ func TestFilesShownInTheManual(t *testing.T) {
 	for _, content := range append(blocks("portfolio.md", "yaml"), blocks("spreadsheets.md", "csv")...) {
 		mustRead(t, content)
 	}
-	for _, overlay := range blocks("spreadsheets.md", "yaml") {
+	for _, overlay := range append(blocks("overlays.md", "yaml"), blocks("overlays.md", "csv")...) {
 		laid(t, schedule, overlay)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tstar/tstar/internal/format/cells"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
