@@ -40,6 +40,7 @@ func contentOf(t *testing.T, folder, name string) string {
 
 func TestLibreOfficeKeepsAPortfolio(t *testing.T) {
 	plain, priced := mustRead(t, everything), withoutNotes(laid(t, tagged, moneyOverlay))
+	priced.Currency = "EUR" // with no one to ask, LibreOffice reads CSV as Latin-1
 	folder := resaved(t, "xlsx", []Source{{"plain.xlsx", written(t, "xlsx", plain)}, {"priced.xlsx", written(t, "xlsx", priced)}, {"text.csv", written(t, "csv", priced)}})
 	same(t, mustRead(t, contentOf(t, folder, "plain.xlsx")), plain)
 	same(t, mustRead(t, contentOf(t, folder, "priced.xlsx")), priced)

@@ -83,6 +83,11 @@ func TestRecognitionByContent(t *testing.T) {
 	}
 }
 
+func TestYAMLOnOneLineIsNotASheet(t *testing.T) {
+	p := mustLoad(t, files("f.yaml", "---\n{deadline: 9, activities: [{id: a, predecessors: [], duration: {min: 1, max: 2}}], risks: [\n]}"), ReadOptions{})
+	is(t, p, "{deadline: 9, activities: [{id: a, duration: {min: 1, max: 2}}]}")
+}
+
 func TestAdviceOnOtherFiles(t *testing.T) {
 	const compound = "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 	for _, c := range [][3]string{

@@ -130,6 +130,7 @@ const indentStep = 3
 
 // trim removes white space, visible or not, around a cell's text.
 func trim(text string) string {
+	text = strings.TrimPrefix(text, "ï»¿") // a byte-order mark that some program has read as Latin-1
 	return strings.TrimSpace(strings.Trim(strings.TrimSpace(text), "\u200b\u200e\u200f\ufeff"))
 }
 

@@ -86,7 +86,7 @@ func (r *Reader) separator(text string) (separator byte, hasHeader bool) {
 		head, _ := cells.ReadCSV("", text, candidate, preamble)
 		trial, score, even, widths := &reader{Reader: r}, 0, 0, map[int]int{}
 		for at, row := range head.Rows {
-			if len(row.Cells) > 1 {
+			if len(row.Cells) > 1 && !slices.ContainsFunc(row.Cells, hasBrace) {
 				h, _ := trial.headerAt(head.Rows[at:], "")
 				widths[len(row.Cells)]++
 				score, even = max(score, h.score), max(even, widths[len(row.Cells)])
@@ -98,6 +98,9 @@ func (r *Reader) separator(text string) (separator byte, hasHeader bool) {
 	}
 	return separator, best > 0
 }
+
+// hasBrace tells a line of YAML, whose keys are the same words, from a header.
+func hasBrace(c cells.Cell) bool { return strings.ContainsAny(c.Text, "{}") }
 
 // HasHeader reports whether the text is a CSV file with a table that the reader knows.
 func (r *Reader) HasHeader(text string) bool {
