@@ -200,3 +200,28 @@ func TestSharedUncertaintyIsTheSameOnAnyThreads(t *testing.T) {
 		t.Errorf("the warnings do not give the profile's source: %q", one.GetWarnings())
 	}
 }
+
+// With this many risks on this many activities, the later places are tried on few of those left. In
+// a chain each risk saves its own delay, whatever else happens.
+func TestALargeRegisterIsRankedWithinTheBudget(t *testing.T) {
+	p := &pb.Portfolio{}
+	for i := range 400 {
+		a := &pb.Activity{Id: fmt.Sprint(i), Duration: &pb.Distribution{Min: 1, Max: 2}}
+		if i > 0 {
+			a.Predecessors = []*pb.Link{{Id: fmt.Sprint(i - 1)}}
+		}
+		p.Activities = append(p.Activities, a)
+	}
+	const risks = 30
+	for k := range risks {
+		delay := float64(1 + k*7%risks)
+		p.Risks = append(p.Risks, &pb.Risk{Id: fmt.Sprint("r", k), Activities: []string{fmt.Sprint(k)}, Delay: &pb.Distribution{Min: delay, Max: delay}})
+	}
+	ranked := run(t, p, pb.Question_SIMULATE, `{"explain": true, "replications": 512}`).GetExplanation().GetRisks()
+	if len(ranked) != risks {
+		t.Fatalf("%d risks are ranked", len(ranked))
+	}
+	for place, risk := range ranked {
+		near(t, "what "+risk.GetId()+" saves", risk.GetTimeSaved(), float64(risks-place), 1e-6)
+	}
+}

@@ -6,6 +6,8 @@
 package explain
 
 import (
+	"math"
+
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
 	"github.com/tstar/tstar/internal/portfolio"
@@ -13,19 +15,21 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// Work is counted in open activities × replications. These set how long an explanation takes, and so
-// how precise it is on a large portfolio. A small one stops at the most replications instead.
-const (
-	traceWork   = 1_200_000 // tracing costs ten times as much as a trial, for the same work
-	tornadoWork = 12_000_000
-	rankingWork = 40_000_000
-	levelsWork  = 12_000_000
+// A budget sets how long one stage takes, and so how precise it is on a large portfolio.
+type budget struct {
+	work        int // in open activities × replications, over all the stage's runs
+	least, most int // replications of one run, whatever the work
+}
 
-	leastReplications, mostReplications = 256, 20_000
-
-	// The work of one task: some milliseconds, and several times what it takes to set one up.
-	tracePartWork, trialPartWork = 30_000, 400_000
+var (
+	traceBudget   = budget{work: 1_200_000, least: 192, most: 40_000} // ten times as dear as a trial, for the same work
+	tornadoBudget = budget{work: 6_000_000, least: 128, most: 20_000}
+	rankingBudget = budget{work: 40_000_000, least: 512, most: 20_000} // a difference of quantiles needs more than one of means
+	levelsBudget  = budget{work: 6_000_000, least: 256, most: math.MaxInt32}
 )
+
+// The work of one task: some milliseconds, and several times what it takes to set one up.
+const tracePartWork, trialPartWork = 30_000, 400_000
 
 // A Request names the plan to explain, and what its forecast showed.
 type Request struct {
@@ -83,10 +87,10 @@ func Run(r *task.Runner, m *portfolio.Indexed, request Request) (*Answer, error)
 	return answer, err
 }
 
-// affordable returns the replications that each of so many runs can have for the given work.
-func (e *explainer) affordable(work, runs, most int) int {
-	n := work / (e.open * runs) / sample.Lanes * sample.Lanes
-	return min(e.Replications, most, max(leastReplications, n))
+// affordable returns the replications that each of so many runs can have.
+func (e *explainer) affordable(b budget, runs int) int {
+	n := b.work / e.open / runs / sample.Lanes * sample.Lanes
+	return min(e.Replications, b.most, max(b.least, n))
 }
 
 // partSize returns how many of n replications one task takes: a multiple of the given number.

@@ -98,7 +98,7 @@ var levelTask = task.Define("what-if", func(ctx context.Context, m *model.Model,
 
 // MostResources returns how many resources TryLevels can afford on the model.
 func MostResources(m *model.Model) int {
-	return max(4, min(64, levelsWork/(2*leastReplications*len(m.Activities))))
+	return max(3, min(64, levelsBudget.work/(2*levelsBudget.least*len(m.Activities))))
 }
 
 // TryLevels measures each change on the same replications of the request's stream. It first chooses,
@@ -107,7 +107,7 @@ func TryLevels(r *task.Runner, m *portfolio.Indexed, request Request, changes []
 	e := newExplainer(r, m, request)
 	n := 1
 	if m.Random {
-		n = e.affordable(levelsWork, len(changes), e.Replications)
+		n = e.affordable(levelsBudget, len(changes))
 	}
 	changes = slices.Clone(changes)
 	if slices.ContainsFunc(m.Activities, func(a model.Activity) bool { return len(a.Modes) > 1 }) {

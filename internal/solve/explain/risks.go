@@ -9,12 +9,8 @@ import (
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-const (
-	// mostRanked bounds the risks that get trials. Past it, those that tracing makes likeliest are ranked.
-	mostRanked = 100
-	// rankingReplications is the fewest behind a saving, which is a difference of two quantiles.
-	rankingReplications = 512
-)
+// mostRanked bounds the risks that get trials. Past it, those that tracing makes likeliest are ranked.
+const mostRanked = 100
 
 // A scenario is the portfolio with some risks gone and some measures switched.
 type scenario struct{ removed, switched []int32 }
@@ -61,7 +57,7 @@ func (e *explainer) rankRisks(leads []lead) (ranked []*pb.RankedRisk, unranked i
 	}
 	r := &ranker{explainer: e, replications: 1, known: map[string]figures{}}
 	if runs := len(risks)*(len(risks)+1)/2 + 1; e.model.Random || len(taken)+len(untaken) > 0 {
-		r.replications = max(min(e.Replications, rankingReplications), e.affordable(rankingWork, runs, mostReplications))
+		r.replications = e.affordable(rankingBudget, runs)
 	}
 	order, err := r.order(risks)
 	if err != nil {
@@ -113,7 +109,7 @@ func (e *explainer) likeliestRisks(leads []lead) []int32 {
 // allow that for the later places, each is tried on those that saved most when last tried.
 func (r *ranker) order(left []int32) (order []int32, err error) {
 	savings := map[int32]figures{}
-	width := rankingWork / (r.open * r.replications) * 2 / len(left)
+	width := rankingBudget.work / (r.open * r.replications) * 2 / len(left)
 	for tried := len(left); tried > 1; tried = min(len(left), width) {
 		trials := []scenario{{removed: order}}
 		for _, k := range left[:tried] {

@@ -13,8 +13,8 @@ const (
 	// causes whose removal would lose time.
 	mostDrivers, mostContrary = 15, 3
 	// The likeliest leads get a trial: as many as can have wantedReplications each, within these bounds.
-	leastTried, mostTried = 18, 128
-	wantedReplications    = 2000
+	leastTried, mostTried = 16, 128
+	wantedReplications    = 1000
 	// A gain counts if it is this many of its standard errors from 0.
 	significance = 2.5
 	// A gain below this share of the greatest is too small to act on, or to see in the chart.
@@ -28,7 +28,7 @@ func (e *explainer) tornado(leads []lead) ([]*pb.Driver, error) {
 	}
 	leads = slices.Clone(leads)
 	slices.SortStableFunc(leads, func(a, b lead) int { return cmp.Compare(b.guess, a.guess) })
-	if tried := max(leastTried, min(mostTried, tornadoWork/(e.open*wantedReplications))); tried < len(leads) {
+	if tried := max(leastTried, min(mostTried, tornadoBudget.work/(e.open*wantedReplications))); tried < len(leads) {
 		// Tracing cannot see work that helps by being slow, so the one that most seems to is tried too.
 		contrary := slices.MinFunc(leads[tried:], func(a, b lead) int { return cmp.Compare(a.correlation, b.correlation) })
 		leads = append(leads[:tried], contrary)
@@ -38,7 +38,7 @@ func (e *explainer) tornado(leads []lead) ([]*pb.Driver, error) {
 		trials[0].Watched = append(trials[0].Watched, l.cause)
 		trials = append(trials, trial{Safe: []cause{l.cause}})
 	}
-	outcomes, err := e.runTrials(trials, e.affordable(tornadoWork, len(trials), mostReplications))
+	outcomes, err := e.runTrials(trials, e.affordable(tornadoBudget, len(trials)))
 	if err != nil {
 		return nil, err
 	}

@@ -76,7 +76,7 @@ func (e *explainer) chartLayout() tracePart {
 func (e *explainer) trace() (*findings, error) {
 	total := 1
 	if e.model.Random {
-		total = e.affordable(traceWork, 1, 2*mostReplications)
+		total = e.affordable(traceBudget, 1)
 	}
 	var parts []tracePart
 	for first, size := 0, e.partSize(total, tracePartWork, sample.Group); first < total; first += size {
