@@ -180,7 +180,7 @@ func (r *record) standing() Standing {
 	for k := range r.spent {
 		scatter += math.Abs(r.spent[k]-float64(ratio*r.earned[k])) / spent
 	}
-	known := done / (1 + scatter/halvingScatter)
+	known := done / (1 + float64(scatter/halvingScatter))
 	return Standing{Done: done, Slip: max(-mostSlip, min(mostSlip, portable.Log(ratio))), Volatility: 1 - known}
 }
 

@@ -51,7 +51,7 @@ func newSpline(value func(place float32) float64, ceiling float64) *spline {
 		const first, second = 0.25, 0.75
 		at := func(within float64) float64 { return value(placeOf(float64(piece) + within)) }
 		y0, y1, y2, y3 := at(0), at(first), at(second), at(1)
-		d01, d12, d23 := (y1-y0)/first, (y2-y1)/(second-first), (y3-y2)/(1-second)
+		d01, d12, d23 := float64((y1-y0)/first), float64((y2-y1)/(second-first)), float64((y3-y2)/(1-second))
 		d012, d123 := (d12-d01)/second, (d23-d12)/(1-first)
 		cube := d123 - d012
 		square, linear := d012-float64(cube*(first+second)), d01-float64(d012*first)+float64(cube*(first*second))

@@ -117,7 +117,7 @@ var normalQuantiles = sync.OnceValue(func() *[sharedDraws]float64 {
 	var scores [sharedDraws]float64
 	for k := range scores {
 		for step := 4.0; step > 1e-9; step /= 2 {
-			scores[k] += math.Copysign(step, (float64(k)+0.5)/sharedDraws-portable.NormalCDF(scores[k]))
+			scores[k] += math.Copysign(step, float64((float64(k)+0.5)/sharedDraws)-portable.NormalCDF(scores[k]))
 		}
 	}
 	return &scores
