@@ -35,7 +35,8 @@ type dispatcher struct {
 // dispatch hands out tasks until threads or tasks run out.
 func (f *Fleet) dispatch(now time.Time) {
 	d := dispatcher{Fleet: f, now: now}
-	for f.freeThreads > len(d.keptFor) && d.giveThread() {
+	for given := true; given && f.freeThreads > len(d.keptFor); {
+		given = d.giveThread()
 	}
 	for _, j := range d.keptFor {
 		j.caller.kept = 0

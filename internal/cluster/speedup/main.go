@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"runtime/pprof"
 	"strings"
 
 	"google.golang.org/protobuf/encoding/protojson"
@@ -37,6 +38,7 @@ func run() error {
 	taskName := flag.String("task", "plan", "the solving command")
 	optionsJSON := flag.String("options", "{}", `its options, such as {"spread": {"low": 0.8, "high": 1.5}, "deadline_date": "2018-05-07"}`)
 	stepsFile := flag.String("steps", "", "write every step to this CSV `file`")
+	profileFile := flag.String("cpuprofile", "", "write a CPU profile to this `file`")
 	flag.Parse()
 	kind, known := pb.Question_Task_value[strings.ToUpper(*taskName)]
 	if flag.NArg() != 1 || !known {
@@ -57,6 +59,17 @@ func run() error {
 	request, err := intake.Canonical(portfolio, pb.Question_Task(kind), options)
 	if err != nil {
 		return err
+	}
+	if *profileFile != "" {
+		profile, err := os.Create(*profileFile)
+		if err != nil {
+			return err
+		}
+		defer profile.Close()
+		if err := pprof.StartCPUProfile(profile); err != nil {
+			return err
+		}
+		defer pprof.StopCPUProfile()
 	}
 	steps, result, err := record(request)
 	if err != nil {
