@@ -80,12 +80,12 @@ func (a *Answer) IdleAdvice() string {
 	if a.Portfolio == nil || priced || a.Result.GetCosts().GetParts().GetIdle() <= large*a.Result.GetCost() {
 		return ""
 	}
-	return "Units are paid their full day rate while idle on site. --idle 0 pays for work alone, as planning tools do."
+	return "Idle units get their full day rate; --idle 0 pays for work alone."
 }
 
-// Saving says in which parts the plan costs less, or more, than at today's levels. It is empty where
+// Saving names at most so many parts in which the plan costs less, or more, than at today's levels. It is empty where
 // today's levels were not priced by part.
-func (a *Answer) Saving() string {
+func (a *Answer) Saving(most int) string {
 	today := a.Result.GetExplanation().GetToday()
 	if today.GetParts() == nil {
 		return ""
@@ -95,7 +95,7 @@ func (a *Answer) Saving() string {
 		changes[i].Amount -= p.Amount
 	}
 	var reasons []string
-	for _, p := range greatest(changes, 3) {
+	for _, p := range greatest(changes, most) {
 		reasons = append(reasons, fmt.Sprintf("%s %s on %s", a.Money(math.Abs(p.Amount)), moreOrLess(p.Amount), p.Name))
 	}
 	return List(reasons)
@@ -119,7 +119,7 @@ func (a *Answer) Budget() string {
 	case 0:
 		return text
 	case 1:
-		return text + ", and together with the deadline " + Chance(a.Result.GetJointProbability())
+		return text + "; with the deadline, " + Chance(a.Result.GetJointProbability())
 	}
-	return text + ", and together with every deadline " + Chance(a.Result.GetJointProbability())
+	return text + "; with every deadline, " + Chance(a.Result.GetJointProbability())
 }

@@ -126,10 +126,10 @@ func TestWhatAReviewerIsTold(t *testing.T) {
 	}
 	a := NewAnswer(nil, r)
 	for _, c := range [][2]string{
-		{a.Saving(), "2,500 less on idle time and 500 more on overhead"},
+		{a.Saving(3), "2,500 less on idle time and 500 more on overhead"},
 		{a.MainParts(), "work 71%, overhead 21% and idle time 7%"},
-		{a.Budget(), "7,500 is kept with 70.0% probability, and together with the deadline 65.0%"},
-		{a.OwnFinish(), "5 Mar 2027, the schedule's own finish, has a chance of 12.0%; 80% takes a contingency of 20.0 working days, to 2 Apr 2027"},
+		{a.Budget(), "7,500 is kept with 70.0% probability; with the deadline, 65.0%"},
+		{a.OwnFinish(), "5 Mar 2027, 12.0% chance; contingency to 80%: 20.0 working days"},
 		{a.LevelEffect(), "The levels move the finish from 8 Mar 2027, with no limits, to 2 Apr 2027; the file's own date is 5 Mar 2027. " +
 			"The difference comes from Gang (level 1, needs up to 3)."},
 		{a.TodayBothWays(), "Today's levels give 26.6% with the default crews and order, which tstar simulate follows, " +

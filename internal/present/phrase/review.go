@@ -3,23 +3,21 @@ package phrase
 import (
 	"fmt"
 	"math"
-
-	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
-// OwnFinish says what the forecast makes of the schedule's own date, or "" if that was not measured.
+// OwnFinish says in a line what the forecast makes of the schedule's own date, or "" if that was not
+// measured.
 func (a *Answer) OwnFinish() string {
 	own := a.Result.GetExplanation().GetOwnFinish()
 	if own == nil {
 		return ""
 	}
-	text := fmt.Sprintf("%s, the schedule's own finish, has a chance of %s", Finish(own.GetTime(), own.GetTimeDate()).Prose(), Chance(own.GetProbability()))
-	confidence := Confidence(a.Result.GetQuestion().GetConfidence())
-	if own.GetContingency() <= 0 {
-		return text + ", and needs no contingency for " + confidence
+	contingency := "none"
+	if own.GetContingency() > 0 {
+		contingency = a.Length(own.GetContingency())
 	}
-	return fmt.Sprintf("%s; %s takes a contingency of %s, to %s", text, confidence, a.Length(own.GetContingency()),
-		Finish(own.GetAtConfidence(), own.GetAtConfidenceDate()).Prose())
+	return fmt.Sprintf("%s, %s chance; contingency to %s: %s", Finish(own.GetTime(), own.GetTimeDate()).Prose(), Chance(own.GetProbability()),
+		Confidence(a.Result.GetQuestion().GetConfidence()), contingency)
 }
 
 // LevelEffect says how far the levels move the finish, and which do, or "" where they do not.
@@ -60,8 +58,18 @@ func (g Goal) TodayDiffers() bool {
 	return g.Today != nil && g.Dispatched != nil && math.Abs(g.Today.GetEstimate()-g.Dispatched.GetEstimate()) >= noticeable
 }
 
+// TodayInBrief is TodayBothWays in a line.
+func (a *Answer) TodayInBrief() string {
+	return a.todayBothWays("%s%s in the default order; %s with crews and order searched")
+}
+
 // TodayBothWays gives the two chances of today's levels and why they differ, or "" if they do not.
 func (a *Answer) TodayBothWays() string {
+	return a.todayBothWays("Today's levels give %s%s with the default crews and order, which tstar simulate follows, " +
+		"and %s once crews and order are searched again for them.")
+}
+
+func (a *Answer) todayBothWays(format string) string {
 	for _, g := range a.Goals() {
 		if !g.TodayDiffers() {
 			continue
@@ -70,23 +78,7 @@ func (a *Answer) TodayBothWays() string {
 		if !g.Overall() {
 			whose = g.Name + " "
 		}
-		return fmt.Sprintf("Today's levels give %s%s with the default crews and order, which tstar simulate follows, and %s once crews and order are searched again for them.",
-			whose, Chance(g.Dispatched), Chance(g.Today))
+		return fmt.Sprintf(format, whose, Chance(g.Dispatched), Chance(g.Today))
 	}
 	return ""
-}
-
-// Measure says whether a measure against a risk is worth its price.
-func (a *Answer) Measure(m *pb.Measure) string {
-	switch {
-	case m == nil:
-		return ""
-	case m.GetPrice() == 0 && m.GetMeanCostSaved() == 0:
-		return "buys " + a.Length(m.GetSaving().GetTime()) + " at no price"
-	case m.Pays == nil:
-		return fmt.Sprintf("buys %s for %s", a.Length(m.GetSaving().GetTime()), a.Money(m.GetPrice()))
-	case m.GetPays():
-		return fmt.Sprintf("pays for itself: it saves %s on average for %s", a.Money(m.GetMeanCostSaved()), a.Money(m.GetPrice()))
-	}
-	return fmt.Sprintf("does not pay for itself: it saves %s on average for %s", a.Money(m.GetMeanCostSaved()), a.Money(m.GetPrice()))
 }

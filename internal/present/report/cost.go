@@ -165,7 +165,7 @@ func splitSection(a *phrase.Answer) *section {
 		return nil
 	}
 	s := &section{ID: "split", Link: "Split", Title: "Where the money goes", Lead: "The mean total cost, by part, by resource and by project.", Note: a.IdleAdvice()}
-	if saving := a.Saving(); saving != "" {
+	if saving := a.Saving(3); saving != "" {
 		s.Lead = "Against today's levels, the plan spends " + saving + "."
 		s.Legend = []key{{"bar", "Plan"}, {"hatched", "Today's levels"}}
 	}

@@ -20,7 +20,7 @@ const (
 	mostPoints     = 20
 	mostDrivers    = 3
 	mostMilestones = 4
-	mostMeasures   = 2
+	mostRisks      = 2
 	mostWarnings   = 3
 	longestWarning = 4 * (screenWidth - 16)
 	longestName    = 40

@@ -18,7 +18,7 @@ func figures(s *screen, a *phrase.Answer, goals []phrase.Goal) {
 	if len(goals) > 0 {
 		chances(s, goals[0])
 	}
-	s.fact("Today", a.TodayBothWays())
+	s.fact("Today", a.TodayInBrief())
 	costs(s, a)
 	if c := a.Result.GetCalendar(); c != nil && a.Task() != pb.Question_SCHEDULE {
 		s.fact("Calendar", "finishes by "+phrase.Finish(c.GetMakespan(), c.GetMakespanDate()).Prose()+" on mean durations")
@@ -85,44 +85,63 @@ func chances(s *screen, g phrase.Goal) {
 func costs(s *screen, a *phrase.Answer) {
 	r := a.Result
 	if r.GetCost() > 0 && (a.Priced() || !a.Unlimited()) {
-		text := a.Money(r.GetCost())
+		own, others := []string{a.Money(r.GetCost())}, []string{}
 		if a.CostVaries() {
-			text += " on average, at most " + a.Amount(r.GetCosts().GetAtConfidence()) + " with " + phrase.Confidence(r.GetQuestion().GetConfidence()) + " confidence"
+			own = []string{own[0] + " on average", phrase.Confidence(r.GetQuestion().GetConfidence()) + " within " + a.Amount(r.GetCosts().GetAtConfidence())}
+		}
+		if late := r.GetWindows().GetCost(); late > 0 {
+			own = append(own, a.Amount(late)+" all at t**")
 		}
 		if today := r.GetExplanation().GetToday(); today != nil {
-			text += "; today " + a.Amount(today.GetCost())
+			others = append(others, "today "+a.Amount(today.GetCost()))
 		}
 		if r.GetCostBound() > 0 {
-			text += "; lower bound " + a.Amount(r.GetCostBound()) + a.BoundCaveat()
+			others = append(others, "lower bound "+a.Amount(r.GetCostBound())+a.BoundCaveat())
 		}
-		s.fact("Cost", text)
+		if len(own) == 1 { // there is room on its line
+			own, others = append(own, others...), nil
+		}
+		s.fact("Cost", strings.Join(own, "; "))
+		s.fact("", strings.Join(others, "; "))
 		s.fact("", a.MainParts())
-		if late := r.GetWindows().GetCost(); late > 0 {
-			s.fact("", a.Amount(late)+" on average with every delivery at its t**")
-		}
-		s.fact("Saving", prefixed("against today's levels, ", a.Saving()))
-		s.fact("Idle", a.IdleAdvice())
+		s.fact("", a.IdleAdvice())
+		s.fact("Savings", a.Saving(2))
 	}
 	s.fact("Budget", a.Budget())
 }
 
 func risks(s *screen, a *phrase.Answer) {
-	var ranked, measures []string
 	all := a.Result.GetExplanation().GetRisks()
-	for _, r := range first(all, mostDrivers) {
-		saving := a.Length(r.GetTimeSaved())
+	name := func(r *pb.RankedRisk) string { return Clip(a.Risk(r.GetId()), longestName) }
+	var ranked []string
+	for _, r := range first(all, mostRisks) {
+		saving := briefLength(a, r.GetTimeSaved())
 		if r.GetCostSaved() != 0 {
 			saving += ", " + a.Money(r.GetCostSaved())
 		}
-		ranked = append(ranked, Clip(a.Risk(r.GetId()), longestName)+" ("+saving+")")
-	}
-	for _, r := range all {
-		if m := r.GetMeasure(); m != nil {
-			measures = append(measures, "the one against "+Clip(a.Risk(r.GetId()), longestName)+" "+a.Measure(m))
-		}
+		ranked = append(ranked, name(r)+" ("+saving+")")
 	}
 	s.fact("Risks", strings.Join(ranked, "; "))
-	for _, measure := range first(measures, mostMeasures) {
-		s.fact("Measure", measure)
+
+	var verdicts []string
+	for _, r := range all {
+		switch m := r.GetMeasure(); {
+		case m == nil:
+		case m.Pays == nil || m.GetPrice() == 0 && m.GetMeanCostSaved() == 0:
+			verdicts = append(verdicts, name(r)+" (buys "+briefLength(a, m.GetSaving().GetTime())+" for "+a.Money(m.GetPrice())+")")
+		case m.GetPays():
+			verdicts = append(verdicts, name(r)+" (pays)")
+		default:
+			verdicts = append(verdicts, name(r)+" (does not pay)")
+		}
 	}
+	s.fact("Measures", prefixed("against ", strings.Join(first(verdicts, mostRisks), "; ")))
+}
+
+// briefLength writes a length of time for a crowded line.
+func briefLength(a *phrase.Answer, length float64) string {
+	if a.Dated() {
+		return a.Span(length) + " d"
+	}
+	return a.Length(length)
 }
