@@ -25,6 +25,9 @@ type Request struct {
 	Replications int          // 0 for the default; with nothing random, one is run
 	Goals        []model.Goal // nil for the model's
 	Activities   bool         // whether to keep the series of each activity, and the spending over time
+	// Frugal bounds the memory of the tasks, as Activities does, by letting only so many of a very
+	// large portfolio's run at once in a process. It is for a job that already holds the series.
+	Frugal bool
 }
 
 // DefaultReplications returns 100,000 for up to 500 activities, and then whole thousands that keep

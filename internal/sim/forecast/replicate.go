@@ -39,11 +39,14 @@ func (p *part) run(ctx context.Context, m *model.Model, visit func(*dispatch.Bat
 var replicate = task.Define("replicate", func(ctx context.Context, m *model.Model, p part) ([]byte, error) {
 	store := model.Derived(m, newStore)
 	r := recorder{model: m, goals: p.Request.Goals, scopes: store.scopes, counts: newCounts(m, p.Request.Goals)}
-	if p.Request.Activities {
-		coarse, err := store.borrowCoarse(ctx)
-		if err != nil {
+	if p.Request.Activities || p.Request.Frugal {
+		if err := store.awaitTurn(ctx); err != nil {
 			return nil, err
 		}
+		defer store.endTurn()
+	}
+	if p.Request.Activities {
+		coarse := store.borrowCoarse()
 		defer store.returnCoarse(coarse)
 		r.activities = *coarse
 	}

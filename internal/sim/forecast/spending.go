@@ -46,6 +46,11 @@ type spendingAnswer struct {
 }
 
 var spend = task.Define("spend", func(ctx context.Context, m *model.Model, in spendingPart) (answer spendingAnswer, err error) {
+	store := model.Derived(m, newStore)
+	if err := store.awaitTurn(ctx); err != nil {
+		return answer, err
+	}
+	defer store.endTurn()
 	pricer := cost.Borrow(m)
 	defer pricer.Release()
 	pricer.Load(in.Part.Request.Plan, in.Part.Request.Goals)

@@ -25,7 +25,7 @@ type store struct {
 	fine   sync.Pool
 
 	activities int
-	turns      chan struct{} // holds a token for each coarse set that is lent
+	turns      chan struct{} // holds a token for each task that has its turn
 	// idle is a list, since a sync.Pool would keep a set for each thread. Its pointers are weak, so
 	// that the memory is free again once the replications are over.
 	idle []weak.Pointer[series.Set[uint16]]
@@ -49,28 +49,34 @@ func (s *store) borrowFine() *series.Set[uint16] {
 	return set
 }
 
-// borrowCoarse waits its turn, and returns empty series for the start and the finish of each activity.
-func (s *store) borrowCoarse(ctx context.Context) (set *series.Set[uint16], err error) {
+// awaitTurn waits until there is memory for one more task, which must then call endTurn.
+func (s *store) awaitTurn(ctx context.Context) error {
 	select {
 	case s.turns <- struct{}{}:
+		return nil
 	case <-ctx.Done():
-		return nil, ctx.Err()
+		return ctx.Err()
 	}
+}
+
+func (s *store) endTurn() { <-s.turns }
+
+// borrowCoarse returns empty series for the start and the finish of each activity.
+func (s *store) borrowCoarse() (set *series.Set[uint16]) {
 	s.lock.Lock()
 	for last := len(s.idle) - 1; last >= 0 && set == nil; last-- {
 		set, s.idle = s.idle[last].Value(), s.idle[:last]
 	}
 	s.lock.Unlock()
 	if set == nil {
-		return new(series.NewSet[uint16](2*s.activities, series.Coarse)), nil
+		return new(series.NewSet[uint16](2*s.activities, series.Coarse))
 	}
 	set.Reset()
-	return set, nil
+	return set
 }
 
 func (s *store) returnCoarse(set *series.Set[uint16]) {
 	s.lock.Lock()
 	defer s.lock.Unlock()
 	s.idle = append(s.idle, weak.Make(set))
-	<-s.turns
 }
