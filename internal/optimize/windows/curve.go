@@ -100,6 +100,10 @@ func (c *curve) crossing(group int, goals []int, floors []float64) crossing {
 	high = max(high, float64(lastPass+1))
 
 	inside := lastPass >= 0 && lastPass < last
+	if inside { // earlier rounds chose this bracket, and nothing here speaks against it
+		beyond := float64(latestTuning.overhang * float64(last))
+		low, high = max(low, -beyond), min(high, float64(last)+beyond)
+	}
 	jumps := inside && likely[lastPass]-atBest[lastPass+1] > latestTuning.jump
 	if jumps {
 		estimate, low = float64(lastPass), float64(lastPass)

@@ -66,6 +66,9 @@ var latestTuning = struct {
 	// clearErrors is the number of standard errors at which a point clearly passes or fails. More
 	// keep the bracket wider.
 	clearErrors float64
+	// A bracket that holds the crossing grows by at most the share overhang on each side. More
+	// recovers better from an unlucky round, but interpolates over more of the curve's bend.
+	overhang float64
 	// A fall in probability of more than jump between two points may be sudden, as where a delivery
 	// slips to the next working day, so nothing is interpolated across it.
 	jump float64
@@ -97,8 +100,9 @@ var latestTuning = struct {
 	rounds:          []round{{16, 1.0 / 32}, {6, 1.0 / 12}, {3, 1.0 / 4}, {2, 1}},
 	roughRounds:     2,
 	fullWork:        6_000_000, enough: 5000, leastFull: 1.0 / 3, mostFull: 2,
-	mostRepeats: 10, repeatWork: 25_000_000,
+	mostRepeats: 10, repeatWork: 35_000_000,
 	clearErrors:   2,
+	overhang:      0.25,
 	jump:          0.1,
 	cushion:       0.4,
 	cushionErrors: 1.5, mostAim: 0.012,
