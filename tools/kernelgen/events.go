@@ -25,8 +25,9 @@ type gp = reg.GPVirtual
 
 // A rounder emits the kernel that internal/sim/dispatch/events.go describes.
 type rounder struct {
-	machine
-	job register
+	machine         // AVX2, whose vectors are the blocks of the stock
+	widest  machine // for the agenda
+	job     register
 	// The ends of the lists, and sets of lanes as bits. They live on the stack between the stages.
 	passingEnd, expectedEnd, changedEnd memory
 	ending, trying, failed              memory
@@ -34,7 +35,7 @@ type rounder struct {
 
 // events emits the rounds. In each, every lane that has an event takes one.
 func events(m machine) {
-	r := &rounder{machine: m, job: m.function("events"+m.name(), "events")}
+	r := &rounder{machine: machine{m.Context, false}, widest: m, job: m.function("events"+m.name(), "events")}
 	for _, local := range []*memory{&r.passingEnd, &r.expectedEnd, &r.changedEnd, &r.ending, &r.trying, &r.failed} {
 		*local = r.AllocLocal(8)
 	}
@@ -129,9 +130,7 @@ func (r *rounder) resetVertices() {
 		fill("unmet", r.broadcast(field(v.Base, "vertex_inputs")))
 		r.CMPB(field(v.Base, "vertex_converts"), operand.U8(0))
 		r.JEQ(label("kept"))
-		none := r.zero()
-		r.VPCMPEQD(none, none, none)
-		fill("times", none)
+		fill("times", r.allOnes())
 		r.Label("kept")
 		r.ADDQ(operand.U8(4), at)
 	})
@@ -223,23 +222,18 @@ func (r *rounder) noteChange(leaf gp, changed register) {
 // findNext brings the changed groups up to date, and sorts the lanes by their first events.
 func (r *rounder) findNext() {
 	const groupBytes = 8 << groupShift // of leaves, and also of a row of groups
-	vectors := groupBytes / r.vectorBytes()
+	w := r.widest
+	vectors := groupBytes / w.vectorBytes()
 	at, leaves, groups := r.load64(r.own("changed")), r.load64(r.own("leaves")), r.load64(r.own("groups"))
 	r.while("refresh", at, r.changedEnd, func() {
 		group := r.load32(memory{Base: at})
 		r.ANDL(operand.I8(-1<<groupShift), group.As32())
-		first, half := r.YMM(), r.XMM()
-		r.VMOVUPD(memory{Base: leaves, Index: group, Scale: 8}, first)
+		first := w.fetch(memory{Base: leaves, Index: group, Scale: 8})
 		for v := 1; v < vectors; v++ {
-			r.VMINPD(memory{Base: leaves, Index: group, Scale: 8, Disp: v * r.vectorBytes()}, first, first)
+			r.VMINPD(memory{Base: leaves, Index: group, Scale: 8, Disp: v * w.vectorBytes()}, first, first)
 		}
-		r.VEXTRACTF128(operand.U8(1), first, half)
-		r.VMINPD(first.AsX(), half, half)
-		other := r.XMM()
-		r.VUNPCKHPD(half, half, other)
-		r.VMINSD(other, half, half)
 		r.SHRL(operand.U8(groupShift), group.As32())
-		r.VMOVSD(half, memory{Base: groups, Index: group, Scale: 8})
+		r.VMOVSD(w.leastOf(first), memory{Base: groups, Index: group, Scale: 8})
 		r.ADDQ(operand.U8(4), at)
 	})
 
@@ -247,39 +241,62 @@ func (r *rounder) findNext() {
 	r.LEAQ(memory{Base: groups, Index: end, Scale: 8}, end)
 	next := make([]register, vectors)
 	for v := range next {
-		next[v] = r.fetch(memory{Base: groups, Disp: v * r.vectorBytes()})
+		next[v] = w.fetch(memory{Base: groups, Disp: v * w.vectorBytes()})
 	}
 	r.ADDQ(operand.U32(groupBytes), groups)
 	r.repeat("group", groups, end, func() {
 		for v, x := range next {
-			r.VMINPD(memory{Base: groups, Disp: v * r.vectorBytes()}, x, x)
+			r.VMINPD(memory{Base: groups, Disp: v * w.vectorBytes()}, x, x)
 		}
 		r.ADDQ(operand.U32(groupBytes), groups)
 	})
-	lanesWith := func(bit uint8) gp {
-		all := r.GP64()
-		for v, x := range next {
-			signs, part := r.vector(), all
-			if v > 0 {
-				part = r.GP64()
-			}
-			r.VPSLLQ(operand.U8(63-bit), x, signs)
-			if r.VMOVMSKPD(signs, part.As32()); v > 0 {
-				r.SHLL(operand.U8(4*v), part.As32())
-				r.ORL(part.As32(), all.As32())
-			}
-		}
-		return all
-	}
 	for v, x := range next {
-		r.move(x, r.own("next").Offset(v*r.vectorBytes()))
+		w.move(x, r.own("next").Offset(v*w.vectorBytes()))
 	}
-	ending, ready := lanesWith(vacantBit), lanesWith(readyBit)
+	ending, ready := w.withBit(next, vacantBit), w.withBit(next, readyBit)
 	r.XORL(operand.U32(1<<eventLanes-1), ending.As32())
 	r.JEQ(label("settled"))
 	r.XORL(ready.As32(), ending.As32())
 	r.MOVQ(ending, r.ending)
 	r.MOVQ(ready, r.trying)
+}
+
+// leastOf returns a register whose low element is the least of a vector's 64-bit floating-point ones.
+func (m machine) leastOf(x register) register {
+	if m.avx512 {
+		upper := m.YMM()
+		m.VEXTRACTF64X4(operand.U8(1), x, upper)
+		m.VMINPD(x.(reg.Vec).AsY(), upper, upper)
+		x = upper
+	}
+	half, other := m.XMM(), m.XMM()
+	m.VEXTRACTF128(operand.U8(1), x, half)
+	m.VMINPD(x.(reg.Vec).AsX(), half, half)
+	m.VUNPCKHPD(half, half, other)
+	m.VMINSD(other, half, half)
+	return half
+}
+
+// withBit returns a bit for each 64-bit element of the vectors that has the given bit set.
+func (m machine) withBit(vectors []register, bit uint8) (all gp) {
+	for v, x := range vectors {
+		signs, part := m.vector(), m.GP64()
+		m.VPSLLQ(operand.U8(63-bit), x, signs)
+		if m.avx512 {
+			k := m.K()
+			m.VPMOVQ2M(signs, k)
+			part = m.bits(k)
+		} else {
+			m.VMOVMSKPD(signs, part.As32())
+		}
+		if v == 0 {
+			all = part
+			continue
+		}
+		m.SHLL(operand.U8(v*m.vectorBytes()/8), part.As32())
+		m.ORL(part.As32(), all.As32())
+	}
+	return all
 }
 
 func (r *rounder) rankOf(event op) gp {
@@ -317,6 +334,25 @@ func (r *rounder) enough(free register, block memory) mask {
 	return r.less(block.Offset(r.vectorBytes()), free)
 }
 
+// callIf calls the contender's blocks, unless the vector is 0.
+func (r *rounder) callIf(wanted, lane, contender register) {
+	blocks, lanes := r.GP64(), r.GP64()
+	r.XORL(blocks.As32(), blocks.As32())
+	r.XORL(lanes.As32(), lanes.As32())
+	r.VPTEST(wanted, wanted)
+	r.CMOVQNE(field(contender, "contender_blocks"), blocks)
+	r.SETNE(lanes.As8())
+	r.ORQ(blocks, r.ofLane("called", lane))
+	r.SHLXQ(lane, lanes, lanes)
+	r.ORQ(lanes, r.own("calledLanes"))
+}
+
+func (r *rounder) allOnes() register {
+	x := r.zero()
+	r.VPCMPEQD(x, x, x)
+	return x
+}
+
 // endWork gives resources back, and notes where that may be enough for some who wait.
 func (r *rounder) endWork() {
 	changed := r.load64(r.own("changed"))
@@ -336,15 +372,7 @@ func (r *rounder) endWork() {
 			r.move(free, block)
 			r.or(r.enough(free, block), wanted, wanted)
 		})
-		blocks, lanes := r.GP64(), r.GP64()
-		r.XORL(blocks.As32(), blocks.As32())
-		r.XORL(lanes.As32(), lanes.As32())
-		r.VPTEST(wanted, wanted)
-		r.CMOVQNE(field(c, "contender_blocks"), blocks)
-		r.SETNE(lanes.As8())
-		r.ORQ(blocks, r.ofLane("called", lane))
-		r.SHLXQ(lane, lanes, lanes)
-		r.ORQ(lanes, r.own("calledLanes"))
+		r.callIf(wanted, lane, c)
 	})
 	r.MOVQ(changed, r.changedEnd)
 }
@@ -372,9 +400,11 @@ func (r *rounder) tryReady() {
 		r.SARQ(operand.U8(1), start)
 		r.JCS(label("working"))
 		book(r.toAxis(start, tables, openingTable), 1<<timeShift-1)
+		r.callIf(r.allOnes(), lane, c)
 		r.JMP(label("tryNext"))
 
 		r.Label("working")
+		r.PREFETCHT0(r.element("arcs", r.load32(field(c, "contender_arcs")), 1))
 		r.ADDQ(now, start)
 		cell := r.load32(field(c, "contender_row"))
 		r.LEAQ(memory{Base: cell, Index: lane, Scale: 4}, cell)
@@ -388,12 +418,14 @@ func (r *rounder) tryReady() {
 		r.CMOVQLT(now, end)
 		book(end, 1<<readyBit-1)
 
-		lacking := r.zero()
+		lacking, wanted := r.zero(), r.zero()
 		r.eachShare("take", lane, c, func(share register, block memory) {
 			free := r.fresh(r.VPSUBD, memory{Base: share}, r.fetch(block))
 			r.move(free, block)
 			r.or(free, lacking, lacking)
+			r.or(r.enough(free, block), wanted, wanted)
 		})
+		r.callIf(wanted, lane, c)
 		fails := r.bits(lacking)
 		r.NEGL(fails.As32())
 		r.SBBQ(fails, fails) // −1 if it does not fit

@@ -20,9 +20,7 @@ type rower struct {
 
 func dispatchKernels(m machine) {
 	search(m)
-	if !m.avx512 {
-		events(m) // wider vectors would gain it little
-	}
+	events(m)
 	for _, width := range []struct {
 		name    string
 		vectors int

@@ -37,14 +37,18 @@ func (r *rounder) fileWaiters() {
 		short, resources := r.GP64(), r.GP64()
 		r.XORL(short.As32(), short.As32())
 		r.XORL(resources.As32(), resources.As32())
-		r.eachShare("undo", lane, r.contenderOf(event), func(share register, block memory) {
+		c, wanted := r.contenderOf(event), r.zero()
+		r.eachShare("undo", lane, c, func(share register, block memory) {
 			free := r.fetch(block)
 			lacked := r.bits(free)
-			r.move(r.fresh(r.VPADDD, memory{Base: share}, free), block)
+			r.VPADDD(memory{Base: share}, free, free)
+			r.move(free, block)
+			r.or(r.enough(free, block), wanted, wanted)
 			r.TESTL(lacked.As32(), lacked.As32())
 			r.CMOVQNE(share, short)
 			r.CMOVQNE(lacked, resources)
 		})
+		r.callIf(wanted, lane, c)
 		resource := resources
 		r.TZCNTQ(resources, resource)
 		demand, block := r.load32(memory{Base: short, Index: resource, Scale: 4}), r.load32(field(short, "blockShare_block"))
@@ -69,8 +73,8 @@ func (r *rounder) fileWaiters() {
 }
 
 // callWaiters looks at each resource of which enough may have come back, and puts the first
-// activity that has enough of it on the agenda, as ready now. A block stays called until it has no
-// such activity, so each round's first event has no better one waiting.
+// activity that has enough of it on the agenda, as ready now. When that activity is tried, its
+// blocks are called again if enough is left. So each round's first event has no better one waiting.
 func (r *rounder) callWaiters() {
 	// The outer loops count on the stack, to leave the registers to the search.
 	lanes, blocks, resources := r.AllocLocal(8), r.AllocLocal(8), r.AllocLocal(8)
@@ -112,14 +116,6 @@ func (r *rounder) callWaiters() {
 				changed := r.load64(r.changedEnd)
 				r.addEvent(lane, event, changed)
 				r.MOVQ(changed, r.changedEnd)
-				for _, set := range []struct {
-					bits  memory
-					index register
-				}{{r.ofLane("called", lane), r.load64(blockAt)}, {r.own("calledLanes"), lane}} {
-					bits := r.copied(set.bits)
-					r.BTSQ(set.index, bits)
-					r.MOVQ(bits, set.bits)
-				}
 			})
 		})
 	})

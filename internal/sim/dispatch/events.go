@@ -114,7 +114,7 @@ type contender struct {
 	shares   span   // an even number of them
 	blocks   uint64 // a bit for each that it uses
 	workMask uint32
-	_        uint32
+	arcs     uint32 // the offset of its first, to fetch them early
 }
 
 type stockBlock struct {

@@ -94,6 +94,7 @@ func newGraph(m *model.Model, clocks *clockSet, scopes []scope) *graphBuilder {
 		}
 		g.scopes = append(g.scopes, b.joinOnAxis(toFinish, scope.lastActual).node)
 	}
+	g.dropImplied()
 	return b
 }
 

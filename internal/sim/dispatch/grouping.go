@@ -24,6 +24,10 @@ type grouping struct {
 	roles       []role
 	asked, last []role  // by activity: contending, ordered or 0, for this plan and for the one before
 	roots       []rowID // the contending activities that wait for no other
+
+	fanIn    []int32 // by node: its inputs from nodes in play
+	bypassed []span  // by node: its arcs among the bypasses, if it has no vertex
+	bypasses []outArc
 }
 
 // update finds the roles under a plan, and reports whether they or the graph have changed.
@@ -74,36 +78,68 @@ func (g *grouping) inPlay(node int32) bool { return g.roles[node]&(delayed|leadi
 
 func offsetOf(c conversion) uint32 { return uint32(c) * uint32(unsafe.Sizeof(table{})) }
 
-// layOut gives the events their vertices and arcs.
+// visitCost is what the kernel's visit to a vertex costs, in arcs.
+const visitCost = 3
+
+// layOut gives the events their vertices and arcs. A node that only joins times gets no vertex if it
+// is cheaper for each of its inputs to go straight to each of its outputs.
 func (g *grouping) layOut(plan *loaded, w *wiring, e *events) {
 	e.vertices, e.inPlay, e.arcs, g.roots = zeroed(e.vertices, w.rows()), e.inPlay[:0], e.arcs[:0], g.roots[:0]
+	g.bypasses, g.bypassed, g.fanIn = g.bypasses[:0], zeroed(g.bypassed, len(g.roles)), zeroed(g.fanIn, len(g.roles))
+	for _, in := range w.inputs {
+		g.fanIn[in.to] += int32(flag(g.inPlay(in.from)))
+	}
 	spare := outArc{to: uint32(w.rows()) * rowBytes} // it only makes a number even; its count never comes to 0
-	for _, node := range w.order {
+	for _, node := range slices.Backward(w.order) {
 		if !g.inPlay(node) {
 			continue
 		}
-		row := w.rowOf(node, false)
-		v, first := &e.vertices[row.index()], len(e.arcs)
-		if e.inPlay = append(e.inPlay, row); v.inputs == 0 {
-			g.roots = append(g.roots, row)
+		first, works := len(e.arcs), node < w.activities && plan.takesTime[node]
+		e.arcs = g.appendArcs(e.arcs, w, node)
+		own, fanIn := e.arcs[first:], int(g.fanIn[node])
+		onlyJoins := !works && w.conversions[node] == noConversion && g.roles[node]&contending == 0
+		shortLags := !slices.ContainsFunc(own, func(a outArc) bool { return max(a.lag, -a.lag) >= longestLag/2 })
+		if onlyJoins && shortLags && fanIn*len(own) <= fanIn+len(own)+visitCost {
+			g.bypasses = append(g.bypasses, own...)
+			g.bypassed[node], e.arcs = spanOf(g.bypasses, len(g.bypasses)-len(own), len(g.bypasses)), e.arcs[:first]
+			continue
 		}
-		if node >= w.activities {
-			v.table, v.converts = offsetOf(w.conversions[node]), w.conversions[node] != noConversion
-		} else {
-			v.table, v.workMask = offsetOf(conversionToAxis(w.starts[node].scale)), -uint32(flag(plan.takesTime[node]))
-		}
-		for _, k := range w.outputsOf(node) {
-			if in := &w.inputs[k]; g.inPlay(in.to) {
-				to := w.rowOf(in.to, false).index()
-				e.arcs = append(e.arcs, outArc{uint32(to) * rowBytes, int32(in.lag), -int32(flag(in.atEnd)), uint32(g.roles[in.to] & contending)})
-				e.vertices[to].inputs++
-			}
+		for _, a := range own {
+			e.vertices[a.to/rowBytes].inputs++
 		}
 		for len(e.arcs) == first || len(e.arcs)%2 != 0 {
 			e.arcs = append(e.arcs, spare)
 		}
-		v.arcs = spanOf(e.arcs, first, len(e.arcs))
+		row := w.rowOf(node, false)
+		v := vertex{arcs: spanOf(e.arcs, first, len(e.arcs)), workMask: -uint32(flag(works))}
+		if node < w.activities {
+			v.table = offsetOf(conversionToAxis(w.starts[node].scale))
+		} else {
+			v.table, v.converts = offsetOf(w.conversions[node]), w.conversions[node] != noConversion
+		}
+		if e.vertices[row.index()], e.inPlay = v, append(e.inPlay, row); fanIn == 0 {
+			g.roots = append(g.roots, row)
+		}
 	}
+}
+
+// appendArcs appends the node's arcs to the vertices that follow it.
+func (g *grouping) appendArcs(arcs []outArc, w *wiring, node int32) []outArc {
+	for _, k := range w.outputsOf(node) {
+		in := &w.inputs[k]
+		if !g.inPlay(in.to) {
+			continue
+		}
+		own := outArc{uint32(w.rowOf(in.to, false).index()) * rowBytes, int32(in.lag), -int32(flag(in.atEnd)), uint32(g.roles[in.to] & contending)}
+		if g.bypassed[in.to] == (span{}) {
+			arcs = append(arcs, own)
+			continue
+		}
+		for _, onward := range within(g.bypasses, g.bypassed[in.to]) {
+			arcs = append(arcs, outArc{onward.to, own.lag + onward.lag, own.work, onward.contends})
+		}
+	}
+	return arcs
 }
 
 // rank lists the contending activities by priority.
@@ -113,7 +149,7 @@ func (g *grouping) rank(plan *loaded, w *wiring, e *events) {
 		if g.roles[a]&contending != 0 {
 			v := &e.vertices[a]
 			v.tail = (1<<rankBits | uint32(len(e.contenders))) << leafBits
-			e.contenders = append(e.contenders, contender{row: uint32(a) * rowBytes, tables: offsetOf(conversionToWork(w.starts[a].clock)), workMask: v.workMask})
+			e.contenders = append(e.contenders, contender{row: uint32(a) * rowBytes, tables: offsetOf(conversionToWork(w.starts[a].clock)), workMask: v.workMask, arcs: v.arcs.from})
 		}
 	}
 }

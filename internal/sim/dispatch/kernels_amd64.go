@@ -12,7 +12,7 @@ var vectorKernels = map[simd.Path]kernelSet{
 	},
 	simd.AVX512: {
 		searchAVX512,
-		kernels{16, sweepNarrowAVX512, eventsAVX2, resetNarrowAVX512, [3]kernel{scanManyNarrowAVX512, scanOneNarrowAVX512, scanTwoNarrowAVX512}},
+		kernels{16, sweepNarrowAVX512, eventsAVX512, resetNarrowAVX512, [3]kernel{scanManyNarrowAVX512, scanOneNarrowAVX512, scanTwoNarrowAVX512}},
 		kernels{64, sweepWideAVX512, nil, resetWideAVX512, [3]kernel{scanManyWideAVX512, scanOneWideAVX512, scanTwoWideAVX512}},
 	},
 }
@@ -45,3 +45,4 @@ func searchAVX2(job *readySet)
 func searchAVX512(job *readySet)
 
 func eventsAVX2(job *events)
+func eventsAVX512(job *events)

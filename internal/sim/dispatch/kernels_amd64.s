@@ -84,7 +84,7 @@ found:
 	RET
 
 // func eventsAVX2(job *events)
-// Requires: AVX, AVX2, BMI, BMI2, CMOV
+// Requires: AVX, AVX2, BMI, BMI2, CMOV, MMX+
 TEXT ·eventsAVX2(SB), NOSPLIT, $88-8
 	MOVQ job+0(FP), AX
 	MOVQ events_inPlay+0(AX), CX
@@ -284,13 +284,6 @@ found:
 	MOVL  BX, (CX)
 	ADDQ  $0x04, CX
 	MOVQ  CX, 16(SP)
-	MOVQ  80(SP), CX
-	MOVQ  events_called+0(AX)(DX*8), BX
-	BTSQ  CX, BX
-	MOVQ  BX, events_called+0(AX)(DX*8)
-	MOVQ  events_calledLanes+0(AX), CX
-	BTSQ  DX, CX
-	MOVQ  CX, events_calledLanes+0(AX)
 
 resourceNext:
 	MOVQ  64(SP), CX
@@ -317,15 +310,15 @@ callDone:
 refresh:
 	MOVL         (CX), SI
 	ANDL         $-16, SI
-	VMOVUPD      (DX)(SI*8), Y0
+	VMOVDQU      (DX)(SI*8), Y0
 	VMINPD       32(DX)(SI*8), Y0, Y0
 	VMINPD       64(DX)(SI*8), Y0, Y0
 	VMINPD       96(DX)(SI*8), Y0, Y0
+	SHRL         $0x04, SI
 	VEXTRACTF128 $0x01, Y0, X1
 	VMINPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
 	VMINSD       X0, X1, X1
-	SHRL         $0x04, SI
 	VMOVSD       X1, (BX)(SI*8)
 	ADDQ         $0x04, CX
 	CMPQ         CX, 16(SP)
@@ -459,116 +452,142 @@ endDone:
 	JEQ   tryDone
 
 try:
-	TZCNTQ  DX, BX
-	MOVQ    events_next+0(AX)(BX*8), SI
-	SHRQ    $0x0f, SI
-	MOVWLZX SI, SI
-	SHLL    $0x05, SI
-	ADDQ    events_contenders+0(AX), SI
-	MOVL    events_next+4(AX)(BX*8), DI
-	MOVL    contender_tables+0(SI), R8
-	ADDQ    events_tables+0(AX), R8
-	MOVL    table_bias+0(R8), R9
-	ADDL    DI, R9
-	MOVL    table_multiplier+0(R8), R10
-	IMULQ   R10, R9
-	MOVQ    table_shift+0(R8), R10
-	SHRXQ   R10, R9, R9
-	MOVL    table_last+0(R8), R10
-	CMPQ    R9, R10
-	JA      pastLimit
-	MOVQ    table_entries+0(R8), R10
-	MOVLQSX (R10)(R9*4), R9
-	SARQ    $0x01, R9
-	JCS     working
-	MOVL    table_bias+const_toOpening*table__size+0(R8), SI
-	ADDL    R9, SI
-	MOVL    table_multiplier+const_toOpening*table__size+0(R8), DI
-	IMULQ   DI, SI
-	MOVQ    table_shift+const_toOpening*table__size+0(R8), DI
-	SHRXQ   DI, SI, SI
-	MOVL    table_last+const_toOpening*table__size+0(R8), DI
-	CMPQ    SI, DI
-	JA      pastLimit
-	MOVQ    table_entries+const_toOpening*table__size+0(R8), DI
-	MOVLQSX (DI)(SI*4), SI
-	SARQ    $0x01, SI
-	ADDQ    R9, SI
-	MOVL    events_next+0(AX)(BX*8), BX
-	ANDL    $0xffffffff, BX
-	CMPQ    SI, $0x40000000
-	JAE     pastLimit
-	SHLQ    $0x20, SI
-	ORQ     BX, SI
-	ANDL    $0x00007fff, BX
-	MOVQ    events_leaves+0(AX), DI
-	MOVQ    SI, (DI)(BX*8)
-	MOVL    BX, (CX)
-	ADDQ    $0x04, CX
-	JMP     tryNext
+	TZCNTQ   DX, BX
+	MOVQ     events_next+0(AX)(BX*8), SI
+	SHRQ     $0x0f, SI
+	MOVWLZX  SI, SI
+	SHLL     $0x05, SI
+	ADDQ     events_contenders+0(AX), SI
+	MOVL     events_next+4(AX)(BX*8), DI
+	MOVL     contender_tables+0(SI), R8
+	ADDQ     events_tables+0(AX), R8
+	MOVL     table_bias+0(R8), R9
+	ADDL     DI, R9
+	MOVL     table_multiplier+0(R8), R10
+	IMULQ    R10, R9
+	MOVQ     table_shift+0(R8), R10
+	SHRXQ    R10, R9, R9
+	MOVL     table_last+0(R8), R10
+	CMPQ     R9, R10
+	JA       pastLimit
+	MOVQ     table_entries+0(R8), R10
+	MOVLQSX  (R10)(R9*4), R9
+	SARQ     $0x01, R9
+	JCS      working
+	MOVL     table_bias+const_toOpening*table__size+0(R8), DI
+	ADDL     R9, DI
+	MOVL     table_multiplier+const_toOpening*table__size+0(R8), R10
+	IMULQ    R10, DI
+	MOVQ     table_shift+const_toOpening*table__size+0(R8), R10
+	SHRXQ    R10, DI, DI
+	MOVL     table_last+const_toOpening*table__size+0(R8), R10
+	CMPQ     DI, R10
+	JA       pastLimit
+	MOVQ     table_entries+const_toOpening*table__size+0(R8), R8
+	MOVLQSX  (R8)(DI*4), DI
+	SARQ     $0x01, DI
+	ADDQ     R9, DI
+	MOVL     events_next+0(AX)(BX*8), R8
+	ANDL     $0xffffffff, R8
+	CMPQ     DI, $0x40000000
+	JAE      pastLimit
+	SHLQ     $0x20, DI
+	ORQ      R8, DI
+	ANDL     $0x00007fff, R8
+	MOVQ     events_leaves+0(AX), R9
+	MOVQ     DI, (R9)(R8*8)
+	MOVL     R8, (CX)
+	ADDQ     $0x04, CX
+	VPXOR    Y0, Y0, Y0
+	VPCMPEQD Y0, Y0, Y0
+	XORL     DI, DI
+	XORL     R8, R8
+	VPTEST   Y0, Y0
+	CMOVQNE  contender_blocks+0(SI), DI
+	SETNE    R8
+	ORQ      DI, events_called+0(AX)(BX*8)
+	SHLXQ    BX, R8, R8
+	ORQ      R8, events_calledLanes+0(AX)
+	JMP      tryNext
 
 working:
-	ADDQ    DI, R9
-	MOVL    contender_row+0(SI), R10
-	LEAQ    (R10)(BX*4), R10
-	MOVQ    events_times+0(AX), R11
-	MOVL    R9, (R11)(R10*1)
-	MOVQ    (SP), R11
-	MOVL    R10, (R11)
-	MOVQ    events_work+0(AX), R11
-	MOVL    (R11)(R10*1), R10
-	ANDL    contender_workMask+0(SI), R10
-	ADDQ    R10, R9
-	MOVL    table_bias+const_toClosing*table__size+0(R8), R10
-	ADDL    R9, R10
-	MOVL    table_multiplier+const_toClosing*table__size+0(R8), R11
-	IMULQ   R11, R10
-	MOVQ    table_shift+const_toClosing*table__size+0(R8), R11
-	SHRXQ   R11, R10, R10
-	MOVL    table_last+const_toClosing*table__size+0(R8), R11
-	CMPQ    R10, R11
-	JA      pastLimit
-	MOVQ    table_entries+const_toClosing*table__size+0(R8), R8
-	MOVLQSX (R8)(R10*4), R10
-	SARQ    $0x01, R10
-	ADDQ    R9, R10
-	CMPQ    R10, DI
-	CMOVQLT DI, R10
-	MOVL    events_next+0(AX)(BX*8), DI
-	ANDL    $0x7fffffff, DI
-	CMPQ    R10, $0x40000000
-	JAE     pastLimit
-	SHLQ    $0x20, R10
-	ORQ     DI, R10
-	ANDL    $0x00007fff, DI
-	MOVQ    events_leaves+0(AX), R8
-	MOVQ    R10, (R8)(DI*8)
-	MOVL    DI, (CX)
-	ADDQ    $0x04, CX
-	VPXOR   Y0, Y0, Y0
-	MOVQ    BX, DI
-	SHLL    $0x06, DI
-	ADDQ    events_stock+0(AX), DI
-	MOVL    contender_shares+0(SI), R8
-	MOVL    contender_shares+4(SI), SI
-	ADDQ    events_shares+0(AX), R8
-	ADDQ    events_shares+0(AX), SI
+	MOVL       contender_arcs+0(SI), R10
+	MOVQ       events_arcs+0(AX), R11
+	PREFETCHT0 (R11)(R10*1)
+	ADDQ       DI, R9
+	MOVL       contender_row+0(SI), R10
+	LEAQ       (R10)(BX*4), R10
+	MOVQ       events_times+0(AX), R11
+	MOVL       R9, (R11)(R10*1)
+	MOVQ       (SP), R11
+	MOVL       R10, (R11)
+	MOVQ       events_work+0(AX), R11
+	MOVL       (R11)(R10*1), R10
+	ANDL       contender_workMask+0(SI), R10
+	ADDQ       R10, R9
+	MOVL       table_bias+const_toClosing*table__size+0(R8), R10
+	ADDL       R9, R10
+	MOVL       table_multiplier+const_toClosing*table__size+0(R8), R11
+	IMULQ      R11, R10
+	MOVQ       table_shift+const_toClosing*table__size+0(R8), R11
+	SHRXQ      R11, R10, R10
+	MOVL       table_last+const_toClosing*table__size+0(R8), R11
+	CMPQ       R10, R11
+	JA         pastLimit
+	MOVQ       table_entries+const_toClosing*table__size+0(R8), R8
+	MOVLQSX    (R8)(R10*4), R10
+	SARQ       $0x01, R10
+	ADDQ       R9, R10
+	CMPQ       R10, DI
+	CMOVQLT    DI, R10
+	MOVL       events_next+0(AX)(BX*8), DI
+	ANDL       $0x7fffffff, DI
+	CMPQ       R10, $0x40000000
+	JAE        pastLimit
+	SHLQ       $0x20, R10
+	ORQ        DI, R10
+	ANDL       $0x00007fff, DI
+	MOVQ       events_leaves+0(AX), R8
+	MOVQ       R10, (R8)(DI*8)
+	MOVL       DI, (CX)
+	ADDQ       $0x04, CX
+	VPXOR      Y0, Y0, Y0
+	VPXOR      Y1, Y1, Y1
+	MOVQ       BX, DI
+	SHLL       $0x06, DI
+	ADDQ       events_stock+0(AX), DI
+	MOVL       contender_shares+0(SI), R8
+	MOVL       contender_shares+4(SI), R9
+	ADDQ       events_shares+0(AX), R8
+	ADDQ       events_shares+0(AX), R9
 
 take:
-	MOVL      blockShare_block+0(R8), R9
-	VMOVDQU   (DI)(R9*1), Y1
-	VPSUBD    (R8), Y1, Y1
-	VMOVDQU   Y1, (DI)(R9*1)
-	VPOR      Y1, Y0, Y0
+	MOVL      blockShare_block+0(R8), R10
+	VMOVDQU   (DI)(R10*1), Y2
+	VPSUBD    (R8), Y2, Y2
+	VMOVDQU   Y2, (DI)(R10*1)
+	VPOR      Y2, Y0, Y0
+	VPCMPGTD  32(DI)(R10*1), Y2, Y2
+	VPOR      Y2, Y1, Y1
 	ADDQ      $blockShare__size, R8
-	MOVL      blockShare_block+0(R8), R9
-	VMOVDQU   (DI)(R9*1), Y1
-	VPSUBD    (R8), Y1, Y1
-	VMOVDQU   Y1, (DI)(R9*1)
-	VPOR      Y1, Y0, Y0
+	MOVL      blockShare_block+0(R8), R10
+	VMOVDQU   (DI)(R10*1), Y2
+	VPSUBD    (R8), Y2, Y2
+	VMOVDQU   Y2, (DI)(R10*1)
+	VPOR      Y2, Y0, Y0
+	VPCMPGTD  32(DI)(R10*1), Y2, Y2
+	VPOR      Y2, Y1, Y1
 	ADDQ      $blockShare__size, R8
-	CMPQ      R8, SI
+	CMPQ      R8, R9
 	JB        take
+	XORL      DI, DI
+	XORL      R8, R8
+	VPTEST    Y1, Y1
+	CMOVQNE   contender_blocks+0(SI), DI
+	SETNE     R8
+	ORQ       DI, events_called+0(AX)(BX*8)
+	SHLXQ     BX, R8, R8
+	ORQ       R8, events_calledLanes+0(AX)
 	VMOVMSKPS Y0, SI
 	NEGL      SI
 	SBBQ      SI, SI
@@ -611,35 +630,48 @@ file:
 	MOVWLZX DI, DI
 	SHLL    $0x05, DI
 	ADDQ    events_contenders+0(AX), DI
+	VPXOR   Y0, Y0, Y0
 	MOVQ    DX, R8
 	SHLL    $0x06, R8
 	ADDQ    events_stock+0(AX), R8
 	MOVL    contender_shares+0(DI), R9
-	MOVL    contender_shares+4(DI), DI
+	MOVL    contender_shares+4(DI), R10
 	ADDQ    events_shares+0(AX), R9
-	ADDQ    events_shares+0(AX), DI
+	ADDQ    events_shares+0(AX), R10
 
 undo:
-	MOVL      blockShare_block+0(R9), R10
-	VMOVDQU   (R8)(R10*1), Y0
-	VMOVMSKPS Y0, R11
-	VPADDD    (R9), Y0, Y0
-	VMOVDQU   Y0, (R8)(R10*1)
-	TESTL     R11, R11
+	MOVL      blockShare_block+0(R9), R11
+	VMOVDQU   (R8)(R11*1), Y1
+	VMOVMSKPS Y1, R12
+	VPADDD    (R9), Y1, Y1
+	VMOVDQU   Y1, (R8)(R11*1)
+	VPCMPGTD  32(R8)(R11*1), Y1, Y1
+	VPOR      Y1, Y0, Y0
+	TESTL     R12, R12
 	CMOVQNE   R9, BX
-	CMOVQNE   R11, SI
+	CMOVQNE   R12, SI
 	ADDQ      $blockShare__size, R9
-	MOVL      blockShare_block+0(R9), R10
-	VMOVDQU   (R8)(R10*1), Y0
-	VMOVMSKPS Y0, R11
-	VPADDD    (R9), Y0, Y0
-	VMOVDQU   Y0, (R8)(R10*1)
-	TESTL     R11, R11
+	MOVL      blockShare_block+0(R9), R11
+	VMOVDQU   (R8)(R11*1), Y1
+	VMOVMSKPS Y1, R12
+	VPADDD    (R9), Y1, Y1
+	VMOVDQU   Y1, (R8)(R11*1)
+	VPCMPGTD  32(R8)(R11*1), Y1, Y1
+	VPOR      Y1, Y0, Y0
+	TESTL     R12, R12
 	CMOVQNE   R9, BX
-	CMOVQNE   R11, SI
+	CMOVQNE   R12, SI
 	ADDQ      $blockShare__size, R9
-	CMPQ      R9, DI
+	CMPQ      R9, R10
 	JB        undo
+	XORL      R8, R8
+	XORL      R9, R9
+	VPTEST    Y0, Y0
+	CMOVQNE   contender_blocks+0(DI), R8
+	SETNE     R9
+	ORQ       R8, events_called+0(AX)(DX*8)
+	SHLXQ     DX, R9, R9
+	ORQ       R9, events_calledLanes+0(AX)
 	TZCNTQ    SI, SI
 	MOVL      (BX)(SI*4), DI
 	MOVL      blockShare_block+0(BX), BX
@@ -4055,6 +4087,738 @@ found:
 	ADDQ      CX, R9
 	LEAL      (DX)(R9*8), DX
 	MOVL      DX, readySet_found+0(AX)
+	VZEROUPPER
+	RET
+
+// func eventsAVX512(job *events)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, BMI, BMI2, CMOV, MMX+
+TEXT ·eventsAVX512(SB), NOSPLIT, $88-8
+	MOVQ job+0(FP), AX
+	MOVQ events_inPlay+0(AX), CX
+	MOVQ events_inPlay+8(AX), DX
+	LEAQ (CX)(DX*4), DX
+
+reset:
+	MOVL         (CX), BX
+	MOVQ         events_vertices+0(AX), SI
+	LEAQ         (SI)(BX*1), SI
+	VPBROADCASTD vertex_inputs+0(SI), Y0
+	MOVQ         events_unmet+0(AX), DI
+	VMOVDQU      Y0, (DI)(BX*2)
+	VMOVDQU      Y0, 32(DI)(BX*2)
+	CMPB         vertex_converts+0(SI), $0x00
+	JEQ          kept
+	VPXOR        Y0, Y0, Y0
+	VPCMPEQD     Y0, Y0, Y0
+	MOVQ         events_times+0(AX), SI
+	VMOVDQU      Y0, (SI)(BX*2)
+	VMOVDQU      Y0, 32(SI)(BX*2)
+
+kept:
+	ADDQ $0x04, CX
+	CMPQ CX, DX
+	JB   reset
+	MOVQ events_expected+0(AX), CX
+	MOVQ events_expected+8(AX), DX
+	LEAQ (CX)(DX*4), DX
+	MOVQ DX, 8(SP)
+	MOVQ events_changed+0(AX), CX
+	MOVQ CX, 16(SP)
+
+round:
+	MOVQ events_expected+0(AX), CX
+	MOVQ 16(SP), DX
+	CMPQ CX, 8(SP)
+	JAE  expectDone
+
+expect:
+	MOVL    (CX), BX
+	MOVQ    BX, SI
+	SHRQ    $0x06, SI
+	SHLQ    $0x05, SI
+	ADDQ    events_vertices+0(AX), SI
+	MOVL    vertex_table+0(SI), DI
+	ADDQ    events_tables+0(AX), DI
+	MOVQ    events_times+0(AX), R8
+	MOVL    (R8)(BX*1), R8
+	MOVL    table_bias+0(DI), R9
+	ADDL    R8, R9
+	MOVL    table_multiplier+0(DI), R10
+	IMULQ   R10, R9
+	MOVQ    table_shift+0(DI), R10
+	SHRXQ   R10, R9, R9
+	MOVL    table_last+0(DI), R10
+	CMPQ    R9, R10
+	JA      pastLimit
+	MOVQ    table_entries+0(DI), DI
+	MOVLQSX (DI)(R9*4), R9
+	SARQ    $0x01, R9
+	ADDQ    R8, R9
+	MOVL    vertex_tail+0(SI), SI
+	CMPQ    R9, $0x40000000
+	JAE     pastLimit
+	SHLQ    $0x20, R9
+	ORQ     SI, R9
+	SHRL    $0x02, BX
+	ANDL    $0x0f, BX
+	MOVL    events_vacancies+0(AX)(BX*8), SI
+	CMPL    SI, $0x00007fff
+	JEQ     agendaFull
+	MOVQ    events_leaves+0(AX), DI
+	MOVL    (DI)(SI*8), R8
+	MOVL    R8, events_vacancies+0(AX)(BX*8)
+	ORQ     SI, R9
+	MOVQ    R9, (DI)(SI*8)
+	MOVL    SI, (DX)
+	ADDQ    $0x04, DX
+	ADDQ    $0x04, CX
+	CMPQ    CX, 8(SP)
+	JB      expect
+
+expectDone:
+	MOVQ  DX, 16(SP)
+	MOVQ  events_calledLanes+0(AX), CX
+	MOVQ  $0x00000000, events_calledLanes+0(AX)
+	TESTQ CX, CX
+	JEQ   callDone
+
+call:
+	TZCNTQ CX, DX
+	BLSRQ  CX, CX
+	MOVQ   CX, 48(SP)
+	MOVQ   events_called+0(AX)(DX*8), CX
+	MOVQ   $0x00000000, events_called+0(AX)(DX*8)
+	TESTQ  CX, CX
+	JEQ    blockDone
+
+block:
+	TZCNTQ    CX, BX
+	BLSRQ     CX, CX
+	MOVQ      CX, 56(SP)
+	MOVQ      BX, 80(SP)
+	MOVQ      DX, CX
+	SHLL      $0x06, CX
+	ADDQ      events_stock+0(AX), CX
+	SHLL      $0x0a, BX
+	ADDQ      BX, CX
+	MOVQ      CX, 72(SP)
+	VMOVDQU   (CX), Y0
+	VPCMPGTD  32(CX), Y0, Y0
+	VMOVMSKPS Y0, CX
+	TESTQ     CX, CX
+	JEQ       resourceDone
+
+resource:
+	TZCNTQ CX, BX
+	BLSRQ  CX, CX
+	MOVQ   CX, 64(SP)
+	MOVQ   72(SP), CX
+	MOVQ   80(SP), SI
+	LEAQ   (CX)(BX*4), CX
+	LEAQ   (BX)(SI*8), SI
+	MOVQ   SI, BX
+	SHLL   $0x04, BX
+	ADDQ   DX, BX
+	IMULQ  events_waitersBytes+0(AX), BX
+	ADDQ   events_waiters+0(AX), BX
+	IMULQ  events_lackingBytes+0(AX), SI
+	ADDQ   events_lacking+0(AX), SI
+	XORL   DI, DI
+	MOVL   $0x80000000, R8
+
+section:
+	MOVQ  (BX)(DI*8), R12
+	TESTQ R12, R12
+	JEQ   wordDone
+
+word:
+	TZCNTQ R12, R10
+	MOVQ   DI, R9
+	SHLL   $0x06, R9
+	ADDQ   R10, R9
+	MOVQ   events_sections+0(AX), R11
+	ADDQ   R9, R11
+	MOVQ   (BX)(R11*8), R13
+	TESTQ  R13, R13
+	JEQ    waiterDone
+
+waiter:
+	TZCNTQ  R13, R14
+	MOVQ    R9, R10
+	SHLL    $0x06, R10
+	ADDQ    R14, R10
+	MOVL    (SI)(R10*4), R14
+	CMPL    R14, (CX)
+	JLE     found
+	CMPQ    R14, R8
+	CMOVQLT R14, R8
+	SUBQ    $const_skippingCost, events_credit+0(AX)
+	BLSRQ   R13, R13
+	JNE     waiter
+
+waiterDone:
+	BLSRQ R12, R12
+	JNE   word
+
+wordDone:
+	INCQ DI
+	CMPQ DI, events_sections+0(AX)
+	JB   section
+	DECL R8
+	MOVL R8, 32(CX)
+	JMP  resourceNext
+
+found:
+	MOVQ  (BX)(R11*8), CX
+	BTRQ  R10, CX
+	MOVQ  CX, (BX)(R11*8)
+	XORL  SI, SI
+	TESTQ CX, CX
+	SETEQ SI
+	SHLXQ R9, SI, SI
+	XORQ  SI, (BX)(DI*8)
+	SHLQ  $0x0f, R10
+	ORQ   events_now+0(AX)(DX*8), R10
+	MOVQ  16(SP), CX
+	MOVL  events_vacancies+0(AX)(DX*8), BX
+	CMPL  BX, $0x00007fff
+	JEQ   agendaFull
+	MOVQ  events_leaves+0(AX), SI
+	MOVL  (SI)(BX*8), DI
+	MOVL  DI, events_vacancies+0(AX)(DX*8)
+	ORQ   BX, R10
+	MOVQ  R10, (SI)(BX*8)
+	MOVL  BX, (CX)
+	ADDQ  $0x04, CX
+	MOVQ  CX, 16(SP)
+
+resourceNext:
+	MOVQ  64(SP), CX
+	TESTQ CX, CX
+	JNE   resource
+
+resourceDone:
+	MOVQ  56(SP), CX
+	TESTQ CX, CX
+	JNE   block
+
+blockDone:
+	MOVQ  48(SP), CX
+	TESTQ CX, CX
+	JNE   call
+
+callDone:
+	MOVQ events_changed+0(AX), CX
+	MOVQ events_leaves+0(AX), DX
+	MOVQ events_groups+0(AX), BX
+	CMPQ CX, 16(SP)
+	JAE  refreshDone
+
+refresh:
+	MOVL          (CX), SI
+	ANDL          $-16, SI
+	VMOVDQU32     (DX)(SI*8), Z0
+	VMINPD        64(DX)(SI*8), Z0, Z0
+	SHRL          $0x04, SI
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMINPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VMINPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VMINSD        X1, X0, X0
+	VMOVSD        X0, (BX)(SI*8)
+	ADDQ          $0x04, CX
+	CMPQ          CX, 16(SP)
+	JB            refresh
+
+refreshDone:
+	MOVQ      events_groups+8(AX), CX
+	LEAQ      (BX)(CX*8), CX
+	VMOVDQU32 (BX), Z0
+	VMOVDQU32 64(BX), Z1
+	ADDQ      $0x00000080, BX
+
+group:
+	VMINPD    (BX), Z0, Z0
+	VMINPD    64(BX), Z1, Z1
+	ADDQ      $0x00000080, BX
+	CMPQ      BX, CX
+	JB        group
+	VMOVDQU32 Z0, events_next+0(AX)
+	VMOVDQU32 Z1, events_next+64(AX)
+	VPSLLQ    $0x01, Z0, Z2
+	VPMOVQ2M  Z2, K1
+	KMOVW     K1, CX
+	VPSLLQ    $0x01, Z1, Z2
+	VPMOVQ2M  Z2, K1
+	KMOVW     K1, DX
+	SHLL      $0x08, DX
+	ORL       DX, CX
+	VPSLLQ    $0x20, Z0, Z0
+	VPMOVQ2M  Z0, K1
+	KMOVW     K1, DX
+	VPSLLQ    $0x20, Z1, Z0
+	VPMOVQ2M  Z0, K1
+	KMOVW     K1, BX
+	SHLL      $0x08, BX
+	ORL       BX, DX
+	XORL      $0x0000ffff, CX
+	JEQ       settled
+	XORL      DX, CX
+	MOVQ      CX, 24(SP)
+	MOVQ      DX, 32(SP)
+	MOVQ      events_changed+0(AX), CX
+	MOVQ      24(SP), DX
+	TESTQ     DX, DX
+	JEQ       endDone
+
+end:
+	TZCNTQ  DX, BX
+	MOVQ    events_next+0(AX)(BX*8), SI
+	MOVQ    SI, DI
+	ANDL    $0x00007fff, DI
+	MOVQ    SI, R8
+	SHRQ    $0x0f, R8
+	MOVWLZX R8, R8
+	SHLL    $0x05, R8
+	ADDQ    events_contenders+0(AX), R8
+	MOVL    events_vacancies+0(AX)(BX*8), R9
+	BTSQ    $0x3e, R9
+	MOVQ    events_leaves+0(AX), R10
+	MOVQ    R9, (R10)(DI*8)
+	MOVL    DI, events_vacancies+0(AX)(BX*8)
+	MOVL    DI, (CX)
+	ADDQ    $0x04, CX
+	SHRQ    $0x1f, SI
+	ORQ     $0x01, SI
+	SHLQ    $0x1f, SI
+	MOVQ    SI, events_now+0(AX)(BX*8)
+	VPXOR   Y0, Y0, Y0
+	MOVQ    BX, SI
+	SHLL    $0x06, SI
+	ADDQ    events_stock+0(AX), SI
+	MOVL    contender_shares+0(R8), DI
+	MOVL    contender_shares+4(R8), R9
+	ADDQ    events_shares+0(AX), DI
+	ADDQ    events_shares+0(AX), R9
+
+giveBack:
+	MOVL     blockShare_block+0(DI), R10
+	VMOVDQU  (SI)(R10*1), Y1
+	VPADDD   (DI), Y1, Y1
+	VMOVDQU  Y1, (SI)(R10*1)
+	VPCMPGTD 32(SI)(R10*1), Y1, Y1
+	VPOR     Y1, Y0, Y0
+	ADDQ     $blockShare__size, DI
+	MOVL     blockShare_block+0(DI), R10
+	VMOVDQU  (SI)(R10*1), Y1
+	VPADDD   (DI), Y1, Y1
+	VMOVDQU  Y1, (SI)(R10*1)
+	VPCMPGTD 32(SI)(R10*1), Y1, Y1
+	VPOR     Y1, Y0, Y0
+	ADDQ     $blockShare__size, DI
+	CMPQ     DI, R9
+	JB       giveBack
+	XORL     SI, SI
+	XORL     DI, DI
+	VPTEST   Y0, Y0
+	CMOVQNE  contender_blocks+0(R8), SI
+	SETNE    DI
+	ORQ      SI, events_called+0(AX)(BX*8)
+	SHLXQ    BX, DI, DI
+	ORQ      DI, events_calledLanes+0(AX)
+	BLSRQ    DX, DX
+	JNE      end
+
+endDone:
+	MOVQ  CX, 16(SP)
+	MOVQ  16(SP), CX
+	MOVQ  events_passing+0(AX), DX
+	MOVQ  DX, (SP)
+	MOVQ  $0x00000000, 40(SP)
+	MOVQ  32(SP), DX
+	TESTQ DX, DX
+	JEQ   tryDone
+
+try:
+	TZCNTQ   DX, BX
+	MOVQ     events_next+0(AX)(BX*8), SI
+	SHRQ     $0x0f, SI
+	MOVWLZX  SI, SI
+	SHLL     $0x05, SI
+	ADDQ     events_contenders+0(AX), SI
+	MOVL     events_next+4(AX)(BX*8), DI
+	MOVL     contender_tables+0(SI), R8
+	ADDQ     events_tables+0(AX), R8
+	MOVL     table_bias+0(R8), R9
+	ADDL     DI, R9
+	MOVL     table_multiplier+0(R8), R10
+	IMULQ    R10, R9
+	MOVQ     table_shift+0(R8), R10
+	SHRXQ    R10, R9, R9
+	MOVL     table_last+0(R8), R10
+	CMPQ     R9, R10
+	JA       pastLimit
+	MOVQ     table_entries+0(R8), R10
+	MOVLQSX  (R10)(R9*4), R9
+	SARQ     $0x01, R9
+	JCS      working
+	MOVL     table_bias+const_toOpening*table__size+0(R8), DI
+	ADDL     R9, DI
+	MOVL     table_multiplier+const_toOpening*table__size+0(R8), R10
+	IMULQ    R10, DI
+	MOVQ     table_shift+const_toOpening*table__size+0(R8), R10
+	SHRXQ    R10, DI, DI
+	MOVL     table_last+const_toOpening*table__size+0(R8), R10
+	CMPQ     DI, R10
+	JA       pastLimit
+	MOVQ     table_entries+const_toOpening*table__size+0(R8), R8
+	MOVLQSX  (R8)(DI*4), DI
+	SARQ     $0x01, DI
+	ADDQ     R9, DI
+	MOVL     events_next+0(AX)(BX*8), R8
+	ANDL     $0xffffffff, R8
+	CMPQ     DI, $0x40000000
+	JAE      pastLimit
+	SHLQ     $0x20, DI
+	ORQ      R8, DI
+	ANDL     $0x00007fff, R8
+	MOVQ     events_leaves+0(AX), R9
+	MOVQ     DI, (R9)(R8*8)
+	MOVL     R8, (CX)
+	ADDQ     $0x04, CX
+	VPXOR    Y0, Y0, Y0
+	VPCMPEQD Y0, Y0, Y0
+	XORL     DI, DI
+	XORL     R8, R8
+	VPTEST   Y0, Y0
+	CMOVQNE  contender_blocks+0(SI), DI
+	SETNE    R8
+	ORQ      DI, events_called+0(AX)(BX*8)
+	SHLXQ    BX, R8, R8
+	ORQ      R8, events_calledLanes+0(AX)
+	JMP      tryNext
+
+working:
+	MOVL       contender_arcs+0(SI), R10
+	MOVQ       events_arcs+0(AX), R11
+	PREFETCHT0 (R11)(R10*1)
+	ADDQ       DI, R9
+	MOVL       contender_row+0(SI), R10
+	LEAQ       (R10)(BX*4), R10
+	MOVQ       events_times+0(AX), R11
+	MOVL       R9, (R11)(R10*1)
+	MOVQ       (SP), R11
+	MOVL       R10, (R11)
+	MOVQ       events_work+0(AX), R11
+	MOVL       (R11)(R10*1), R10
+	ANDL       contender_workMask+0(SI), R10
+	ADDQ       R10, R9
+	MOVL       table_bias+const_toClosing*table__size+0(R8), R10
+	ADDL       R9, R10
+	MOVL       table_multiplier+const_toClosing*table__size+0(R8), R11
+	IMULQ      R11, R10
+	MOVQ       table_shift+const_toClosing*table__size+0(R8), R11
+	SHRXQ      R11, R10, R10
+	MOVL       table_last+const_toClosing*table__size+0(R8), R11
+	CMPQ       R10, R11
+	JA         pastLimit
+	MOVQ       table_entries+const_toClosing*table__size+0(R8), R8
+	MOVLQSX    (R8)(R10*4), R10
+	SARQ       $0x01, R10
+	ADDQ       R9, R10
+	CMPQ       R10, DI
+	CMOVQLT    DI, R10
+	MOVL       events_next+0(AX)(BX*8), DI
+	ANDL       $0x7fffffff, DI
+	CMPQ       R10, $0x40000000
+	JAE        pastLimit
+	SHLQ       $0x20, R10
+	ORQ        DI, R10
+	ANDL       $0x00007fff, DI
+	MOVQ       events_leaves+0(AX), R8
+	MOVQ       R10, (R8)(DI*8)
+	MOVL       DI, (CX)
+	ADDQ       $0x04, CX
+	VPXOR      Y0, Y0, Y0
+	VPXOR      Y1, Y1, Y1
+	MOVQ       BX, DI
+	SHLL       $0x06, DI
+	ADDQ       events_stock+0(AX), DI
+	MOVL       contender_shares+0(SI), R8
+	MOVL       contender_shares+4(SI), R9
+	ADDQ       events_shares+0(AX), R8
+	ADDQ       events_shares+0(AX), R9
+
+take:
+	MOVL      blockShare_block+0(R8), R10
+	VMOVDQU   (DI)(R10*1), Y2
+	VPSUBD    (R8), Y2, Y2
+	VMOVDQU   Y2, (DI)(R10*1)
+	VPOR      Y2, Y0, Y0
+	VPCMPGTD  32(DI)(R10*1), Y2, Y2
+	VPOR      Y2, Y1, Y1
+	ADDQ      $blockShare__size, R8
+	MOVL      blockShare_block+0(R8), R10
+	VMOVDQU   (DI)(R10*1), Y2
+	VPSUBD    (R8), Y2, Y2
+	VMOVDQU   Y2, (DI)(R10*1)
+	VPOR      Y2, Y0, Y0
+	VPCMPGTD  32(DI)(R10*1), Y2, Y2
+	VPOR      Y2, Y1, Y1
+	ADDQ      $blockShare__size, R8
+	CMPQ      R8, R9
+	JB        take
+	XORL      DI, DI
+	XORL      R8, R8
+	VPTEST    Y1, Y1
+	CMOVQNE   contender_blocks+0(SI), DI
+	SETNE     R8
+	ORQ       DI, events_called+0(AX)(BX*8)
+	SHLXQ     BX, R8, R8
+	ORQ       R8, events_calledLanes+0(AX)
+	VMOVMSKPS Y0, SI
+	NEGL      SI
+	SBBQ      SI, SI
+	MOVQ      (SP), DI
+	LEAQ      4(DI)(SI*4), DI
+	MOVQ      DI, (SP)
+	NEGQ      SI
+	SHLXQ     BX, SI, SI
+	ORQ       SI, 40(SP)
+
+tryNext:
+	BLSRQ DX, DX
+	JNE   try
+
+tryDone:
+	MOVQ  CX, 16(SP)
+	MOVQ  (SP), CX
+	SUBQ  events_passing+0(AX), CX
+	SHRQ  $0x02, CX
+	IMULQ events_allowance+0(AX), CX
+	ADDQ  CX, events_credit+0(AX)
+	MOVQ  40(SP), CX
+	TESTQ CX, CX
+	JEQ   fileDone
+
+file:
+	TZCNTQ  CX, DX
+	MOVQ    events_next+0(AX)(DX*8), BX
+	ANDL    $0x00007fff, BX
+	MOVL    events_vacancies+0(AX)(DX*8), SI
+	BTSQ    $0x3e, SI
+	MOVQ    events_leaves+0(AX), DI
+	MOVQ    SI, (DI)(BX*8)
+	MOVL    BX, events_vacancies+0(AX)(DX*8)
+	SUBQ    $const_filingCost, events_credit+0(AX)
+	XORL    BX, BX
+	XORL    SI, SI
+	MOVQ    events_next+0(AX)(DX*8), DI
+	SHRQ    $0x0f, DI
+	MOVWLZX DI, DI
+	SHLL    $0x05, DI
+	ADDQ    events_contenders+0(AX), DI
+	VPXOR   Y0, Y0, Y0
+	MOVQ    DX, R8
+	SHLL    $0x06, R8
+	ADDQ    events_stock+0(AX), R8
+	MOVL    contender_shares+0(DI), R9
+	MOVL    contender_shares+4(DI), R10
+	ADDQ    events_shares+0(AX), R9
+	ADDQ    events_shares+0(AX), R10
+
+undo:
+	MOVL      blockShare_block+0(R9), R11
+	VMOVDQU   (R8)(R11*1), Y1
+	VMOVMSKPS Y1, R12
+	VPADDD    (R9), Y1, Y1
+	VMOVDQU   Y1, (R8)(R11*1)
+	VPCMPGTD  32(R8)(R11*1), Y1, Y1
+	VPOR      Y1, Y0, Y0
+	TESTL     R12, R12
+	CMOVQNE   R9, BX
+	CMOVQNE   R12, SI
+	ADDQ      $blockShare__size, R9
+	MOVL      blockShare_block+0(R9), R11
+	VMOVDQU   (R8)(R11*1), Y1
+	VMOVMSKPS Y1, R12
+	VPADDD    (R9), Y1, Y1
+	VMOVDQU   Y1, (R8)(R11*1)
+	VPCMPGTD  32(R8)(R11*1), Y1, Y1
+	VPOR      Y1, Y0, Y0
+	TESTL     R12, R12
+	CMOVQNE   R9, BX
+	CMOVQNE   R12, SI
+	ADDQ      $blockShare__size, R9
+	CMPQ      R9, R10
+	JB        undo
+	XORL      R8, R8
+	XORL      R9, R9
+	VPTEST    Y0, Y0
+	CMOVQNE   contender_blocks+0(DI), R8
+	SETNE     R9
+	ORQ       R8, events_called+0(AX)(DX*8)
+	SHLXQ     DX, R9, R9
+	ORQ       R9, events_calledLanes+0(AX)
+	TZCNTQ    SI, SI
+	MOVL      (BX)(SI*4), DI
+	MOVL      blockShare_block+0(BX), BX
+	MOVQ      DX, R8
+	SHLL      $0x06, R8
+	ADDQ      events_stock+0(AX), R8
+	ADDQ      BX, R8
+	LEAL      -1(DI), R9
+	CMPL      R9, 32(R8)(SI*4)
+	CMOVLGT   32(R8)(SI*4), R9
+	MOVL      R9, 32(R8)(SI*4)
+	SHRL      $0x0a, BX
+	LEAQ      (SI)(BX*8), SI
+	MOVQ      SI, BX
+	SHLL      $0x04, BX
+	ADDQ      DX, BX
+	IMULQ     events_waitersBytes+0(AX), BX
+	ADDQ      events_waiters+0(AX), BX
+	MOVQ      events_next+0(AX)(DX*8), DX
+	SHRQ      $0x0f, DX
+	MOVWLZX   DX, DX
+	IMULQ     events_lackingBytes+0(AX), SI
+	ADDQ      events_lacking+0(AX), SI
+	MOVL      DI, (SI)(DX*4)
+	MOVQ      events_sections+0(AX), SI
+	LEAQ      (BX)(SI*8), SI
+	MOVL      $0x00000001, DI
+	SHLXQ     DX, DI, DI
+	SHRL      $0x06, DX
+	ORQ       DI, (SI)(DX*8)
+	MOVL      $0x00000001, SI
+	SHLXQ     DX, SI, SI
+	SHRL      $0x06, DX
+	ORQ       SI, (BX)(DX*8)
+	BLSRQ     CX, CX
+	JNE       file
+
+fileDone:
+	MOVQ events_passing+0(AX), CX
+	MOVQ (SP), DX
+	MOVQ events_expected+0(AX), BX
+	CMPQ CX, DX
+	JAE  passDone
+
+pass:
+	MOVL    (CX), SI
+	ADDQ    $0x04, CX
+	MOVQ    SI, DI
+	SHRQ    $0x06, DI
+	SHLQ    $0x05, DI
+	ADDQ    events_vertices+0(AX), DI
+	MOVQ    events_times+0(AX), R8
+	MOVLQSX (R8)(SI*1), R8
+	CMPB    vertex_converts+0(DI), $0x00
+	JEQ     passConverted
+	MOVL    vertex_table+0(DI), R9
+	ADDQ    events_tables+0(AX), R9
+	MOVL    table_bias+0(R9), R10
+	ADDL    R8, R10
+	MOVL    table_multiplier+0(R9), R11
+	IMULQ   R11, R10
+	MOVQ    table_shift+0(R9), R11
+	SHRXQ   R11, R10, R10
+	MOVL    table_last+0(R9), R11
+	CMPQ    R10, R11
+	JA      pastLimit
+	MOVQ    table_entries+0(R9), R9
+	MOVLQSX (R9)(R10*4), R10
+	SARQ    $0x01, R10
+	SBBQ    R9, R9
+	ANDQ    R9, R8
+	ADDQ    R10, R8
+
+passConverted:
+	MOVL vertex_workMask+0(DI), R9
+	ANDL SI, R9
+	MOVQ events_work+0(AX), R10
+	MOVL (R10)(R9*1), R9
+	ANDL $0x3f, SI
+	MOVL vertex_arcs+0(DI), R10
+	MOVL vertex_arcs+4(DI), DI
+	ADDQ events_arcs+0(AX), R10
+	ADDQ events_arcs+0(AX), DI
+
+arc:
+	MOVL    outArc_to+0(R10), R11
+	MOVL    outArc_work+0(R10), R12
+	ADDL    SI, R11
+	ANDL    R9, R12
+	ADDL    outArc_lag+0(R10), R12
+	ADDL    R8, R12
+	MOVQ    events_times+0(AX), R13
+	CMPL    R12, (R13)(R11*1)
+	CMOVLLT (R13)(R11*1), R12
+	MOVL    R12, (R13)(R11*1)
+	MOVL    R11, (DX)
+	MOVL    R11, (BX)
+	MOVQ    events_unmet+0(AX), R12
+	XORL    R13, R13
+	DECL    (R12)(R11*1)
+	SETEQ   R13
+	MOVL    outArc_contends+0(R10), R11
+	ANDL    R13, R11
+	SUBL    R11, R13
+	LEAQ    (BX)(R11*4), BX
+	LEAQ    (DX)(R13*4), DX
+	ADDQ    $outArc__size, R10
+	MOVL    outArc_to+0(R10), R11
+	MOVL    outArc_work+0(R10), R12
+	ADDL    SI, R11
+	ANDL    R9, R12
+	ADDL    outArc_lag+0(R10), R12
+	ADDL    R8, R12
+	MOVQ    events_times+0(AX), R13
+	CMPL    R12, (R13)(R11*1)
+	CMOVLLT (R13)(R11*1), R12
+	MOVL    R12, (R13)(R11*1)
+	MOVL    R11, (DX)
+	MOVL    R11, (BX)
+	MOVQ    events_unmet+0(AX), R12
+	XORL    R13, R13
+	DECL    (R12)(R11*1)
+	SETEQ   R13
+	MOVL    outArc_contends+0(R10), R11
+	ANDL    R13, R11
+	SUBL    R11, R13
+	LEAQ    (BX)(R11*4), BX
+	LEAQ    (DX)(R13*4), DX
+	ADDQ    $outArc__size, R10
+	CMPQ    R10, DI
+	JB      arc
+	CMPQ    CX, DX
+	JB      pass
+
+passDone:
+	MOVQ BX, 8(SP)
+	CMPQ events_credit+0(AX), $0x00
+	JGE  round
+	MOVL $const_outOfCredit, CX
+	MOVB CL, events_stopped+0(AX)
+	VZEROUPPER
+	RET
+
+pastLimit:
+	MOVL $const_pastLimit, CX
+	MOVB CL, events_stopped+0(AX)
+	VZEROUPPER
+	RET
+
+agendaFull:
+	MOVL $const_agendaFull, CX
+	MOVB CL, events_stopped+0(AX)
+	VZEROUPPER
+	RET
+
+settled:
+	MOVL $const_settled, CX
+	MOVB CL, events_stopped+0(AX)
 	VZEROUPPER
 	RET
 
