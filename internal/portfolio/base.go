@@ -107,13 +107,14 @@ func (d *dater) canEndPastBreak() bool {
 			pastBreak[i] = slices.ContainsFunc(a.In, func(l model.Link) bool {
 				return l.Type.ToFinish() && l.Lag <= 0 && (l.Type.FromStart() || pastBreak[l.From])
 			})
-		} else if a.Progress != model.Finished && a.Released > max(workedAfter[i], d.usual.Closing(d.usual.Work(a.Released)), d.origin) {
+		} else if a.Released > max(workedAfter[i], d.usual.Closing(d.usual.Work(a.Released)), d.origin) {
 			pastBreak[i] = true
 		}
 	}
+	allFinished := !slices.ContainsFunc(d.Activities, func(a model.Activity) bool { return a.Progress != model.Finished })
 	for i, source := range d.Source.GetActivities() {
 		judged := !followed[i] || source.Deadline != nil || source.GetDeadlineDate() != "" || DueDate(source) != ""
-		if pastBreak[i] && judged && d.Activities[i].Progress != model.Finished {
+		if pastBreak[i] && judged && (d.Activities[i].Progress != model.Finished || allFinished) {
 			return true
 		}
 	}

@@ -48,7 +48,7 @@ activities:
 		{name: "finished work keeps its lag", start: "03-10T08:00", finish: "03-10T17:00", yaml: `
 data_date: 2027-03-08
 activities: [{id: a, actual_finish_date: 2027-03-03}, {id: b, duration: {min: 1, max: 1}, predecessors: [{id: a, lag: 4}]}]`},
-		{name: "finished work has its actual dates and no risk", start: "03-02T00:00", finish: "03-04T00:00", yaml: `
+		{name: "finished work has its actual dates and no risk", start: "03-02T00:00", finish: "03-04T00:00", warning: "strike only finished work", yaml: `
 activities: [{id: a, actual_start_date: 2027-03-02, actual_finish_date: 2027-03-03, duration: {min: 9, max: 20}}]
 risks: [{id: r, activities: [a], delay: {min: 9, max: 20}}]`},
 		{name: "retained logic", start: "03-11T08:00", finish: "03-11T17:00", yaml: underWay + `

@@ -135,7 +135,7 @@ func (d *dater) constrain(a *model.Activity, source *pb.Activity, limit *limits)
 			d.notes.Add("activities constrained to be as late as possible are planned as early as possible; their windows show how late they may be", a.ID)
 		case rule.Mandatory:
 			d.notes.Add("mandatory date constraints are taken as \"on or after\", so links can still delay these activities", a.ID)
-		case rule.Latest:
+		case rule.Latest && !HasDeadline(source):
 			d.notes.Add("latest dates set by constraints are not enforced; milestones[] gives the chance of each date to finish by, and --promise makes it a deadline", a.ID)
 		}
 		if rule.Earliest && rule.Finish {

@@ -48,8 +48,10 @@ func events(m machine) {
 	r.expect()
 	r.callWaiters()
 	r.findNext()
+	r.prefetchReady()
 	r.endWork()
 	r.tryReady()
+	r.prefetchFollowers()
 	r.fileWaiters()
 	r.passOn()
 	r.CMPQ(r.own("credit"), operand.U8(0))
@@ -334,6 +336,32 @@ func (r *rounder) enough(free register, block memory) mask {
 	return r.less(block.Offset(r.vectorBytes()), free)
 }
 
+// prefetchReady and prefetchFollowers ask for what a later stage will read. On a large portfolio that
+// is seldom in the first cache, and a short loop gets all the lanes' requests under way at once.
+func (r *rounder) prefetchReady() {
+	r.eachBit("ahead", r.copied(r.trying), func(lane gp) {
+		c := r.contenderOf(r.ofLane("next", lane))
+		row := r.load32(field(c, "contender_row"))
+		r.PREFETCHT0(r.element("work", row, 1))
+		r.PREFETCHT0(r.element("arcs", r.load32(field(c, "contender_arcs")), 1))
+		r.PREFETCHT0(memory{Base: r.vertexAt(row)})
+	})
+}
+
+func (r *rounder) prefetchFollowers() {
+	at, times, unmet := r.load64(r.own("passing")), r.load64(r.own("times")), r.load64(r.own("unmet"))
+	r.while("follower", at, r.passingEnd, func() {
+		arc := r.load32(field(r.vertexAt(r.load32(memory{Base: at})), "vertex_arcs"))
+		r.ADDQ(r.own("arcs"), arc)
+		for _, name := range []string{"outArc_to", "outArc_to+outArc__size"} {
+			row := r.load32(field(arc, name))
+			r.PREFETCHT0(memory{Base: times, Index: row, Scale: 1})
+			r.PREFETCHT0(memory{Base: unmet, Index: row, Scale: 1})
+		}
+		r.ADDQ(operand.U8(4), at)
+	})
+}
+
 // callIf calls the contender's blocks, unless the vector is 0.
 func (r *rounder) callIf(wanted, lane, contender register) {
 	blocks, lanes := r.GP64(), r.GP64()
@@ -404,7 +432,6 @@ func (r *rounder) tryReady() {
 		r.JMP(label("tryNext"))
 
 		r.Label("working")
-		r.PREFETCHT0(r.element("arcs", r.load32(field(c, "contender_arcs")), 1))
 		r.ADDQ(now, start)
 		cell := r.load32(field(c, "contender_row"))
 		r.LEAQ(memory{Base: cell, Index: lane, Scale: 4}, cell)

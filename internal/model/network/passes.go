@@ -33,17 +33,30 @@ func (n *Network) CriticalPath(durations []Tick) Path {
 }
 
 // Dispatched is the forward pass of the dispatch rule where no resource is short: work starts as
-// soon as it is ready, and an FF or SF link holds back only its finish. Releases, which may be nil,
-// come on top of the nodes' own.
+// soon as it is ready, and an FF or SF link holds back only its finish. A lead counts back from a
+// finish only once that is settled, which it is when all the work that it rests on has started.
+// Releases, which may be nil, come on top of the nodes' own.
 func (n *Network) Dispatched(durations, releases []Tick) Times {
-	t := n.newTimes()
+	t, settled := n.newTimes(), make([]Tick, len(n.Nodes))
 	for _, i := range n.Order {
 		a := &n.Nodes[i]
 		start, finish := n.limits(a, t)
 		if releases != nil {
 			start.time = max(start.time, releases[i])
 		}
+		for k := range a.In {
+			switch l := &a.In[k]; l.Type {
+			case FS:
+				start.time = max(start.time, settled[l.From])
+			case FF:
+				settled[i] = max(settled[i], settled[l.From])
+			case SF:
+				settled[i] = max(settled[i], t.Starts[l.From])
+			case SS:
+			}
+		}
 		t.place(i, a.Clock, start.time, durations[i], finish.time)
+		settled[i] = max(settled[i], t.Starts[i])
 	}
 	return t
 }

@@ -4,8 +4,6 @@ package worktime
 
 import (
 	"fmt"
-	"regexp"
-	"strconv"
 	"strings"
 	"time"
 )
@@ -26,8 +24,6 @@ const (
 	Latest   Instant = 120530*Day - 1
 )
 
-var isoDate = regexp.MustCompile(`^(\d{4})-(\d\d?)-(\d\d?)(?:(?:T| +)(\d\d?):(\d\d?)(?::(\d\d?)(?:\.\d+)?)?)?$`)
-
 // Parse reads a date written YYYY-MM-DDTHH:MM:SS. A space may stand for the T, and leading zeros
 // and the seconds may be missing. A bare date means the start of that day.
 func Parse(date string) (Instant, error) {
@@ -45,13 +41,9 @@ func ParseEnd(date string) (Instant, error) {
 }
 
 func parse(date string) (t Instant, bare bool, err error) {
-	parts := isoDate.FindStringSubmatch(strings.TrimSpace(date))
-	if parts == nil {
+	n, given := numbersOf(strings.TrimSpace(date))
+	if given == 0 {
 		return 0, false, fmt.Errorf("%.40q is not a date; write YYYY-MM-DD or YYYY-MM-DDTHH:MM:SS, with no zone", date)
-	}
-	var n [6]int
-	for k := range n {
-		n[k], _ = strconv.Atoi(parts[k+1]) // a missing part is 0
 	}
 	day := time.Date(n[0], time.Month(n[1]), n[2], 0, 0, 0, 0, time.UTC)
 	clock := int64(n[3])*Hour + int64(n[4])*Minute + int64(n[5])
@@ -61,7 +53,34 @@ func parse(date string) (t Instant, bare bool, err error) {
 	if t = day.Unix() + clock; t < Earliest || t > Latest {
 		return 0, false, fmt.Errorf("%q is outside the limit of the years 1900 to 2299", date)
 	}
-	return t, parts[4] == "", nil
+	return t, given == 3, nil
+}
+
+// numbersOf returns the year, month, day, hour, minute and second of a date, and how many of them are
+// given: 3, 5 or 6; or 0 if the text has another form. A regular expression here would be a third
+// of the time of reading a schedule.
+func numbersOf(text string) (n [6]int, given int) {
+	const digits = "0123456789"
+	for k, separator := range [...]string{"", "-", "-", "T", ":", ":"} {
+		rest, found := strings.CutPrefix(text, separator)
+		if separator == "T" && strings.HasPrefix(text, " ") {
+			rest, found = strings.TrimLeft(text, " "), true
+		}
+		length := 0
+		for ; length < len(rest) && rest[length]-'0' <= 9; length++ {
+			n[k] = 10*n[k] + int(rest[length]-'0')
+		}
+		if !found || k == 0 && length != 4 || k > 0 && length != 1 && length != 2 {
+			return n, 0
+		}
+		if text = rest[length:]; text == "" && (k == 2 || k == 4) {
+			return n, k + 1
+		}
+	}
+	if fraction, found := strings.CutPrefix(text, "."); text == "" || found && fraction != "" && strings.Trim(fraction, digits) == "" {
+		return n, len(n)
+	}
+	return n, 0
 }
 
 // Time returns the instant as a time in UTC.

@@ -65,6 +65,43 @@ func (s shape) load(tb testing.TB) (*model.Model, *model.Plan) {
 	return m, plan
 }
 
+// layers returns a hundred layers of activities. Each follows two of the layer before, and needs one
+// unit of one of ten scarce resources, so the number that wait grows with the count.
+func layers(count int) *pb.Portfolio {
+	r, p, width := rand.New(rand.NewPCG(1, 2)), &pb.Portfolio{}, count/100
+	for k := range 10 {
+		p.Resources = append(p.Resources, &pb.Resource{Id: strconv.Itoa(k), Level: new(float64(max(2, count/1500)))})
+	}
+	for k := range count {
+		days := float64(2 + r.IntN(11))
+		a := &pb.Activity{Id: strconv.Itoa(k), Duration: &pb.Distribution{Min: days - 1, Likely: &days, Max: 2 * days}, Demands: map[string]float64{strconv.Itoa(r.IntN(10)): 1}}
+		for links := 2; k >= width && links > 0; links-- {
+			a.Predecessors = append(a.Predecessors, &pb.Link{Id: strconv.Itoa(max(0, k-width-r.IntN(width)))})
+		}
+		p.Activities = append(p.Activities, a)
+	}
+	return p
+}
+
+func BenchmarkWaiting(b *testing.B) {
+	for _, count := range []int{4000, 40_000} {
+		m := build(b, layers(count))
+		plan, err := m.DefaultPlan(m.GivenLevels())
+		if err != nil {
+			b.Fatal(err)
+		}
+		s := Borrow(m)
+		s.Load(plan, nil)
+		s.Run(sample.Stream{}, 0, sample.Lanes, readMakespan)
+		b.Run(strconv.Itoa(count), func(b *testing.B) {
+			for first := 0; b.Loop(); first += sample.Lanes {
+				s.Run(sample.Stream{}, first, sample.Lanes, readMakespan)
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*sample.Lanes*count), "ns/activity")
+		})
+	}
+}
+
 func readMakespan(b *Batch) { b.Finish(model.Everything) }
 
 func BenchmarkRun(b *testing.B) {

@@ -90,7 +90,7 @@ func tablesOf(c model.Clock, horizon Tick) [conversionsOfClock]table {
 	// Cell 1 ends at the first line of the grid, and cell 0 is for the values below 0 that it does not hold.
 	work.bias = uint32(2*step - first)
 	opening.bias = uint32(2*step - c.Between(0, first))
-	work.entries, opening.entries = []int32{0}, []int32{0}
+	work.entries, opening.entries = make([]int32, 1, 3+horizon/step), make([]int32, 1, 3+c.Between(0, horizon)/step)
 	done, resumes := Tick(0), Tick(-1)
 	for from, to := Tick(0), first; to < horizon; from, to = to, to+step {
 		if resumes < from {

@@ -54,6 +54,7 @@ type events struct {
 
 	stockAtStart []stockBlock // by block
 	slots        []int32      // by resource: its place in the blocks
+	firstAlike   []*contender // by activity
 	tidy         bool         // whether waiters is all 0
 }
 
@@ -159,8 +160,16 @@ func (e *events) prepareResources(plan *loaded) bool {
 
 	spare := uint32(len(e.stockAtStart)) // the block of the shares that only make a number even
 	e.stockAtStart = append(e.stockAtStart, unwanted)
+	e.firstAlike = zeroed(e.firstAlike, len(plan.alike))
 	for rank := range e.contenders {
 		c, first := &e.contenders[rank], len(e.shares)
+		// Activities with the same demands have the same shares, which spares the caches.
+		earlier := &e.firstAlike[plan.alike[c.row/rowBytes]]
+		if *earlier != nil {
+			c.shares, c.blocks = (*earlier).shares, (*earlier).blocks
+			continue
+		}
+		*earlier = c
 		for _, d := range plan.needs[c.row/rowBytes] {
 			if !plan.binds(d) {
 				continue

@@ -378,10 +378,36 @@ group:
 	XORL      DX, CX
 	MOVQ      CX, 24(SP)
 	MOVQ      DX, 32(SP)
-	MOVQ      events_changed+0(AX), CX
-	MOVQ      24(SP), DX
-	TESTQ     DX, DX
-	JEQ       endDone
+	MOVQ      32(SP), CX
+	TESTQ     CX, CX
+	JEQ       aheadDone
+
+ahead:
+	TZCNTQ     CX, DX
+	MOVQ       events_next+0(AX)(DX*8), DX
+	SHRQ       $0x0f, DX
+	MOVWLZX    DX, DX
+	SHLL       $0x05, DX
+	ADDQ       events_contenders+0(AX), DX
+	MOVL       contender_row+0(DX), BX
+	MOVQ       events_work+0(AX), SI
+	PREFETCHT0 (SI)(BX*1)
+	MOVL       contender_arcs+0(DX), DX
+	MOVQ       events_arcs+0(AX), SI
+	PREFETCHT0 (SI)(DX*1)
+	MOVQ       BX, DX
+	SHRQ       $0x06, DX
+	SHLQ       $0x05, DX
+	ADDQ       events_vertices+0(AX), DX
+	PREFETCHT0 (DX)
+	BLSRQ      CX, CX
+	JNE        ahead
+
+aheadDone:
+	MOVQ  events_changed+0(AX), CX
+	MOVQ  24(SP), DX
+	TESTQ DX, DX
+	JEQ   endDone
 
 end:
 	TZCNTQ  DX, BX
@@ -511,55 +537,52 @@ try:
 	JMP      tryNext
 
 working:
-	MOVL       contender_arcs+0(SI), R10
-	MOVQ       events_arcs+0(AX), R11
-	PREFETCHT0 (R11)(R10*1)
-	ADDQ       DI, R9
-	MOVL       contender_row+0(SI), R10
-	LEAQ       (R10)(BX*4), R10
-	MOVQ       events_times+0(AX), R11
-	MOVL       R9, (R11)(R10*1)
-	MOVQ       (SP), R11
-	MOVL       R10, (R11)
-	MOVQ       events_work+0(AX), R11
-	MOVL       (R11)(R10*1), R10
-	ANDL       contender_workMask+0(SI), R10
-	ADDQ       R10, R9
-	MOVL       table_bias+const_toClosing*table__size+0(R8), R10
-	ADDL       R9, R10
-	MOVL       table_multiplier+const_toClosing*table__size+0(R8), R11
-	IMULQ      R11, R10
-	MOVQ       table_shift+const_toClosing*table__size+0(R8), R11
-	SHRXQ      R11, R10, R10
-	MOVL       table_last+const_toClosing*table__size+0(R8), R11
-	CMPQ       R10, R11
-	JA         pastLimit
-	MOVQ       table_entries+const_toClosing*table__size+0(R8), R8
-	MOVLQSX    (R8)(R10*4), R10
-	SARQ       $0x01, R10
-	ADDQ       R9, R10
-	CMPQ       R10, DI
-	CMOVQLT    DI, R10
-	MOVL       events_next+0(AX)(BX*8), DI
-	ANDL       $0x7fffffff, DI
-	CMPQ       R10, $0x40000000
-	JAE        pastLimit
-	SHLQ       $0x20, R10
-	ORQ        DI, R10
-	ANDL       $0x00007fff, DI
-	MOVQ       events_leaves+0(AX), R8
-	MOVQ       R10, (R8)(DI*8)
-	MOVL       DI, (CX)
-	ADDQ       $0x04, CX
-	VPXOR      Y0, Y0, Y0
-	VPXOR      Y1, Y1, Y1
-	MOVQ       BX, DI
-	SHLL       $0x06, DI
-	ADDQ       events_stock+0(AX), DI
-	MOVL       contender_shares+0(SI), R8
-	MOVL       contender_shares+4(SI), R9
-	ADDQ       events_shares+0(AX), R8
-	ADDQ       events_shares+0(AX), R9
+	ADDQ    DI, R9
+	MOVL    contender_row+0(SI), R10
+	LEAQ    (R10)(BX*4), R10
+	MOVQ    events_times+0(AX), R11
+	MOVL    R9, (R11)(R10*1)
+	MOVQ    (SP), R11
+	MOVL    R10, (R11)
+	MOVQ    events_work+0(AX), R11
+	MOVL    (R11)(R10*1), R10
+	ANDL    contender_workMask+0(SI), R10
+	ADDQ    R10, R9
+	MOVL    table_bias+const_toClosing*table__size+0(R8), R10
+	ADDL    R9, R10
+	MOVL    table_multiplier+const_toClosing*table__size+0(R8), R11
+	IMULQ   R11, R10
+	MOVQ    table_shift+const_toClosing*table__size+0(R8), R11
+	SHRXQ   R11, R10, R10
+	MOVL    table_last+const_toClosing*table__size+0(R8), R11
+	CMPQ    R10, R11
+	JA      pastLimit
+	MOVQ    table_entries+const_toClosing*table__size+0(R8), R8
+	MOVLQSX (R8)(R10*4), R10
+	SARQ    $0x01, R10
+	ADDQ    R9, R10
+	CMPQ    R10, DI
+	CMOVQLT DI, R10
+	MOVL    events_next+0(AX)(BX*8), DI
+	ANDL    $0x7fffffff, DI
+	CMPQ    R10, $0x40000000
+	JAE     pastLimit
+	SHLQ    $0x20, R10
+	ORQ     DI, R10
+	ANDL    $0x00007fff, DI
+	MOVQ    events_leaves+0(AX), R8
+	MOVQ    R10, (R8)(DI*8)
+	MOVL    DI, (CX)
+	ADDQ    $0x04, CX
+	VPXOR   Y0, Y0, Y0
+	VPXOR   Y1, Y1, Y1
+	MOVQ    BX, DI
+	SHLL    $0x06, DI
+	ADDQ    events_stock+0(AX), DI
+	MOVL    contender_shares+0(SI), R8
+	MOVL    contender_shares+4(SI), R9
+	ADDQ    events_shares+0(AX), R8
+	ADDQ    events_shares+0(AX), R9
 
 take:
 	MOVL      blockShare_block+0(R8), R10
@@ -609,6 +632,30 @@ tryDone:
 	SHRQ  $0x02, CX
 	IMULQ events_allowance+0(AX), CX
 	ADDQ  CX, events_credit+0(AX)
+	MOVQ  events_passing+0(AX), CX
+	MOVQ  events_times+0(AX), DX
+	MOVQ  events_unmet+0(AX), BX
+	CMPQ  CX, (SP)
+	JAE   followerDone
+
+follower:
+	MOVL       (CX), SI
+	SHRQ       $0x06, SI
+	SHLQ       $0x05, SI
+	ADDQ       events_vertices+0(AX), SI
+	MOVL       vertex_arcs+0(SI), SI
+	ADDQ       events_arcs+0(AX), SI
+	MOVL       outArc_to+0(SI), DI
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (BX)(DI*1)
+	MOVL       outArc_to+outArc__size+0(SI), SI
+	PREFETCHT0 (DX)(SI*1)
+	PREFETCHT0 (BX)(SI*1)
+	ADDQ       $0x04, CX
+	CMPQ       CX, (SP)
+	JB         follower
+
+followerDone:
 	MOVQ  40(SP), CX
 	TESTQ CX, CX
 	JEQ   fileDone
@@ -4367,10 +4414,36 @@ group:
 	XORL      DX, CX
 	MOVQ      CX, 24(SP)
 	MOVQ      DX, 32(SP)
-	MOVQ      events_changed+0(AX), CX
-	MOVQ      24(SP), DX
-	TESTQ     DX, DX
-	JEQ       endDone
+	MOVQ      32(SP), CX
+	TESTQ     CX, CX
+	JEQ       aheadDone
+
+ahead:
+	TZCNTQ     CX, DX
+	MOVQ       events_next+0(AX)(DX*8), DX
+	SHRQ       $0x0f, DX
+	MOVWLZX    DX, DX
+	SHLL       $0x05, DX
+	ADDQ       events_contenders+0(AX), DX
+	MOVL       contender_row+0(DX), BX
+	MOVQ       events_work+0(AX), SI
+	PREFETCHT0 (SI)(BX*1)
+	MOVL       contender_arcs+0(DX), DX
+	MOVQ       events_arcs+0(AX), SI
+	PREFETCHT0 (SI)(DX*1)
+	MOVQ       BX, DX
+	SHRQ       $0x06, DX
+	SHLQ       $0x05, DX
+	ADDQ       events_vertices+0(AX), DX
+	PREFETCHT0 (DX)
+	BLSRQ      CX, CX
+	JNE        ahead
+
+aheadDone:
+	MOVQ  events_changed+0(AX), CX
+	MOVQ  24(SP), DX
+	TESTQ DX, DX
+	JEQ   endDone
 
 end:
 	TZCNTQ  DX, BX
@@ -4500,55 +4573,52 @@ try:
 	JMP      tryNext
 
 working:
-	MOVL       contender_arcs+0(SI), R10
-	MOVQ       events_arcs+0(AX), R11
-	PREFETCHT0 (R11)(R10*1)
-	ADDQ       DI, R9
-	MOVL       contender_row+0(SI), R10
-	LEAQ       (R10)(BX*4), R10
-	MOVQ       events_times+0(AX), R11
-	MOVL       R9, (R11)(R10*1)
-	MOVQ       (SP), R11
-	MOVL       R10, (R11)
-	MOVQ       events_work+0(AX), R11
-	MOVL       (R11)(R10*1), R10
-	ANDL       contender_workMask+0(SI), R10
-	ADDQ       R10, R9
-	MOVL       table_bias+const_toClosing*table__size+0(R8), R10
-	ADDL       R9, R10
-	MOVL       table_multiplier+const_toClosing*table__size+0(R8), R11
-	IMULQ      R11, R10
-	MOVQ       table_shift+const_toClosing*table__size+0(R8), R11
-	SHRXQ      R11, R10, R10
-	MOVL       table_last+const_toClosing*table__size+0(R8), R11
-	CMPQ       R10, R11
-	JA         pastLimit
-	MOVQ       table_entries+const_toClosing*table__size+0(R8), R8
-	MOVLQSX    (R8)(R10*4), R10
-	SARQ       $0x01, R10
-	ADDQ       R9, R10
-	CMPQ       R10, DI
-	CMOVQLT    DI, R10
-	MOVL       events_next+0(AX)(BX*8), DI
-	ANDL       $0x7fffffff, DI
-	CMPQ       R10, $0x40000000
-	JAE        pastLimit
-	SHLQ       $0x20, R10
-	ORQ        DI, R10
-	ANDL       $0x00007fff, DI
-	MOVQ       events_leaves+0(AX), R8
-	MOVQ       R10, (R8)(DI*8)
-	MOVL       DI, (CX)
-	ADDQ       $0x04, CX
-	VPXOR      Y0, Y0, Y0
-	VPXOR      Y1, Y1, Y1
-	MOVQ       BX, DI
-	SHLL       $0x06, DI
-	ADDQ       events_stock+0(AX), DI
-	MOVL       contender_shares+0(SI), R8
-	MOVL       contender_shares+4(SI), R9
-	ADDQ       events_shares+0(AX), R8
-	ADDQ       events_shares+0(AX), R9
+	ADDQ    DI, R9
+	MOVL    contender_row+0(SI), R10
+	LEAQ    (R10)(BX*4), R10
+	MOVQ    events_times+0(AX), R11
+	MOVL    R9, (R11)(R10*1)
+	MOVQ    (SP), R11
+	MOVL    R10, (R11)
+	MOVQ    events_work+0(AX), R11
+	MOVL    (R11)(R10*1), R10
+	ANDL    contender_workMask+0(SI), R10
+	ADDQ    R10, R9
+	MOVL    table_bias+const_toClosing*table__size+0(R8), R10
+	ADDL    R9, R10
+	MOVL    table_multiplier+const_toClosing*table__size+0(R8), R11
+	IMULQ   R11, R10
+	MOVQ    table_shift+const_toClosing*table__size+0(R8), R11
+	SHRXQ   R11, R10, R10
+	MOVL    table_last+const_toClosing*table__size+0(R8), R11
+	CMPQ    R10, R11
+	JA      pastLimit
+	MOVQ    table_entries+const_toClosing*table__size+0(R8), R8
+	MOVLQSX (R8)(R10*4), R10
+	SARQ    $0x01, R10
+	ADDQ    R9, R10
+	CMPQ    R10, DI
+	CMOVQLT DI, R10
+	MOVL    events_next+0(AX)(BX*8), DI
+	ANDL    $0x7fffffff, DI
+	CMPQ    R10, $0x40000000
+	JAE     pastLimit
+	SHLQ    $0x20, R10
+	ORQ     DI, R10
+	ANDL    $0x00007fff, DI
+	MOVQ    events_leaves+0(AX), R8
+	MOVQ    R10, (R8)(DI*8)
+	MOVL    DI, (CX)
+	ADDQ    $0x04, CX
+	VPXOR   Y0, Y0, Y0
+	VPXOR   Y1, Y1, Y1
+	MOVQ    BX, DI
+	SHLL    $0x06, DI
+	ADDQ    events_stock+0(AX), DI
+	MOVL    contender_shares+0(SI), R8
+	MOVL    contender_shares+4(SI), R9
+	ADDQ    events_shares+0(AX), R8
+	ADDQ    events_shares+0(AX), R9
 
 take:
 	MOVL      blockShare_block+0(R8), R10
@@ -4598,6 +4668,30 @@ tryDone:
 	SHRQ  $0x02, CX
 	IMULQ events_allowance+0(AX), CX
 	ADDQ  CX, events_credit+0(AX)
+	MOVQ  events_passing+0(AX), CX
+	MOVQ  events_times+0(AX), DX
+	MOVQ  events_unmet+0(AX), BX
+	CMPQ  CX, (SP)
+	JAE   followerDone
+
+follower:
+	MOVL       (CX), SI
+	SHRQ       $0x06, SI
+	SHLQ       $0x05, SI
+	ADDQ       events_vertices+0(AX), SI
+	MOVL       vertex_arcs+0(SI), SI
+	ADDQ       events_arcs+0(AX), SI
+	MOVL       outArc_to+0(SI), DI
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 (BX)(DI*1)
+	MOVL       outArc_to+outArc__size+0(SI), SI
+	PREFETCHT0 (DX)(SI*1)
+	PREFETCHT0 (BX)(SI*1)
+	ADDQ       $0x04, CX
+	CMPQ       CX, (SP)
+	JB         follower
+
+followerDone:
 	MOVQ  40(SP), CX
 	TESTQ CX, CX
 	JEQ   fileDone

@@ -96,14 +96,40 @@ func (r maker) portfolio(n int) *pb.Portfolio {
 	return p
 }
 
+// addProgress gives the portfolio dates, calendars, and work that has begun, some of it out of sequence.
+func (r maker) addProgress(p *pb.Portfolio) {
+	p.StartDate, p.DataDate = dateOfMinute(0), dateOfMinute(10*minutesInDay)
+	p.ProgressRule = pick(r, pb.Portfolio_UNSPECIFIED, pb.Portfolio_PROGRESS_OVERRIDE)
+	for k := range 1 + r.IntN(3) {
+		_, calendar := r.rota("c" + strconv.Itoa(k))
+		p.Calendars = append(p.Calendars, calendar)
+	}
+	for _, a := range p.Activities {
+		a.Calendar = pick(r, p.Calendars...).Id
+		if began := r.IntN(9 * minutesInDay); r.chance(0.3) {
+			if a.ActualStartDate = dateOfMinute(began); r.chance(0.6) {
+				a.ActualFinishDate = dateOfMinute(began + r.IntN(minutesInDay))
+			}
+		}
+	}
+}
+
 func (r maker) model(t testing.TB, n int) *model.Model {
-	m := build(t, r.portfolio(n)).WithGoals(nil) // nothing is derived from it yet
+	p := r.portfolio(n)
+	dated := r.chance(0.25)
+	if dated {
+		r.addProgress(p)
+	}
+	m := build(t, p).WithGoals(nil) // nothing is derived from it yet
+	if dated {
+		return m
+	}
 	for i, floors := 0, r.sometimes(0.1); i < n; i++ {
 		if r.chance(floors) {
 			m.Activities[i].EarliestFinish = m.Axis.Release(float64(r.IntN(60)))
 		}
 	}
-	if r.chance(0.4) {
+	if r.chance(0.2) {
 		m.Clocked = true
 		day := m.Axis.Release(1)
 		clocks := []model.Clock{nil, shifts{2 * day, 3 * day}, shifts{5 * day, 7 * day}}

@@ -19,6 +19,8 @@ type shared struct {
 	takesTime   []bool     // by activity: whether any of its modes can have a duration
 	drawn       [][2]int32 // the runs of activities that do, each from its first up to its end
 	scopes      []scope
+	// alike is, by activity, the first with the same single mode's demands; or else the activity itself.
+	alike       []int32
 	latestFloor Tick // the latest EarliestFinish
 
 	// Engines number the resources so that those used together are neighbours, and count each in
@@ -47,8 +49,28 @@ func newShared(m *model.Model) *shared {
 			}
 		}
 	}
+	p.alike = findAlike(m)
 	p.resourceNumber, p.links = numberResources(m), newGraph(m, p.clocks, p.scopes)
 	return p
+}
+
+func findAlike(m *model.Model) []int32 {
+	alike, first := make([]int32, len(m.Activities)), map[uint64]int32{}
+	for i := range m.Activities {
+		modes, hash := m.Activities[i].Modes, uint64(0)
+		if alike[i] = int32(i); len(modes) > 1 {
+			continue
+		}
+		for _, d := range modes[0].Demands {
+			hash = (hash+uint64(d.Resource))*0x9e3779b97f4a7c15 + uint64(d.Units)
+		}
+		if earlier, seen := first[hash]; !seen {
+			first[hash] = int32(i)
+		} else if slices.Equal(modes[0].Demands, m.Activities[earlier].Modes[0].Demands) {
+			alike[i] = earlier
+		}
+	}
+	return alike
 }
 
 func takesTime(a *model.Activity) bool {

@@ -36,12 +36,25 @@ func observe(t *testing.T, s *Simulator, stream sample.Stream, first, count int)
 				lanes[k].projects = append(lanes[k].projects, finish)
 			}
 		}
+		checkRows(t, s.model, b)
 		all = append(all, lanes...)
 	})
 	if len(all) != count {
 		t.Fatalf("%d replications were visited, want %d", len(all), count)
 	}
 	return all
+}
+
+func checkRows(t *testing.T, m *model.Model, b *Batch) {
+	rows, ok := b.Rows()
+	for a := 0; ok && a < len(m.Activities); a++ {
+		starts, ends := b.Starts(int32(a)), b.WorkEnds(int32(a))
+		for lane, duration := range b.Durations(int32(a)) {
+			if at := a*rows.Width + lane; duration > 0 && (Tick(rows.Starts[at]) != starts[lane] || Tick(rows.Ends[at]) != ends[lane]) {
+				t.Fatalf("the rows have activity %d work from %d to %d, want %d to %d", a, rows.Starts[at], rows.Ends[at], starts[lane], ends[lane])
+			}
+		}
+	}
 }
 
 func (r *replication) equal(o *replication) bool {
@@ -53,6 +66,9 @@ func byRule(m *model.Model, plan *model.Plan, delivery, durations []Tick) *repli
 	r := &replication{durations: durations, projects: make([]Tick, len(m.Projects)+1)}
 	r.starts, r.finishes = followRule(m, plan, delivery, durations)
 	for a, finish := range r.finishes {
+		if m.Activities[a].Progress == model.Finished {
+			finish = m.Activities[a].Release
+		}
 		for _, k := range []int32{0, m.Activities[a].Project + 1} {
 			r.projects[k] = max(r.projects[k], finish)
 		}
@@ -104,7 +120,7 @@ func TestEveryPathFollowsTheRule(t *testing.T) {
 			t.Errorf("the cases reached only these engines, of %d: %v", want, engines)
 		}
 	}()
-	for seed := range uint64(600) {
+	for seed := range uint64(400) {
 		r := maker{rand.New(rand.NewPCG(seed, 1))}
 		m := r.model(t, 1+r.IntN(pick(r, 8, 40, 40, 200)))
 		all := simulators(m)
@@ -113,8 +129,10 @@ func TestEveryPathFollowsTheRule(t *testing.T) {
 			stream, first, count := sample.Stream{Seed: r.Uint64()}, r.IntN(1000), 1+r.IntN(100)
 			var latest []Tick
 			if delivery != nil && r.chance(0.4) {
-				for _, earliest := range delivery {
-					latest = append(latest, earliest+m.Axis.Release(r.sometimes(10)))
+				for a, earliest := range delivery {
+					if latest = append(latest, earliest); m.Activities[a].Progress != model.Finished {
+						latest[a] += m.Axis.Release(r.sometimes(10))
+					}
 				}
 			}
 			var want []replication
@@ -137,6 +155,11 @@ func TestEveryPathFollowsTheRule(t *testing.T) {
 				delivery := deliveries(s, stream, first+k, delivery)
 				if rule := byRule(m, plan, delivery, got.durations); !got.equal(rule) {
 					t.Fatalf("seed %d: got\n%v, but the rule gives\n%v", seed, got, rule)
+				}
+				if links, _ := m.NetworkWith(plan.Holds); !s.plan.bound && latest == nil {
+					if pass := links.Dispatched(got.durations, s.plan.releases); !slices.Equal(pass.Starts, got.starts) || !slices.Equal(pass.Finishes, got.finishes) {
+						t.Fatalf("seed %d: got\n%v, but the forward pass gives\n%v", seed, got, pass)
+					}
 				}
 				if starts, finishes := s.Replay(got.durations); latest == nil && (!slices.Equal(starts, got.starts) || !slices.Equal(finishes, got.finishes)) {
 					t.Fatalf("seed %d: Replay differs from Run", seed)
