@@ -68,6 +68,7 @@ var layouts = []struct {
 	{"parents listed first", "id,name,parent,duration,predecessors\n1,Shell,,9,\n4,Fit out,,2,1\n2,Dig,1,5,\n3,Pour,1,3,2\n", "10", 3},
 	{"remarks under the names", "ID,Task,Duration,After\n1,Dig,5,\n2,Pour,3,1E+00\n\n,Days a month,21,\n", "8", 2},
 	{"an impact", "id,duration\nA,10\n\nrisk,probability,activities,impact\nrain,100%,A,+20%\n", "12", 1},
+	{"a total under the links", "id,after,duration\nA,,3\nB,A,2\n,Total manpower hours,5\n", "5", 2},
 	{"holidays", "id,duration\nA,5\n\nholiday,date\nEpiphany,2027-01-06\n" + startsMonday, "2027-01-11T17:00:00", 1},
 	{"a week of four days", "id,duration\nA,2w\n\ncalendar,weekdays,shifts\nsite,Mon-Thu,07:00-17:00\n" + startsMonday, "2027-01-14T17:00:00", 1},
 }
@@ -200,6 +201,9 @@ func TestSheetsOfOneWorkbook(t *testing.T) {
 		}
 	}
 	refused(t, file, ReadOptions{Sheet: []string{"Newer"}}, `no table of activities was found in "Newer"`)
+
+	chart := func(days int) [][]any { return [][]any{{"Task", "Days"}, {"Digging", days}, {"Pouring", 9}} }
+	mentions(t, finishOf(t, mustRead(t, workbookOf("Best", chart(1), "Worst", chart(2), "Network", plan(3)))), "4")
 
 	// Where the decimal mark is a comma, typing 1,2 makes a number.
 	p := mustRead(t, workbookOf("Plan", [][]any{{"ID", "Duration", "After"}, {1, 2}, {2, 5}, {3, 1, 1.2}}))

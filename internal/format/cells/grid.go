@@ -1,4 +1,9 @@
 // Package cells reads and writes cells in CSV and xlsx files. It knows nothing of what they mean.
+//
+// It has its own code for xlsx, and uses the library excelize only in tests, as a second opinion. On
+// 20,000 rows (BenchmarkBesideExcelize), excelize takes 3 times the processor time and memory to read
+// values with their styles, and 1.6 times the time and 2.6 times the memory to write. It also builds
+// 1.3 MB of tables at the start of every command, and ends a damaged sheet without an error.
 package cells
 
 import (

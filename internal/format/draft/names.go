@@ -15,11 +15,12 @@ type Item interface {
 
 // Names finds items as people refer to them.
 type Names struct {
-	items []Item
-	exact map[string]int
-	loose [2]map[string]int // by folded id and by folded name; as −1−i where others share that of item i
-	named map[string]int    // by name as it is, where that is unique
-	alias map[string]int
+	items                  []Item
+	exact                  map[string]int
+	loose                  [2]map[string]int // by folded id and by folded name; as −1−i where others share that of item i
+	named                  map[string]int    // by name as it is, where that is unique
+	alias                  map[string]int
+	lastReference, lastKey string
 	// worded says that some id is more than a letter.
 	worded bool
 }
@@ -107,7 +108,10 @@ func (n *Names) find(reference string) (int, bool) {
 			n.addLoose(i)
 		}
 	}
-	key := fold(reference)
+	if reference != n.lastReference { // the readings of one link ask about it several times over
+		n.lastReference, n.lastKey = reference, fold(reference)
+	}
+	key := n.lastKey
 	for _, loose := range n.loose {
 		if i, ok := loose[key]; ok {
 			if j, named := n.named[reference]; i < 0 && named && j >= 0 {

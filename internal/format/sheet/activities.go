@@ -195,7 +195,7 @@ func (r *tableReader) identify(e entry) {
 func (r *tableReader) isSum(e entry) bool {
 	id, unnamed := e.activity.GetId(), e.activity.GetId() == "" && e.activity.GetName() == ""
 	if e.given("predecessors", "successors", "from event", "as exported") {
-		return unnamed && isTotalText(e.cell("predecessors").Text)
+		return unnamed && totalWords.match(labelOf(e.cell("predecessors").Text))
 	}
 	isLast := e.position == len(r.table.rows)-1 || r.table.rows[e.position+1].AfterGap
 	return id == "" && (isTotal(e.row) || unnamed && isLast && e.hasEstimate("duration")) || isTotalText(id) && r.Assume["totals"] != "work"

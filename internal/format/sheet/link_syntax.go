@@ -148,7 +148,7 @@ var startWords = wordsList("0|start|begin|project start|inicio|debut|inizio|anfa
 // isNoLink recognises the 0 or "Start" of an activity that follows nothing, where no activity is called so.
 func isNoLink(item string, known *draft.Names) bool {
 	_, isID := known.Find(item)
-	return !isID && (startWords.has(keyOf(draft.WithoutPointZero(item))) || isNone(item))
+	return !isID && !strings.Contains(item, "+") && (startWords.has(keyOf(draft.WithoutPointZero(item))) || isNone(item))
 }
 
 var (

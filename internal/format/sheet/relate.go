@@ -273,6 +273,9 @@ func (l *relater) dropUnlinked() {
 	if at < 0 || len(l.hosts) == 1 || l.Overlay || len(l.Sheet) > 0 {
 		return
 	}
+	if !slices.ContainsFunc(l.rivals, l.isLinked) { // they rival only each other
+		l.rivals = nil
+	}
 	mentioned := l.hosts[at].mentions()
 	for _, t := range l.hosts {
 		isNamed := func(row cells.Row) bool { return mentioned(idIn(row.At(t.column("id")))) }

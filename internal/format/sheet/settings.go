@@ -159,7 +159,8 @@ func (r record) weekdays() (days []pb.WorkDays_Day) {
 
 // compareMark notes in an item's origin which of its fields are as tstar exported them.
 func (r record) compareMark(origin *draft.Origin, item draft.Marked) {
-	if origin.Mark = r.cell("as exported").Text; origin.Mark != "" {
-		origin.Exported, origin.Unedited = true, draft.Unchanged(item, origin.Mark)
+	origin.Mark = r.cell("as exported").Text
+	if origin.Exported = origin.Mark != ""; origin.Exported && (r.Overlay || r.table.kind == resources) { // nothing else asks
+		origin.Unedited = draft.Unchanged(item, origin.Mark)
 	}
 }
