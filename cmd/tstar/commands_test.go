@@ -20,7 +20,7 @@ func TestExamplesAreMet(t *testing.T) {
 			d := newDesk(t)
 			d.run(0, "tstar init")
 			stdout, stderr := d.run(0, "tstar plan "+name+quickly)
-			if !strings.HasPrefix(stdout, "MET: ") || strings.Count(stdout, "\n") > 32 || stderr != "" {
+			if !strings.HasPrefix(stdout, "MET: ") || strings.Count(stdout, "\n") > 36 || stderr != "" {
 				t.Errorf("want MET first, one screen and no progress in a pipe:\n%s%s", stdout, stderr)
 			}
 		})

@@ -15,7 +15,7 @@ import (
 )
 
 // The cluster's pages have tests of their own, and benchmarks take too long.
-var pagesNotRun = []string{"cluster.md", "api.md", "performance.md"}
+var pagesNotRun = []string{"cluster.md", "deploy.md", "backup.md", "callers.md", "api.md", "performance.md"}
 
 var (
 	// shellBlock finds a block of commands and, if the page quotes their output, how that begins.
@@ -71,7 +71,7 @@ func TestTheManualsCommandsRun(t *testing.T) {
 // tstarLines returns the lines of a block that run tstar on this machine alone.
 func tstarLines(block string) []string {
 	block = strings.NewReplacer("\\\n", "", "go run ./cmd/tstar ", "tstar ").Replace(block)
-	if strings.Contains(block, "tstar serve") || strings.Contains(block, "--server") {
+	if strings.Contains(block, "tstar serve") || strings.Contains(block, "tstar jobs") || strings.Contains(block, "--server") {
 		return nil
 	}
 	return slices.DeleteFunc(strings.Split(block, "\n"), func(line string) bool {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"net"
 	"slices"
 	"strings"
 	"testing"
@@ -78,6 +79,14 @@ func TestReleaseFlagsAskTheSameQuestion(t *testing.T) {
 	}
 }
 
+// silentAddress is a port of the test's own, for commands that should stop before they call it.
+func (d desk) silentAddress() string {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	d.must(err)
+	d.Cleanup(func() { _ = listener.Close() })
+	return listener.Addr().String()
+}
+
 // A transcript is what a script written for the release does, and what it relies on.
 type transcript []struct {
 	status  int
@@ -122,7 +131,7 @@ func TestReleaseScriptsRun(t *testing.T) {
 		{3, "tstar calendar" + missed, "NOT MET: "},
 		{2, "tstar plan absent.yaml", "absent.yaml"},
 		{2, "tstar plan --no-such-flag", "--no-such-flag"},
-		{2, "tstar simulate" + office + " --server 127.0.0.1:1 --tls-ca absent.pem", "absent.pem"},
+		{2, "tstar simulate" + office + " --server " + d.silentAddress() + " --tls-ca absent.pem", "absent.pem"},
 	})
 }
 
@@ -164,6 +173,7 @@ func TestReleaseClusterScriptsRun(t *testing.T) {
 func TestReleaseVariablesAreRead(t *testing.T) {
 	d := newReleaseDesk(t)
 	const bad = "/dev/null/refused"
+	addresses := "TSTAR_LISTEN=127.0.0.1:0 TSTAR_ETCD=" + d.silentAddress() + " TSTAR_SERVER=" + d.silentAddress()
 	checked := map[string]bool{}
 	for _, f := range d.releasedFlags() {
 		isServer := slices.Contains([]string{"serve", "coordinator", "worker"}, f.command)
@@ -173,7 +183,7 @@ func TestReleaseVariablesAreRead(t *testing.T) {
 		}
 		checked[f.name] = isServer
 		variable := "TSTAR_" + strings.ToUpper(strings.ReplaceAll(f.name, "-", "_"))
-		cmd := d.command("TSTAR_LISTEN=127.0.0.1:0 TSTAR_ETCD=127.0.0.1:1 TSTAR_SERVER=127.0.0.1:1 " + variable + "=" + bad + " exec timeout 60 tstar " + f.command)
+		cmd := d.command(addresses + " " + variable + "=" + bad + " exec timeout 60 tstar " + f.command)
 		output, _ := cmd.CombinedOutput()
 		if status := cmd.ProcessState.ExitCode(); status != 1 && status != 2 || !strings.Contains(string(output), bad) && !strings.Contains(string(output), f.name) {
 			t.Errorf("tstar %s with a bad %s exited %d:\n%s", f.command, variable, status, output)
