@@ -190,3 +190,17 @@ func TestALimitThatMovesTheFinishIsNamed(t *testing.T) {
 		t.Errorf("the binding levels are %v, want only %v", got, want)
 	}
 }
+
+func TestALagBehindWorkUnderWayCountsFromItsActualStart(t *testing.T) {
+	// Lay began 5 days before the data date and has 10 left. Test takes 2, so it starts on lay's 14th day.
+	p := readSchedule(t, "case.yaml", []byte(`
+start_date: 2027-03-01
+data_date: 2027-03-08
+activities:
+  - {id: lay, actual_start_date: 2027-03-01, duration: {min: 10, max: 10}}
+  - {id: test, duration: {min: 2, max: 2}, predecessors: [{id: lay, type: FF}]}`))
+	result := run(t, p, pb.Question_SIMULATE, `{}`)
+	near(t, "the lag", result.GetPlan().GetActivities()[1].GetHolds()[0].GetLag(), 13, 0)
+	longer := run(t, p, pb.Question_SIMULATE, `{"plan": {"activities": [{"id": "lay"}, {"id": "test", "holds": [{"id": "lay", "type": "SS", "lag": 14}]}]}}`)
+	near(t, "the start", longer.GetActivities()[1].GetStart().GetMean(), 14, 0)
+}

@@ -30,7 +30,7 @@ func (s *solver) stateUnlimited(v *verdict) error {
 	if slices.Equal(unlimited.Levels, v.plan.Levels) {
 		return nil
 	}
-	free, err := forecast.Run(s.runner, forecast.Request{Plan: &unlimited, Stream: s.stream(forValidation, v.try), Replications: s.replications()})
+	free, err := forecast.Run(s.runner, forecast.Request{Plan: &unlimited, Stream: s.stream(forValidation, v.try), Replications: s.replications(), Frugal: true})
 	if err != nil || free.Finish(model.Everything).Mean() == v.forecast.Finish(model.Everything).Mean() {
 		return err
 	}
