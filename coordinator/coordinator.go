@@ -56,6 +56,7 @@ type Coordinator struct {
 	// stopping is closed to end the calls that wait for jobs, as gRPC would wait for them for ever.
 	stopping chan struct{}
 	checking chan struct{} // holds a token for each request being validated
+	prepared preparedJobs
 
 	counters fleet.Counters
 	metrics  metrics
@@ -83,7 +84,8 @@ func (c *Coordinator) Register(server grpc.ServiceRegistrar) {
 }
 
 // Planner returns the service for calls within this process. It takes the caller from each
-// call's context, and gives full access if that names none.
+// call's context, and gives full access if that names none. A request that has been submitted must
+// not be changed.
 func (c *Coordinator) Planner() pb.PlannerServiceServer { return service{Coordinator: c} }
 
 // Run stands for election until ctx ends. Then, if it leads, it saves the running jobs and resigns.

@@ -10,7 +10,6 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/tstar/tstar/internal/cluster/fleet"
-	"github.com/tstar/tstar/internal/cluster/intake"
 	"github.com/tstar/tstar/internal/cluster/jobstore"
 	"github.com/tstar/tstar/internal/cluster/pages"
 	"github.com/tstar/tstar/internal/cluster/wire"
@@ -159,7 +158,7 @@ func (j *job) solve(ctx context.Context, r *jobstore.Record, t *ticket) (result 
 	if err != nil {
 		return nil, err
 	}
-	prepared, err := intake.Prepare(request)
+	prepared, err := j.prepared.take(request)
 	if err != nil {
 		return nil, err
 	}

@@ -129,6 +129,9 @@ func (c *Coordinator) checkQuestion(ctx context.Context, p *pb.Portfolio, kind p
 	if data, err = intake.Canonical(p, kind, options); err != nil {
 		return nil, err
 	}
-	_, err = solve.Prepare(cmp.Or(p, &pb.Portfolio{}), kind, cmp.Or(options, &pb.Options{}))
+	job, err := solve.Prepare(cmp.Or(p, &pb.Portfolio{}), kind, cmp.Or(options, &pb.Options{}))
+	if err == nil && c.term.Load() != nil {
+		c.prepared.keep(data, job)
+	}
 	return data, err
 }

@@ -78,8 +78,12 @@ func TestCallersGetEqualThreadsWhateverTheirJobsAndPriorities(t *testing.T) {
 	for order := range int64(5) {
 		s.background(t.Context(), "a", Claim{Caller: "ana", Order: order, Priority: 9}, 1000)
 	}
-	s.background(t.Context(), "b", Claim{Caller: "ben", Order: 9}, 1000)
-	s.background(t.Context(), "c", Claim{Caller: "cai", Order: 10}, 1000)
+	for _, name := range []string{"ben", "cai"} {
+		j := s.Job(t.Context(), name[:1], Claim{Caller: name, Order: 9}, []byte(name[:1]))
+		s.change(func() { j.served = longJob }) // so that it stops no task, however slow this test is
+		go s.runBatch(t.Context(), j, 1000)     //nolint:errcheck // it ends with the test
+		await(func() bool { return j.Waiting() > 0 })
+	}
 	var first []scripted
 	for range 6 {
 		first = append(first, <-s.begun)

@@ -92,11 +92,11 @@ func record(request []byte) ([]step, *pb.Result, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	// The coordinator that accepts a request builds its model, then the leader does, and then each
-	// worker. The total counts that once, since one machine would do it once.
+	// The leader builds the model as it accepts the request, and then each worker does. The total
+	// counts that once, since one machine would do it once.
 	r.endOwnStep("building the model")
 	built := r.steps[0].time
-	r.latest = r.add(step{what: "building it again", overhead: true, time: 2 * built, waitedFor: []int{r.latest}})
+	r.latest = r.add(step{what: "building it on the workers", overhead: true, time: built, waitedFor: []int{r.latest}})
 	r.model = job.Model()
 
 	result, err := job.Solve(context.Background(), r, task.Hooks{
