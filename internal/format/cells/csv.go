@@ -113,10 +113,10 @@ func (s *scanner) cell() (string, error) {
 func indentOf(text string) uint8 {
 	spaces := 0
 	for _, r := range text {
-		switch {
-		case r == '\t' || r == '\u3000':
+		switch r {
+		case '\t', '\u3000':
 			spaces += indentStep
-		case r == ' ' || r == '\u00a0':
+		case ' ', '\u00a0':
 			spaces++
 		default:
 			return uint8(min(spaces, math.MaxUint8))

@@ -68,33 +68,32 @@ func guess(data []byte) string {
 // macRoman is the code page of the CSV files that Excel for the Mac writes.
 const macRoman = "macintosh"
 
-// mayBeMacRoman looks, inside a word, for one of the bytes that are its accented letters. Windows has
+// mayBeMacRoman looks in the words for one of the bytes that are its accented letters. Windows has
 // quotes and dashes there, so those count only where no quote or dash would stand.
 func mayBeMacRoman(words []byte) bool {
-	isIn := func(set string, c byte) bool { return strings.IndexByte(set, c) >= 0 }
-	const vowels = "aeiou"
-	for i := 1; i+1 < len(words); i++ {
-		before, c, after := words[i-1], words[i], words[i+1]
-		small := func(c byte) bool { return 'a' <= c && c <= 'z' }
-		switch {
-		case c < 0x80 || c > 0x9F || !small(before|0x20) && !small(after):
-		case c == 0x92: // í, or the apostrophe of "owner's" and "l'eau"
-			if small(before|0x20) && small(after) && !isIn("stdlrvm", after) && !(isIn("ldnsjcmu", before|0x20) && (i < 2 || words[i-2] == ' ' || before == 'u')) || bytes.HasPrefix(words[i-1:], []byte("d\x92as ")) {
+	for word := range strings.SplitSeq(string(words), " ") {
+		for i := range len(word) {
+			if 0x80 <= word[i] && word[i] <= 0x9F && len(word) > 1 && isMacLetter(strings.ToLower(word[:i]), word[i], word[i+1:]) {
 				return true
 			}
-		case c == 0x96: // ñ, or an en dash
-			if isIn(vowels, before) && isIn("aio", after) {
-				return true
-			}
-		case c == 0x97: // ó, or an em dash
-			if small(after) && !isIn("aehstw", after) && !isIn("sy", before) && before != ' ' {
-				return true
-			}
-		case !isIn("\x80\x84\x85\x91\x93\x94\x95\x99", c):
-			return true
 		}
 	}
 	return false
+}
+
+func isMacLetter(before string, c byte, after string) bool {
+	begins := func(text, letters string) bool { return text != "" && strings.IndexByte(letters, text[0]) >= 0 }
+	switch c {
+	case 0x92: // í, or the apostrophe of "owner's" and "l'eau"
+		elided := len(before) <= 1 && after != "a" && after != "as" || strings.HasSuffix(before, "qu")
+		return !elided && begins(after, "abcefgnopquxz")
+	case 0x96: // ñ, or an en dash
+		return begins(before[max(0, len(before)-1):], "aeiou") && begins(after, "aio")
+	case 0x97: // ó, or an em dash
+		return before != "" && begins(after, "bcdglmnprvx")
+	}
+	const otherPunctuation = "\x80\x84\x85\x91\x93\x94\x95\x99"
+	return strings.IndexByte(otherPunctuation, c) < 0
 }
 
 // mostlyUTF8 recognises UTF-8 that is damaged or cut off, which no code page should be blamed for.

@@ -3,6 +3,8 @@ package charset
 import (
 	"strings"
 	"testing"
+
+	"golang.org/x/text/encoding/charmap"
 )
 
 func encoded(t *testing.T, text, name string) []byte {
@@ -72,6 +74,20 @@ func TestRefusals(t *testing.T) {
 	} {
 		if _, _, err := Decode([]byte(c[0]), c[1]); err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%q: got %v, want %s", c[0], err, c[2])
+		}
+	}
+}
+
+func TestMacRomanIsToldFromWindowsPunctuation(t *testing.T) {
+	for page, texts := range map[*charmap.Charmap][]string{
+		charmap.Macintosh:   {"Durée,Prédécesseurs", "Vorgänger;Prüfung", "Diseño,3 días", "Duración", "Duração"},
+		charmap.Windows1252: {"Owner’s review", "l’eau – d’abord", "Dig—then pour", "“Go” at €5", "Diseño,3 días"},
+	} {
+		for _, want := range texts {
+			data, _ := page.NewEncoder().Bytes([]byte(want))
+			if got, chosen, _ := Decode(data, ""); got != want {
+				t.Errorf("%q was read in %s as %q", want, chosen, got)
+			}
 		}
 	}
 }

@@ -131,7 +131,7 @@ func (r *reader) inferDuration(t *table) {
 		{"its header has a word of time, and its cells are numbers", func(c int) bool { return timeWords.match(t.labels[c]) }},
 		{"it has a unit of time", func(c int) bool { p := r.profile(t, c); return p.mostly(p.times) || t.labels[c].unit.minutes > 0 }},
 		{"its cells are three numbers in order", func(c int) bool { p := r.profile(t, c); return p.mostly(p.points) }},
-		{"it is the only column of numbers in a table with links", func(int) bool { return linked && !(t.has("start") && t.has("finish")) }},
+		{"it is the only column of numbers in a table with links", func(int) bool { return linked && (!t.has("start") || !t.has("finish")) }},
 	} {
 		switch passing := slices.DeleteFunc(slices.Clone(free), func(c int) bool { return !test.passes(c) }); len(passing) {
 		case 0:

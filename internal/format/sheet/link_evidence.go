@@ -13,7 +13,7 @@ import (
 // A rowName stands for a row in an index of names.
 type rowName struct{ id, name string }
 
-func (n rowName) GetId() string   { return n.id }
+func (n rowName) GetId() string   { return n.id } //nolint:revive // as protobuf spells it
 func (n rowName) GetName() string { return n.name }
 
 // namesIn indexes the table's rows by two of their columns.
