@@ -31,6 +31,10 @@ func dispatchKernels(m machine) {
 		}
 		begin("reset").reset()
 		sweep(rower{machine: m, vectors: width.vectors, job: m.function("sweep"+width.name+m.name(), "sweep")})
+		if width.name == "Wide" {
+			plainScan(begin("scanPlain"))
+			begin("finishPlain").finishPlain()
+		}
 		for words := range 3 {
 			scan(begin(fmt.Sprint("scan", []string{"Many", "One", "Two"}[words])), words)
 		}

@@ -13,11 +13,12 @@ type kernelSet struct {
 
 // kernels are the routines for rows of one width.
 type kernels struct {
-	width  int
-	sweep  func(*sweep)
-	events func(*events) // only for narrow rows, and not in plain Go
-	reset  kernel
-	scan   [3]kernel // for any number of words of resources, for one, and for two; none in plain Go
+	width              int
+	sweep              func(*sweep)
+	events             func(*events) // only for narrow rows, and not in plain Go
+	plain, finishPlain kernel        // only for wide rows
+	reset              kernel
+	scan               [3]kernel // for any number of words of resources, for one, and for two; none in plain Go
 }
 
 type kernel func(*laneJob)

@@ -7,13 +7,13 @@ import "github.com/tstar/tstar/internal/model/simd"
 var vectorKernels = map[simd.Path]kernelSet{
 	simd.AVX2: {
 		searchAVX2,
-		kernels{16, sweepNarrowAVX2, eventsAVX2, resetNarrowAVX2, [3]kernel{scanManyNarrowAVX2, scanOneNarrowAVX2, scanTwoNarrowAVX2}},
-		kernels{32, sweepWideAVX2, nil, resetWideAVX2, [3]kernel{scanManyWideAVX2, scanOneWideAVX2, scanTwoWideAVX2}},
+		kernels{16, sweepNarrowAVX2, eventsAVX2, nil, nil, resetNarrowAVX2, [3]kernel{scanManyNarrowAVX2, scanOneNarrowAVX2, scanTwoNarrowAVX2}},
+		kernels{32, sweepWideAVX2, nil, scanPlainWideAVX2, finishPlainWideAVX2, resetWideAVX2, [3]kernel{scanManyWideAVX2, scanOneWideAVX2, scanTwoWideAVX2}},
 	},
 	simd.AVX512: {
 		searchAVX512,
-		kernels{16, sweepNarrowAVX512, eventsAVX512, resetNarrowAVX512, [3]kernel{scanManyNarrowAVX512, scanOneNarrowAVX512, scanTwoNarrowAVX512}},
-		kernels{64, sweepWideAVX512, nil, resetWideAVX512, [3]kernel{scanManyWideAVX512, scanOneWideAVX512, scanTwoWideAVX512}},
+		kernels{16, sweepNarrowAVX512, eventsAVX512, nil, nil, resetNarrowAVX512, [3]kernel{scanManyNarrowAVX512, scanOneNarrowAVX512, scanTwoNarrowAVX512}},
+		kernels{64, sweepWideAVX512, nil, scanPlainWideAVX512, finishPlainWideAVX512, resetWideAVX512, [3]kernel{scanManyWideAVX512, scanOneWideAVX512, scanTwoWideAVX512}},
 	},
 }
 
@@ -46,3 +46,8 @@ func searchAVX512(job *readySet)
 
 func eventsAVX2(job *events)
 func eventsAVX512(job *events)
+
+func scanPlainWideAVX2(job *laneJob)
+func finishPlainWideAVX2(job *laneJob)
+func scanPlainWideAVX512(job *laneJob)
+func finishPlainWideAVX512(job *laneJob)

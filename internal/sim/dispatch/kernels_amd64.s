@@ -2296,6 +2296,394 @@ done:
 	VZEROUPPER
 	RET
 
+// func scanPlainWideAVX2(job *laneJob)
+// Requires: AVX, AVX2, POPCNT
+TEXT ·scanPlainWideAVX2(SB), NOSPLIT, $8-8
+	MOVQ         job+0(FP), AX
+	MOVQ         laneJob_nodes+0(AX), CX
+	MOVQ         laneJob_at+0(AX), DX
+	MOVQ         laneJob_until+0(AX), BX
+	MOVQ         laneJob_state+0(AX), BX
+	MOVQ         laneJob_plainJob+plainJob_plain+0(AX), SI
+	MOVQ         laneJob_plainJob+plainJob_progress+0(AX), DI
+	VMOVDQU      512(BX), Y0
+	VMOVDQU      544(BX), Y1
+	VMOVDQU      576(BX), Y2
+	VMOVDQU      608(BX), Y3
+	MOVL         $-1, R8
+	VMOVD        R8, X4
+	VPBROADCASTD X4, Y4
+	MOVL         $-1, R8
+	VMOVD        R8, X5
+	VPBROADCASTD X5, Y5
+	MOVL         $-1, R8
+	VMOVD        R8, X6
+	VPBROADCASTD X6, Y6
+	MOVL         $-1, R8
+	VMOVD        R8, X7
+	VPBROADCASTD X7, Y7
+	MOVL         $-1, R8
+	VMOVD        R8, X8
+	VPBROADCASTD X8, Y8
+	MOVQ         laneJob_running+0(AX), R8
+	MOVQ         laneJob_running+8(AX), R9
+	LEAQ         (R8)(R9*4), R9
+	MOVQ         R8, R10
+	CMPQ         R8, R9
+	JAE          runningDone
+
+running:
+	MOVL         (R8), R11
+	MOVQ         progress_done+0(DI)(R11*1), R12
+	VMOVDQU      (DX)(R11*4), Y9
+	VPSUBD       (BX), Y9, Y9
+	VPADDD       Y8, Y9, Y9
+	VPMINUD      Y9, Y4, Y4
+	VPCMPEQD     Y8, Y9, Y9
+	VMOVDQU      32(DX)(R11*4), Y10
+	VPSUBD       32(BX), Y10, Y10
+	VPADDD       Y8, Y10, Y10
+	VPMINUD      Y10, Y5, Y5
+	VPCMPEQD     Y8, Y10, Y10
+	VMOVDQU      64(DX)(R11*4), Y11
+	VPSUBD       64(BX), Y11, Y11
+	VPADDD       Y8, Y11, Y11
+	VPMINUD      Y11, Y6, Y6
+	VPCMPEQD     Y8, Y11, Y11
+	VMOVDQU      96(DX)(R11*4), Y12
+	VPSUBD       96(BX), Y12, Y12
+	VPADDD       Y8, Y12, Y12
+	VPMINUD      Y12, Y7, Y7
+	VPCMPEQD     Y8, Y12, Y12
+	VPACKSSDW    Y10, Y9, Y9
+	VPACKSSDW    Y12, Y11, Y11
+	VPACKSSWB    Y11, Y9, Y9
+	VMOVD        R12, X10
+	VPBROADCASTD X10, Y10
+	VPSHUFB      laneJob_plainJob+plainJob_byteOfBit+0(AX), Y10, Y10
+	VPAND        laneJob_plainJob+plainJob_bitOfByte+0(AX), Y10, Y10
+	VPCMPEQB     laneJob_plainJob+plainJob_bitOfByte+0(AX), Y10, Y10
+	VPANDN       Y9, Y10, Y9
+	VPBROADCASTD plainNode_demands+0(SI)(R11*1), Y10
+	VPAND        Y10, Y9, Y10
+	VPADDB       Y10, Y0, Y0
+	VPBROADCASTD plainNode_demands+4(SI)(R11*1), Y10
+	VPAND        Y10, Y9, Y10
+	VPADDB       Y10, Y1, Y1
+	VPBROADCASTD plainNode_demands+8(SI)(R11*1), Y10
+	VPAND        Y10, Y9, Y10
+	VPADDB       Y10, Y2, Y2
+	VPBROADCASTD plainNode_demands+12(SI)(R11*1), Y10
+	VPAND        Y10, Y9, Y10
+	VPADDB       Y10, Y3, Y3
+	VPMOVMSKB    Y9, R13
+	ORQ          R13, R12
+	MOVQ         R12, progress_done+0(DI)(R11*1)
+	XORL         R13, R13
+	CMPQ         R12, progress_started+0(DI)(R11*1)
+	SETNE        R13
+	MOVL         R11, (R10)
+	MOVB         R13, node_running+0(CX)(R11*1)
+	LEAQ         (R10)(R13*4), R10
+	ADDQ         $0x04, R8
+	CMPQ         R8, R9
+	JB           running
+
+runningDone:
+	VMOVDQU Y4, 256(BX)
+	VMOVDQU Y5, 288(BX)
+	VMOVDQU Y6, 320(BX)
+	VMOVDQU Y7, 352(BX)
+	MOVQ    laneJob_waiting+0(AX), DX
+	MOVQ    laneJob_waiting+8(AX), BX
+	LEAQ    (DX)(BX*4), BX
+	MOVQ    DX, R8
+	MOVQ    laneJob_choices+0(AX), R9
+	CMPQ    DX, BX
+	JAE     waitingDone
+
+waiting:
+	MOVL  (DX), R11
+	ADDQ  $0x04, DX
+	MOVL  R11, (R8)
+	MOVQ  progress_started+0(DI)(R11*1), R12
+	XORL  R13, R13
+	XORQ  laneJob_plainJob+plainJob_allLanes+0(AX), R12
+	SETNE R13
+	LEAQ  (R8)(R13*4), R8
+	MOVL  plainNode_inputs+0(SI)(R11*1), R13
+	ANDQ  progress_done+0(DI)(R13*1), R12
+	MOVL  plainNode_inputs+4(SI)(R11*1), R13
+	ANDQ  progress_done+0(DI)(R13*1), R12
+	MOVL  plainNode_inputs+8(SI)(R11*1), R13
+	ANDQ  progress_done+0(DI)(R13*1), R12
+	CMPL  plainNode_moreInputs+0(SI)(R11*1), $0x00
+	JEQ   known
+	MOVL  plainNode_moreInputs+0(SI)(R11*1), R13
+	ADDQ  laneJob_plainJob+plainJob_moreInputs+0(AX), R13
+
+input:
+	MOVL (R13), R14
+	ANDQ progress_done+0(DI)(R14*1), R12
+	JEQ  known
+	ADDQ $0x04, R13
+	CMPL (R13), $const_endOfInputs
+	JNE  input
+
+known:
+	MOVL  R11, choice_node+0(R9)
+	MOVQ  R12, choice_lanes+0(R9)
+	XORL  R11, R11
+	TESTQ R12, R12
+	SETNE R11
+	ADDQ  R11, R11
+	LEAQ  (R9)(R11*8), R9
+	CMPQ  DX, BX
+	JB    waiting
+
+waitingDone:
+	SUBQ laneJob_waiting+0(AX), R8
+	SHRQ $0x02, R8
+	MOVQ R8, laneJob_waiting+8(AX)
+	MOVQ laneJob_choices+0(AX), DX
+	MOVQ laneJob_plainJob+plainJob_allLanes+0(AX), BX
+	MOVQ DX, R8
+	CMPQ DX, R9
+	JAE  listedDone
+
+listed:
+	MOVL         choice_node+0(DX), R11
+	MOVQ         choice_lanes+0(DX), R12
+	ANDQ         BX, R12
+	VMOVD        R12, X4
+	VPBROADCASTD X4, Y4
+	VPSHUFB      laneJob_plainJob+plainJob_byteOfBit+0(AX), Y4, Y4
+	VPAND        laneJob_plainJob+plainJob_bitOfByte+0(AX), Y4, Y4
+	VPCMPEQB     laneJob_plainJob+plainJob_bitOfByte+0(AX), Y4, Y4
+	VPBROADCASTD plainNode_demands+0(SI)(R11*1), Y5
+	VPCMPGTB     Y0, Y5, Y6
+	VPBROADCASTD plainNode_demands+4(SI)(R11*1), Y7
+	VPCMPGTB     Y1, Y7, Y8
+	VPOR         Y6, Y8, Y8
+	VPANDN       Y4, Y8, Y4
+	VPBROADCASTD plainNode_demands+8(SI)(R11*1), Y6
+	VPCMPGTB     Y2, Y6, Y8
+	VPBROADCASTD plainNode_demands+12(SI)(R11*1), Y9
+	VPCMPGTB     Y3, Y9, Y10
+	VPOR         Y8, Y10, Y10
+	VPANDN       Y4, Y10, Y4
+	VPAND        Y5, Y4, Y5
+	VPSUBB       Y5, Y0, Y0
+	VPAND        Y7, Y4, Y5
+	VPSUBB       Y5, Y1, Y1
+	VPAND        Y6, Y4, Y5
+	VPSUBB       Y5, Y2, Y2
+	VPAND        Y9, Y4, Y5
+	VPSUBB       Y5, Y3, Y3
+	VPMOVMSKB    Y4, R12
+	CMPB         node_instant+0(CX)(R11*1), $0x00
+	JEQ          lasting
+	XORQ         R12, BX
+
+lasting:
+	MOVL  R11, choice_node+0(R8)
+	MOVQ  R12, choice_lanes+0(R8)
+	XORL  R11, R11
+	TESTQ R12, R12
+	SETNE R11
+	ADDQ  R11, R11
+	LEAQ  (R8)(R11*8), R8
+	ADDQ  $0x10, DX
+	CMPQ  DX, R9
+	JB    listed
+
+listedDone:
+	MOVQ         BX, (SP)
+	MOVQ         laneJob_nodes+0(AX), CX
+	MOVQ         laneJob_at+0(AX), DX
+	MOVQ         laneJob_until+0(AX), BX
+	MOVQ         laneJob_state+0(AX), SI
+	MOVL         $-1, R9
+	VMOVD        R9, X4
+	VPBROADCASTD X4, Y4
+	VMOVDQU      256(SI), Y5
+	VMOVDQU      288(SI), Y6
+	VMOVDQU      320(SI), Y7
+	VMOVDQU      352(SI), Y8
+	VMOVDQU      Y0, 512(SI)
+	VMOVDQU      Y1, 544(SI)
+	VMOVDQU      Y2, 576(SI)
+	VMOVDQU      Y3, 608(SI)
+	MOVQ         laneJob_choices+0(AX), R9
+	MOVQ         laneJob_fresh+0(AX), R11
+	CMPQ         R9, R8
+	JAE          choiceDone
+
+choice:
+	MOVL         choice_node+0(R9), R12
+	MOVL         R12, (R10)
+	XORL         R13, R13
+	CMPB         node_running+0(CX)(R12*1), $0x01
+	SETNE        R13
+	MOVB         $0x01, node_running+0(CX)(R12*1)
+	LEAQ         (R10)(R13*4), R10
+	MOVL         R12, (R11)
+	XORL         R13, R13
+	CMPL         node_begun+0(CX)(R12*1), $0x00
+	SETNE        R13
+	XORL         $0x01, R13
+	LEAQ         (R11)(R13*4), R11
+	POPCNTQ      choice_lanes+0(R9), R13
+	ADDL         R13, node_begun+0(CX)(R12*1)
+	MOVQ         choice_lanes+0(R9), R13
+	ORQ          R13, progress_started+0(DI)(R12*1)
+	MOVQ         $0x0c0d0e0f1c1d1e1f, R13
+	VMOVQ        R13, X0
+	VPMOVZXBD    X0, Y0
+	VPBROADCASTD choice_lanes+0(R9), Y1
+	VPSRLD       $0x00, Y1, Y2
+	VPSLLVD      Y0, Y2, Y2
+	VPSRAD       $0x1f, Y2, Y2
+	VPSRLD       $0x04, Y1, Y3
+	VPSLLVD      Y0, Y3, Y3
+	VPSRAD       $0x1f, Y3, Y3
+	VPSRLD       $0x08, Y1, Y9
+	VPSLLVD      Y0, Y9, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VPSRLD       $0x0c, Y1, Y1
+	VPSLLVD      Y0, Y1, Y1
+	VPSRAD       $0x1f, Y1, Y1
+	VMOVDQU      (BX)(R12*4), Y0
+	VPADDD       (SI), Y0, Y10
+	VMOVDQU      (DX)(R12*4), Y11
+	VPBLENDVB    Y2, Y10, Y11, Y11
+	VMOVDQU      Y11, (DX)(R12*4)
+	VPAND        Y0, Y2, Y0
+	VPADDD       Y0, Y4, Y0
+	VPMINUD      Y0, Y5, Y5
+	VMOVDQU      32(BX)(R12*4), Y0
+	VPADDD       32(SI), Y0, Y2
+	VMOVDQU      32(DX)(R12*4), Y10
+	VPBLENDVB    Y3, Y2, Y10, Y10
+	VMOVDQU      Y10, 32(DX)(R12*4)
+	VPAND        Y0, Y3, Y0
+	VPADDD       Y0, Y4, Y0
+	VPMINUD      Y0, Y6, Y6
+	VMOVDQU      64(BX)(R12*4), Y0
+	VPADDD       64(SI), Y0, Y2
+	VMOVDQU      64(DX)(R12*4), Y3
+	VPBLENDVB    Y9, Y2, Y3, Y3
+	VMOVDQU      Y3, 64(DX)(R12*4)
+	VPAND        Y0, Y9, Y0
+	VPADDD       Y0, Y4, Y0
+	VPMINUD      Y0, Y7, Y7
+	VMOVDQU      96(BX)(R12*4), Y0
+	VPADDD       96(SI), Y0, Y2
+	VMOVDQU      96(DX)(R12*4), Y3
+	VPBLENDVB    Y1, Y2, Y3, Y3
+	VMOVDQU      Y3, 96(DX)(R12*4)
+	VPAND        Y0, Y1, Y0
+	VPADDD       Y0, Y4, Y0
+	VPMINUD      Y0, Y8, Y8
+	ADDQ         $0x10, R9
+	CMPQ         R9, R8
+	JB           choice
+
+choiceDone:
+	SUBQ         laneJob_running+0(AX), R10
+	SHRQ         $0x02, R10
+	MOVQ         R10, laneJob_running+8(AX)
+	SUBQ         laneJob_fresh+0(AX), R11
+	SHRQ         $0x02, R11
+	MOVQ         R11, laneJob_fresh+8(AX)
+	MOVQ         $0x0c0d0e0f1c1d1e1f, CX
+	VMOVQ        CX, X0
+	VPMOVZXBD    X0, Y0
+	VPBROADCASTD (SP), Y1
+	VPSRLD       $0x00, Y1, Y2
+	VPSLLVD      Y0, Y2, Y2
+	VPSRAD       $0x1f, Y2, Y2
+	VPSRLD       $0x04, Y1, Y3
+	VPSLLVD      Y0, Y3, Y3
+	VPSRAD       $0x1f, Y3, Y3
+	VPSRLD       $0x08, Y1, Y9
+	VPSLLVD      Y0, Y9, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VPSRLD       $0x0c, Y1, Y1
+	VPSLLVD      Y0, Y1, Y1
+	VPSRAD       $0x1f, Y1, Y1
+	VPXOR        Y0, Y0, Y0
+	VPMAXSD      Y4, Y5, Y5
+	VMOVDQU      (SI), Y10
+	VPSUBD       Y4, Y5, Y5
+	VPAND        Y5, Y2, Y2
+	VPADDD       Y2, Y10, Y10
+	VPOR         Y10, Y0, Y0
+	VMOVDQU      Y10, (SI)
+	VPMAXSD      Y4, Y6, Y6
+	VMOVDQU      32(SI), Y2
+	VPSUBD       Y4, Y6, Y5
+	VPAND        Y5, Y3, Y3
+	VPADDD       Y3, Y2, Y2
+	VPOR         Y2, Y0, Y0
+	VMOVDQU      Y2, 32(SI)
+	VPMAXSD      Y4, Y7, Y7
+	VMOVDQU      64(SI), Y2
+	VPSUBD       Y4, Y7, Y3
+	VPAND        Y3, Y9, Y3
+	VPADDD       Y3, Y2, Y2
+	VPOR         Y2, Y0, Y0
+	VMOVDQU      Y2, 64(SI)
+	VPMAXSD      Y4, Y8, Y8
+	VMOVDQU      96(SI), Y2
+	VPSUBD       Y4, Y8, Y3
+	VPAND        Y3, Y1, Y1
+	VPADDD       Y1, Y2, Y2
+	VPOR         Y2, Y0, Y0
+	VMOVDQU      Y2, 96(SI)
+	VPBROADCASTD laneJob_highBits+0(AX), Y1
+	VPAND        Y1, Y0, Y0
+	VPTEST       Y0, Y0
+	SETNE        laneJob_overflow+0(AX)
+	MOVB         $0x00, laneJob_released+0(AX)
+	VZEROUPPER
+	RET
+
+// func finishPlainWideAVX2(job *laneJob)
+// Requires: AVX, AVX2
+TEXT ·finishPlainWideAVX2(SB), NOSPLIT, $0-8
+	MOVQ job+0(FP), AX
+	MOVQ laneJob_nodes+0(AX), CX
+	MOVQ laneJob_at+0(AX), CX
+	MOVQ laneJob_until+0(AX), DX
+	MOVQ laneJob_at+0(AX), BX
+	MOVQ laneJob_at+8(AX), AX
+	LEAQ (BX)(AX*4), AX
+
+row:
+	VMOVDQU (CX), Y0
+	VPSUBD  (DX), Y0, Y1
+	VMOVDQU Y1, (CX)
+	VMOVDQU Y0, (DX)
+	VMOVDQU 32(CX), Y0
+	VPSUBD  32(DX), Y0, Y1
+	VMOVDQU Y1, 32(CX)
+	VMOVDQU Y0, 32(DX)
+	VMOVDQU 64(CX), Y0
+	VPSUBD  64(DX), Y0, Y1
+	VMOVDQU Y1, 64(CX)
+	VMOVDQU Y0, 64(DX)
+	VMOVDQU 96(CX), Y0
+	VPSUBD  96(DX), Y0, Y1
+	VMOVDQU Y1, 96(CX)
+	VMOVDQU Y0, 96(DX)
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+	CMPQ    CX, AX
+	JB      row
+	VZEROUPPER
+	RET
+
 // func scanManyWideAVX2(job *laneJob)
 // Requires: AVX, AVX2, POPCNT
 TEXT ·scanManyWideAVX2(SB), NOSPLIT, $0-8
@@ -5976,6 +6364,359 @@ done:
 	VPTESTMD Z0, Z0, K1
 	KORTESTW K1, K1
 	SETNE    sweep_overflow+0(AX)
+	VZEROUPPER
+	RET
+
+// func scanPlainWideAVX512(job *laneJob)
+// Requires: AVX, AVX512BW, AVX512F, POPCNT
+TEXT ·scanPlainWideAVX512(SB), NOSPLIT, $8-8
+	MOVQ         job+0(FP), AX
+	MOVQ         laneJob_nodes+0(AX), CX
+	MOVQ         laneJob_at+0(AX), DX
+	MOVQ         laneJob_until+0(AX), BX
+	MOVQ         laneJob_state+0(AX), BX
+	MOVQ         laneJob_plainJob+plainJob_plain+0(AX), SI
+	MOVQ         laneJob_plainJob+plainJob_progress+0(AX), DI
+	VMOVDQU32    1024(BX), Z0
+	VMOVDQU32    1088(BX), Z1
+	VMOVDQU32    1152(BX), Z2
+	VMOVDQU32    1216(BX), Z3
+	MOVL         $-1, R8
+	VMOVD        R8, X4
+	VPBROADCASTD X4, Z4
+	MOVL         $-1, R8
+	VMOVD        R8, X6
+	VPBROADCASTD X6, Z6
+	MOVL         $-1, R8
+	VMOVD        R8, X7
+	VPBROADCASTD X7, Z7
+	MOVL         $-1, R8
+	VMOVD        R8, X8
+	VPBROADCASTD X8, Z8
+	MOVL         $-1, R8
+	VMOVD        R8, X9
+	VPBROADCASTD X9, Z9
+	MOVQ         laneJob_running+0(AX), R8
+	MOVQ         laneJob_running+8(AX), R9
+	LEAQ         (R8)(R9*4), R9
+	MOVQ         R8, R10
+	VMOVDQU32    (BX), Z10
+	VMOVDQU32    64(BX), Z11
+	VMOVDQU32    128(BX), Z12
+	VMOVDQU32    192(BX), Z13
+	CMPQ         R8, R9
+	JAE          runningDone
+
+running:
+	MOVL         (R8), R11
+	MOVQ         progress_done+0(DI)(R11*1), R12
+	VMOVDQU32    (DX)(R11*8), Z14
+	VPSUBD       Z10, Z14, Z14
+	VPADDD       Z9, Z14, Z14
+	VPMINUD      Z14, Z4, Z4
+	VPCMPEQD     Z9, Z14, K1
+	VMOVDQU32    64(DX)(R11*8), Z14
+	VPSUBD       Z11, Z14, Z14
+	VPADDD       Z9, Z14, Z14
+	VPMINUD      Z14, Z6, Z6
+	VPCMPEQD     Z9, Z14, K2
+	VMOVDQU32    128(DX)(R11*8), Z14
+	VPSUBD       Z12, Z14, Z14
+	VPADDD       Z9, Z14, Z14
+	VPMINUD      Z14, Z7, Z7
+	VPCMPEQD     Z9, Z14, K3
+	VMOVDQU32    192(DX)(R11*8), Z14
+	VPSUBD       Z13, Z14, Z14
+	VPADDD       Z9, Z14, Z14
+	VPMINUD      Z14, Z8, Z8
+	VPCMPEQD     Z9, Z14, K4
+	KUNPCKWD     K1, K2, K1
+	KUNPCKWD     K3, K4, K3
+	KUNPCKDQ     K1, K3, K1
+	KMOVQ        R12, K2
+	KANDNQ       K1, K2, K1
+	VPBROADCASTD plainNode_demands+0(SI)(R11*1), Z14
+	VPADDB       Z14, Z0, K1, Z0
+	VPBROADCASTD plainNode_demands+4(SI)(R11*1), Z14
+	VPADDB       Z14, Z1, K1, Z1
+	VPBROADCASTD plainNode_demands+8(SI)(R11*1), Z14
+	VPADDB       Z14, Z2, K1, Z2
+	VPBROADCASTD plainNode_demands+12(SI)(R11*1), Z14
+	VPADDB       Z14, Z3, K1, Z3
+	KMOVQ        K1, R13
+	ORQ          R13, R12
+	MOVQ         R12, progress_done+0(DI)(R11*1)
+	XORL         R13, R13
+	CMPQ         R12, progress_started+0(DI)(R11*1)
+	SETNE        R13
+	MOVL         R11, (R10)
+	MOVB         R13, node_running+0(CX)(R11*1)
+	LEAQ         (R10)(R13*4), R10
+	ADDQ         $0x04, R8
+	CMPQ         R8, R9
+	JB           running
+
+runningDone:
+	VMOVDQU32 Z4, 512(BX)
+	VMOVDQU32 Z6, 576(BX)
+	VMOVDQU32 Z7, 640(BX)
+	VMOVDQU32 Z8, 704(BX)
+	MOVQ      laneJob_waiting+0(AX), DX
+	MOVQ      laneJob_waiting+8(AX), BX
+	LEAQ      (DX)(BX*4), BX
+	MOVQ      DX, R8
+	MOVQ      laneJob_choices+0(AX), R9
+	CMPQ      DX, BX
+	JAE       waitingDone
+
+waiting:
+	MOVL  (DX), R11
+	ADDQ  $0x04, DX
+	MOVL  R11, (R8)
+	MOVQ  progress_started+0(DI)(R11*1), R12
+	XORL  R13, R13
+	XORQ  laneJob_plainJob+plainJob_allLanes+0(AX), R12
+	SETNE R13
+	LEAQ  (R8)(R13*4), R8
+	MOVL  plainNode_inputs+0(SI)(R11*1), R13
+	ANDQ  progress_done+0(DI)(R13*1), R12
+	MOVL  plainNode_inputs+4(SI)(R11*1), R13
+	ANDQ  progress_done+0(DI)(R13*1), R12
+	MOVL  plainNode_inputs+8(SI)(R11*1), R13
+	ANDQ  progress_done+0(DI)(R13*1), R12
+	CMPL  plainNode_moreInputs+0(SI)(R11*1), $0x00
+	JEQ   known
+	MOVL  plainNode_moreInputs+0(SI)(R11*1), R13
+	ADDQ  laneJob_plainJob+plainJob_moreInputs+0(AX), R13
+
+input:
+	MOVL (R13), R14
+	ANDQ progress_done+0(DI)(R14*1), R12
+	JEQ  known
+	ADDQ $0x04, R13
+	CMPL (R13), $const_endOfInputs
+	JNE  input
+
+known:
+	MOVL  R11, choice_node+0(R9)
+	MOVQ  R12, choice_lanes+0(R9)
+	XORL  R11, R11
+	TESTQ R12, R12
+	SETNE R11
+	ADDQ  R11, R11
+	LEAQ  (R9)(R11*8), R9
+	CMPQ  DX, BX
+	JB    waiting
+
+waitingDone:
+	SUBQ laneJob_waiting+0(AX), R8
+	SHRQ $0x02, R8
+	MOVQ R8, laneJob_waiting+8(AX)
+	MOVQ laneJob_choices+0(AX), DX
+	MOVQ laneJob_plainJob+plainJob_allLanes+0(AX), BX
+	MOVQ DX, R8
+	CMPQ DX, R9
+	JAE  listedDone
+
+listed:
+	MOVL         choice_node+0(DX), R11
+	MOVQ         choice_lanes+0(DX), R12
+	ANDQ         BX, R12
+	KMOVQ        R12, K1
+	VPBROADCASTD plainNode_demands+0(SI)(R11*1), Z4
+	VPCMPGTB     Z0, Z4, K2
+	VPBROADCASTD plainNode_demands+4(SI)(R11*1), Z6
+	VPCMPGTB     Z1, Z6, K3
+	KORQ         K2, K3, K3
+	KANDNQ       K1, K3, K1
+	VPBROADCASTD plainNode_demands+8(SI)(R11*1), Z7
+	VPCMPGTB     Z2, Z7, K2
+	VPBROADCASTD plainNode_demands+12(SI)(R11*1), Z8
+	VPCMPGTB     Z3, Z8, K3
+	KORQ         K2, K3, K3
+	KANDNQ       K1, K3, K1
+	VPSUBB       Z4, Z0, K1, Z0
+	VPSUBB       Z6, Z1, K1, Z1
+	VPSUBB       Z7, Z2, K1, Z2
+	VPSUBB       Z8, Z3, K1, Z3
+	KMOVQ        K1, R12
+	CMPB         node_instant+0(CX)(R11*1), $0x00
+	JEQ          lasting
+	XORQ         R12, BX
+
+lasting:
+	MOVL  R11, choice_node+0(R8)
+	MOVQ  R12, choice_lanes+0(R8)
+	XORL  R11, R11
+	TESTQ R12, R12
+	SETNE R11
+	ADDQ  R11, R11
+	LEAQ  (R8)(R11*8), R8
+	ADDQ  $0x10, DX
+	CMPQ  DX, R9
+	JB    listed
+
+listedDone:
+	MOVQ         BX, (SP)
+	MOVQ         laneJob_nodes+0(AX), CX
+	MOVQ         laneJob_at+0(AX), DX
+	MOVQ         laneJob_until+0(AX), BX
+	MOVQ         laneJob_state+0(AX), SI
+	MOVL         $-1, R9
+	VMOVD        R9, X4
+	VPBROADCASTD X4, Z4
+	VMOVDQU32    512(SI), Z6
+	VMOVDQU32    576(SI), Z7
+	VMOVDQU32    640(SI), Z8
+	VMOVDQU32    704(SI), Z9
+	VMOVDQU32    Z0, 1024(SI)
+	VMOVDQU32    Z1, 1088(SI)
+	VMOVDQU32    Z2, 1152(SI)
+	VMOVDQU32    Z3, 1216(SI)
+	MOVQ         laneJob_choices+0(AX), R9
+	MOVQ         laneJob_fresh+0(AX), R11
+	VMOVDQU32    (SI), Z0
+	VMOVDQU32    64(SI), Z1
+	VMOVDQU32    128(SI), Z2
+	VMOVDQU32    192(SI), Z3
+	CMPQ         R9, R8
+	JAE          choiceDone
+
+choice:
+	MOVL        choice_node+0(R9), R12
+	MOVL        R12, (R10)
+	XORL        R13, R13
+	CMPB        node_running+0(CX)(R12*1), $0x01
+	SETNE       R13
+	MOVB        $0x01, node_running+0(CX)(R12*1)
+	LEAQ        (R10)(R13*4), R10
+	MOVL        R12, (R11)
+	XORL        R13, R13
+	CMPL        node_begun+0(CX)(R12*1), $0x00
+	SETNE       R13
+	XORL        $0x01, R13
+	LEAQ        (R11)(R13*4), R11
+	POPCNTQ     choice_lanes+0(R9), R13
+	ADDL        R13, node_begun+0(CX)(R12*1)
+	MOVQ        choice_lanes+0(R9), R13
+	ORQ         R13, progress_started+0(DI)(R12*1)
+	KMOVW       choice_lanes+0(R9), K1
+	KMOVW       choice_lanes+2(R9), K2
+	KMOVW       choice_lanes+4(R9), K3
+	KMOVW       choice_lanes+6(R9), K4
+	VMOVDQU32   (BX)(R12*8), Z10
+	VPADDD      Z0, Z10, Z11
+	VMOVDQU32   (DX)(R12*8), Z12
+	VMOVDQU32   Z11, K1, Z12
+	VMOVDQU32   Z12, (DX)(R12*8)
+	VMOVDQU32.Z Z10, K1, Z10
+	VPADDD      Z10, Z4, Z10
+	VPMINUD     Z10, Z6, Z6
+	VMOVDQU32   64(BX)(R12*8), Z10
+	VPADDD      Z1, Z10, Z11
+	VMOVDQU32   64(DX)(R12*8), Z12
+	VMOVDQU32   Z11, K2, Z12
+	VMOVDQU32   Z12, 64(DX)(R12*8)
+	VMOVDQU32.Z Z10, K2, Z10
+	VPADDD      Z10, Z4, Z10
+	VPMINUD     Z10, Z7, Z7
+	VMOVDQU32   128(BX)(R12*8), Z10
+	VPADDD      Z2, Z10, Z11
+	VMOVDQU32   128(DX)(R12*8), Z12
+	VMOVDQU32   Z11, K3, Z12
+	VMOVDQU32   Z12, 128(DX)(R12*8)
+	VMOVDQU32.Z Z10, K3, Z10
+	VPADDD      Z10, Z4, Z10
+	VPMINUD     Z10, Z8, Z8
+	VMOVDQU32   192(BX)(R12*8), Z10
+	VPADDD      Z3, Z10, Z11
+	VMOVDQU32   192(DX)(R12*8), Z12
+	VMOVDQU32   Z11, K4, Z12
+	VMOVDQU32   Z12, 192(DX)(R12*8)
+	VMOVDQU32.Z Z10, K4, Z10
+	VPADDD      Z10, Z4, Z10
+	VPMINUD     Z10, Z9, Z9
+	ADDQ        $0x10, R9
+	CMPQ        R9, R8
+	JB          choice
+
+choiceDone:
+	SUBQ         laneJob_running+0(AX), R10
+	SHRQ         $0x02, R10
+	MOVQ         R10, laneJob_running+8(AX)
+	SUBQ         laneJob_fresh+0(AX), R11
+	SHRQ         $0x02, R11
+	MOVQ         R11, laneJob_fresh+8(AX)
+	KMOVW        (SP), K1
+	KMOVW        2(SP), K2
+	KMOVW        4(SP), K3
+	KMOVW        6(SP), K4
+	VPXORD       Z5, Z5, Z5
+	VPMAXSD      Z4, Z6, Z6
+	VMOVDQU32    (SI), Z0
+	VPSUBD       Z4, Z6, Z1
+	VPADDD       Z1, Z0, K1, Z0
+	VPORD        Z0, Z5, Z5
+	VMOVDQU32    Z0, (SI)
+	VPMAXSD      Z4, Z7, Z7
+	VMOVDQU32    64(SI), Z0
+	VPSUBD       Z4, Z7, Z1
+	VPADDD       Z1, Z0, K2, Z0
+	VPORD        Z0, Z5, Z5
+	VMOVDQU32    Z0, 64(SI)
+	VPMAXSD      Z4, Z8, Z8
+	VMOVDQU32    128(SI), Z0
+	VPSUBD       Z4, Z8, Z1
+	VPADDD       Z1, Z0, K3, Z0
+	VPORD        Z0, Z5, Z5
+	VMOVDQU32    Z0, 128(SI)
+	VPMAXSD      Z4, Z9, Z9
+	VMOVDQU32    192(SI), Z0
+	VPSUBD       Z4, Z9, Z1
+	VPADDD       Z1, Z0, K4, Z0
+	VPORD        Z0, Z5, Z5
+	VMOVDQU32    Z0, 192(SI)
+	VPBROADCASTD laneJob_highBits+0(AX), Z0
+	VPANDD       Z0, Z5, Z0
+	VPTESTMD     Z0, Z0, K1
+	KORTESTW     K1, K1
+	SETNE        laneJob_overflow+0(AX)
+	MOVB         $0x00, laneJob_released+0(AX)
+	VZEROUPPER
+	RET
+
+// func finishPlainWideAVX512(job *laneJob)
+// Requires: AVX, AVX512F
+TEXT ·finishPlainWideAVX512(SB), NOSPLIT, $0-8
+	MOVQ job+0(FP), AX
+	MOVQ laneJob_nodes+0(AX), CX
+	MOVQ laneJob_at+0(AX), CX
+	MOVQ laneJob_until+0(AX), DX
+	MOVQ laneJob_at+0(AX), BX
+	MOVQ laneJob_at+8(AX), AX
+	LEAQ (BX)(AX*4), AX
+
+row:
+	VMOVDQU32 (CX), Z0
+	VPSUBD    (DX), Z0, Z1
+	VMOVDQU32 Z1, (CX)
+	VMOVDQU32 Z0, (DX)
+	VMOVDQU32 64(CX), Z0
+	VPSUBD    64(DX), Z0, Z1
+	VMOVDQU32 Z1, 64(CX)
+	VMOVDQU32 Z0, 64(DX)
+	VMOVDQU32 128(CX), Z0
+	VPSUBD    128(DX), Z0, Z1
+	VMOVDQU32 Z1, 128(CX)
+	VMOVDQU32 Z0, 128(DX)
+	VMOVDQU32 192(CX), Z0
+	VPSUBD    192(DX), Z0, Z1
+	VMOVDQU32 Z1, 192(CX)
+	VMOVDQU32 Z0, 192(DX)
+	ADDQ      $0x00000100, CX
+	ADDQ      $0x00000100, DX
+	CMPQ      CX, AX
+	JB        row
 	VZEROUPPER
 	RET
 

@@ -42,7 +42,8 @@ type laneJob struct {
 	release  int32 // of the next root that is not yet waiting, marked; or 0
 	released bool  // some lane has come to it
 	mark     int32
-	choices  []choice // for the kernel's own use
+	plainJob
+	choices []choice // for the kernel's own use
 }
 
 // accepts reports whether to try the scan on count replications.
@@ -88,7 +89,6 @@ func (l *lanes) run(path simd.Path, k *kernels, d *draws) bool {
 	scatter := l.plan.scatter.variates
 	sample.Fill(path, job.at, width, scatter, &d.keys)
 	job.scattered = len(scatter)
-	k.reset(job)
 	finished := l.scan.run(k, d.count)
 	l.usable = !job.overflow
 	return finished && l.usable

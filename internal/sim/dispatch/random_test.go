@@ -51,6 +51,9 @@ func (r maker) portfolio(n int) *pb.Portfolio {
 	}
 	fixed, zero, released := pick(r, 0, 0.5, 1), r.sometimes(0.2), r.sometimes(0.2)
 	typed, lagged, leads := r.sometimes(0.4), r.sometimes(0.4), r.IntN(2)
+	if r.chance(0.15) { // what the plain scan takes
+		released, typed, lagged, p.Projects = 0, 0, 0, nil
+	}
 	types := []pb.Link_Type{pb.Link_SS, pb.Link_FF, pb.Link_SF}[:pick(r, 1, 3)]
 	links, uses, largest := pick(r, 1, 3, 5), pick(r, 1, 2, 6), pick(r, 1, 10, 10, 300)
 	ids := r.Perm(n) // so that file order is not the order of the links

@@ -29,6 +29,12 @@ type scan struct {
 	rank    []int32 // by node
 	freed   []nodeID
 	records [2]record // of narrow and of wide rows
+
+	plain        bool // whether the plan suits the plain scan
+	plainVersion int  // the linksVersion of its inputs
+	plainLevels  []int64
+	plainPlaces  []int   // by resource: its place among those levels
+	unstarted    []int32 // −1 for each node
 }
 
 // A choice is a node, and a bit for each lane in which a pass starts it.
@@ -66,6 +72,12 @@ func (s *scan) prepare(plan *loaded, c *circuit, job *laneJob) bool {
 	room := len(c.nodes) + 1
 	job.waiting, job.running, job.fresh, s.freed = sized(job.waiting, room), sized(job.running, room), sized(job.fresh, room), sized(s.freed, room)
 	job.choices = sized(job.choices, room)
+	if s.plain = s.preparePlain(); len(s.unstarted) != len(c.nodes) {
+		s.unstarted = sized(s.unstarted, len(c.nodes))
+		for i := range s.unstarted {
+			s.unstarted[i] = -1
+		}
+	}
 	return true
 }
 
@@ -91,6 +103,13 @@ func (s *scan) markTimers() {
 func (s *scan) run(k *kernels, count int) bool {
 	job, pass, roots := s.job, k.scan[s.packing.form()], s.plan.roots
 	s.begin()
+	plain, initial := s.plain && k.plain != nil, job.initial
+	if plain {
+		s.beginPlain()
+		pass, job.initial = k.plain, s.unstarted
+	}
+	k.reset(job)
+	job.initial = initial
 	meter := s.recordOf(k).begin(s.parity(k, count), len(job.nodes))
 	for job.released = true; len(roots)+len(job.waiting)+len(job.running) > 0; {
 		if job.released {
@@ -106,7 +125,9 @@ func (s *scan) run(k *kernels, count int) bool {
 			}
 		}
 	}
-	meter.end()
+	if meter.end(); plain {
+		k.finishPlain(job)
+	}
 	return meter.begun == len(job.nodes)
 }
 

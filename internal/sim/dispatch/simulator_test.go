@@ -101,6 +101,8 @@ func deliveries(s *Simulator, stream sample.Stream, replication int, earliest []
 // engineOf names what ran the last batch.
 func engineOf(s *Simulator) string {
 	switch l, g := &s.lanes, &s.lockstep; {
+	case s.batch.outcome == l && l.scan.plain && l.job.width > sample.Group:
+		return fmt.Sprint(s.path, " plain scan")
 	case s.batch.outcome == l:
 		return fmt.Sprint(s.path, " scan ", l.job.width, " form ", l.scan.packing.form())
 	case s.batch.outcome == &s.general:
@@ -115,8 +117,8 @@ func engineOf(s *Simulator) string {
 func TestEveryPathFollowsTheRule(t *testing.T) {
 	engines := map[string]int{}
 	defer func() {
-		// The general engine and the plain sweep; then the events, and two widths of a sweep and three scans.
-		if want := 2 + 9*int(simd.Best()); len(engines) != want && !t.Failed() {
+		// The general engine and the plain sweep; then the events, the plain scan, and two widths of a sweep and three scans.
+		if want := 2 + 10*int(simd.Best()); len(engines) != want && !t.Failed() {
 			t.Errorf("the cases reached only these engines, of %d: %v", want, engines)
 		}
 	}()
