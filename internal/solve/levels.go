@@ -94,18 +94,12 @@ func (s *solver) allowedLevels(levels []model.Units) []model.Units {
 // returns the likeliest plan that the search found.
 func (s *solver) cheapestValid(found *stochastic.Findings, aimIndex int, goals []model.Goal, toBeat *model.Price) (*verdict, error) {
 	aim, try, last := s.aim(goals, wantedMargin), 0, len(allowanceByTry)-1
-	// A rehearsal of a doubtful plan costs as much as a validation, so a large portfolio gets fewer.
-	const activitiesRehearsed, leastRehearsals, mostRehearsals = 3000, 1, 6
-	rehearsals := max(leastRehearsals, min(mostRehearsals, activitiesRehearsed/len(s.model.Activities)))
 	for _, c := range found.Shortlist(aim) {
 		if try == last || toBeat != nil && !c.Price.Below(*toBeat) {
 			break
 		}
 		if !c.Keeps(aim) {
-			if rehearsals--; rehearsals < 0 {
-				continue
-			}
-			if likely, err := s.rehearse(c.Plan, goals); err != nil {
+			if likely, err := s.deservesTry(c, goals, try); err != nil {
 				return nil, err
 			} else if !likely {
 				continue
@@ -129,6 +123,16 @@ func (s *solver) cheapestValid(found *stochastic.Findings, aimIndex int, goals [
 		alpha -= spent
 	}
 	return s.validate(plan, goals, try, alpha)
+}
+
+// deservesTry reports whether to validate a plan that only seems to keep the promise. A rehearsal costs
+// as much as a validation, so on a large portfolio the search's own sample decides, and only once.
+func (s *solver) deservesTry(c *stochastic.Candidate, goals []model.Goal, try int) (bool, error) {
+	const trustedSample = 4000
+	if stochastic.IsLarge(s.model) {
+		return try == 0 && c.Replications >= trustedSample, nil
+	}
+	return s.rehearse(c.Plan, goals)
 }
 
 // boundCost adds the lower bound on the cost, for the tasks that choose levels.

@@ -55,7 +55,10 @@ func (s *solver) improveToday(plan *model.Plan) (*model.Plan, error) {
 	const timeShare = 0.03
 	work := 0.08
 	if stochastic.IsLarge(s.model) {
-		work = 0.02 // its order is already that of the long search
+		// Its order is already that of the long search, so only crews are worth another.
+		if work = 0.02; !slices.ContainsFunc(s.model.Activities, func(a model.Activity) bool { return len(a.Modes) > 1 }) {
+			return plan, nil
+		}
 	}
 	if s.model.Random {
 		return s.likeliestPlan(plan, s.model.Goals, work, timeShare)
@@ -67,7 +70,7 @@ func (s *solver) improveToday(plan *model.Plan) (*model.Plan, error) {
 }
 
 func (s *solver) measureToday(plan *model.Plan) (*pb.Today, error) {
-	const work, leastReplications = 6_000_000, 1000
+	const work, leastReplications = 4_000_000, 1000
 	n := min(s.replications(), max(leastReplications, work/len(s.model.Activities)))
 	f, err := forecast.Run(s.runner, forecast.Request{Plan: plan, Stream: s.stream(forExplanation, 1), Replications: n})
 	if err != nil {

@@ -32,7 +32,7 @@ func (w *islandWorker) scaleLevels() {
 	}
 	low, high := -widest, widest
 	for range bisections {
-		if middle := (low + high) / 2; latenessAt(middle) > nearlyOnTime {
+		if middle := float64((low + high) / 2); latenessAt(middle) > nearlyOnTime {
 			low = middle
 		} else {
 			high = middle

@@ -42,7 +42,7 @@ func (t *target) lateness(finishes []model.Tick) float64 {
 
 // normalQuantile is Tukey's approximation, good to about 0.01 in the range that matters here.
 func normalQuantile(p float64) float64 {
-	return 4.91 * (portable.Pow(p, 0.14) - portable.Pow(1-p, 0.14))
+	return float64(4.91 * (portable.Pow(p, 0.14) - portable.Pow(1-p, 0.14)))
 }
 
 // softMax is a mean weighted heavily towards the largest values, so that those within about the

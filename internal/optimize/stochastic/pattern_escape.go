@@ -30,7 +30,7 @@ func (s *patternSearch) hasStalled(best, incumbent *outcome) bool {
 	if late := slices.Max(s.Lateness); 0 < late && late < s.width()/2 {
 		patience *= 2 // small gains may yet make this a record
 	}
-	return e.Idle >= patience || len(e.Locked) > 0 && s.spent >= t.lastKick
+	return e.Idle >= patience || len(e.Locked) > 0 && s.spent >= t.settleFrom
 }
 
 // escape takes a stalled search home, or kicks it, or else doubles its samples.
@@ -42,7 +42,7 @@ func (s *patternSearch) escape(now *outcome, probes []*outcome) {
 		s.Position, e.Idle = e.Home.clone(), t.patience-1 // one iteration there gives probes to kick with
 		return
 	}
-	if kick := s.chooseKick(probes); kick != nil && s.spent < t.lastKick {
+	if kick := s.chooseKick(probes); kick != nil && s.spent < t.settleFrom {
 		e.Home, e.HomeLogCost = new(s.clone()), now.logCost
 		s.Incumbent = s.apply(s.Incumbent, &kick.move)
 		for g := range s.Lateness {

@@ -12,7 +12,11 @@ import (
 func (s *patternSearch) suggestMoves() (moves []move, err error) {
 	t := &patternTuning
 	if s.ChooseLevels {
-		moves = s.stepLevels(t.levelProbes)
+		count := t.levelProbes
+		if len(s.arrivals) > 0 {
+			count -= t.arrivalProbes
+		}
+		moves = s.stepLevels(count)
 	}
 	for range t.geneProbes {
 		moves = appendNew(moves, s.stepGene())

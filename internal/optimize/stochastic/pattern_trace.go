@@ -2,7 +2,6 @@ package stochastic
 
 import (
 	"context"
-	"slices"
 
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/model/sample"
@@ -11,7 +10,7 @@ import (
 )
 
 // traceIncumbent returns the moves that single replications of the incumbent suggest: first those
-// towards new orders, then the remedies, the first of each tracer before the second of any.
+// towards new orders and later arrivals, then the remedies, the first of each tracer before the second of any.
 func (s *patternSearch) traceIncumbent() (moves []move, err error) {
 	t := &patternTuning
 	common := tracing{Subject: s.pack(s.Incumbent), Weights: s.targetWeights(), Spent: s.spent, ChooseLevels: s.ChooseLevels, Remedies: 2 * t.probes / t.tracers}
@@ -27,16 +26,14 @@ func (s *patternSearch) traceIncumbent() (moves []move, err error) {
 	if err != nil {
 		return nil, err
 	}
-	for samples := range slices.Chunk(traced[t.tracers:], t.orderSamples) {
-		keys := make([]float64, len(s.model.Activities))
-		for _, sample := range samples {
-			for i, key := range sample.Keys {
-				keys[i] += float64(key) / s.axisUnit / float64(len(samples))
-			}
-		}
+	justifiedSamples, leadTimeSamples := traced[t.tracers:][:t.orderSamples], traced[t.tracers+t.orderSamples:]
+	for _, keys := range [][]float64{s.meanKeys(justifiedSamples), s.meanKeys(leadTimeSamples)} {
 		for _, share := range t.orderSteps {
 			moves = append(moves, s.towardsKeys(s.Incumbent.Genes, keys, share))
 		}
+	}
+	if s.ChooseLevels && len(s.arrivals) > 0 {
+		moves = append(moves, s.callsJustInTime(justifiedSamples)...)
 	}
 	for rank := range common.Remedies {
 		for _, suggested := range traced[:t.tracers] {
@@ -46,6 +43,43 @@ func (s *patternSearch) traceIncumbent() (moves []move, err error) {
 		}
 	}
 	return moves, nil
+}
+
+func (s *patternSearch) meanKeys(samples []traced) []float64 {
+	keys := make([]float64, len(s.model.Activities))
+	for _, sample := range samples {
+		for i, start := range sample.Starts {
+			keys[i] += float64(start) / s.axisUnit / float64(len(samples))
+		}
+	}
+	return keys
+}
+
+// callsJustInTime returns moves that put arrivals off towards their first justified start, which delays
+// nothing: some arrivals singly, and all of them together.
+func (s *patternSearch) callsJustInTime(samples []traced) (moves []move) {
+	putOff := func(mv *move, k int, share float64) {
+		latest := never
+		for _, sample := range samples {
+			for _, i := range s.arrivals[k].entries {
+				latest = min(latest, sample.Starts[i])
+			}
+		}
+		mv.shift(s.arrivalsAt+k, share*max(0, s.delayGene(float64(s.origin), float64(latest))-s.Incumbent.Genes[s.arrivalsAt+k]))
+	}
+	for range patternTuning.arrivalProbes {
+		var mv move
+		putOff(&mv, s.rng.IntN(len(s.arrivals)), 1-float64(s.rng.Float64()*s.rng.Float64()))
+		moves = appendNew(moves, mv)
+	}
+	for _, share := range patternTuning.orderSteps {
+		var mv move
+		for k := range s.arrivals {
+			putOff(&mv, k, share)
+		}
+		moves = appendNew(moves, mv)
+	}
+	return moves
 }
 
 // A tracing asks what one replication suggests.
@@ -63,13 +97,13 @@ type tracingKind int
 
 const (
 	remedies  tracingKind = iota // moves against what held up a critical chain
-	justified                    // the keys of justifiedStarts
-	leadTimes                    // the keys of latestStartsWithWaits
+	justified                    // see justifiedStarts
+	leadTimes                    // see latestStartsWithWaits
 )
 
 type traced struct {
 	Remedies []move
-	Keys     []model.Tick // by activity
+	Starts   []model.Tick // by activity
 }
 
 var tracingTask = task.Define("trace a replication", func(ctx context.Context, m *model.Model, in tracing) (out traced, err error) {
@@ -82,9 +116,9 @@ var tracingTask = task.Define("trace a replication", func(ctx context.Context, m
 	plan := d.decode(&s.Genome)
 	switch in.Kind {
 	case justified:
-		e.traceRuns(plan, in.Draw, func(run *trace.Run) { out.Keys = justifiedStarts(m, plan, s.Aim, run) })
+		e.traceRuns(plan, in.Draw, func(run *trace.Run) { out.Starts = justifiedStarts(m, plan, s.Aim, run) })
 	case leadTimes:
-		e.traceRuns(plan, in.Draw, func(run *trace.Run) { out.Keys = d.latestStartsWithWaits(plan, s.Aim, run) })
+		e.traceRuns(plan, in.Draw, func(run *trace.Run) { out.Starts = d.latestStartsWithWaits(plan, s.Aim, run) })
 	case remedies:
 		t := &tracer{tracing: in, proposer: proposer{encoding: d.encoding, rng: sample.NewRand(in.Draw.Stream, uint64(in.Draw.First)), genome: &s.Genome, plan: plan}}
 		out.Remedies = t.remedies(e)

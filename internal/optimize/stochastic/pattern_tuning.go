@@ -19,6 +19,8 @@ type patternParameters struct {
 	// orderSteps shares of the way there. More samples fit the order less to their luck.
 	orderSamples int
 	orderSteps   []float64
+	// arrivalProbes put single arrivals off, where cost depends on the schedule.
+	arrivalProbes int
 	// tracingWork is what one traced replication costs, in plain ones.
 	tracingWork float64
 	// rivalBlocks is how many blocks compare the joined moves. More rejects more luck.
@@ -28,13 +30,13 @@ type patternParameters struct {
 	// Otherwise the samples double, up to mostGrowth times their first size, to find smaller gains.
 	patience, mostGrowth  int
 	leastGain, kickSaving float64
-	// From lastKick on, the search stays with the best plan that it has settled on.
-	lastKick float64
+	// From settleFrom on, there are no more kicks, and no more balancing of projects.
+	settleFrom float64
 	// A stalled search ends if the lowest levels would save less than this share, divided by the effort.
 	littleToSave float64
 
 	// A level falls by a share of its distance from the lowest: firstLevelStep at first, doubled after
-	// a success and halved after a failure, down to leastLevelStep. A lower floor finds finer savings,
+	// a success and cut after a failure, down to leastLevelStep. A lower floor finds finer savings,
 	// and drowns sooner in noise.
 	firstLevelStep, leastLevelStep float64
 	// The sizes of the steps up in levels (as a share), and in single keys, in priority rules, in speeds,
@@ -56,7 +58,7 @@ type patternParameters struct {
 
 	// A plan that may set a record is measured on firstCheck replications, and on four times as many
 	// each time that it is still in doubt, up to lastCheck. Until endgameFrom, such checks may take
-	// checkShare of the work: they only serve progress and interrupts, and fit Z.
+	// checkShare of the work: they only serve progress and interrupts, and fit the offsets.
 	firstCheck, lastCheck   int
 	endgameFrom, checkShare float64
 }
@@ -67,9 +69,9 @@ var patternTuning = patternParameters{
 	iterations:    64,
 
 	probes: 64, levelProbes: 28, geneProbes: 8, tracers: 8,
-	orderSamples: 4, orderSteps: []float64{0.25, 0.5, 0.9}, tracingWork: 16,
+	orderSamples: 4, orderSteps: []float64{0.25, 0.5, 0.9}, arrivalProbes: 8, tracingWork: 16,
 	rivalBlocks: 6,
-	patience:    2, mostGrowth: 4, leastGain: 1e-3, kickSaving: 0.003, lastKick: 0.88, littleToSave: 0.0075,
+	patience:    2, mostGrowth: 4, leastGain: 1e-3, kickSaving: 0.003, settleFrom: 0.88, littleToSave: 0.0075,
 
 	firstLevelStep: 0.5, leastLevelStep: 0.008,
 	raiseStep: cooling{0.15, 0.02}, keyStep: cooling{2, 0.5}, ruleStep: cooling{0.8, 0.25}, speedStep: cooling{0.25, 0.06}, arrivalShift: cooling{0.25, 0.04},

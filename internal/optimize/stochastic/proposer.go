@@ -96,5 +96,5 @@ func sign(rng *rand.Rand) int { return 2*rng.IntN(2) - 1 }
 
 // vary returns a size between half and twice the given one.
 func vary(size, uniform float64) float64 {
-	return float64(size * portable.Pow(2, float64(2*uniform)-1))
+	return float64(size * portable.Pow(2, float64(2*float64(uniform))-1))
 }
