@@ -20,6 +20,8 @@ type suite struct {
 var suites = []suite{
 	{"speed", (*bench).speed},
 	{"scale", (*bench).scale},
+	{"networks", (*bench).networks},
+	{"queue", (*bench).queue},
 	{"threads", (*bench).threads},
 	{"literature", (*bench).literature},
 	{"plan", (*bench).plan},
