@@ -26,6 +26,9 @@ func (p *part) run(ctx context.Context, m *model.Model, visit func(*dispatch.Bat
 	defer simulator.Release()
 	simulator.Load(p.Request.Plan, p.Request.Delivery)
 	stride := ceilDiv(leastWork, len(m.Activities)*sample.Lanes) * sample.Lanes
+	if (p.Request.Frugal || p.Request.Activities) && tasksThatFit(m) <= leastAtOnce {
+		stride = sample.Group // a simulator's rows are as wide as its batches
+	}
 	for done := 0; done < p.Count; done += stride {
 		if err := ctx.Err(); err != nil {
 			return err

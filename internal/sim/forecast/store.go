@@ -32,8 +32,12 @@ type store struct {
 	lock sync.Mutex
 }
 
+func tasksThatFit(m *model.Model) int {
+	return seriesMemory / (bytesPerActivity * max(1, len(m.Activities)))
+}
+
 func newStore(m *model.Model) *store {
-	atOnce := max(leastAtOnce, seriesMemory/(bytesPerActivity*max(1, len(m.Activities))))
+	atOnce := max(leastAtOnce, tasksThatFit(m))
 	s := &store{scopes: followedScopes(m), activities: len(m.Activities), turns: make(chan struct{}, atOnce)}
 	fineSeries := len(s.scopes)
 	if m.Money != nil {
