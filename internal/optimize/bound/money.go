@@ -14,7 +14,7 @@ type timeCosts struct {
 }
 
 // timeCosts returns the least that any schedule of the relaxation's durations incurs.
-func (x *relaxation) timeCosts() (c timeCosts) {
+func (x *relaxation) timeCosts(goals []model.Goal) (c timeCosts) {
 	m, money := x.m, x.m.Money
 	lastFinish := func(activities []int32) (last model.Tick) {
 		for _, i := range activities {
@@ -27,7 +27,7 @@ func (x *relaxation) timeCosts() (c timeCosts) {
 		return last
 	}
 	c.Days = money.Days(money.Origin, lastFinish(m.Members(model.Everything)))
-	for _, goal := range m.Goals {
+	for _, goal := range goals {
 		if _, milestone := m.MilestoneAt(goal.Project); !milestone && money.Penalties[goal.Project+1] > 0 {
 			c.Charges += float64(money.Penalties[goal.Project+1] * money.Days(goal.Deadline, lastFinish(m.Members(goal.Project))))
 		}
@@ -46,7 +46,7 @@ func timeCostsOnMeans(m *model.Model) timeCosts {
 	if m.Money == nil || m.Random && !evenTime(m) {
 		return timeCosts{}
 	}
-	c := onMeans(m, nil).timeCosts()
+	c := onMeans(m, nil).timeCosts(m.Goals)
 	if evenTime(m) { // each resource must also get through its work, at its highest level
 		least, _ := workRanges(m)
 		for s, work := range least {

@@ -41,7 +41,7 @@ var trialTask = task.Define("bound.trial", func(ctx context.Context, m *model.Mo
 			}
 		}
 		if m.Money != nil {
-			c := x.timeCosts()
+			c := x.timeCosts(in.Goals)
 			seen.Days, seen.Charges = append(seen.Days, c.Days), append(seen.Charges, c.Charges)
 		}
 	})

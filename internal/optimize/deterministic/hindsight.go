@@ -14,7 +14,8 @@ import (
 // and meets every goal that it meets when dispatched. It may be called within a search.
 func Hindsight(r *task.Runner, plan *model.Plan, stream sample.Stream, replications int) (met []int, err error) {
 	m := r.Model
-	size := max(16, min(replications/8, 60_000/len(m.Activities))&^15)
+	const batch, fewestTasks = 16, 8
+	size := batch * max(1, min(replications/fewestTasks, hindsightTuning.taskActivities/len(m.Activities))/batch)
 	var total struct{ Met []int }
 	err = task.Fold(r, hindsightTask, (replications+size-1)/size,
 		func(k int) Sample { return Sample{plan, m.Goals, stream, k * size, min(size, replications-k*size)} },
@@ -56,15 +57,12 @@ type hindsightScheduler struct {
 	current, next *candidate
 }
 
-// rescueWork is what a replication may spend after its first justification.
-const rescueWork = 250e-6 * second
-
 func newHindsightScheduler(m *model.Model, in *Sample) *hindsightScheduler {
 	// Holds and releases guard against the unknown, so only those that FF and SF links bring remain.
 	free := anchored(m, in.Plan.Levels, in.Plan.Modes)
 	s := &hindsightScheduler{source: &rand.PCG{}, current: &candidate{}, next: &candidate{}}
 	s.breeder = newBreeder(newDecoder(m, &problem{Objective: leastLateness, Goals: in.Goals, Plan: *free}, rand.New(s.source)))
-	s.lists = s.g.AllLists(6000 / s.g.Nodes())
+	s.lists = s.g.AllLists(hindsightTuning.everyListNodes / s.g.Nodes())
 	s.current.Order = make([]int32, s.g.Nodes())
 	return s
 }
@@ -95,17 +93,19 @@ func (s *hindsightScheduler) rescue(drawn *Replication) (rescued []int) {
 		return rescued
 	}
 
-	until := g.Work() + rescueWork
+	until := g.Work() + hindsightTuning.work
 	g.Adopt(drawn.Starts)
 	s.Measure(g)
 	g.Justify(s.Limits(s.Makespan), s.current.Order)
 	s.current.Score = s.score()
 	for tries := model.Tick(1); !done() && g.Work() < until; tries++ {
-		if gap := s.current.Score.Lateness - unavoidable; tries > 1 && g.Nodes() > 40 && gap > s.Makespan/(2*tries+4) {
-			break // too far to close with what is left
+		// After each try, a gap must be a smaller share of the makespan to be worth another.
+		gap, hopeful := s.current.Score.Lateness-unavoidable, s.Makespan/(2*tries+4)
+		if tries > 1 && gap > hopeful && g.Nodes() > hindsightTuning.mostNeverGivenUp {
+			break
 		}
 		s.next.Order = append(s.next.Order[:0], s.current.Order...)
-		for range 2 + g.Nodes()/16 {
+		for range 2 + g.Nodes()/hindsightTuning.nodesPerShift {
 			s.shift(s.next.Order)
 		}
 		if s.improve(s.next, false); s.next.Score.compare(s.current.Score) <= 0 {

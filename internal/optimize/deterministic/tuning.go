@@ -83,3 +83,20 @@ var calendarTuning = struct {
 	geneticSeconds: 0.9, mostForGenetic: 1200,
 	activitiesPerIsland: 30,
 }
+
+// hindsightTuning holds the tuning values of scheduling with hindsight. More effort on a
+// replication brings the probability nearer to the true one, which it never exceeds.
+var hindsightTuning = struct {
+	// Every list is tried where lists × nodes is at most everyListNodes.
+	everyListNodes int
+	// Otherwise a replication may spend work on lists near its own, each a shift away for every
+	// nodesPerShift nodes. Up to mostNeverGivenUp nodes it goes on however far it is from its deadline.
+	work                            int64
+	nodesPerShift, mostNeverGivenUp int
+	// A task has about taskActivities activities × replications.
+	taskActivities int
+}{
+	everyListNodes: 6000,
+	work:           250e-6 * second, nodesPerShift: 16, mostNeverGivenUp: 40,
+	taskActivities: 60_000,
+}

@@ -135,7 +135,7 @@ var evolutionTuning = struct {
 	firstPenalty, leastPenalty, mostPenalty, penaltyRate float64
 }{
 	mostActivities: 500,
-	work:           9e7, fullSize: 40,
+	work:           9e7, fullSize: 32,
 	islands: 2, rounds: 16,
 	leastGain: 0.05,
 	pairs:     12, replications: 64,
