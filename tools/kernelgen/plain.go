@@ -125,14 +125,16 @@ func (s *plainScanner) kept(row int) []op {
 func (s *plainScanner) giveBack() {
 	entry, end := s.bounds(s.own("running"))
 	s.runningEnd = s.load64(entry)
-	now := s.kept(nowRow)
+	for v := range s.vectors {
+		s.move(s.fresh(s.VPSUBD, s.ones, s.fetch(s.row(nowRow, v))), s.row(limitRow, v))
+	}
+	afterNow := s.kept(limitRow)
 	s.while("running", entry, end, func() {
 		node := s.load32(memory{Base: entry})
 		done := s.load64(s.progressOf(node, "done")).(gp)
 		ended := s.joinMasks(s.each(func(v int) register {
 			// An end that is past, or the −1 of work that has not started, comes out beyond every other.
-			k, wait := s.newMask(), s.fresh(s.VPSUBD, now[v], s.fetch(s.cell(s.at, node, v)))
-			s.VPADDD(s.ones, wait, wait)
+			k, wait := s.newMask(), s.fresh(s.VPSUBD, afterNow[v], s.fetch(s.cell(s.at, node, v)))
 			s.VPMINUD(wait, s.soonest[v], s.soonest[v])
 			s.VPCMPEQD(s.ones, wait, k)
 			return k
@@ -151,21 +153,17 @@ func (s *plainScanner) giveBack() {
 	})
 }
 
-// choose first lists the waiting nodes that are ready in some lane, and drops those that have started
-// in every lane. Then it goes through that list by priority, and takes resources where they suffice.
+// choose goes through the waiting list by priority, takes resources where a node is ready and fits,
+// and lists those choices. It drops the nodes that have started in every lane.
 func (s *plainScanner) choose() {
 	entry, end := s.bounds(s.own("waiting"))
-	kept, listed := s.load64(entry), s.load64(s.own("choices"))
-	advance := func(at register, test func()) {
-		some := s.outcome(test)
-		s.ADDQ(some, some)
-		s.LEAQ(memory{Base: at, Index: some, Scale: choiceBytes / 2}, at)
-	}
+	kept, moving := s.load64(entry), s.load64(s.ownPlain("allLanes"))
+	s.choicesEnd = s.load64(s.own("choices"))
 	s.while("waiting", entry, end, func() {
 		node := s.load32(memory{Base: entry})
 		s.ADDQ(operand.U8(4), entry)
 		s.MOVL(as32(node), memory{Base: kept})
-		ready := s.load64(s.progressOf(node, "started"))
+		ready := s.load64(s.progressOf(node, "started")).(gp)
 		stays := s.outcome(func() { s.XORQ(s.ownPlain("allLanes"), ready) })
 		s.LEAQ(memory{Base: kept, Index: stays, Scale: 4}, kept)
 		for k := range plainInputs {
@@ -183,30 +181,12 @@ func (s *plainScanner) choose() {
 		s.withConstant("const_endOfInputs", func(c op) { s.CMPL(memory{Base: input}, c) })
 		s.JNE(label("input"))
 		s.Label("known")
-		s.MOVL(as32(node), field(listed, "choice_node"))
-		s.MOVQ(ready, field(listed, "choice_lanes"))
-		advance(listed, func() { s.TESTQ(ready, ready) })
-	})
-	s.setLength("waiting", kept)
-
-	choice, moving := s.load64(s.own("choices")), s.load64(s.ownPlain("allLanes"))
-	s.choicesEnd = s.load64(choice)
-	s.while("listed", choice, listed, func() {
-		node, ready := s.load32(field(choice, "choice_node")), s.load64(field(choice, "choice_lanes")).(gp)
 		s.ANDQ(moving, ready)
-		lanes, demands, short := s.byteMask(ready), make([]register, plainResources), make([]mask, plainResources)
-		for resource, free := range s.free {
-			demands[resource], short[resource] = s.demand(node, resource), s.newMask()
-			if s.VPCMPGTB(free, demands[resource], short[resource]); resource%2 == 0 {
-				continue
-			}
-			if s.avx512 {
-				s.KORQ(short[resource-1], short[resource], short[resource])
-			} else {
-				s.or(short[resource-1], short[resource], short[resource])
-			}
-			s.without(lanes, short[resource])
+		lanes, demands := s.byteMask(ready), make([]register, plainResources)
+		for resource := range demands {
+			demands[resource] = s.demand(node, resource)
 		}
+		s.whereEnough(lanes, demands)
 		for resource, free := range s.free {
 			s.where(lanes, s.VPSUBB, demands[resource], free)
 		}
@@ -217,10 +197,34 @@ func (s *plainScanner) choose() {
 		s.Label("lasting")
 		s.MOVL(as32(node), field(s.choicesEnd, "choice_node"))
 		s.MOVQ(chosen, field(s.choicesEnd, "choice_lanes"))
-		advance(s.choicesEnd, func() { s.TESTQ(chosen, chosen) })
-		s.ADDQ(operand.U8(choiceBytes), choice)
+		some := s.outcome(func() { s.TESTQ(chosen, chosen) })
+		s.ADDQ(some, some)
+		s.LEAQ(memory{Base: s.choicesEnd, Index: some, Scale: choiceBytes / 2}, s.choicesEnd)
 	})
+	s.setLength("waiting", kept)
 	s.MOVQ(moving, s.moving)
+}
+
+// whereEnough narrows a mask of bytes to the lanes in which every demand fits. The next node waits for
+// the outcome, so the comparisons are joined in a tree and not in a chain.
+func (s *plainScanner) whereEnough(lanes mask, demands []register) {
+	if !s.avx512 {
+		short := make([]register, len(demands))
+		for resource, demand := range demands {
+			short[resource] = s.fresh(s.VPCMPGTB, s.free[resource], demand)
+		}
+		s.without(lanes, s.union(short))
+		return
+	}
+	const atMost = operand.U8(2)
+	fits := []mask{lanes, s.K(), s.K(), s.K()}
+	s.VPCMPB(atMost, s.free[0], demands[0], lanes, lanes)
+	for resource := 1; resource < len(fits); resource++ {
+		s.VPCMPB(atMost, s.free[resource], demands[resource], fits[resource])
+	}
+	s.KANDQ(fits[1], lanes, lanes)
+	s.KANDQ(fits[3], fits[2], fits[2])
+	s.KANDQ(fits[2], lanes, lanes)
 }
 
 // startChosen carries out the choices.

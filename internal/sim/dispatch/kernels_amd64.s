@@ -2329,6 +2329,18 @@ TEXT ·scanPlainWideAVX2(SB), NOSPLIT, $8-8
 	MOVQ         laneJob_running+8(AX), R9
 	LEAQ         (R8)(R9*4), R9
 	MOVQ         R8, R10
+	VMOVDQU      (BX), Y9
+	VPSUBD       Y8, Y9, Y9
+	VMOVDQU      Y9, 128(BX)
+	VMOVDQU      32(BX), Y9
+	VPSUBD       Y8, Y9, Y9
+	VMOVDQU      Y9, 160(BX)
+	VMOVDQU      64(BX), Y9
+	VPSUBD       Y8, Y9, Y9
+	VMOVDQU      Y9, 192(BX)
+	VMOVDQU      96(BX), Y9
+	VPSUBD       Y8, Y9, Y9
+	VMOVDQU      Y9, 224(BX)
 	CMPQ         R8, R9
 	JAE          runningDone
 
@@ -2336,23 +2348,19 @@ running:
 	MOVL         (R8), R11
 	MOVQ         progress_done+0(DI)(R11*1), R12
 	VMOVDQU      (DX)(R11*4), Y9
-	VPSUBD       (BX), Y9, Y9
-	VPADDD       Y8, Y9, Y9
+	VPSUBD       128(BX), Y9, Y9
 	VPMINUD      Y9, Y4, Y4
 	VPCMPEQD     Y8, Y9, Y9
 	VMOVDQU      32(DX)(R11*4), Y10
-	VPSUBD       32(BX), Y10, Y10
-	VPADDD       Y8, Y10, Y10
+	VPSUBD       160(BX), Y10, Y10
 	VPMINUD      Y10, Y5, Y5
 	VPCMPEQD     Y8, Y10, Y10
 	VMOVDQU      64(DX)(R11*4), Y11
-	VPSUBD       64(BX), Y11, Y11
-	VPADDD       Y8, Y11, Y11
+	VPSUBD       192(BX), Y11, Y11
 	VPMINUD      Y11, Y6, Y6
 	VPCMPEQD     Y8, Y11, Y11
 	VMOVDQU      96(DX)(R11*4), Y12
-	VPSUBD       96(BX), Y12, Y12
-	VPADDD       Y8, Y12, Y12
+	VPSUBD       224(BX), Y12, Y12
 	VPMINUD      Y12, Y7, Y7
 	VPCMPEQD     Y8, Y12, Y12
 	VPACKSSDW    Y10, Y9, Y9
@@ -2398,113 +2406,93 @@ runningDone:
 	MOVQ    laneJob_waiting+8(AX), BX
 	LEAQ    (DX)(BX*4), BX
 	MOVQ    DX, R8
-	MOVQ    laneJob_choices+0(AX), R9
+	MOVQ    laneJob_plainJob+plainJob_allLanes+0(AX), R9
+	MOVQ    laneJob_choices+0(AX), R11
 	CMPQ    DX, BX
 	JAE     waitingDone
 
 waiting:
-	MOVL  (DX), R11
+	MOVL  (DX), R12
 	ADDQ  $0x04, DX
-	MOVL  R11, (R8)
-	MOVQ  progress_started+0(DI)(R11*1), R12
-	XORL  R13, R13
-	XORQ  laneJob_plainJob+plainJob_allLanes+0(AX), R12
-	SETNE R13
-	LEAQ  (R8)(R13*4), R8
-	MOVL  plainNode_inputs+0(SI)(R11*1), R13
-	ANDQ  progress_done+0(DI)(R13*1), R12
-	MOVL  plainNode_inputs+4(SI)(R11*1), R13
-	ANDQ  progress_done+0(DI)(R13*1), R12
-	MOVL  plainNode_inputs+8(SI)(R11*1), R13
-	ANDQ  progress_done+0(DI)(R13*1), R12
-	CMPL  plainNode_moreInputs+0(SI)(R11*1), $0x00
+	MOVL  R12, (R8)
+	MOVQ  progress_started+0(DI)(R12*1), R13
+	XORL  R14, R14
+	XORQ  laneJob_plainJob+plainJob_allLanes+0(AX), R13
+	SETNE R14
+	LEAQ  (R8)(R14*4), R8
+	MOVL  plainNode_inputs+0(SI)(R12*1), R14
+	ANDQ  progress_done+0(DI)(R14*1), R13
+	MOVL  plainNode_inputs+4(SI)(R12*1), R14
+	ANDQ  progress_done+0(DI)(R14*1), R13
+	MOVL  plainNode_inputs+8(SI)(R12*1), R14
+	ANDQ  progress_done+0(DI)(R14*1), R13
+	CMPL  plainNode_moreInputs+0(SI)(R12*1), $0x00
 	JEQ   known
-	MOVL  plainNode_moreInputs+0(SI)(R11*1), R13
-	ADDQ  laneJob_plainJob+plainJob_moreInputs+0(AX), R13
+	MOVL  plainNode_moreInputs+0(SI)(R12*1), R14
+	ADDQ  laneJob_plainJob+plainJob_moreInputs+0(AX), R14
 
 input:
-	MOVL (R13), R14
-	ANDQ progress_done+0(DI)(R14*1), R12
+	MOVL (R14), R15
+	ANDQ progress_done+0(DI)(R15*1), R13
 	JEQ  known
-	ADDQ $0x04, R13
-	CMPL (R13), $const_endOfInputs
+	ADDQ $0x04, R14
+	CMPL (R14), $const_endOfInputs
 	JNE  input
 
 known:
-	MOVL  R11, choice_node+0(R9)
-	MOVQ  R12, choice_lanes+0(R9)
-	XORL  R11, R11
-	TESTQ R12, R12
-	SETNE R11
-	ADDQ  R11, R11
-	LEAQ  (R9)(R11*8), R9
-	CMPQ  DX, BX
-	JB    waiting
-
-waitingDone:
-	SUBQ laneJob_waiting+0(AX), R8
-	SHRQ $0x02, R8
-	MOVQ R8, laneJob_waiting+8(AX)
-	MOVQ laneJob_choices+0(AX), DX
-	MOVQ laneJob_plainJob+plainJob_allLanes+0(AX), BX
-	MOVQ DX, R8
-	CMPQ DX, R9
-	JAE  listedDone
-
-listed:
-	MOVL         choice_node+0(DX), R11
-	MOVQ         choice_lanes+0(DX), R12
-	ANDQ         BX, R12
-	VMOVD        R12, X4
+	ANDQ         R9, R13
+	VMOVD        R13, X4
 	VPBROADCASTD X4, Y4
 	VPSHUFB      laneJob_plainJob+plainJob_byteOfBit+0(AX), Y4, Y4
 	VPAND        laneJob_plainJob+plainJob_bitOfByte+0(AX), Y4, Y4
 	VPCMPEQB     laneJob_plainJob+plainJob_bitOfByte+0(AX), Y4, Y4
-	VPBROADCASTD plainNode_demands+0(SI)(R11*1), Y5
-	VPCMPGTB     Y0, Y5, Y6
-	VPBROADCASTD plainNode_demands+4(SI)(R11*1), Y7
-	VPCMPGTB     Y1, Y7, Y8
-	VPOR         Y6, Y8, Y8
-	VPANDN       Y4, Y8, Y4
-	VPBROADCASTD plainNode_demands+8(SI)(R11*1), Y6
-	VPCMPGTB     Y2, Y6, Y8
-	VPBROADCASTD plainNode_demands+12(SI)(R11*1), Y9
-	VPCMPGTB     Y3, Y9, Y10
-	VPOR         Y8, Y10, Y10
-	VPANDN       Y4, Y10, Y4
+	VPBROADCASTD plainNode_demands+0(SI)(R12*1), Y5
+	VPBROADCASTD plainNode_demands+4(SI)(R12*1), Y6
+	VPBROADCASTD plainNode_demands+8(SI)(R12*1), Y7
+	VPBROADCASTD plainNode_demands+12(SI)(R12*1), Y8
+	VPCMPGTB     Y0, Y5, Y9
+	VPCMPGTB     Y1, Y6, Y10
+	VPCMPGTB     Y2, Y7, Y11
+	VPCMPGTB     Y3, Y8, Y12
+	VPOR         Y9, Y10, Y9
+	VPOR         Y11, Y9, Y9
+	VPOR         Y12, Y9, Y9
+	VPANDN       Y4, Y9, Y4
 	VPAND        Y5, Y4, Y5
 	VPSUBB       Y5, Y0, Y0
-	VPAND        Y7, Y4, Y5
-	VPSUBB       Y5, Y1, Y1
 	VPAND        Y6, Y4, Y5
+	VPSUBB       Y5, Y1, Y1
+	VPAND        Y7, Y4, Y5
 	VPSUBB       Y5, Y2, Y2
-	VPAND        Y9, Y4, Y5
+	VPAND        Y8, Y4, Y5
 	VPSUBB       Y5, Y3, Y3
-	VPMOVMSKB    Y4, R12
-	CMPB         node_instant+0(CX)(R11*1), $0x00
+	VPMOVMSKB    Y4, R13
+	CMPB         node_instant+0(CX)(R12*1), $0x00
 	JEQ          lasting
-	XORQ         R12, BX
+	XORQ         R13, R9
 
 lasting:
-	MOVL  R11, choice_node+0(R8)
-	MOVQ  R12, choice_lanes+0(R8)
-	XORL  R11, R11
-	TESTQ R12, R12
-	SETNE R11
-	ADDQ  R11, R11
-	LEAQ  (R8)(R11*8), R8
-	ADDQ  $0x10, DX
-	CMPQ  DX, R9
-	JB    listed
+	MOVL  R12, choice_node+0(R11)
+	MOVQ  R13, choice_lanes+0(R11)
+	XORL  R12, R12
+	TESTQ R13, R13
+	SETNE R12
+	ADDQ  R12, R12
+	LEAQ  (R11)(R12*8), R11
+	CMPQ  DX, BX
+	JB    waiting
 
-listedDone:
-	MOVQ         BX, (SP)
+waitingDone:
+	SUBQ         laneJob_waiting+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_waiting+8(AX)
+	MOVQ         R9, (SP)
 	MOVQ         laneJob_nodes+0(AX), CX
 	MOVQ         laneJob_at+0(AX), DX
 	MOVQ         laneJob_until+0(AX), BX
 	MOVQ         laneJob_state+0(AX), SI
-	MOVL         $-1, R9
-	VMOVD        R9, X4
+	MOVL         $-1, R8
+	VMOVD        R8, X4
 	VPBROADCASTD X4, Y4
 	VMOVDQU      256(SI), Y5
 	VMOVDQU      288(SI), Y6
@@ -2514,33 +2502,33 @@ listedDone:
 	VMOVDQU      Y1, 544(SI)
 	VMOVDQU      Y2, 576(SI)
 	VMOVDQU      Y3, 608(SI)
-	MOVQ         laneJob_choices+0(AX), R9
-	MOVQ         laneJob_fresh+0(AX), R11
-	CMPQ         R9, R8
+	MOVQ         laneJob_choices+0(AX), R8
+	MOVQ         laneJob_fresh+0(AX), R9
+	CMPQ         R8, R11
 	JAE          choiceDone
 
 choice:
-	MOVL         choice_node+0(R9), R12
+	MOVL         choice_node+0(R8), R12
 	MOVL         R12, (R10)
 	XORL         R13, R13
 	CMPB         node_running+0(CX)(R12*1), $0x01
 	SETNE        R13
 	MOVB         $0x01, node_running+0(CX)(R12*1)
 	LEAQ         (R10)(R13*4), R10
-	MOVL         R12, (R11)
+	MOVL         R12, (R9)
 	XORL         R13, R13
 	CMPL         node_begun+0(CX)(R12*1), $0x00
 	SETNE        R13
 	XORL         $0x01, R13
-	LEAQ         (R11)(R13*4), R11
-	POPCNTQ      choice_lanes+0(R9), R13
+	LEAQ         (R9)(R13*4), R9
+	POPCNTQ      choice_lanes+0(R8), R13
 	ADDL         R13, node_begun+0(CX)(R12*1)
-	MOVQ         choice_lanes+0(R9), R13
+	MOVQ         choice_lanes+0(R8), R13
 	ORQ          R13, progress_started+0(DI)(R12*1)
 	MOVQ         $0x0c0d0e0f1c1d1e1f, R13
 	VMOVQ        R13, X0
 	VPMOVZXBD    X0, Y0
-	VPBROADCASTD choice_lanes+0(R9), Y1
+	VPBROADCASTD choice_lanes+0(R8), Y1
 	VPSRLD       $0x00, Y1, Y2
 	VPSLLVD      Y0, Y2, Y2
 	VPSRAD       $0x1f, Y2, Y2
@@ -2585,17 +2573,17 @@ choice:
 	VPAND        Y0, Y1, Y0
 	VPADDD       Y0, Y4, Y0
 	VPMINUD      Y0, Y8, Y8
-	ADDQ         $0x10, R9
-	CMPQ         R9, R8
+	ADDQ         $0x10, R8
+	CMPQ         R8, R11
 	JB           choice
 
 choiceDone:
 	SUBQ         laneJob_running+0(AX), R10
 	SHRQ         $0x02, R10
 	MOVQ         R10, laneJob_running+8(AX)
-	SUBQ         laneJob_fresh+0(AX), R11
-	SHRQ         $0x02, R11
-	MOVQ         R11, laneJob_fresh+8(AX)
+	SUBQ         laneJob_fresh+0(AX), R9
+	SHRQ         $0x02, R9
+	MOVQ         R9, laneJob_fresh+8(AX)
 	MOVQ         $0x0c0d0e0f1c1d1e1f, CX
 	VMOVQ        CX, X0
 	VPMOVZXBD    X0, Y0
@@ -6401,9 +6389,21 @@ TEXT ·scanPlainWideAVX512(SB), NOSPLIT, $8-8
 	LEAQ         (R8)(R9*4), R9
 	MOVQ         R8, R10
 	VMOVDQU32    (BX), Z10
-	VMOVDQU32    64(BX), Z11
-	VMOVDQU32    128(BX), Z12
-	VMOVDQU32    192(BX), Z13
+	VPSUBD       Z9, Z10, Z10
+	VMOVDQU32    Z10, 256(BX)
+	VMOVDQU32    64(BX), Z10
+	VPSUBD       Z9, Z10, Z10
+	VMOVDQU32    Z10, 320(BX)
+	VMOVDQU32    128(BX), Z10
+	VPSUBD       Z9, Z10, Z10
+	VMOVDQU32    Z10, 384(BX)
+	VMOVDQU32    192(BX), Z10
+	VPSUBD       Z9, Z10, Z10
+	VMOVDQU32    Z10, 448(BX)
+	VMOVDQU32    256(BX), Z10
+	VMOVDQU32    320(BX), Z11
+	VMOVDQU32    384(BX), Z12
+	VMOVDQU32    448(BX), Z13
 	CMPQ         R8, R9
 	JAE          runningDone
 
@@ -6412,22 +6412,18 @@ running:
 	MOVQ         progress_done+0(DI)(R11*1), R12
 	VMOVDQU32    (DX)(R11*8), Z14
 	VPSUBD       Z10, Z14, Z14
-	VPADDD       Z9, Z14, Z14
 	VPMINUD      Z14, Z4, Z4
 	VPCMPEQD     Z9, Z14, K1
 	VMOVDQU32    64(DX)(R11*8), Z14
 	VPSUBD       Z11, Z14, Z14
-	VPADDD       Z9, Z14, Z14
 	VPMINUD      Z14, Z6, Z6
 	VPCMPEQD     Z9, Z14, K2
 	VMOVDQU32    128(DX)(R11*8), Z14
 	VPSUBD       Z12, Z14, Z14
-	VPADDD       Z9, Z14, Z14
 	VPMINUD      Z14, Z7, Z7
 	VPCMPEQD     Z9, Z14, K3
 	VMOVDQU32    192(DX)(R11*8), Z14
 	VPSUBD       Z13, Z14, Z14
-	VPADDD       Z9, Z14, Z14
 	VPMINUD      Z14, Z8, Z8
 	VPCMPEQD     Z9, Z14, K4
 	KUNPCKWD     K1, K2, K1
@@ -6465,105 +6461,84 @@ runningDone:
 	MOVQ      laneJob_waiting+8(AX), BX
 	LEAQ      (DX)(BX*4), BX
 	MOVQ      DX, R8
-	MOVQ      laneJob_choices+0(AX), R9
+	MOVQ      laneJob_plainJob+plainJob_allLanes+0(AX), R9
+	MOVQ      laneJob_choices+0(AX), R11
 	CMPQ      DX, BX
 	JAE       waitingDone
 
 waiting:
-	MOVL  (DX), R11
+	MOVL  (DX), R12
 	ADDQ  $0x04, DX
-	MOVL  R11, (R8)
-	MOVQ  progress_started+0(DI)(R11*1), R12
-	XORL  R13, R13
-	XORQ  laneJob_plainJob+plainJob_allLanes+0(AX), R12
-	SETNE R13
-	LEAQ  (R8)(R13*4), R8
-	MOVL  plainNode_inputs+0(SI)(R11*1), R13
-	ANDQ  progress_done+0(DI)(R13*1), R12
-	MOVL  plainNode_inputs+4(SI)(R11*1), R13
-	ANDQ  progress_done+0(DI)(R13*1), R12
-	MOVL  plainNode_inputs+8(SI)(R11*1), R13
-	ANDQ  progress_done+0(DI)(R13*1), R12
-	CMPL  plainNode_moreInputs+0(SI)(R11*1), $0x00
+	MOVL  R12, (R8)
+	MOVQ  progress_started+0(DI)(R12*1), R13
+	XORL  R14, R14
+	XORQ  laneJob_plainJob+plainJob_allLanes+0(AX), R13
+	SETNE R14
+	LEAQ  (R8)(R14*4), R8
+	MOVL  plainNode_inputs+0(SI)(R12*1), R14
+	ANDQ  progress_done+0(DI)(R14*1), R13
+	MOVL  plainNode_inputs+4(SI)(R12*1), R14
+	ANDQ  progress_done+0(DI)(R14*1), R13
+	MOVL  plainNode_inputs+8(SI)(R12*1), R14
+	ANDQ  progress_done+0(DI)(R14*1), R13
+	CMPL  plainNode_moreInputs+0(SI)(R12*1), $0x00
 	JEQ   known
-	MOVL  plainNode_moreInputs+0(SI)(R11*1), R13
-	ADDQ  laneJob_plainJob+plainJob_moreInputs+0(AX), R13
+	MOVL  plainNode_moreInputs+0(SI)(R12*1), R14
+	ADDQ  laneJob_plainJob+plainJob_moreInputs+0(AX), R14
 
 input:
-	MOVL (R13), R14
-	ANDQ progress_done+0(DI)(R14*1), R12
+	MOVL (R14), R15
+	ANDQ progress_done+0(DI)(R15*1), R13
 	JEQ  known
-	ADDQ $0x04, R13
-	CMPL (R13), $const_endOfInputs
+	ADDQ $0x04, R14
+	CMPL (R14), $const_endOfInputs
 	JNE  input
 
 known:
-	MOVL  R11, choice_node+0(R9)
-	MOVQ  R12, choice_lanes+0(R9)
-	XORL  R11, R11
-	TESTQ R12, R12
-	SETNE R11
-	ADDQ  R11, R11
-	LEAQ  (R9)(R11*8), R9
-	CMPQ  DX, BX
-	JB    waiting
-
-waitingDone:
-	SUBQ laneJob_waiting+0(AX), R8
-	SHRQ $0x02, R8
-	MOVQ R8, laneJob_waiting+8(AX)
-	MOVQ laneJob_choices+0(AX), DX
-	MOVQ laneJob_plainJob+plainJob_allLanes+0(AX), BX
-	MOVQ DX, R8
-	CMPQ DX, R9
-	JAE  listedDone
-
-listed:
-	MOVL         choice_node+0(DX), R11
-	MOVQ         choice_lanes+0(DX), R12
-	ANDQ         BX, R12
-	KMOVQ        R12, K1
-	VPBROADCASTD plainNode_demands+0(SI)(R11*1), Z4
-	VPCMPGTB     Z0, Z4, K2
-	VPBROADCASTD plainNode_demands+4(SI)(R11*1), Z6
-	VPCMPGTB     Z1, Z6, K3
-	KORQ         K2, K3, K3
-	KANDNQ       K1, K3, K1
-	VPBROADCASTD plainNode_demands+8(SI)(R11*1), Z7
-	VPCMPGTB     Z2, Z7, K2
-	VPBROADCASTD plainNode_demands+12(SI)(R11*1), Z8
-	VPCMPGTB     Z3, Z8, K3
-	KORQ         K2, K3, K3
-	KANDNQ       K1, K3, K1
+	ANDQ         R9, R13
+	KMOVQ        R13, K1
+	VPBROADCASTD plainNode_demands+0(SI)(R12*1), Z4
+	VPBROADCASTD plainNode_demands+4(SI)(R12*1), Z6
+	VPBROADCASTD plainNode_demands+8(SI)(R12*1), Z7
+	VPBROADCASTD plainNode_demands+12(SI)(R12*1), Z8
+	VPCMPB       $0x02, Z0, Z4, K1, K1
+	VPCMPB       $0x02, Z1, Z6, K2
+	VPCMPB       $0x02, Z2, Z7, K3
+	VPCMPB       $0x02, Z3, Z8, K4
+	KANDQ        K2, K1, K1
+	KANDQ        K4, K3, K3
+	KANDQ        K3, K1, K1
 	VPSUBB       Z4, Z0, K1, Z0
 	VPSUBB       Z6, Z1, K1, Z1
 	VPSUBB       Z7, Z2, K1, Z2
 	VPSUBB       Z8, Z3, K1, Z3
-	KMOVQ        K1, R12
-	CMPB         node_instant+0(CX)(R11*1), $0x00
+	KMOVQ        K1, R13
+	CMPB         node_instant+0(CX)(R12*1), $0x00
 	JEQ          lasting
-	XORQ         R12, BX
+	XORQ         R13, R9
 
 lasting:
-	MOVL  R11, choice_node+0(R8)
-	MOVQ  R12, choice_lanes+0(R8)
-	XORL  R11, R11
-	TESTQ R12, R12
-	SETNE R11
-	ADDQ  R11, R11
-	LEAQ  (R8)(R11*8), R8
-	ADDQ  $0x10, DX
-	CMPQ  DX, R9
-	JB    listed
+	MOVL  R12, choice_node+0(R11)
+	MOVQ  R13, choice_lanes+0(R11)
+	XORL  R12, R12
+	TESTQ R13, R13
+	SETNE R12
+	ADDQ  R12, R12
+	LEAQ  (R11)(R12*8), R11
+	CMPQ  DX, BX
+	JB    waiting
 
-listedDone:
-	MOVQ         BX, (SP)
+waitingDone:
+	SUBQ         laneJob_waiting+0(AX), R8
+	SHRQ         $0x02, R8
+	MOVQ         R8, laneJob_waiting+8(AX)
+	MOVQ         R9, (SP)
 	MOVQ         laneJob_nodes+0(AX), CX
 	MOVQ         laneJob_at+0(AX), DX
 	MOVQ         laneJob_until+0(AX), BX
 	MOVQ         laneJob_state+0(AX), SI
-	MOVL         $-1, R9
-	VMOVD        R9, X4
+	MOVL         $-1, R8
+	VMOVD        R8, X4
 	VPBROADCASTD X4, Z4
 	VMOVDQU32    512(SI), Z6
 	VMOVDQU32    576(SI), Z7
@@ -6573,37 +6548,37 @@ listedDone:
 	VMOVDQU32    Z1, 1088(SI)
 	VMOVDQU32    Z2, 1152(SI)
 	VMOVDQU32    Z3, 1216(SI)
-	MOVQ         laneJob_choices+0(AX), R9
-	MOVQ         laneJob_fresh+0(AX), R11
+	MOVQ         laneJob_choices+0(AX), R8
+	MOVQ         laneJob_fresh+0(AX), R9
 	VMOVDQU32    (SI), Z0
 	VMOVDQU32    64(SI), Z1
 	VMOVDQU32    128(SI), Z2
 	VMOVDQU32    192(SI), Z3
-	CMPQ         R9, R8
+	CMPQ         R8, R11
 	JAE          choiceDone
 
 choice:
-	MOVL        choice_node+0(R9), R12
+	MOVL        choice_node+0(R8), R12
 	MOVL        R12, (R10)
 	XORL        R13, R13
 	CMPB        node_running+0(CX)(R12*1), $0x01
 	SETNE       R13
 	MOVB        $0x01, node_running+0(CX)(R12*1)
 	LEAQ        (R10)(R13*4), R10
-	MOVL        R12, (R11)
+	MOVL        R12, (R9)
 	XORL        R13, R13
 	CMPL        node_begun+0(CX)(R12*1), $0x00
 	SETNE       R13
 	XORL        $0x01, R13
-	LEAQ        (R11)(R13*4), R11
-	POPCNTQ     choice_lanes+0(R9), R13
+	LEAQ        (R9)(R13*4), R9
+	POPCNTQ     choice_lanes+0(R8), R13
 	ADDL        R13, node_begun+0(CX)(R12*1)
-	MOVQ        choice_lanes+0(R9), R13
+	MOVQ        choice_lanes+0(R8), R13
 	ORQ         R13, progress_started+0(DI)(R12*1)
-	KMOVW       choice_lanes+0(R9), K1
-	KMOVW       choice_lanes+2(R9), K2
-	KMOVW       choice_lanes+4(R9), K3
-	KMOVW       choice_lanes+6(R9), K4
+	KMOVW       choice_lanes+0(R8), K1
+	KMOVW       choice_lanes+2(R8), K2
+	KMOVW       choice_lanes+4(R8), K3
+	KMOVW       choice_lanes+6(R8), K4
 	VMOVDQU32   (BX)(R12*8), Z10
 	VPADDD      Z0, Z10, Z11
 	VMOVDQU32   (DX)(R12*8), Z12
@@ -6636,17 +6611,17 @@ choice:
 	VMOVDQU32.Z Z10, K4, Z10
 	VPADDD      Z10, Z4, Z10
 	VPMINUD     Z10, Z9, Z9
-	ADDQ        $0x10, R9
-	CMPQ        R9, R8
+	ADDQ        $0x10, R8
+	CMPQ        R8, R11
 	JB          choice
 
 choiceDone:
 	SUBQ         laneJob_running+0(AX), R10
 	SHRQ         $0x02, R10
 	MOVQ         R10, laneJob_running+8(AX)
-	SUBQ         laneJob_fresh+0(AX), R11
-	SHRQ         $0x02, R11
-	MOVQ         R11, laneJob_fresh+8(AX)
+	SUBQ         laneJob_fresh+0(AX), R9
+	SHRQ         $0x02, R9
+	MOVQ         R9, laneJob_fresh+8(AX)
 	KMOVW        (SP), K1
 	KMOVW        2(SP), K2
 	KMOVW        4(SP), K3
