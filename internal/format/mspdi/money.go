@@ -75,8 +75,8 @@ func (r *reader) readFixedCost(t *task) float64 {
 			paid = 0
 		}
 	}
-	r.Pay(cost * paid)
-	return cost * (1 - paid)
+	r.Pay(float64(cost * paid))
+	return float64(cost * (1 - paid))
 }
 
 // costs reports whether the assignment has a cost, in the file or by its resource's rates.
@@ -105,7 +105,7 @@ func (r *reader) readAssignment(t *task, a assignment) float64 {
 	}
 	perUse, atRates := r.costAtRates(t, a)
 	if !priced {
-		actual, remaining = atRates*shareDone(t), atRates*(1-shareDone(t))
+		actual, remaining = float64(atRates*shareDone(t)), float64(atRates*(1-shareDone(t)))
 		if t.started() {
 			actual += perUse
 		} else {
