@@ -64,7 +64,7 @@ type patternParameters struct {
 }
 
 var patternTuning = patternParameters{
-	visits: 1.1e9, leastReplications: 52_000, mostWork: 6e8,
+	visits: 1.1e9, leastReplications: 60_000, mostWork: 6e8,
 	workPerSecond: 4e7,
 	iterations:    64,
 
