@@ -1,13 +1,16 @@
 package solve
 
 import (
+	"context"
 	"slices"
 
 	"github.com/tstar/tstar/internal/model"
 	"github.com/tstar/tstar/internal/optimize/deterministic"
+	"github.com/tstar/tstar/internal/optimize/levelling"
 	"github.com/tstar/tstar/internal/optimize/stochastic"
 	"github.com/tstar/tstar/internal/sim/forecast"
 	"github.com/tstar/tstar/internal/solve/describe"
+	"github.com/tstar/tstar/internal/task"
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
@@ -24,12 +27,9 @@ func (s *solver) addToday(v *verdict) error {
 	if refitted == nil || slices.Equal(levels, v.plan.Levels) {
 		return nil
 	}
-	dispatched := s.start
-	var err error
-	if !s.hasPlan || !slices.Equal(s.start.Levels, levels) {
-		if dispatched, err = m.DefaultPlan(levels); err != nil {
-			return err
-		}
+	dispatched, err := s.simulatedPlan(levels)
+	if err != nil {
+		return err
 	}
 	rivals := []*stochastic.Candidate{{Plan: refitted}, {Plan: dispatched}}
 	if rescaled := stochastic.Rescale(m, v.plan, levels); !slices.Equal(rescaled.Modes, refitted.Modes) {
@@ -48,6 +48,26 @@ func (s *solver) addToday(v *verdict) error {
 	s.result.Explanation.TodayAsDispatched, err = s.measureToday(dispatched)
 	return err
 }
+
+// simulatedPlan is the one that `simulate` follows at the levels.
+func (s *solver) simulatedPlan(levels []model.Units) (*model.Plan, error) {
+	if s.hasPlan && slices.Equal(s.start.Levels, levels) {
+		return s.start, nil
+	}
+	plan, err := s.model.DefaultPlan(levels)
+	if err != nil || !s.model.Axis.Dated() {
+		return plan, err
+	}
+	levelled, err := task.Map(s.runner, levellingTask, []*model.Plan{plan})
+	if err != nil {
+		return nil, err
+	}
+	return levelled[0], nil
+}
+
+var levellingTask = task.Define("level today's plan", func(ctx context.Context, m *model.Model, plan *model.Plan) (*model.Plan, error) {
+	return levelling.Improve(m, plan), ctx.Err()
+})
 
 // improveToday searches briefly at today's levels. Crews that were chosen for other levels can do
 // far worse there than those levels allow, which would flatter the plan beside them.
