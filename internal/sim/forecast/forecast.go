@@ -63,7 +63,8 @@ func Run(r *task.Runner, request Request) (*Forecast, error) {
 		Replications: request.Replications, Goals: request.Goals,
 		model: m, levels: slices.Clone(request.Plan.Levels), scopes: followedScopes(m), sums: newTotals(m, request.Goals),
 	}
-	parts := split(&request, workOf(m, &request))
+	work, least := workOf(m, &request)
+	parts := split(&request, work, least)
 	var locks totalsLocks
 	err := task.FoldConcurrently(r, replicate, parts.count, parts.at, &f.sums, func(answer []byte) error {
 		if err := f.sums.merge(answer, &locks); err != nil {

@@ -26,24 +26,30 @@ type parts struct {
 	count, batches int
 }
 
-// workOf estimates the work of one replication.
-func workOf(m *model.Model, request *Request) int {
+// workOf estimates the work of one replication, and gives the least work that is worth a task.
+func workOf(m *model.Model, request *Request) (work, least int) {
 	const sweepGain = 8 // where no level binds, a replication is at least this much quicker
-	work := len(m.Activities)
+	// Where the levels of a large model bind, its activities are so slow that smaller tasks pay.
+	const largeModel, slowness = 500, 4
+	work, least = len(m.Activities), leastWork
 	for s, level := range request.Plan.Levels {
-		if level < m.Resources[s].Ample {
-			return work
+		if level >= m.Resources[s].Ample {
+			continue
 		}
+		if work >= largeModel {
+			least /= slowness
+		}
+		return work, least
 	}
 	if request.Activities {
-		return work
+		return work, least
 	}
-	return ceilDiv(work, sweepGain)
+	return ceilDiv(work, sweepGain), least
 }
 
-func split(request *Request, work int) parts {
+func split(request *Request, work, least int) parts {
 	n := request.Replications
-	size := min(max(n/wantedTasks, min(n/fewTasks, cheapWork/work), leastWork/work), mostWork/work)
+	size := min(max(n/wantedTasks, min(n/fewTasks, cheapWork/work), least/work), mostWork/work)
 	if request.Activities {
 		size = max(size, leastWithActivities)
 	}

@@ -11,7 +11,7 @@ func TestPartsCoverTheReplicationsWithinTheirBounds(t *testing.T) {
 	for _, activities := range []int{1, 120, 10_080, 200_000} {
 		for _, n := range []int{1, 63, 65, 5000, 65_473, 100_000, 1e9} {
 			for _, withSeries := range []bool{false, true} {
-				parts, next := split(&Request{Replications: n, Activities: withSeries}, activities), 0
+				parts, next := split(&Request{Replications: n, Activities: withSeries}, activities, leastWork), 0
 				for i := range parts.count {
 					p := parts.at(i)
 					if p.First != next || p.First%sample.Lanes != 0 || p.Count < 1 || p.Count > math.MaxUint16 {
