@@ -45,7 +45,7 @@ func (s *solver) stateBindingLevels(plan *model.Plan, ample []model.Units) error
 	meanFinish := func(levels []model.Units) (float64, error) {
 		trial := *plan
 		trial.Levels = levels
-		f, err := forecast.Run(s.runner, forecast.Request{Plan: &trial, Stream: s.stream(forDiagnosis, 1), Replications: min(bindingReplications, s.replications())})
+		f, err := forecast.Run(s.runner, forecast.Request{Plan: &trial, Stream: s.stream(forDiagnosis, 1), Replications: min(bindingReplications, s.replications()), Frugal: true})
 		if err != nil {
 			return 0, err
 		}

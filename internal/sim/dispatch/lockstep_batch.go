@@ -32,8 +32,8 @@ func (l *lockstep) durations(activity int32, out []Tick) {
 	}
 }
 
-// axisRows returns the starts and the ends of work, as times on the axis. It
-// reports false if they do not fit there.
+// axisRows returns the starts and the ends of work, as times on the axis. It reports false if they do
+// not fit there.
 func (l *lockstep) axisRows() (Rows, bool) {
 	w := &l.wiring
 	cells := int(w.activities) * l.kernels.width

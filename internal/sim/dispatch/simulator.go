@@ -109,6 +109,10 @@ func (s *Simulator) Run(stream sample.Stream, first, count int, visit func(*Batc
 	}
 }
 
+// mostForWideSweep is the most activities for which a sweep takes wide rows. Past it they leave the
+// caches, and only cost memory.
+const mostForWideSweep = 20_000
+
 // runBatch fills the batch with up to the wanted replications, from the fastest engine that can run them.
 func (s *Simulator) runBatch(stream sample.Stream, wanted int) {
 	narrow, k := &s.kernels.narrow, &s.kernels.wide
@@ -124,7 +128,7 @@ func (s *Simulator) runBatch(stream sample.Stream, wanted int) {
 	if s.lanes.accepts(&s.plan, k, min(wanted, k.width)) && s.lanes.run(s.path, k, begin(&s.lanes, k.width)) {
 		return
 	}
-	if s.plan.bound {
+	if s.plan.bound || len(s.indexes) > mostForWideSweep {
 		k = narrow
 	}
 	if s.lockstep.accepts(&s.plan, k, min(wanted, k.width)) && s.lockstep.run(s.path, k, begin(&s.lockstep, k.width)) {
