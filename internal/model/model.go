@@ -11,11 +11,15 @@ import (
 	"github.com/tstar/tstar/internal/model/worktime"
 )
 
-// Package network defines time and links.
+// Time and links are as package network defines them.
 type (
-	Tick     = network.Tick
-	Clock    = network.Clock
-	Link     = network.Link
+	// A Tick is the model's unit of time.
+	Tick = network.Tick
+	// A Clock is a pattern of working time on the model's axis.
+	Clock = network.Clock
+	// A Link ties two activities.
+	Link = network.Link
+	// A LinkType says which of their ends.
 	LinkType = network.LinkType
 )
 

@@ -15,6 +15,8 @@ import (
 // So the lanes go in rounds: in each, every lane takes its own next event, and the kernel does one
 // kind of work for all the lanes that need it before it turns to the next kind. The kernel is
 // written in tools/kernelgen/events.go, and reads this struct.
+//
+//nolint:unused // only the assembly uses some fields
 type events struct {
 	times, work []int32 // the rows
 	unmet       []int32 // rows like those of times: how many inputs of each vertex are yet to come

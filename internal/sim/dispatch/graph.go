@@ -155,10 +155,12 @@ func (b *graphBuilder) settling(i int32) moment {
 	}
 	all := []moment{b.starts[i]}
 	for _, l := range b.model.Activities[i].In {
-		if l.Type == model.FF {
+		switch l.Type {
+		case model.FF:
 			all = append(all, b.settling(l.From))
-		} else if l.Type == model.SF {
+		case model.SF:
 			all = append(all, b.starts[l.From])
+		case model.FS, model.SS:
 		}
 	}
 	if b.settled == nil {

@@ -66,6 +66,8 @@ func (m *meter) note(entries, begun int) bool {
 func (m *meter) end() { m.cost = m.spent / max(1, m.begun) }
 
 // What waiting costs the events of the lockstep engine, in processor cycles, roughly.
+//
+//nolint:unused // the assembly counts them
 const (
 	filingCost   = 130 // of an activity that does not fit, and is later called again
 	skippingCost = 3   // of passing over a waiting activity for which there is not enough

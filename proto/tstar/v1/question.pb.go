@@ -166,9 +166,12 @@ type Question struct {
 	// The portfolio's confidence in effect.
 	Confidence float64 `protobuf:"fixed64,5,opt,name=confidence,proto3" json:"confidence,omitempty"`
 	// The options in effect, with defaults filled in. A given plan is not repeated here.
-	Options       *Options `protobuf:"bytes,6,opt,name=options,proto3" json:"options,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Options *Options `protobuf:"bytes,6,opt,name=options,proto3" json:"options,omitempty"`
+	// The version of the readers of schedules and spreadsheets. A later one takes more from the same
+	// file, which then has another hash. The first release wrote none.
+	ReadersVersion uint32 `protobuf:"varint,7,opt,name=readers_version,json=readersVersion,proto3" json:"readers_version,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *Question) Reset() {
@@ -241,6 +244,13 @@ func (x *Question) GetOptions() *Options {
 		return x.Options
 	}
 	return nil
+}
+
+func (x *Question) GetReadersVersion() uint32 {
+	if x != nil {
+		return x.ReadersVersion
+	}
+	return 0
 }
 
 // Options are the flags of the solving commands. The same portfolio, task and options give the
@@ -560,7 +570,7 @@ var File_tstar_v1_question_proto protoreflect.FileDescriptor
 
 const file_tstar_v1_question_proto_rawDesc = "" +
 	"\n" +
-	"\x17tstar/v1/question.proto\x12\btstar.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x13tstar/v1/plan.proto\x1a\x16tstar/v1/profile.proto\"\xfd\x02\n" +
+	"\x17tstar/v1/question.proto\x12\btstar.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x13tstar/v1/plan.proto\x1a\x16tstar/v1/profile.proto\"\xa6\x03\n" +
 	"\bQuestion\x12+\n" +
 	"\x04task\x18\x01 \x01(\x0e2\x17.tstar.v1.Question.TaskR\x04task\x12%\n" +
 	"\x0eportfolio_hash\x18\x02 \x01(\tR\rportfolioHash\x12\x1f\n" +
@@ -569,7 +579,8 @@ const file_tstar_v1_question_proto_rawDesc = "" +
 	"\n" +
 	"confidence\x18\x05 \x01(\x01R\n" +
 	"confidence\x12+\n" +
-	"\aoptions\x18\x06 \x01(\v2\x11.tstar.v1.OptionsR\aoptions\"}\n" +
+	"\aoptions\x18\x06 \x01(\v2\x11.tstar.v1.OptionsR\aoptions\x12'\n" +
+	"\x0freaders_version\x18\a \x01(\rR\x0ereadersVersion\"}\n" +
 	"\x04Task\x12\x0f\n" +
 	"\vUNSPECIFIED\x10\x00\x12\b\n" +
 	"\x04PLAN\x10\x01\x12\n" +
