@@ -2,13 +2,16 @@ package main
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tstar/tstar/internal/diag"
 	"github.com/tstar/tstar/internal/portfolio/adjust"
+	"github.com/tstar/tstar/internal/present/phrase"
 	"github.com/tstar/tstar/internal/present/report"
 	"github.com/tstar/tstar/internal/solve"
+	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
 
 // A reportRun is the report command, with its flags.
@@ -65,12 +68,16 @@ func (r *reportRun) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if solve.Hash(in.portfolio) != result.GetQuestion().GetPortfolioHash() {
-		if !r.force {
-			return diag.NewFault(resultPath, "it answers another portfolio than %s, or one that has changed since. "+
-				"Name the same files and --with as then, or solve again, or pass --force", files[0])
-		}
-		result.Warnings = append(result.Warnings, "The portfolio has changed since this result was computed: names, crews, prices and today's levels may not be those behind its figures.")
+	const doubt = ": names, crews, prices and today's levels may not be those behind its figures."
+	switch {
+	case solve.Hash(in.portfolio) == result.GetQuestion().GetPortfolioHash():
+	case readDifferently(result, slices.Concat(files, r.in.with)) && sameActivities(in.portfolio, result.GetPlan()):
+		result.Warnings = append(result.Warnings, "This result comes from an earlier release, which read the file differently, so tstar cannot tell whether the file has changed since"+doubt)
+	case r.force:
+		result.Warnings = append(result.Warnings, "The portfolio has changed since this result was computed"+doubt)
+	default:
+		return diag.NewFault(resultPath, "it answers another portfolio than %s, or one that has changed since. "+
+			"Name the same files and --with as then, or solve again, or pass --force", files[0])
 	}
 	p, err := adjust.Apply(in.portfolio, result.GetQuestion().GetOptions())
 	if err != nil {
@@ -80,4 +87,16 @@ func (r *reportRun) run(cmd *cobra.Command, args []string) error {
 		return report.Write(cmd.OutOrStdout(), p, result)
 	}
 	return writeResults(r.outputs, p, result)
+}
+
+// readDifferently reports whether the result was made when some of the files gave another portfolio
+// than they do now, so that its hash says nothing.
+func readDifferently(result *pb.Result, files []string) bool {
+	imported := func(path string) bool { return !slices.Contains([]string{"json", "yaml", "yml"}, extension(path)) }
+	return result.GetQuestion().GetReadersVersion() < solve.ReadersVersion && slices.ContainsFunc(files, imported)
+}
+
+func sameActivities(p *pb.Portfolio, plan *pb.Plan) bool {
+	planned := phrase.ByID(plan.GetActivities())
+	return len(planned) == len(p.GetActivities()) && !slices.ContainsFunc(p.GetActivities(), func(a *pb.Activity) bool { return planned[a.GetId()] == nil })
 }

@@ -23,6 +23,9 @@ import (
 // FormatVersion is that of the results that this package writes.
 const FormatVersion = 1
 
+// ReadersVersion rises when a schedule or spreadsheet file starts to give another portfolio.
+const ReadersVersion = 2
+
 // defaultPoints is how many deadlines a frontier prices.
 const defaultPoints = 10
 
@@ -151,7 +154,7 @@ func (j *Job) Solve(ctx context.Context, executor task.Executor, hooks task.Hook
 
 func (j *Job) question() *pb.Question {
 	m := j.indexed
-	q := &pb.Question{Task: j.kind, PortfolioHash: Hash(j.portfolio), Confidence: m.Confidence, Options: j.options}
+	q := &pb.Question{Task: j.kind, PortfolioHash: Hash(j.portfolio), Confidence: m.Confidence, Options: j.options, ReadersVersion: ReadersVersion}
 	if len(m.Goals) > 0 && m.Goals[0].Project == model.Everything {
 		q.Deadline, q.DeadlineDate = m.Source.Deadline, m.Axis.DeadlineDate(m.Goals[0].Deadline)
 		if q.Deadline == nil {
