@@ -96,6 +96,7 @@ func (g *grouping) layOut(plan *loaded, w *wiring, e *events) {
 		}
 		first, works := len(e.arcs), node < w.activities && plan.takesTime[node]
 		e.arcs = g.appendArcs(e.arcs, w, node)
+		e.arcs = e.arcs[:first+len(withoutWeaker(e.arcs[first:]))]
 		own, fanIn := e.arcs[first:], int(g.fanIn[node])
 		onlyJoins := !works && w.conversions[node] == noConversion && g.roles[node]&contending == 0
 		shortLags := !slices.ContainsFunc(own, func(a outArc) bool { return max(a.lag, -a.lag) >= longestLag/2 })
@@ -152,4 +153,21 @@ func (g *grouping) rank(plan *loaded, w *wiring, e *events) {
 			e.contenders = append(e.contenders, contender{row: uint32(a) * rowBytes, tables: offsetOf(conversionToWork(w.starts[a].clock)), workMask: v.workMask, arcs: v.arcs.from})
 		}
 	}
+}
+
+// withoutWeaker removes, in place, each arc that another to the same vertex is never met before.
+// Holds and bypasses make many such. It leaves a long list alone, since its cost is quadratic.
+func withoutWeaker(arcs []outArc) []outArc {
+	const longest = 32
+	if len(arcs) > longest {
+		return arcs
+	}
+	covers := func(a, b outArc) bool { return a.to == b.to && a.lag >= b.lag && a.work <= b.work } // work is −1 or 0
+	kept := arcs[:0]
+	for _, a := range arcs {
+		if !slices.ContainsFunc(kept, func(b outArc) bool { return covers(b, a) }) {
+			kept = append(slices.DeleteFunc(kept, func(b outArc) bool { return covers(a, b) }), a)
+		}
+	}
+	return kept
 }
