@@ -33,7 +33,7 @@ import (
 
 var (
 	simulatedWorkers = flag.Int("workers", 1000, "simulated workers, of two threads each")
-	jobLength        = flag.Duration("job-length", 2*time.Minute, "about how long their job should last")
+	jobLength        = flag.Duration("job-length", 3*time.Minute, "about how long their job should last")
 )
 
 const simulatedThreads = 2
