@@ -42,8 +42,9 @@ type encoding struct {
 	slowestPath             model.Tick // the end of the critical path in the first modes
 
 	// An activity of a lower class comes earlier in every order: see model.ComparePrecedence.
-	classes   []int32
-	classBits int
+	classes    []int32
+	classBits  int
+	notStarted int // how many activities
 
 	hasFinishLinks bool
 	middleModes    []int32 // halfway from slowest to quickest
@@ -103,7 +104,9 @@ func (e *encoding) findClasses() {
 		if rank > 0 && e.model.ComparePrecedence(order[rank-1], i) != 0 {
 			class++
 		}
-		e.classes[i] = class
+		if e.classes[i] = class; e.model.Activities[i].Progress == model.NotStarted {
+			e.notStarted++
+		}
 	}
 	e.classBits = bits.Len(uint(class))
 }

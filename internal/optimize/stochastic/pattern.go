@@ -34,8 +34,10 @@ type patternState struct {
 	LevelSteps []float64 // by resource: see patternParameters.firstLevelStep
 	// A probe is measured on BlocksPerProbe tasks.
 	BlocksPerProbe int
-	Escapes        escapes
-	Findings       Findings
+	// JustifiedKeys are the keys after the passes of justification so far.
+	JustifiedKeys []float64
+	Escapes       escapes
+	Findings      Findings
 
 	Iteration, Drawn int     // Drawn counts the replications that are used up
 	Work, CheckWork  float64 // all so far, and that of checks
@@ -96,7 +98,7 @@ func (s *patternSearch) iterate(spent float64) (work float64, done bool, err err
 	if err := s.checkForRecord(rivals); err != nil {
 		return 0, false, err
 	}
-	best := slices.MinFunc(rivals, s.compare)
+	best := s.bestOf(rivals)
 	stalled := s.hasStalled(best, rivals[0])
 	s.accept(best)
 	if stalled {

@@ -38,10 +38,11 @@ func (s *patternSearch) checkForRecord(rivals []*outcome) (err error) {
 	}
 	g := s.apply(s.Incumbent, &best.move)
 	wouldEndSearch := s.ChooseLevels && !CostDependsOnSchedule(s.model) && !s.model.Cheaper(s.model.LowestLevels(), g.Levels)
+	affordable := workOf(s.model, t.lastCheck) < t.checkShare*s.expectedWork(t.workPerSecond)
 	switch {
-	case endgame || wouldEndSearch:
+	case endgame && affordable || wouldEndSearch:
 		_, err = s.checkGenome(g, t.lastCheck)
-	case s.CheckWork < t.checkShare*s.Work:
+	case endgame || s.CheckWork < t.checkShare*s.Work:
 		_, err = s.checkGenome(g, t.lastCheck/4)
 	}
 	return err
@@ -49,10 +50,9 @@ func (s *patternSearch) checkForRecord(rivals []*outcome) (err error) {
 
 // contender returns the cheapest rival that seems on time and would set a record, or nil.
 func (s *patternSearch) contender(rivals []*outcome) (best *outcome) {
-	record := s.Findings.cheapest(s.aim)
 	for _, o := range rivals {
 		onTime := len(s.aim) == 0 || slices.Max(o.byTarget) <= 0
-		if onTime && (record == nil || o.Price.Below(record.Price)) && (best == nil || o.Price.Below(best.Price)) {
+		if onTime && s.beatsRecord(o.Price) && (best == nil || o.Price.Below(best.Price)) {
 			best = o
 		}
 	}
@@ -60,32 +60,49 @@ func (s *patternSearch) contender(rivals []*outcome) (best *outcome) {
 }
 
 // finish checks the last incumbent, which may be the likeliest plan if not the cheapest. It is seldom
-// just on time, so a line search on all its levels together then looks for the plan that is.
+// just on time, so all its levels are then scaled together, by bisection, to where a check finds it safe.
+// A doubtful plan short of that gets the largest sample.
 func (s *patternSearch) finish() error {
+	t := &patternTuning
 	if s.hasCheapestPossible() {
 		return nil
 	}
-	s.spent = 1
-	measured, err := s.checkGenome(s.Incumbent, patternTuning.lastCheck)
-	if err != nil || !s.ChooseLevels {
+	if !s.ChooseLevels {
+		_, err := s.checkGenome(s.Incumbent, t.firstCheck)
 		return err
 	}
-	s.fitOffsets(measured, 0)
-	s.Lateness = s.latenessOf(measured)
-	var moves []move
-	for _, share := range []float64{0.002, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1} {
-		moves = appendNew(moves, s.scaleLevels(share))
+	ladder := []move{{}}
+	for _, share := range []float64{0.004, 0.01, 0.02, 0.04, 0.08, 0.16} {
+		down, up := s.scaleLevels(-share), s.scaleLevels(share)
+		ladder = append(append([]move{down}, ladder...), up)
 	}
-	rivals, err := s.try(moves, patternTuning.rivalBlocks*2)
-	for tries := 0; err == nil && tries < 2; tries++ {
-		best := s.contender(rivals[1:])
-		if best == nil {
-			break
+	ladder = slices.CompactFunc(ladder, func(a, b move) bool { return a.equal(&b) })
+	var doubtful *genome
+	for low, high := 0, len(ladder); low < high; {
+		middle := (low + high) / 2
+		g := s.apply(s.Incumbent, &ladder[middle])
+		c, err := s.checkGenome(g, t.lastCheck/4)
+		if err != nil {
+			return err
 		}
-		_, err = s.checkGenome(s.apply(s.Incumbent, &best.move), patternTuning.lastCheck)
-		rivals = slices.DeleteFunc(rivals, func(o *outcome) bool { return o == best })
+		if c.Keeps(s.aim) || c.SeemsToKeep(s.aim) && !s.beatsRecord(c.Price) {
+			high = middle
+			continue
+		}
+		if low = middle + 1; doubtful == nil && c.SeemsToKeep(s.aim) {
+			doubtful = &g
+		}
 	}
+	if doubtful == nil {
+		return nil
+	}
+	_, err := s.checkGenome(*doubtful, t.lastCheck)
 	return err
+}
+
+func (s *patternSearch) beatsRecord(price model.Price) bool {
+	record := s.Findings.cheapest(s.aim)
+	return s.ChooseLevels && (record == nil || price.Below(record.Price))
 }
 
 func (s *patternSearch) hasCheapestPossible() bool {
@@ -103,14 +120,14 @@ func (s *patternSearch) hasLittleToSave(o *outcome) bool {
 }
 
 // checkGenome adds a genome's plan to the findings, and learns the offsets from its sample.
-func (s *patternSearch) checkGenome(g genome, most int) (*measurement, error) {
+func (s *patternSearch) checkGenome(g genome, most int) (*Candidate, error) {
 	c, m, err := s.check(newDecoder(s.model).decode(&g), s.pack(g), most)
 	if err != nil {
 		return nil, err
 	}
 	s.Findings.add(s.Aims, s.aimIndex, c)
 	s.fitOffsets(m, float64(2*patternTuning.firstCheck))
-	return m, nil
+	return c, nil
 }
 
 // check measures a plan on a sample that grows while it is in doubt, up to the given size. All checks
@@ -129,9 +146,7 @@ func (s *patternSearch) check(plan *model.Plan, packed packedSubject, most int) 
 			all.addFinishes(more[0])
 		}
 		c = all.candidate(s.model, plan, s.aim)
-		record := s.Findings.cheapest(s.aim)
-		mayBeRecord := s.ChooseLevels && (record == nil || c.Price.Below(record.Price))
-		if inDoubt := !c.Keeps(s.aim) && all.keepsBy(s.aim, -1); !s.model.Random || !mayBeRecord || !inDoubt {
+		if inDoubt := !c.Keeps(s.aim) && all.keepsBy(s.aim, -1); !s.model.Random || !s.beatsRecord(c.Price) || !inDoubt {
 			break
 		}
 	}

@@ -22,8 +22,7 @@ type escapes struct {
 // hasStalled reports whether the gains of some iterations in a row were small, or lost in their noise.
 func (s *patternSearch) hasStalled(best, incumbent *outcome) bool {
 	t, e := &patternTuning, &s.Escapes
-	doubted := s.merit(best.logCost, best.lateness+float64(t.changeLead*best.standardError), best.moreHolds())
-	if e.Idle++; doubted < s.merit(incumbent.logCost, incumbent.lateness, 0)-t.leastGain {
+	if e.Idle++; s.doubtedMerit(best) < s.doubtedMerit(incumbent)-t.leastGain {
 		e.Idle = 0
 	}
 	patience := t.patience

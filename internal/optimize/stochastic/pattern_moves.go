@@ -161,13 +161,9 @@ func (s *patternSearch) stepGene() (mv move) {
 	return mv
 }
 
-// scaleLevels changes every level by a share of its distance from the lowest, to the nearest step:
-// upwards if the incumbent is late, and otherwise downwards. Where many resources bind together, no
-// single one gains any time.
+// scaleLevels changes every level by a share of its distance from the lowest, to the nearest step.
+// Where many resources bind together, no single one gains any time.
 func (s *patternSearch) scaleLevels(share float64) (mv move) {
-	if slices.Max(s.Lateness) <= 0 {
-		share = -share
-	}
 	for k, level := range s.Incumbent.Levels {
 		r := &s.model.Resources[k]
 		c := levelChange{k, r.AtMost(level + model.Units(share*float64(level-r.Lowest)) + r.Step/2)}

@@ -13,21 +13,31 @@ import (
 // towards new orders and later arrivals, then the remedies, the first of each tracer before the second of any.
 func (s *patternSearch) traceIncumbent() (moves []move, err error) {
 	t := &patternTuning
-	common := tracing{Subject: s.pack(s.Incumbent), Weights: s.targetWeights(), Spent: s.spent, ChooseLevels: s.ChooseLevels, Remedies: 2 * t.probes / t.tracers}
+	common := tracing{Weights: s.targetWeights(), Spent: s.spent, ChooseLevels: s.ChooseLevels, Remedies: 2 * t.probes / t.tracers}
 	var inputs []tracing
-	for rule, count := range [...]int{remedies: t.tracers, justified: t.orderSamples, leadTimes: t.orderSamples} {
+	add := func(kind tracingKind, of packedSubject, count int) {
 		for range count {
-			common.Kind, common.Draw = tracingKind(rule), s.fresh(1)
-			inputs = append(inputs, common)
-			s.Work += float64(t.tracingWork * workOf(s.model, 0) / 4)
+			in := common
+			in.Kind, in.Subject, in.Draw = kind, of, s.fresh(1)
+			inputs = append(inputs, in)
+			s.Work += float64(t.tracingWork * float64(openActivities(s.model)))
 		}
 	}
+	incumbent, passing := s.pack(s.Incumbent), s.Incumbent.clone()
+	if (s.Iteration-1)%t.justifyingPasses != 0 {
+		copy(passing.Genes[s.keysAt:], s.JustifiedKeys)
+	}
+	add(remedies, incumbent, t.tracers)
+	add(justified, s.pack(passing), t.orderSamples)
+	add(leadTimes, incumbent, t.orderSamples)
 	traced, err := task.Map(s.runner, tracingTask, inputs)
 	if err != nil {
 		return nil, err
 	}
 	justifiedSamples, leadTimeSamples := traced[t.tracers:][:t.orderSamples], traced[t.tracers+t.orderSamples:]
-	for _, keys := range [][]float64{s.meanKeys(justifiedSamples), s.meanKeys(leadTimeSamples)} {
+	pass := s.towardsKeys(passing.Genes, s.meanKeys(justifiedSamples), t.justifyingStep)
+	s.JustifiedKeys = s.apply(passing, &pass).Genes[s.keysAt:s.speedsAt]
+	for _, keys := range [][]float64{s.JustifiedKeys, s.meanKeys(leadTimeSamples)} {
 		for _, share := range t.orderSteps {
 			moves = append(moves, s.towardsKeys(s.Incumbent.Genes, keys, share))
 		}

@@ -19,6 +19,10 @@ type patternParameters struct {
 	// orderSteps shares of the way there. More samples fit the order less to their luck.
 	orderSamples int
 	orderSteps   []float64
+	// Justification often gains nothing until its second or third pass. So it goes on from its own last
+	// keys, accepted or not, for justifyingPasses iterations, each a justifyingStep of the way.
+	justifyingPasses int
+	justifyingStep   float64
 	// arrivalProbes put single arrivals off, where cost depends on the schedule.
 	arrivalProbes int
 	// tracingWork is what one traced replication costs, in plain ones.
@@ -58,7 +62,8 @@ type patternParameters struct {
 
 	// A plan that may set a record is measured on firstCheck replications, and on four times as many
 	// each time that it is still in doubt, up to lastCheck. Until endgameFrom, such checks may take
-	// checkShare of the work: they only serve progress and interrupts, and fit the offsets.
+	// checkShare of the work: they only serve progress and interrupts, and fit the offsets. Within
+	// an iteration, a check is cut to a quarter of lastCheck where it would take more than that share.
 	firstCheck, lastCheck   int
 	endgameFrom, checkShare float64
 }
@@ -69,7 +74,8 @@ var patternTuning = patternParameters{
 	iterations:    64,
 
 	probes: 64, levelProbes: 28, geneProbes: 8, tracers: 8,
-	orderSamples: 4, orderSteps: []float64{0.25, 0.5, 0.9}, arrivalProbes: 8, tracingWork: 16,
+	orderSamples: 4, orderSteps: []float64{0.3, 0.6, 1}, justifyingPasses: 5, justifyingStep: 0.6,
+	arrivalProbes: 8, tracingWork: 16,
 	rivalBlocks: 6,
 	patience:    2, mostGrowth: 4, leastGain: 1e-3, kickSaving: 0.003, settleFrom: 0.88, littleToSave: 0.0075,
 
@@ -78,7 +84,7 @@ var patternTuning = patternParameters{
 	balanceGain: cooling{0.3, 0.2}, balanceRange: 0.05,
 	changeLead: 1, holdLead: 2,
 
-	firstMultiplier: 1, multiplierGain: 0.5, multiplierStep: 0.5,
+	firstMultiplier: 0.6, multiplierGain: 0.5, multiplierStep: 0.5,
 	chargeWidth: cooling{1.5, 0.3},
 
 	firstCheck: 256, lastCheck: 4096,
