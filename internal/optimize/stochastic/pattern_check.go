@@ -110,10 +110,12 @@ func (s *patternSearch) hasCheapestPossible() bool {
 	return s.ChooseLevels && record != nil && isCheapestPossible(s.model, record)
 }
 
-// hasLittleToSave reports whether the outcome is on time, at a cost so near that of the lowest levels
-// that the rest of the budget is not worth spending. A time limit is spent regardless.
+// hasLittleToSave reports whether the outcome is just on time, at a cost so near that of the lowest
+// levels that the rest of the budget is not worth spending. A time limit is spent regardless.
 func (s *patternSearch) hasLittleToSave(o *outcome) bool {
-	if !s.ChooseLevels || CostDependsOnSchedule(s.model) || s.Allowance.Time > 0 || slices.Max(o.byTarget) > 0 {
+	lateness := slices.Max(o.byTarget)
+	justOnTime := -s.Spread/2 < lateness && lateness <= 0
+	if !s.ChooseLevels || CostDependsOnSchedule(s.model) || s.Allowance.Time > 0 || !justOnTime {
 		return false
 	}
 	return o.logCost-logCost(s.model, s.model.Price(s.model.LowestLevels())) < patternTuning.littleToSave/s.Effort

@@ -22,7 +22,9 @@ type escapes struct {
 // hasStalled reports whether the gains of some iterations in a row were small, or lost in their noise.
 func (s *patternSearch) hasStalled(best, incumbent *outcome) bool {
 	t, e := &patternTuning, &s.Escapes
-	if e.Idle++; s.doubtedMerit(best) < s.doubtedMerit(incumbent)-t.leastGain {
+	// While there is time in hand to be spent on lower levels, any saving is progress.
+	spendsSlack := !CostDependsOnSchedule(s.model) && best.logCost < incumbent.logCost && best.lateness < -s.Spread
+	if e.Idle++; spendsSlack || s.doubtedMerit(best) < s.doubtedMerit(incumbent)-t.leastGain {
 		e.Idle = 0
 	}
 	patience := t.patience
