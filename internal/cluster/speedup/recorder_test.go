@@ -13,7 +13,7 @@ import (
 
 var now time.Duration
 
-var spend = task.Define("spend", func(_ context.Context, _ *model.Model, d time.Duration) (bool, error) {
+var spend = task.Define("pass time", func(_ context.Context, _ *model.Model, d time.Duration) (bool, error) {
 	now += d
 	return true, nil
 })
