@@ -123,10 +123,10 @@ func (d *Deliveries) Retreat(measured, wanted []float64, missed []bool) error {
 func (d *Deliveries) Advance(measured []float64) (moved bool, err error) {
 	before := d.Times()
 	d.line = d.line.from(measured)
-	if err := d.line.correct(); err != nil {
-		return false, err
+	// The line search stopped so far short most likely at a jump, which going on along it would cross.
+	if err = d.useWhatIsLeft(); err == nil && slices.Equal(before, d.Times()) {
+		err = d.line.correct()
 	}
-	err = d.useWhatIsLeft()
 	return !slices.Equal(before, d.Times()), err
 }
 
