@@ -92,7 +92,9 @@ func (j *Janitor) compact(ctx context.Context, space Space) error {
 func (j *Janitor) shrink(ctx context.Context, alarmed bool) error {
 	// With no writes, etcd's count of free pages lags, so under an alarm it pays to try regardless.
 	mayHaveFreed := alarmed && j.compacted != j.defragmented
+	refusing := false
 	for endpoint, space := range j.members(ctx) {
+		refusing = refusing || space.share(space.Used) > newJobsBelow
 		bloated := space.share(space.file) > checkpointsBelow && space.share(space.file-space.Used) > worthDefragmenting
 		if bloated || mayHaveFreed && space.share(space.file) >= alarmClearsBelow {
 			if err := j.defragment(ctx, endpoint); err != nil {
@@ -101,6 +103,9 @@ func (j *Janitor) shrink(ctx context.Context, alarmed bool) error {
 		}
 	}
 	if !alarmed {
+		if refusing {
+			return j.recount(ctx)
+		}
 		return nil
 	}
 	j.defragmented = j.compacted
@@ -110,6 +115,13 @@ func (j *Janitor) shrink(ctx context.Context, alarmed bool) error {
 		}
 	}
 	return j.clearAlarms(ctx)
+}
+
+// recount makes etcd count its free pages again, which only a write does. A member that seems too
+// full for new jobs gets no writes, and would otherwise seem so for ever.
+func (j *Janitor) recount(ctx context.Context) error {
+	_, err := j.Store.commit(ctx, nil, clientv3.OpPut(recountKey, ""))
+	return err
 }
 
 // members returns the state of each member that answers, by endpoint.

@@ -43,6 +43,7 @@ const (
 	requestPrefix = etcd.Root + "requests/"
 	expiryPrefix  = etcd.Root + "expiry/"
 	uploadPrefix  = etcd.Root + "uploads/"
+	recountKey    = etcd.Root + "recount"
 	noticeKey     = etcd.Root + "notice"
 
 	interruptMark = "interrupt"
