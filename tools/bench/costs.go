@@ -13,6 +13,7 @@ func (b *bench) plan() { b.costs("crews", "reference.csv", "reference_cost", "pl
 func (b *bench) levels() {
 	b.costs("crews", "reference.csv", "reference_cost", "levels --time-limit 10s")
 }
+func (b *bench) hire() { b.costs("hire", "reference.csv", "reference_cost", "levels --time-limit 10s") }
 func (b *bench) racp() { b.costs("racp", "best.csv", "best_cost", "levels --time-limit 10s") }
 
 // costs compares a command's costs with those known for a folder of portfolios.

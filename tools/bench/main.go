@@ -26,6 +26,7 @@ var suites = []suite{
 	{"literature", (*bench).literature},
 	{"plan", (*bench).plan},
 	{"levels", (*bench).levels},
+	{"hire", (*bench).hire},
 	{"racp", (*bench).racp},
 	{"j30", (*bench).j30},
 	{"j120", (*bench).j120},
