@@ -205,6 +205,7 @@ func TestEtcdNeverFills(t *testing.T) {
 	for i := range 40 { // 2.5 times the quota
 		must(t, b.SaveCheckpoint(ctx, r.ID, noise(chunkSize-1000+i), "build", 0))
 		must(t, janitor.Tidy(ctx, time.Now()))
+		time.Sleep(measuredAfter / 3) // a write counts twice until etcd has measured it
 	}
 
 	var err error
