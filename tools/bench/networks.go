@@ -21,9 +21,10 @@ func (b *bench) networks() {
 		n    int // about a second of the first release's
 	}{{"expressway", 8000}, {"plant", 3000}, {"towers", 1500}, {"gasworks", 2000}} {
 		file := filepath.Join(b.data, "data", "networks", c.name+".json")
-		o := race(release.simulate("", file, 2*c.n, limited), b.simulate("", file, 8*c.n, limited),
-			release.simulate("", file, 2*c.n, unlimited), b.simulate("", file, 100*c.n, unlimited))
-		times := [2]float64{o[0].seconds / o[1].seconds, o[2].seconds / o[3].seconds}
+		times := [2]float64{
+			release.replication(file, c.n, limited) / b.replication(file, 4*c.n, limited),
+			release.replication(file, c.n, unlimited) / b.replication(file, 100*c.n, unlimited),
+		}
 		products[0], products[1] = products[0]*times[0], products[1]*times[1]
 		row(fmt.Sprintf("%s | %.1f× | %.0f×", c.name, times[0], times[1]))
 	}
@@ -33,4 +34,15 @@ func (b *bench) networks() {
 func (b *bench) queue() {
 	o := race(b.simulate("", b.generate("queue", "4000"), 12_000, "--brief"), b.simulate("", b.generate("queue", "40000"), 1200, "--brief"))
 	fmt.Printf("A replication of `queue 40000` takes %.1f times as long as one of `queue 4000`.\n", o[1].seconds/o[0].seconds)
+}
+
+// replication returns the seconds that one further replication takes, without start-up and reading.
+// It removes the deadline, since explaining a miss is work of another kind.
+func (b *bench) replication(file string, n int, words string) float64 {
+	const few = 64
+	portfolio := decode[map[string]any](execute(nil, b.tstar, "convert", file).output)
+	delete(portfolio, "deadline_date")
+	file = b.save("no-deadline.json", encode(portfolio))
+	o := race(b.simulate("", file, few, words), b.simulate("", file, few+n, words))
+	return (o[1].seconds*float64(few+n) - o[0].seconds*few) / float64(n)
 }

@@ -92,9 +92,9 @@ func (j *Janitor) compact(ctx context.Context, space Space) error {
 func (j *Janitor) shrink(ctx context.Context, alarmed bool) error {
 	// With no writes, etcd's count of free pages lags, so under an alarm it pays to try regardless.
 	mayHaveFreed := alarmed && j.compacted != j.defragmented
-	refusing := false
+	scarce := false
 	for endpoint, space := range j.members(ctx) {
-		refusing = refusing || space.share(space.Used) > newJobsBelow
+		scarce = scarce || space.Scarce()
 		bloated := space.share(space.file) > checkpointsBelow && space.share(space.file-space.Used) > worthDefragmenting
 		if bloated || mayHaveFreed && space.share(space.file) >= alarmClearsBelow {
 			if err := j.defragment(ctx, endpoint); err != nil {
@@ -103,7 +103,7 @@ func (j *Janitor) shrink(ctx context.Context, alarmed bool) error {
 		}
 	}
 	if !alarmed {
-		if refusing {
+		if scarce {
 			return j.recount(ctx)
 		}
 		return nil
