@@ -15,8 +15,8 @@ import (
 const (
 	// mostBindingLevels bounds the resources whose limits are lifted one at a time, and listed.
 	mostBindingLevels = 8
-	// bindingReplications is the sample on which each is lifted. All use the same random numbers.
-	bindingReplications = 256
+	// Each is lifted on a share of the replications, within these bounds. All use the same random numbers.
+	bindingShare, fewestForBinding, mostForBinding = 1.0 / 16, 16, 256
 )
 
 // stateUnlimited gives, where levels move the finish, the finish with none, the file's own date, and
@@ -42,10 +42,11 @@ func (s *solver) stateUnlimited(v *verdict) error {
 
 func (s *solver) stateBindingLevels(plan *model.Plan, ample []model.Units) error {
 	m := s.model
+	sample := min(mostForBinding, max(fewestForBinding, int(bindingShare*float64(s.replications()))))
 	meanFinish := func(levels []model.Units) (float64, error) {
 		trial := *plan
 		trial.Levels = levels
-		f, err := forecast.Run(s.runner, forecast.Request{Plan: &trial, Stream: s.stream(forDiagnosis, 1), Replications: min(bindingReplications, s.replications()), Frugal: true})
+		f, err := forecast.Run(s.runner, forecast.Request{Plan: &trial, Stream: s.stream(forDiagnosis, 1), Replications: sample, Frugal: true})
 		if err != nil {
 			return 0, err
 		}

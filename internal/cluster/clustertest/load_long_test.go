@@ -48,7 +48,7 @@ func TestLargestPortfolioThroughGrpcurl(t *testing.T) {
 
 	var first pb.SolveResponse
 	must(t, protojson.Unmarshal([]byte(shell(t, server, fmt.Sprintf(
-		`(echo '{"task": "SIMULATE", "portfolio":'; cat %s; echo '}') | grpcurl -plaintext -d @ %s tstar.v1.PlannerService/Solve`,
+		`(echo '{"task": "SIMULATE", "options": {"replications": 500}, "portfolio":'; cat %s; echo '}') | grpcurl -plaintext -d @ %s tstar.v1.PlannerService/Solve`,
 		path, documentedAddress))), &first))
 	got, pages := first.Result, 1
 	for token := first.NextPageToken; token != ""; pages++ {
@@ -61,7 +61,7 @@ func TestLargestPortfolioThroughGrpcurl(t *testing.T) {
 	}
 	t.Logf("%d MB in; %d activities out, in %d pages; %v checkpoints; the coordinator has %.0f MiB resident", len(portfolio)/1e6,
 		len(got.Activities), pages, server.metric("tstar_checkpoints_total"), server.metric("process_resident_memory_bytes")/(1<<20))
-	want, _ := local(t, nil, "simulate", path)
+	want, _ := local(t, nil, "simulate", path, "--replications=500")
 	if same(t, got, want); pages < 2 {
 		t.Error("the result fitted one page")
 	}
