@@ -15,6 +15,7 @@ import (
 	"time"
 
 	clientv3 "go.etcd.io/etcd/client/v3"
+	"google.golang.org/protobuf/proto"
 
 	pb "github.com/tstar/tstar/proto/tstar/v1"
 )
@@ -170,6 +171,23 @@ func (m *mix) faults() []fault {
 	return all
 }
 
+// submitOnceThereIsRoom waits out a refusal for space, as a caller would. The store is so small that
+// the history of a few checkpoints fills it, on a member that is catching up.
+func (c caller) submitOnceThereIsRoom(request *pb.SubmitJobRequest, round int) (id string) {
+	request = proto.CloneOf(request)
+	request.RequestId = fmt.Sprint("round ", round)
+	eventually(c.t, "room for a job", func() bool {
+		job, err := c.Submit(within(c.t), request)
+		if err != nil && strings.Contains(err.Error(), "no more for now") {
+			return false
+		}
+		must(c.t, err)
+		id = job.Id
+		return true
+	})
+	return id
+}
+
 func TestRandomFaults(t *testing.T) {
 	t.Parallel()
 	m, tr := newMix(t), usualTrial(t)
@@ -178,7 +196,7 @@ func TestRandomFaults(t *testing.T) {
 	var coming []fault
 	var injected, inMidJob int
 	for round := range *rounds {
-		id := caller.submit(tr.request)
+		id := caller.submitOnceThereIsRoom(tr.request, round)
 		eventually(t, "the job to run", func() bool { return caller.job(id).State != pb.Job_QUEUED })
 		for range 1 + (round+1)%3 {
 			m.pause(0, 200*time.Millisecond)
