@@ -122,9 +122,15 @@ func (d *Deliveries) Retreat(measured, wanted []float64, missed []bool) error {
 // could be made later.
 func (d *Deliveries) Advance(measured []float64) (moved bool, err error) {
 	before := d.Times()
+	// A retreat that ends with much to spare has crossed a jump, which going on would cross again.
+	pastJump := d.line.retreating
 	d.line = d.line.from(measured)
-	// The line search stopped so far short most likely at a jump, which going on along it would cross.
-	if err = d.useWhatIsLeft(); err == nil && slices.Equal(before, d.Times()) {
+	if !pastJump {
+		if err := d.line.correct(); err != nil {
+			return false, err
+		}
+	}
+	if err = d.useWhatIsLeft(); err == nil && pastJump && slices.Equal(before, d.Times()) {
 		err = d.line.correct()
 	}
 	return !slices.Equal(before, d.Times()), err
